@@ -1,0 +1,1 @@
+"""The problem, its files, the compiled decoder, plans and the checker."""

@@ -1,0 +1,1 @@
+"""Time-cost fronts from NSGA-II islands."""
