@@ -1,0 +1,102 @@
+"""The verdict on a plan, and its price."""
+
+import dataclasses
+import math
+
+from decoder.checker.clock import Clock
+from decoder.checker.jobs import list_jobs, project_members
+from decoder.checker.logic import Logic
+from decoder.checker.moves import Fleet
+from decoder.checker.timetable import Timetable, read_timetable
+from decoder.errors import InfeasibleError
+from decoder.plan import COST_PARTS, Plan
+from decoder.problem import Problem
+
+_MOST_REASONS = 20
+_DAYS_TOLERANCE = 1e-3
+_COST_TOLERANCE = 0.051  # five cents, whichever way their floating-point form falls
+
+
+class Checker:
+    """Prepares a valid problem once, to check any number of its plans."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._clock = Clock(problem.steps_per_day)
+        self._jobs = list_jobs(problem, self._clock)
+        self._members = project_members(problem)
+        self._logic = Logic(problem, self._clock)
+        self._fleet = Fleet(problem, self._jobs, self._clock)
+
+    def price(self, plan: Plan) -> Plan:
+        """The plan with its duration and costs worked out anew. InfeasibleError, with the reasons, if it cannot work."""
+        faults: list[str] = []
+        table = read_timetable(plan.tasks, self._jobs, self._clock, faults)
+        if len(table.start) < len(self._jobs):
+            raise _refusal("The plan is infeasible", faults)
+        faults += self._logic.faults(table)
+        transfer, idle = self._fleet.follow(plan, table, faults)
+        if faults:
+            raise _refusal("The plan is infeasible", faults)
+        duration = max(table.finish.values(), default=0) / self._clock.per_day
+        costs = {"transfer": transfer, "idle": idle} | _direct_costs(table) | self._time_costs(plan, table, duration)
+        return dataclasses.replace(
+            plan,
+            duration=duration,
+            cost=_to_cents(math.fsum(costs.values())),
+            costs={part: _to_cents(costs[part]) for part in COST_PARTS},
+        )
+
+    def verify(self, plan: Plan) -> Plan:
+        """As `price`, and InfeasibleError too where the duration or a cost that the plan states is wrong."""
+        priced = self.price(plan)
+        faults = []
+        if not abs(plan.duration - priced.duration) < _DAYS_TOLERANCE:
+            faults.append(f"its duration is {priced.duration:.10g} days, not {plan.duration:.10g}")
+        figures = [(f"{part} cost", priced.costs[part], plan.costs.get(part, 0)) for part in COST_PARTS]
+        for name, actual, stated in [*figures, ("total cost", priced.cost, plan.cost)]:
+            if not math.isclose(actual, stated, rel_tol=1e-9, abs_tol=_COST_TOLERANCE):
+                faults.append(f"its {name} is {actual:,.2f}, not {stated:,.2f}")
+        if faults:
+            raise _refusal("The plan is feasible, but states wrong figures", faults)
+        return priced
+
+    def _time_costs(self, plan: Plan, table: Timetable, duration: float) -> dict[str, float]:
+        problem = self._problem
+        indirect, lateness = duration * problem.indirect_cost, 0.0
+        for project in problem.projects:
+            if members := self._members[project.id]:
+                opened = min(map(table.start.__getitem__, members)) / self._clock.per_day
+                closed = max(map(table.finish.__getitem__, members)) / self._clock.per_day
+                indirect += (closed - opened) * project.indirect_cost
+                if project.due is not None:
+                    lateness += max(closed - project.due, 0) * project.late_cost
+                    lateness -= max(project.due - closed, 0) * project.early_bonus
+        daily_flex = sum(plan.steps.get(r.id, 0) * r.flex.cost for r in problem.resources if r.flex is not None)
+        return {"indirect": indirect, "flex": duration * daily_flex, "lateness": lateness}
+
+
+def check(problem: Problem, plan: Plan) -> Plan:
+    """The plan as the checker prices it. InfeasibleError, with the reasons, if it is infeasible or priced wrongly."""
+    return Checker(problem).verify(plan)
+
+
+def _direct_costs(table: Timetable) -> dict[str, float]:
+    options = table.option.values()
+    return {
+        "labor": math.fsum(option.labor for option in options),
+        "equipment": math.fsum(option.equipment for option in options),
+        "material": math.fsum(option.material for option in options),
+        "fixed": math.fsum(option.fixed for option in options),
+    }
+
+
+def _to_cents(amount: float) -> float:
+    return round(amount, 2) + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+
+def _refusal(verdict: str, faults: list[str]) -> InfeasibleError:
+    reasons = list(dict.fromkeys(faults))
+    if len(reasons) > _MOST_REASONS:
+        reasons[_MOST_REASONS:] = [f"and {len(reasons) - _MOST_REASONS} more"]
+    return InfeasibleError("\n- ".join([f"{verdict}:", *reasons]))
