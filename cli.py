@@ -1,0 +1,191 @@
+"""The `islands` command: options in, library calls out. Commands import late, so that help is quick."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+import click
+
+from islands.console.options import HeldStep, option, running_options
+
+
+def _messages(log_format: str = "text", quiet: bool = False) -> AbstractContextManager[None]:
+    from islands.console.messages import messages
+
+    return messages(log_format, quiet)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="frc-islands", prog_name="islands")
+def main() -> None:
+    """Find the trade-off between time and cost for projects that share crews and machines.
+
+    \b
+    Examples:
+      islands solve example:bridge --out runs/bridge --time-limit 10
+      islands pick runs/bridge --deadline 110
+      islands init site.xlsx
+      islands check site.xlsx
+
+    Exit status: 0 done; 2 bad input or usage; 3 no feasible plan; 1 anything else; 128 + N after signal N.
+    """
+
+
+@main.command()
+@click.argument("problem", envvar="ISLANDS_PROBLEM")
+@option("--out", metavar="DIR", help="The result folder or object-store URL (default: runs/ and the problem's name).")
+@option("--overwrite", is_flag=True, help="Replace an earlier run in DIR. Other files there are kept.")
+@option("--resume", is_flag=True, help="Carry on from DIR's checkpoint if it has one, else start.")
+@option("--seed", type=int, metavar="N", help="Seed of the search (default 1).")
+@option("--islands", type=int, metavar="N", help="Number of islands (default: from the steps and the cores).")
+@option("--method", type=click.Choice(["best", "paper", "adjacent"]), help="best (the default), or a published one.")
+@option("--step", "steps", type=HeldStep(), multiple=True, help="Hold a flexible limit at one step. May be repeated.")
+@running_options
+def solve(problem: str, out: str | None, log_format: str, quiet: bool, **options: Any) -> None:
+    """Search for the time-cost front of a problem.
+
+    PROBLEM is a file, a folder of CSV files, an object-store URL or example:NAME. The search ends at the first of
+    the limits given; with none, when the front stops improving or after a minute.
+
+    \b
+    Examples:
+      islands solve example:bridge --out runs/bridge --time-limit 10
+      islands solve site.xlsx --evaluations 500000 --islands 7 --seed 3
+      islands solve site.xlsx --out runs/fixed --step labor=0
+      islands solve s3://plans/site.json --out s3://plans/run --resume --address auto --time-limit 86400
+    """
+    with _messages(log_format, quiet):
+        from islands.console import runs
+
+        runs.solve(problem, out, options)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", envvar="ISLANDS_OUT")
+@running_options
+def resume(folder: str, log_format: str, quiet: bool, **options: Any) -> None:
+    """Carry on a run from its last checkpoint.
+
+    Limits count from the run's very start. New ones replace all the old ones, and can extend a finished run.
+
+    \b
+    Examples:
+      islands resume runs/bridge
+      islands resume runs/bridge --time-limit 600
+    """
+    with _messages(log_format, quiet):
+        from islands.console import runs
+
+        runs.resume(folder, options)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", envvar="ISLANDS_OUT")
+@option("--json", "as_json", prefix="ISLANDS_STATUS", is_flag=True, help="Print one JSON object.")
+def status(folder: str, as_json: bool) -> None:
+    """Say how a run stands, live or ended.
+
+    \b
+    Example:
+      islands status runs/bridge
+    """
+    with _messages():
+        from islands.console.status import show_status
+
+        show_status(folder, as_json)
+
+
+@main.command()
+@click.argument("problem", envvar="ISLANDS_PROBLEM")
+@click.argument("plan", required=False)
+def check(problem: str, plan: str | None) -> None:
+    """Validate a problem; verify and price a plan.
+
+    \b
+    Examples:
+      islands check site.xlsx
+      islands check example:bridge runs/bridge/plans/001.json
+    """
+    with _messages():
+        from islands.console import problems
+
+        problems.check(problem, plan)
+
+
+@main.command()
+@click.argument("source", metavar="IN")
+@click.argument("target", metavar="OUT")
+@option("--overwrite", prefix="ISLANDS_CONVERT", is_flag=True, help="Replace OUT if it exists.")
+def convert(source: str, target: str, overwrite: bool) -> None:
+    """Write a problem in another format.
+
+    The extension of OUT chooses the format.
+
+    \b
+    Examples:
+      islands convert site.xlsx site.toml
+      islands convert example:bridge bridge.xlsx
+    """
+    with _messages():
+        from islands.console import problems
+
+        problems.convert(source, target, overwrite)
+
+
+@main.command()
+@click.argument("target", metavar="FILE")
+@option("--overwrite", prefix="ISLANDS_INIT", is_flag=True, help="Replace FILE if it exists.")
+def init(target: str, overwrite: bool) -> None:
+    """Write a filled-in example problem to start from.
+
+    \b
+    Example:
+      islands init site.xlsx
+    """
+    with _messages():
+        from islands.console import problems
+
+        problems.init(target, overwrite)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", envvar="ISLANDS_OUT")
+@option("--deadline", prefix="ISLANDS_PICK", metavar="DAYS|DATE", help="The cheapest plan that ends by then.")
+@option("--budget", prefix="ISLANDS_PICK", type=float, metavar="COST", help="The fastest plan within this cost.")
+@option("--id", "plan_id", prefix="ISLANDS_PICK", metavar="ID", help="The plan with this id, such as 003.")
+@option("--out", prefix="ISLANDS_PICK", metavar="FILE", help="Write the plan as a workbook (.xlsx) or as CSV.")
+@option("--overwrite", prefix="ISLANDS_PICK", is_flag=True, help="Replace FILE if it exists.")
+def pick(
+    folder: str, deadline: str | None, budget: float | None, plan_id: str | None, out: str | None, overwrite: bool
+) -> None:
+    """Choose a plan by deadline, budget or id.
+
+    With none of them, the knee of the front is chosen.
+
+    \b
+    Examples:
+      islands pick runs/bridge --deadline 110
+      islands pick runs/bridge --budget 1700000 --out plan.xlsx
+    """
+    with _messages():
+        from islands.console import plans
+
+        plans.pick(folder, deadline, budget, plan_id, out, overwrite)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", envvar="ISLANDS_OUT")
+def report(folder: str) -> None:
+    """Write a run's report.html and plans.xlsx again.
+
+    \b
+    Example:
+      islands report runs/bridge
+    """
+    with _messages():
+        from islands.console import plans
+
+        plans.report(folder)
+
+
+if __name__ == "__main__":
+    main()

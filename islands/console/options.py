@@ -1,0 +1,56 @@
+"""The options that `solve` and `resume` share, and the rule that gives each option a variable."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Decorator = Callable[[Any], Any]
+
+
+def option(flag: str, *names: str, prefix: str = "ISLANDS", **details: Any) -> Decorator:
+    """An option that can also come from a variable: `--time-limit` from ISLANDS_TIME_LIMIT."""
+    variable = f"{prefix}_{flag.split('/')[0].removeprefix('--')}".replace("-", "_").upper()
+    return click.option(flag, *names, envvar=variable, show_envvar=True, **details)
+
+
+class HeldStep(click.ParamType):
+    name = "RESOURCE=N"
+    envvar_list_splitter = ","
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> tuple[str, int]:
+        resource, _, step = value.rpartition("=")
+        try:
+            if resource.strip():
+                return resource.strip(), int(step)
+        except ValueError:
+            pass
+        self.fail(f"{value!r} is not a resource and a whole step, such as labor=-1.", param, ctx)
+
+
+def _seconds(flag: str, text: str) -> Decorator:
+    return option(flag, type=float, metavar="SECONDS", help=text)
+
+
+_RUNNING = [
+    _seconds("--time-limit", "Stop after this much search; start-up is not counted."),
+    option("--evaluations", type=int, metavar="N", help="Stop after N plans were tried. Repeats exactly."),
+    option("--patience", type=int, metavar="N", help="Stop after N evaluations with no improvement."),
+    option("--backend", type=click.Choice(["ray", "local"]), help="Ray actors (the default), or this process alone."),
+    option("--address", metavar="HOST:PORT", help="Join this Ray cluster (or 'auto') in place of an embedded Ray."),
+    _seconds("--connect-timeout", "Give up on --address after this long (default 30)."),
+    _seconds("--epoch-timeout", "Restart an island whose epoch takes longer (default: from the epochs so far)."),
+    _seconds("--checkpoint-interval", "Time between checkpoints (default 30)."),
+    option("--metrics-port", type=int, metavar="N", help="Serve /metrics, /healthz, /status and /front."),
+    option("--metrics-host", metavar="HOST", help="The address to serve them on (default 127.0.0.1)."),
+    option("--metrics-file", metavar="FILE", help="Keep the latest metrics in this text file."),
+    option("--report/--no-report", default=None, help="Write report.html and plans.xlsx at the end (the default)."),
+    option("--log-format", type=click.Choice(["text", "json"]), default="text", help="Form of the log on stderr."),
+    option("--quiet", is_flag=True, help="Log only warnings and errors."),
+]
+
+
+def running_options(command: Any) -> Any:
+    for decorate in reversed(_RUNNING):
+        command = decorate(command)
+    return command

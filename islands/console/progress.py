@@ -1,0 +1,63 @@
+"""A search's progress: redrawn in place on a terminal, plain lines elsewhere."""
+
+import math
+from typing import Any
+
+from rich.console import Console, Group
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.text import Text
+
+_BAR_WIDTH = 40
+
+
+class ProgressDisplay:
+    """Shows the fields of progress events, which are those of `Status`."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._live = Live(console=console, auto_refresh=False, transient=True)
+
+    def show(self, status: dict[str, Any], as_line: bool) -> None:
+        if status["state"] != "searching":
+            self.close()
+        elif self._console.is_interactive:
+            self._live.start()
+            bar = ProgressBar(total=1, completed=status["share_done"], width=_BAR_WIDTH)
+            self._live.update(Group(Text(_effort(status)), Text(_findings(status)), bar), refresh=True)
+        elif as_line:
+            self._console.print(f"{_effort(status)}; {_findings(status)}")
+
+    def close(self) -> None:
+        self._live.stop()
+
+
+def time_span(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    if hours:
+        return f"{hours} h {minutes:02} min"
+    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
+
+
+def days(duration: float) -> str:
+    return f"{duration:,.3f}".rstrip("0").rstrip(".")
+
+
+def point(duration: float, cost: float) -> str:
+    return f"{days(duration)} days at {cost:,.2f}"
+
+
+def _effort(status: dict[str, Any]) -> str:
+    seconds, left = status["search_seconds"], status["seconds_left"]
+    clock = time_span(seconds) + ("" if left is None else f", {time_span(math.ceil(left))} left")
+    rate = status["evaluations"] / seconds if seconds else 0
+    return f"{clock}; {status['evaluations']:,} evaluations ({rate:,.0f} a second)"
+
+
+def _findings(status: dict[str, Any]) -> str:
+    if not status["front_size"]:
+        return "no plan yet"
+    return (
+        f"front of {status['front_size']}; fastest {point(*status['fastest'])}; cheapest {point(*status['cheapest'])}"
+    )
