@@ -14,3 +14,7 @@ class InputError(ValueError):
 
 class InfeasibleError(Exception):
     """No plan exists or qualifies, or a given plan breaks the model. The message says why."""
+
+
+class InputWarning(UserWarning):
+    """A file was read, but holds a likely slip or something that was left out."""

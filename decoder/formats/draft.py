@@ -1,0 +1,53 @@
+"""What a reader hands over: plain data, where each part of it came from, and what the reader itself found wrong."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from decoder.errors import InputError, InputWarning
+from decoder.problem import Problem
+from decoder.validation.faults import MOST_LISTED, Fault, KeyPath, in_words, key_text
+from decoder.validation.review import review
+from decoder.validation.slips import likely_slips
+
+
+@dataclass
+class Draft:
+    """`origin` gives the file, sheet and cell of a key; `unread` has the keys that `faults` already speak of."""
+
+    source: str
+    data: Any = None
+    origin: Callable[[KeyPath], str | None] = lambda _: None
+    faults: list[str] = field(default_factory=list)
+    unread: list[KeyPath] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def describe(self, faults: list[Fault]) -> list[str]:
+        return in_words(faults, self._place)
+
+    def problem(self) -> Problem:
+        """The valid problem, or InputError with all its faults."""
+        problem, faults = review(self.data, self.unread)
+        if problem is None or faults or self.faults:
+            raise InputError(*_first(self.faults), *self.describe(faults))
+        return problem
+
+    def problem_with_warnings(self) -> Problem:
+        _warn(_first(self.notes))
+        problem = self.problem()
+        _warn(self.describe(list(likely_slips(problem))))
+        return problem
+
+    def _place(self, path: KeyPath) -> str:
+        return ": ".join(filter(None, (self.origin(path) or self.source, key_text(self.data, path))))
+
+
+def _first(lines: list[str]) -> list[str]:
+    lines = list(dict.fromkeys(lines))
+    return lines if len(lines) <= MOST_LISTED else [*lines[:MOST_LISTED], f"... and {len(lines) - MOST_LISTED:,} more"]
+
+
+def _warn(lines: list[str]) -> None:
+    for line in lines:
+        warnings.warn(line, InputWarning, stacklevel=4)

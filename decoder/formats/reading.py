@@ -1,0 +1,44 @@
+"""Chooses the reader for a path."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from decoder.errors import InputError
+from decoder.formats import examples
+from decoder.formats.draft import Draft
+from decoder.formats.keyed import read_json, read_toml
+from decoder.formats.patterson import read_mplib, read_patterson
+from decoder.formats.psplib import read_psplib
+from decoder.formats.yaml_file import read_yaml
+from decoder.problem import Problem
+
+_READERS: dict[str, Callable[[Path], Draft]] = {
+    ".toml": read_toml,
+    ".json": read_json,
+    ".yaml": read_yaml,
+    ".yml": read_yaml,
+    ".sm": read_psplib,
+    ".mm": read_psplib,
+    ".rcp": read_patterson,
+    ".rcmp": read_mplib,
+}
+
+
+def read(path: str | os.PathLike[str]) -> Problem:
+    """The valid problem in a file, in a folder of CSV files, or named `example:NAME`.
+
+    Raises InputError with all the faults. Likely slips are issued as InputWarning.
+    """
+    return read_draft(path).problem_with_warnings()
+
+
+def read_draft(path: str | os.PathLike[str]) -> Draft:
+    name = os.fspath(path)
+    is_example = name.startswith(examples.PREFIX)
+    file = examples.example_path(name.removeprefix(examples.PREFIX)) if is_example else Path(name)
+    if not os.path.exists(file):  # noqa: PTH110 - Path.exists raises on a name that is too long
+        raise InputError(f"{name}: there is no such file or folder; check the path")
+    if file.suffix.lower() not in _READERS:
+        raise InputError(f"{name}: the ending does not name a known format; use one of {', '.join(_READERS)}")
+    return _READERS[file.suffix.lower()](file)

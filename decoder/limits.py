@@ -1,0 +1,21 @@
+"""The most that a file or a problem may hold. Within these, no integer in compiled code can overflow."""
+
+FILE_BYTES = 100 * 2**20
+UNPACKED_BYTES = 400 * 2**20
+CELLS = 20_000_000
+NESTING = 30
+YAML_ALIAS_VALUES = 1_000_000
+TEXT_LENGTH = 1_000
+
+TASKS = 500_000
+LINKS = 5_000_000
+MODES_A_TASK = 10_000
+TASK_MODES = 5_000_000
+RESOURCES = 1_000
+STEP_COMBINATIONS = 1_000_000
+
+UNITS = 10**9
+AMOUNT = 10**15
+STEPS_PER_DAY = 100_000
+SPAN_STEPS = 10**9
+HORIZON_STEPS = 10**12

@@ -1,0 +1,77 @@
+"""Runs every check that a problem's state allows, so that all its faults are found at once."""
+
+import hashlib
+from collections import deque
+from collections.abc import Iterator, Sequence
+
+from decoder.errors import InputError
+from decoder.network import expand, unlinked_nodes
+from decoder.problem import Problem
+from decoder.validation.cycles import unit_cycles, work_cycles
+from decoder.validation.faults import Fault, KeyPath, in_words, key_text
+from decoder.validation.feasibility import feasibility_faults
+from decoder.validation.flex import flex_faults
+from decoder.validation.references import link_faults, reference_faults, work_id_faults
+from decoder.validation.shape import build
+from decoder.validation.sizes import count_faults, horizon_faults, span_faults
+from decoder.validation.travel import travel_faults
+
+# By content, because a problem's lists can be changed after it was validated.
+_recently_valid: deque[bytes] = deque(maxlen=16)
+
+
+def validate(problem: Problem) -> None:
+    """Raise InputError, with all the faults, for a problem that was built in Python."""
+    if _digest(problem) in _recently_valid:
+        return
+    data = problem.model_dump(by_alias=True, warnings=False)
+    if faults := review(data)[1]:
+        raise InputError(*in_words(faults, lambda path: key_text(data, path)))
+
+
+def review(data: object, unread: Sequence[KeyPath] = ()) -> tuple[Problem | None, list[Fault]]:
+    """The problem, which is sound only if there are no faults. `unread` has keys that the reader already refused."""
+    problem, faults = build(data)
+    patched = {*unread, *(fault.path for fault in faults)}
+    skipped = set(unread)
+    faults = [fault for fault in faults if fault.path not in skipped]
+    if problem is None:
+        return None, faults
+    found = list(_meaning_faults(problem, doomed=bool(patched)))
+    # A value that was patched over must not be blamed again, nor the record that now lacks it.
+    echoes = patched | {path[:-1] for path in patched if len(path) > 3}
+    faults += [fault for fault in found if fault.path not in echoes and not _follows_from(fault, patched)]
+    if not faults and not patched:
+        _recently_valid.append(_digest(problem))
+    return problem, faults
+
+
+def _follows_from(fault: Fault, patched: set[KeyPath]) -> bool:
+    if fault.path[-2:] == ("flex", "cost") and ("indirect_cost",) in patched:
+        return True
+    if not fault.path and any(path[0] in ("tasks", "activities") or len(path) == 1 for path in patched if path):
+        return True
+    return any(fault.path[:length] in patched for length in range(1, len(fault.path)))
+
+
+def _meaning_faults(problem: Problem, doomed: bool) -> Iterator[Fault]:
+    unlinkable = [*work_id_faults(problem), *link_faults(problem), *work_cycles(problem)]
+    oversized = [*count_faults(problem), *span_faults(problem)]
+    faults = [*reference_faults(problem), *unlinkable, *flex_faults(problem), *oversized]
+    if not oversized:
+        faults += _network_faults(problem, linkable=not unlinkable)
+        if faults or doomed:
+            faults += feasibility_faults(problem)
+    yield from faults
+
+
+def _network_faults(problem: Problem, linkable: bool) -> list[Fault]:
+    try:
+        nodes = expand(problem) if linkable else unlinked_nodes(problem)
+    except InputError as error:
+        return [Fault(("activities",), str(error))]
+    return [*unit_cycles(problem, nodes), *travel_faults(problem, nodes), *horizon_faults(problem, nodes)]
+
+
+def _digest(problem: Problem) -> bytes:
+    return hashlib.blake2b(problem.model_dump_json(warnings=False).encode()).digest()

@@ -1,0 +1,37 @@
+"""The days of the week, as people spell them."""
+
+import re
+from typing import Literal, get_args
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEK: tuple[Weekday, ...] = get_args(Weekday)
+_NAMES = ("mondays", "tuesdays", "wednesdays", "thursdays", "fridays", "saturdays", "sundays")
+
+
+def read_workdays(given: object) -> object:
+    """Names, ranges (`Mon-Fri`), day numbers or a mask (`1111100`) as the short names, in the week's order."""
+    if isinstance(given, str) and re.fullmatch("[01]{7}", given):
+        return [day for day, bit in zip(WEEK, given, strict=True) if bit == "1"]
+    entries = given if isinstance(given, list | tuple | set) else [given]
+    if not all(isinstance(entry, str | int) for entry in entries):
+        return given
+    text = " ".join(str(entry) for entry in entries).lower().replace(".", "")
+    text = re.sub(r"\s*(?:[-\u2013\u2014]|\b(?:to|through|thru)\b)\s*", "-", text)
+    words = [word for word in re.split(r"[\s,;/&+]+", text) if word not in ("", "and")]
+    # Day numbers run from Monday: 1 to 7 as in ISO 8601, or 0 to 6 where there is a 0.
+    monday = 0 if "0" in re.split("[- ]", " ".join(words)) else 1
+    days: set[int] = set()
+    for word in words:
+        first, dash, last = word.partition("-")
+        begin, end = _position(first, monday), _position(last if dash else first, monday)
+        days.update((begin + offset) % 7 for offset in range((end - begin) % 7 + 1))
+    return [WEEK[day] for day in sorted(days)]
+
+
+def _position(word: str, monday: int) -> int:
+    if re.fullmatch("[0-7]", word) and int(word) - monday < 7:
+        return int(word) - monday
+    matches = [day for day, name in enumerate(_NAMES) if word and name.startswith(word)]
+    if len(matches) != 1:
+        raise ValueError(f"{word[:40]!r} is not a day of the week; use {', '.join(WEEK)}, or a range such as mon-fri")
+    return matches[0]
