@@ -29,7 +29,7 @@ class Checker:
         self._fleet = Fleet(problem, self._jobs, self._clock)
 
     def price(self, plan: Plan) -> Plan:
-        """The plan with its duration and costs worked out anew. InfeasibleError, with the reasons, if it cannot work."""
+        """The plan with its duration and costs worked out anew, or InfeasibleError with the reasons."""
         faults: list[str] = []
         table = read_timetable(plan.tasks, self._jobs, self._clock, faults)
         if len(table.start) < len(self._jobs):

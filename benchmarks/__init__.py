@@ -1,0 +1,1 @@
+"""Measurements of the product, alone and against other solvers."""
