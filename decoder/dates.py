@@ -41,6 +41,11 @@ class WorkingCalendar:
         """Whether every day up to `day` has a date. Dates end with the year 9999."""
         return day + _NOISE < self._length
 
+    def first_dates(self, count: int) -> list[datetime.date]:
+        """The first `count` working dates, or all that there are."""
+        positions = np.arange(min(count, self._length))
+        return np.busday_offset(self._start, positions, roll="forward", busdaycal=self._open_days).tolist()
+
     def _date(self, position: int) -> datetime.date:
         position = max(position, 0)
         if position not in self._dates:

@@ -55,6 +55,7 @@ def test_dates_end_with_the_year_9999():
     assert last_week.finish_date(5) == date.max
     assert last_week.reaches(4.5)
     assert not last_week.reaches(5)
+    assert len(last_week.first_dates(99)) == 5
     for day in (5, 1e30):
         with pytest.raises(InputError, match="after the year 9999"):
             last_week.start_date(day)
@@ -69,3 +70,4 @@ def test_dates_agree_with_walking_the_calendar(workdays, closed, shift):
     walked = [day for day in every_date if WEEK[day.weekday()] in workdays and day not in holidays]
     working = calendar(start, workdays=workdays, holidays=holidays)
     assert [working.span(day, day + 1) for day in range(len(walked))] == [(day, day) for day in walked]
+    assert working.first_dates(len(walked)) == walked

@@ -1,0 +1,55 @@
+// The time-location (line-of-balance) chart of each project that has work at two locations or more.
+
+const LOCATION_LABELS = 20;
+
+function balanceView(details, projects) {
+  const spread = projects.filter((project) => project.locations.length > 1);
+  if (!spread.length) return null;
+  const height = spread.length > 1 ? 320 : 420;
+  const one = (project) => figure(run.projects.length > 1 ? projectName(project) : "", balanceChart(project, details, height));
+  return paged(spread, 10, "Projects", (page) => element("div", { className: "pairs" }, page.map(one)));
+}
+
+/** A stroke a task, across its location's band: downwards where the work runs against the order of locations. */
+function strokes(tasks, bands) {
+  const rise = bands.get(tasks.at(-1).location) < bands.get(tasks[0].location) && tasks[0].work.repeated ? -0.5 : 0.5;
+  return {
+    x: tasks.flatMap((task) => [task.start, task.finish, null]),
+    y: tasks.flatMap((task) => [bands.get(task.location) - rise, bands.get(task.location) + rise, null]),
+    hovertext: tasks.flatMap((task) => [taskHover(task), taskHover(task), ""]),
+    hoverinfo: "text",
+  };
+}
+
+function balanceChart(project, details, height) {
+  const bands = new Map(project.locations.map((location, band) => [location, band]));
+  const tasks = project.works.flatMap((work) => tasksOf(work, details)).filter((task) => task.location !== null);
+  const traces = groupBy(tasks, ({ work }) => (work.repeated ? work : null)).map((group, position) => {
+    const { work } = group[0];
+    const colour = workColour(work);
+    return {
+      ...strokes(group, bands),
+      name: work.repeated ? chartText(shortened(withinProject(work.id, project), 24)) : "one-off tasks",
+      mode: "lines+markers",
+      line: { color: colour, width: 2, dash: cycled(DASHES, position) },
+      marker: { color: colour, size: bands.size > 8 ? 5 : 7, symbol: cycled(SYMBOLS, position) },
+    };
+  });
+  const stride = Math.ceil(bands.size / LOCATION_LABELS);
+  const tickvals = [...bands.values()].filter((band) => band % stride === 0);
+  const layout = {
+    height,
+    showlegend: true,
+    xaxis: timeAxis("Working day", ...spanOf(tasks)),
+    yaxis: axis("Location", {
+      range: [-0.6, bands.size - 0.4],
+      tickvals,
+      ticktext: tickvals.map((band) => chartText(shortened(withinProject(project.locations[band], project), 20))),
+      tickfont: { size: bands.size > 12 ? 10 : 12 },
+      ticklabelstandoff: 4,
+      showgrid: false,
+      minor: { tickvals: tickvals.map((band) => band + 0.5), showgrid: true, gridcolor: GRID },
+    }),
+  };
+  return chart(`Time and location: ${projectName(project)}`, traces, layout);
+}

@@ -1,0 +1,103 @@
+// What all charts share: the look, the time axis, and a queue that draws them one by one so that the page stays live.
+
+const INK = "#1c2733";
+const GRID = "#e8ecf0";
+// Okabe and Ito's colours, safe for colour-blind readers. Symbols and dashes say the same without colour.
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b7580"];
+const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "pentagon", "bowtie"];
+const DASHES = ["solid", "7px,3px", "2px,2px", "12px,3px,2px,3px", "14px,4px"];
+const CONFIG = { displaylogo: false, showTips: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
+const cycled = (list, position) => list[position % list.length];
+
+/** Plotly reads a little HTML in its labels, so every name passes through here. */
+function chartText(text) {
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+}
+
+const hoverText = (...lines) => lines.filter(Boolean).map(chartText).join("<br>");
+
+function axis(title, settings = {}) {
+  const look = { gridcolor: GRID, linecolor: "#9aa6b2", showline: true, zeroline: false, automargin: true };
+  return { ...look, title: { text: chartText(title), standoff: 8 }, ...settings };
+}
+
+/** An axis of working days, whose ticks also carry dates where there is a calendar. */
+function timeAxis(title, from, to, dateOf = startDate) {
+  const margin = (to - from) * 0.025 || 1;
+  return axis(title, { range: [from - margin, to + margin], dateOf, exponentformat: "none" });
+}
+
+function datedTicks([from, to], width, dateOf) {
+  const roughly = (to - from) / Math.max(2, width / 125);
+  const power = 10 ** Math.floor(Math.log10(roughly));
+  const gap = power * [1, 2, 5, 10].find((factor) => factor * power >= roughly);
+  const tickvals = [];
+  for (let tick = Math.max(0, Math.ceil(from / gap)); tick * gap <= to; tick++) tickvals.push(tick * gap);
+  return { tickvals, ticktext: tickvals.map((day) => `${days(day)}<br>${dateOf(day)}`), tickangle: 0 };
+}
+
+const waitingCharts = new Set();
+
+/** `onClick` is given the `customdata` of the point clicked. */
+function chart(description, traces, layout, onClick) {
+  const node = element("div", { className: "chart", role: "img", ariaLabel: description });
+  node.style.height = `${layout.height}px`;
+  node.figure = { traces, layout, onClick };
+  queueChart(node);
+  return node;
+}
+
+function figure(caption, node) {
+  return element("figure", {}, element("figcaption", {}, caption), node);
+}
+
+function queueChart(node) {
+  if (!waitingCharts.size) setTimeout(drawNextChart);
+  waitingCharts.add(node);
+  document.body.ariaBusy = true;
+}
+
+function drawNextChart() {
+  const inView = (node) => node.getBoundingClientRect().bottom > 0;
+  const next = [...waitingCharts].find(inView) ?? [...waitingCharts][0];
+  if (next) drawChart(next);
+  if (waitingCharts.size) setTimeout(drawNextChart);
+  else document.body.ariaBusy = false;
+}
+
+function drawChart(node) {
+  waitingCharts.delete(node);
+  if (!node.clientWidth) return;
+  const { traces, layout, onClick } = node.figure;
+  const { dateOf, ...xaxis } = layout.xaxis;
+  const ticks = (range) => (run.dates && dateOf ? datedTicks(range, node.clientWidth, dateOf) : null);
+  Plotly.newPlot(node, traces, {
+    font: { family: getComputedStyle(node).fontFamily, size: 12, color: INK },
+    margin: { l: 10, r: 14, t: 10, b: 10 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    hovermode: "closest",
+    hoverlabel: { bgcolor: "#fff", bordercolor: "#9aa6b2", font: { color: INK }, align: "left" },
+    showlegend: false,
+    ...layout,
+    width: node.clientWidth,
+    xaxis: { ...structuredClone(xaxis), ...ticks(xaxis.range) },
+  }, CONFIG);
+  if (onClick) node.on("plotly_click", (event) => onClick(event.points[0].customdata));
+  node.on("plotly_relayout", (change) => {
+    const zoomed = !("xaxis.tickvals" in change) && ticks(node.layout.xaxis.range);
+    if (zoomed) Plotly.relayout(node, { "xaxis.tickvals": zoomed.tickvals, "xaxis.ticktext": zoomed.ticktext });
+  });
+}
+
+const allCharts = () => document.querySelectorAll(".chart");
+const misfitCharts = () => [...allCharts()].filter((node) => node.layout?.width !== node.clientWidth);
+
+addEventListener("resize", () => misfitCharts().forEach(queueChart));
+addEventListener("beforeprint", () => {
+  document.body.classList.add("printing");
+  misfitCharts().forEach(drawChart);
+});
+addEventListener("afterprint", () => {
+  document.body.classList.remove("printing");
+  misfitCharts().forEach(queueChart);
+});

@@ -1,0 +1,38 @@
+// How the search went: its effort, why it stopped, and its progress over time.
+
+function convergenceView() {
+  const { evaluations, search_seconds, seed, stopped_by, duration_lower_bound } = run.search;
+  const ending = stopped_by ? `stopped by: ${stopped_by.replaceAll("_", " ")}` : "the run had not ended";
+  const measures = [
+    ["shortest_duration", "Shortest duration (working days)"],
+    run.hasCosts && ["lowest_cost", costHeading("Lowest cost")],
+    run.hasCosts && ["hypervolume", "Hypervolume (higher is a better front)"],
+  ];
+  const charts = measures.filter(Boolean).map(([key, title]) => progressFigure(key, title));
+  return [
+    element("p", {}, `${count(evaluations, "plan")} tried in ${search_seconds.toFixed(1)} s with seed ${seed}; ${ending}. `, boundText(duration_lower_bound)),
+    charts.some(Boolean) && hint("Curves that are still moving at the right mean that a longer run may find better plans."),
+    element("div", { className: "triples" }, charts),
+  ];
+}
+
+function boundText(bound) {
+  if (bound === null) return "";
+  const gap = run.front[0].duration - bound;
+  if (gap < NOISE) return "No plan can be shorter than the fastest found.";
+  return `No plan can be shorter than ${count(bound, "day")}; the fastest found takes ${count(gap, "day")} more.`;
+}
+
+function progressFigure(key, title) {
+  const lines = run.history.filter((line) => line[key] !== null);
+  if (lines.length < 2) return null;
+  const trace = {
+    x: lines.map((line) => line.seconds),
+    y: lines.map((line) => line[key]),
+    mode: "lines",
+    line: { shape: "hv", color: COLOURS[0], width: 2 },
+    hovertemplate: "%{y:,.6~r} after %{x:,.1f} s<extra></extra>",
+  };
+  const layout = { height: 220, xaxis: axis("Seconds of search", { rangemode: "tozero" }), yaxis: axis("") };
+  return figure(title, chart(`${title} over the run`, [trace], layout));
+}

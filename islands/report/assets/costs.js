@@ -1,0 +1,48 @@
+// The chosen plan in figures: its cost by part and its fleet.
+
+function showPlanFigures(plan, details) {
+  const finish = run.dates ? ` · finishes ${finishDate(plan.duration)}` : "";
+  fill(byId("plan-title"), withAside(`Plan ${plan.id}: ${planFigures(plan)}${finish}`, plan.roles.length && rolesText(plan)));
+  byId("plan-absent").hidden = Boolean(details);
+  byId("plan-absent").textContent =
+    `This plan's schedule was left out to keep the page small. To get it: islands pick DIR --id ${plan.id} --out plan.xlsx`;
+  fill(byId("costs"), costTable(plan));
+  byId("costs").parentElement.hidden = !run.hasCosts;
+  fill(byId("fleet"), fleetTable(plan));
+  byId("fleet-box").hidden = !run.resources.length;
+}
+
+/** The parts on which some plan of the front spends or saves. */
+function costPartsInUse() {
+  return run.costParts.filter(({ key }) => run.front.some((plan) => plan.costs[key]));
+}
+
+function costTable(plan) {
+  const parts = costPartsInUse().map((part) => ({ ...part, amount: plan.costs[part.key] }));
+  const total = { label: "Total", amount: plan.cost };
+  const largest = most(parts.map((part) => Math.abs(part.amount)));
+  const bar = ({ amount }) => track(largest, amount && [amount > 0 ? "bar" : "bar hatched", 0, Math.abs(amount)]);
+  const columns = [
+    textColumn("Part", (part) => withAside(part.label, part.meaning)),
+    numberColumn(costHeading("Cost"), (part) => money(part.amount)),
+    plan.cost > 0 && numberColumn("Share", (part) => `${((100 * part.amount) / plan.cost).toFixed(1)}%`),
+    graphicColumn("", (part) => (part === total ? "" : bar(part))),
+  ];
+  return table(columns, [...parts, total], (part) => ({ className: part === total ? "total" : "" }));
+}
+
+function drawnBy(plan, resource) {
+  return plan.drawn[run.resources.indexOf(resource)];
+}
+
+function fleetTable(plan) {
+  const step = (resource) => signed(plan.steps[run.resources.indexOf(resource)], whole);
+  const columns = [
+    textColumn("Resource", (resource) => withAside(resource.id, !resource.renewable && "consumed")),
+    run.hasFlex && numberColumn("Base limit", (resource) => whole(resource.capacity)),
+    run.hasFlex && numberColumn("Step", (resource) => (resource.flexStep ? step(resource).replace("–", "0") : "fixed")),
+    numberColumn("Limit", (resource) => whole(limitAt(plan.steps, resource))),
+    numberColumn("Units used", (resource) => whole(drawnBy(plan, resource))),
+  ];
+  return paged(run.resources, 15, "Resources", (resources) => table(columns, resources));
+}

@@ -1,0 +1,66 @@
+// What flexibility bought: the best front found at each step, against that at the base limit.
+
+const STEPS_CHARTED = 9;
+
+function flexibilityView() {
+  if (!run.hasFlex || !run.stepFronts.length) return null;
+  const fronts = run.stepFronts.map(({ steps, points }) => ({
+    steps,
+    points,
+    isBase: steps.every((n) => n === 0),
+    shortest: least(points.map(([duration]) => duration)),
+    lowest: least(points.map(([, cost]) => cost)),
+    share: run.front.filter((plan) => String(plan.steps) === String(steps)).length,
+  }));
+  fronts.sort((a, b) => b.isBase - a.isBase || b.share - a.share || a.lowest - b.lowest);
+  const base = fronts.find((front) => front.isBase);
+  const charted = element("div", {}, stepsChart(fronts.slice(0, STEPS_CHARTED)));
+  return [
+    element("p", {}, flexibilityVerdict(base)),
+    hint("The search spends most on the steps that do best, so the other steps' fronts are rougher."),
+    element("div", { className: "split even" }, charted, element("div", {}, stepsTable(fronts, base))),
+  ];
+}
+
+function flexibilityVerdict(base) {
+  if (!base) return "The run has no plan at the base limit to compare with: that step was left out, or gave none.";
+  const [sooner, cheaper] = [base.shortest - run.front[0].duration, base.lowest - run.front.at(-1).cost];
+  const gains = [
+    sooner > NOISE && `the fastest plan is ${count(sooner, "day")} shorter`,
+    cheaper >= 0.01 && `the cheapest plan costs ${withCurrency(roundMoney(cheaper))} less`,
+  ].filter(Boolean);
+  if (!gains.length) return "The base limit does as well as any other step at both ends of the front.";
+  return `Against the best found at the base limit, ${gains.join(" and ")}.`;
+}
+
+function stepsChart(fronts) {
+  const traces = fronts.map(({ steps, points, isBase }) => {
+    const marker = { ...stepMarker(steps), size: 6, ...(isBase && { color: INK }) };
+    return {
+      name: chartText(shortened(stepsText(steps), 48)),
+      x: points.map(([duration]) => duration),
+      y: points.map(([, cost]) => cost),
+      mode: "lines+markers",
+      marker,
+      line: { shape: "hv", color: marker.color, width: isBase ? 3 : 1 },
+      hovertext: points.map(([duration, cost]) => hoverText(stepsText(steps), planFigures({ duration, cost }))),
+      hoverinfo: "text",
+    };
+  });
+  const durations = traces.flatMap((trace) => trace.x);
+  const xaxis = timeAxis("Duration (working days)", least(durations), most(durations), finishDate);
+  return chart("The best front at each step", traces, { height: 420, showlegend: true, xaxis, yaxis: axis(costHeading("Cost")) });
+}
+
+function stepsTable(fronts, base) {
+  const against = (front, key, format) => (front === base ? "" : signed(front[key] - base[key], format));
+  const columns = [
+    textColumn("Step", (front) => stepsText(front.steps)),
+    numberColumn("Fastest (days)", (front) => days(front.shortest)),
+    base && numberColumn("Against base", (front) => against(front, "shortest", days)),
+    run.hasCosts && numberColumn(costHeading("Cheapest"), (front) => roundMoney(front.lowest)),
+    run.hasCosts && base && numberColumn("Against base", (front) => against(front, "lowest", roundMoney)),
+    numberColumn("Plans on the front", (front) => front.share || "–"),
+  ];
+  return paged(fronts, 15, "Steps", (page) => table(columns, page, (front) => ({ className: front.isBase ? "total" : "" })));
+}

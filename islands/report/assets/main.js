@@ -1,0 +1,83 @@
+// What the reader has chosen, and the views that follow from it.
+
+const chosen = { plan: null, details: null, other: null, project: null };
+let latestChoice = 0;
+
+async function choose(change) {
+  Object.assign(chosen, change);
+  if (chosen.other === chosen.plan || !chosen.other) {
+    chosen.other = planWithRole(chosen.plan.roles.includes("cheapest") ? "fastest" : "cheapest");
+  }
+  const { plan, other, project } = chosen;
+  const choice = ++latestChoice;
+  document.body.ariaBusy = true;
+  const [details, otherDetails] = await Promise.all([loadDetails(plan), loadDetails(other)]);
+  if (choice !== latestChoice) return;
+  chosen.details = details;
+  byId("plan-choice").value = plan.position;
+  byId("other-choice").value = other.position;
+  byId("project-choice").value = run.projects.indexOf(project) + 1;
+  markOnFront(plan);
+  showPlanFigures(plan, details);
+  showDetails(plan, details, project);
+  showComparison(plan, details, other, otherDetails, project);
+  showLinks();
+  document.body.ariaBusy = waitingCharts.size > 0;
+}
+
+function showDetails(plan, details, project) {
+  const projects = project ? [project] : run.projects;
+  fillSection("projects", details && projectsView(plan, details, projects, (one) => choose({ project: one })));
+  fillSection("gantt", details && ganttView(details, projects));
+  fillSection("balance", details && balanceView(details, projects));
+  fillSection("resources", details && resourcesView(plan, details, project));
+  showMoves();
+}
+
+function showMoves() {
+  fillSection("moves", chosen.details && movesView(chosen.details, chosen.project));
+}
+
+function showLinks() {
+  const sections = [...document.querySelectorAll("section[data-link]:not([hidden])")];
+  fill(document.querySelector("nav"), sections.map(({ id, dataset }) => element("a", { href: `#${id}` }, dataset.link)));
+}
+
+function showSummary() {
+  const named = run.projects.filter((project) => project.id !== null).length;
+  const facts = [
+    count(run.tasks.length, "task"),
+    named && count(named, "project"),
+    run.resources.length && count(run.resources.length, "resource"),
+    `${count(run.front.length, "plan")}, checked against every link and limit`,
+    run.dates && `work starts ${startDate(0)}`,
+  ];
+  byId("summary").textContent = facts.filter(Boolean).join(" · ");
+}
+
+function showChoices() {
+  const labels = run.front.map((plan) => `${plan.id}: ${planFigures(plan)}`);
+  const offer = (id, options, change) => {
+    fillOptions(byId(id), options);
+    byId(id).onchange = (event) => choose(change(event.target.selectedIndex));
+  };
+  offer("plan-choice", labels, (at) => ({ plan: run.front[at] }));
+  offer("other-choice", labels, (at) => ({ other: run.front[at] }));
+  offer("project-choice", ["All projects", ...run.projects.map(projectName)], (at) => ({ project: run.projects[at - 1] ?? null }));
+  byId("project-filter").hidden = run.projects.length < 2;
+  byId("compare").hidden = run.front.length < 2;
+  showMoveFilters(showMoves);
+}
+
+async function start() {
+  await loadRun();
+  showSummary();
+  showChoices();
+  showFront((plan) => choose({ plan }));
+  await choose({ plan: planWithRole("suggested") });
+  fillSection("flexibility", flexibilityView());
+  fillSection("convergence", convergenceView());
+  showLinks();
+}
+
+start();

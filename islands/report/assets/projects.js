@@ -1,0 +1,41 @@
+// Each project's finish against its due date.
+
+function projectsView(plan, details, projects, chooseProject) {
+  const rows = projects.filter((project) => project.id !== null).map((project) => projectOutcome(project, details));
+  if (!rows.length) return null;
+  const dues = rows.filter((row) => row.project.due !== null);
+  const scale = Math.min(2 * plan.duration, most([plan.duration, ...dues.map((row) => row.project.due)]));
+  const moment = (day, date) => withAside(date || days(day), date && `day\u00a0${days(day)}`);
+  const columns = [
+    textColumn("Project", ({ project }) => linkButton(project.id, () => chooseProject(project))),
+    numberColumn(run.dates ? "Start" : "Start day", ({ start }) => moment(start, startDate(start))),
+    numberColumn(run.dates ? "Finish" : "Finish day", ({ finish }) => moment(finish, finishDate(finish))),
+    dues.length > 0 && numberColumn("Due", ({ project }) => (project.due === null ? "–" : moment(project.due, dateText(project.dueDate)))),
+    dues.length > 0 && numberColumn("Outcome", latenessText),
+    dues.some((row) => row.charge) && numberColumn(costHeading("Penalty"), ({ charge }) => (charge ? money(charge) : "–")),
+    graphicColumn(dues.length ? "Span; the line is the due date" : "Span", (row) => projectTrack(row, scale)),
+  ];
+  const late = dues.filter((row) => row.late > NOISE).length;
+  return [
+    dues.length > 1 && hint(`${late || "None"} of ${count(dues.length, "project")} with a due date ${late > 1 ? "finish" : "finishes"} late.`),
+    paged(rows, 25, "Projects", (page) => table(columns, page)),
+  ];
+}
+
+function projectOutcome(project, details) {
+  const [start, finish] = spanOf(project.works.flatMap((work) => tasksOf(work, details)));
+  const late = project.due === null ? 0 : finish - project.due;
+  return { project, start, finish, late, charge: late * (late > 0 ? project.lateCost : project.earlyBonus) };
+}
+
+function latenessText({ project, late }) {
+  if (project.due === null) return "–";
+  if (late > NOISE) return element("span", { className: "late" }, `${count(late, "day")} late`);
+  return late < -NOISE ? `${count(-late, "day")} early` : "on time";
+}
+
+function projectTrack({ project, start, finish, late }, scale) {
+  const due = project.due !== null && project.due >= 0 && project.due <= scale;
+  const overrun = late > NOISE && ["bar hatched", Math.max(start, project.due), finish];
+  return track(scale, ["bar", start, finish], overrun, due && ["mark", project.due, project.due]);
+}

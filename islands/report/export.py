@@ -1,0 +1,48 @@
+"""One plan for the site: its schedule, dispatch list and costs, as a workbook or as three CSV files."""
+
+import csv
+import io
+from pathlib import Path
+
+from decoder.errors import InputError
+from decoder.plan import Plan
+from islands.csv_text import safe_cell
+from islands.report.site import Site
+from islands.report.tables import Column, cost_table, dispatch_table, schedule_table
+from islands.report.workbook import workbook_bytes
+
+
+def export_plan(site: Site, plan_id: str, plan: Plan, target: Path, overwrite: bool) -> list[Path]:
+    """Returns the files written. The extension of `target` chooses the format."""
+    if target.suffix.lower() not in (".xlsx", ".csv"):
+        raise InputError(f"--out {target}: a plan is written as a workbook or as CSV. End the name in .xlsx or .csv.")
+    schedule, dispatch = schedule_table(site, plan), dispatch_table(site, plan)
+    costs = cost_table(site, {f"Plan {plan_id}": plan})
+    if target.suffix.lower() == ".xlsx":
+        files = {target: workbook_bytes({"Schedule": schedule, "Dispatch": dispatch, "Costs": costs})}
+    else:
+        files = {
+            target: _csv_bytes(schedule),
+            target.with_stem(f"{target.stem}-dispatch"): _csv_bytes(dispatch),
+            target.with_stem(f"{target.stem}-costs"): _csv_bytes(costs),
+        }
+    _save(files, overwrite)
+    return list(files)
+
+
+def _csv_bytes(columns: list[Column]) -> bytes:
+    text = io.StringIO()
+    rows = zip(*([column.heading, *column.cells] for column in columns), strict=True)
+    csv.writer(text).writerows([safe_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel assumes a Windows code page
+
+
+def _save(files: dict[Path, bytes], overwrite: bool) -> None:
+    try:
+        if not overwrite and (taken := [path for path in files if path.exists()]):
+            raise InputError(*(f"{path} exists. Choose another name, or add --overwrite." for path in taken))
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}. Choose another place for --out.") from None

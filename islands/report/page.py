@@ -1,0 +1,82 @@
+"""report.html: one file that holds its styles, scripts and data, and that may load nothing else."""
+
+import base64
+import hashlib
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+
+import jinja2
+
+from islands.report.choice import roles
+from islands.report.packing import pack
+from islands.report.page_data import Data, run_data, title
+from islands.report.records import Entry
+from islands.report.saved import SavedRun
+
+MOST_BYTES = 24_000_000
+_STYLES = ("screen", "print")
+_SHARED_SCRIPTS = ("data", "format", "elements", "charts")
+_VIEWS = (
+    "front",
+    "costs",
+    "projects",
+    "gantt",
+    "balance",
+    "resources",
+    "moves",
+    "compare",
+    "flexibility",
+    "convergence",
+)
+_TAG_BYTES = 64
+
+
+def page_bytes(saved: SavedRun, figures: Sequence[Data], packed_plans: Sequence[str]) -> bytes:
+    """`figures` and `packed_plans` have an item for each plan of the front."""
+    blocks = {"run": pack(run_data(saved, figures))}
+    notices = list(saved.site.notices)
+    name = title(saved.site)
+    kept = _fitting(saved.front, packed_plans, room=MOST_BYTES - len(_render(name, notices, blocks)))
+    if len(kept) < len(packed_plans):
+        notices.append(
+            f"To stay under 25 MB, this page holds the schedules and moves of {len(kept)} of the {len(packed_plans)} "
+            "plans, and the costs and fleets of all. 'islands pick' writes out any plan in full."
+        )
+    return _render(name, notices, blocks | {f"plan-{position}": packed_plans[position] for position in kept})
+
+
+def _fitting(front: Sequence[Entry], packed_plans: Sequence[str], room: int) -> list[int]:
+    """The positions of the plans that fit: the notable ones first, then others spread evenly along the front."""
+    notable = roles(front)
+    # Read backwards, binary numbers keep halving the gaps: 0, 4, 2, 6, 1, 5, 3, 7.
+    by_priority = sorted(range(len(front)), key=lambda at: (front[at] not in notable, f"{at:032b}"[::-1]))
+    kept = []
+    for position in by_priority:
+        room -= len(packed_plans[position]) + _TAG_BYTES
+        if room < 0:
+            break
+        kept.append(position)
+    return sorted(kept)
+
+
+def _render(name: str, notices: Sequence[str], blocks: Mapping[str, str]) -> bytes:
+    plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+    own = "\n".join(['"use strict";', *(_asset(f"{part}.js") for part in (*_SHARED_SCRIPTS, *_VIEWS, "main"))])
+    page = jinja2.Template(_asset("page.html.j2"), autoescape=True, undefined=jinja2.StrictUndefined).render(
+        name=name,
+        notices=notices,
+        blocks=blocks,
+        styles="\n".join(_asset(f"{part}.css") for part in _STYLES),
+        scripts=[plotly, own],
+        script_hashes=f"{_permit(plotly)} {_permit(own)}",
+    )
+    return page.encode(errors="replace")
+
+
+def _permit(script: str) -> str:
+    """The entry of the content security policy that lets just this script run."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+
+
+def _asset(name: str) -> str:
+    return (files("islands.report") / "assets" / name).read_text(encoding="utf-8")

@@ -1,0 +1,66 @@
+"""Tables as a workbook, one a sheet. Text is always written as text, so no name becomes a formula or a link."""
+
+import datetime
+import io
+from collections.abc import Iterable, Mapping
+
+from xlsxwriter import Workbook
+from xlsxwriter.worksheet import Worksheet
+
+from islands.report.tables import Cell, Column
+
+ROWS_A_SHEET = 1_000_000  # Excel holds 1,048,576
+_FIRST_DATE = datetime.date(1900, 3, 1)  # spreadsheets disagree on the dates before it
+_NUMBER_FORMATS = {"money": "#,##0.00", "date": "ddd d mmm yyyy"}
+_HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E9F2FA", "bottom": 1}
+_A4 = 9
+
+
+def workbook_bytes(tables: Mapping[str, list[Column]]) -> bytes:
+    """A table too long for one sheet carries on in further ones."""
+    buffer = io.BytesIO()
+    with Workbook(buffer, {"in_memory": True}) as book:
+        for name, columns in tables.items():
+            for part, first in enumerate(range(0, len(columns[0].cells) or 1, ROWS_A_SHEET), start=1):
+                piece = [column._replace(cells=column.cells[first : first + ROWS_A_SHEET]) for column in columns]
+                _write_sheet(book, name if part == 1 else f"{name} {part}", piece)
+    return buffer.getvalue()
+
+
+def _write_sheet(book: Workbook, name: str, columns: list[Column]) -> None:
+    sheet = book.add_worksheet(name)
+    for position, column in enumerate(columns):
+        look = {"num_format": _NUMBER_FORMATS[column.kind]} if column.kind in _NUMBER_FORMATS else None
+        sheet.set_column(position, position, _width(column), look and book.add_format(look))
+        sheet.write_string(0, position, column.heading, book.add_format(_HEADING))
+        _write_cells(sheet, position, column.cells)
+    sheet.set_row(0, 32)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(columns[0].cells), len(columns) - 1)
+    sheet.set_landscape()
+    sheet.set_paper(_A4)
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_footer("&A, page &P of &N")
+
+
+def _write_cells(sheet: Worksheet, column: int, cells: Iterable[Cell]) -> None:
+    for row, cell in enumerate(cells, start=1):
+        if isinstance(cell, str):
+            sheet.write_string(row, column, cell)
+        elif isinstance(cell, datetime.date):
+            if cell < _FIRST_DATE:
+                sheet.write_string(row, column, cell.isoformat())
+            else:
+                sheet.write_datetime(row, column, cell)
+        elif cell is not None:
+            sheet.write_number(row, column, cell)
+
+
+def _width(column: Column) -> int:
+    """Wide enough for the cells, and for the heading on two lines beside its filter button."""
+    if column.kind == "text":
+        longest = max((len(cell) for cell in column.cells if isinstance(cell, str)), default=0)
+    else:
+        longest = {"number": 8, "money": 17, "date": 16}[column.kind]
+    return min(max(longest + 2, len(column.heading) // 2 + 7), 48)
