@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from decoder.checker.clock import Clock
 from decoder.checker.jobs import Job
 from decoder.checker.timetable import Timetable
-from decoder.checker.travel import NO_TRIP, Roads
+from decoder.checker.travel import NO_TRIP, roads_by_resource
 from decoder.plan import Move, Plan
 from decoder.problem import Flex, Problem, Resource
 
@@ -16,9 +16,10 @@ _MOST_UNITS = 2**53
 class Fleet:
     def __init__(self, problem: Problem, jobs: Mapping[str, Job], clock: Clock) -> None:
         self._resources = {resource.id: resource for resource in problem.resources}
-        self._jobs = jobs
+        self._locations = {name: job.location for name, job in jobs.items()}
+        self._advances = {name: job.advances_from for name, job in jobs.items() if job.advances_from}
         self._clock = clock
-        self._roads = Roads(problem, clock)
+        self._roads = roads_by_resource(problem, clock)
 
     def follow(self, plan: Plan, table: Timetable, faults: list[str]) -> tuple[float, float]:
         """The plan's transfer cost and idle cost. Adds to `faults` whatever is wrong."""
@@ -44,12 +45,12 @@ class Fleet:
         return transfer, idle
 
     def _sound_moves(self, moves: Sequence[Move], faults: list[str]) -> list[Move]:
-        sound = []
+        tasks, sound = self._locations, []
         for move in moves:
             _, source, to, quantity = move
-            if to not in self._jobs:
+            if to not in tasks:
                 faults.append(f"{_name(move)}: task '{to}' is not in the problem")
-            elif source is not None and source not in self._jobs:
+            elif source is not None and source not in tasks:
                 faults.append(f"{_name(move)}: task '{source}' is not in the problem")
             elif source == to:
                 faults.append(f"{_name(move)}: a task cannot supply itself")
@@ -63,17 +64,18 @@ class Fleet:
         self, resource: Resource, moves: Sequence[Move], table: Timetable, faults: list[str]
     ) -> tuple[float, int]:
         """The fares, and the steps that units spend idle."""
-        jobs, find_trip, starts, finishes = self._jobs, self._roads.trip, table.start, table.finish
+        _, starts, finishes = table
+        locations, pool, find_trip = self._locations, resource.pool, self._roads[resource.id].trip
         fares, waits = 0.0, 0
         for move in moves:
             _, source, to, quantity = move
-            job, start = jobs[to], starts[to]
+            start = starts[to]
             if source is None:
-                free, trip = 0, find_trip(resource, resource.pool, job.location)
-            elif source == job.advances_from:
+                free, trip = 0, find_trip(pool, locations[to])
+            elif source == self._advances.get(to):
                 free, trip = finishes[source], NO_TRIP
             else:
-                free, trip = finishes[source], find_trip(resource, jobs[source].location, job.location)
+                free, trip = finishes[source], find_trip(locations[source], locations[to])
             if trip is None:
                 faults.append(f"{_name(move)}: the problem gives no travel between their locations")
                 continue
@@ -102,8 +104,8 @@ def _demands(table: Timetable) -> tuple[dict[str, dict[str, int]], Counter[str]]
     for name, option in table.option.items():
         for key, units in option.holds.items():
             held[key][name] = units
-        for key, units in option.consumes.items():
-            consumed[key] += units
+        if option.consumes:
+            consumed.update(option.consumes)
     return held, consumed
 
 

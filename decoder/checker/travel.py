@@ -1,35 +1,53 @@
 """How long a resource takes from one location to another, and what that costs."""
 
 import math
+from collections.abc import Mapping
 
 from decoder.checker.clock import Clock
-from decoder.problem import Problem, Resource
+from decoder.problem import Problem, Resource, Travel
 
 Trip = tuple[int, float]  # steps, and the cost of one unit
 NO_TRIP: Trip = (0, 0.0)
 
+_Table = dict[tuple[str, str], Trip]
+
 
 class Roads:
-    def __init__(self, problem: Problem, clock: Clock) -> None:
-        self._clock = clock
-        self._points = {place.id: (place.x, place.y) for place in problem.locations if place.x is not None}
-        self._tables: dict[str | None, dict[tuple[str, str], Trip]] = {}
-        for row in problem.transfers:
-            table = self._tables.setdefault(row.resource, {})
-            table[row.from_, row.to] = trip = (clock.round_up(row.days), row.cost)
-            table.setdefault((row.to, row.from_), trip)
+    """The travel of one resource."""
 
-    def trip(self, resource: Resource, origin: str | None, destination: str | None) -> Trip | None:
+    def __init__(
+        self,
+        resource: Resource,
+        points: Mapping[str, tuple[float, float]],
+        tables: Mapping[str | None, _Table],
+        clock: Clock,
+    ) -> None:
+        self._own = tables.get(resource.id, {})
+        self._general = tables.get(None, {})
+        self._points = points if resource.travel else {}
+        pace = resource.travel or Travel()
+        self._days, self._cost = pace.days, pace.cost
+        self._round_up = clock.round_up
+        self.travels = bool(resource.travel or self._own or self._general)
+
+    def trip(self, origin: str | None, destination: str | None) -> Trip | None:
         """None where the resource travels, but the problem does not say how between these two."""
-        if origin == destination or origin is None or destination is None:
+        if origin == destination or origin is None or destination is None or not self.travels:
             return NO_TRIP
-        own = self._tables.get(resource.id)
-        if own and (origin, destination) in own:
-            return own[origin, destination]
-        pace = resource.travel
-        if pace is not None and origin in self._points and destination in self._points:
-            distance = math.dist(self._points[origin], self._points[destination])
-            return self._clock.round_up(distance * pace.days), distance * pace.cost
-        if None in self._tables:
-            return self._tables[None].get((origin, destination))
-        return NO_TRIP if pace is None and not own else None
+        if self._own and (origin, destination) in self._own:
+            return self._own[origin, destination]
+        here, there = self._points.get(origin), self._points.get(destination)
+        if here and there:
+            distance = math.dist(here, there)
+            return self._round_up(distance * self._days), distance * self._cost
+        return self._general.get((origin, destination))
+
+
+def roads_by_resource(problem: Problem, clock: Clock) -> dict[str, Roads]:
+    points = {place.id: (place.x, place.y) for place in problem.locations if place.x is not None}
+    tables: dict[str | None, _Table] = {}
+    for row in problem.transfers:
+        table = tables.setdefault(row.resource, {})
+        table[row.from_, row.to] = trip = (clock.round_up(row.days), row.cost)
+        table.setdefault((row.to, row.from_), trip)
+    return {resource.id: Roads(resource, points, tables, clock) for resource in problem.resources}
