@@ -1,0 +1,53 @@
+"""Fronts as lists of (duration, cost), and how one stands against another."""
+
+import csv
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+Point = tuple[float, float]
+
+_DEADLINES = 50
+
+
+class Standing(NamedTuple):
+    """Ratios to a reference front; below 1 is ahead."""
+
+    fastest: float
+    cost: float
+
+
+def undominated(points: Iterable[Point]) -> list[Point]:
+    """By rising duration, each at least a cent cheaper than the one before."""
+    front: list[Point] = []
+    for duration, cost in sorted(points):
+        if not front or round(front[-1][1] - cost, 6) >= 0.01:
+            front.append((duration, cost))
+    return front
+
+
+def cheapest_within(front: Iterable[Point], deadline: float) -> float:
+    """Infinite where no plan meets the deadline."""
+    return min((cost for duration, cost in front if duration <= deadline + 1e-9), default=math.inf)
+
+
+def standing(front: Sequence[Point], reference: Sequence[Point]) -> Standing:
+    """The ratio of the shortest durations, and the mean ratio of the cheapest costs within a deadline.
+
+    The 50 deadlines are evenly spaced from the first that both fronts can meet to the reference's longest duration.
+    """
+    shortest, reference_shortest = min(front)[0], min(reference)[0]
+    tightest = max(shortest, reference_shortest)
+    deadlines = np.linspace(tightest, max(tightest, max(reference)[0]), _DEADLINES)
+    cost = fmean(cheapest_within(front, day) / cheapest_within(reference, day) for day in deadlines)
+    return Standing(shortest / reference_shortest, cost)
+
+
+def reference_front(case: str) -> list[Point]:
+    """The front of an example that some minutes of simulated annealing found."""
+    with (Path(__file__).parent / "fronts" / f"{case}.pace.csv").open(encoding="utf-8", newline="") as file:
+        return [(float(row["duration"]), float(row["cost"])) for row in csv.DictReader(file)]

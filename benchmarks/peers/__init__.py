@@ -1,0 +1,1 @@
+"""Other solvers, set to the same problems as the product."""

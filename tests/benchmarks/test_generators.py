@@ -1,0 +1,45 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+import decoder
+from benchmarks import portfolios
+from decoder.formats import from_data
+from decoder.network import expand
+from decoder.problem import Problem
+from decoder.validation import require_feasible
+from tests.random_problems import random_problem
+
+
+@pytest.mark.parametrize("tasks", [120, 605, 5000])
+def test_a_portfolio_has_the_size_asked_for(tmp_path, tasks):
+    file = tmp_path / "portfolio.json"
+    assert CliRunner().invoke(portfolios.main, [str(tasks), "--seed", "3", "--out", str(file)]).exit_code == 0
+    problem = decoder.read(file)
+    require_feasible(problem)
+    assert (len(expand(problem)), len(problem.locations)) == (tasks, tasks // 5 + 1)
+    assert json.loads(file.read_text()) == portfolios.portfolio(tasks, 3) != portfolios.portfolio(tasks, 4)
+
+
+@pytest.mark.filterwarnings("ignore::decoder.errors.InputWarning")
+def test_random_problems_are_valid_and_of_the_size_asked_for():
+    for seed in range(200):
+        size = 1 + seed % 20
+        problem = from_data(random_problem(seed, size), f"seed {seed}")
+        require_feasible(problem)
+        assert len(expand(problem)) == size
+
+
+def keys_set(value):
+    if isinstance(value, list):
+        return set().union(*map(keys_set, value))
+    if not hasattr(value, "model_fields_set"):
+        return set()
+    own = {(type(value), key) for key in value.model_fields_set}
+    return own.union(*(keys_set(getattr(value, key)) for key in value.model_fields_set))
+
+
+def test_random_problems_use_every_key():
+    used = keys_set([Problem.model_validate(random_problem(seed)) for seed in range(100)])
+    assert used == {(record, key) for record, _ in used for key in record.model_fields}
