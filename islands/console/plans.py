@@ -13,9 +13,9 @@ from islands.report.choice import day_price
 from islands.report.export import export_plan
 from islands.report.picking import pick_plan
 from islands.report.records import Entry
-from islands.report.saved import SavedRun
+from islands.report.saved import SavedRun, path_in, read_front
 from islands.report.site import COST_LABELS, Site, limit
-from islands.report.writing import PAGE, WORKBOOK
+from islands.storage.folder import REPORTS, ResultFolder
 
 _MOST_ROWS = 20
 
@@ -36,12 +36,14 @@ def pick(
         if table.row_count:
             console.print()
             console.print(table)
-    _say("", f"Plan file: {saved.path(entry.file)}", *(f"Wrote {path}" for path in written))
+    _say("", f"Plan file: {path_in(folder, entry.file)}", *(f"Wrote {path}" for path in written))
 
 
 def report(folder: str) -> None:
-    write_report(folder)
-    _say(*(f"Wrote {folder.rstrip('/')}/{name}" for name in (PAGE, WORKBOOK)))
+    read_front(folder)  # first, as taking the lock would create a folder whose name is mistyped
+    with ResultFolder(folder).locked():
+        write_report(folder)
+    _say(*(f"Wrote {path_in(folder, name)}" for name in REPORTS))
 
 
 def _say(*lines: str) -> None:

@@ -8,7 +8,7 @@ from decoder.errors import InputError
 from decoder.plan import Plan
 from islands.csv_text import safe_cell
 from islands.report.site import Site
-from islands.report.tables import Column, cost_table, dispatch_table, schedule_table
+from islands.report.tables import Cell, Column, cost_table, dispatch_table, schedule_table
 from islands.report.workbook import workbook_bytes
 
 
@@ -33,8 +33,14 @@ def export_plan(site: Site, plan_id: str, plan: Plan, target: Path, overwrite: b
 def _csv_bytes(columns: list[Column]) -> bytes:
     text = io.StringIO()
     rows = zip(*([column.heading, *column.cells] for column in columns), strict=True)
-    csv.writer(text).writerows([safe_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(text).writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel assumes a Windows code page
+
+
+def _csv_cell(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return safe_cell(cell)
+    return "" if cell is None else str(cell).removesuffix(".0")
 
 
 def _save(files: dict[Path, bytes], overwrite: bool) -> None:

@@ -1,8 +1,9 @@
 """What the report reads of front.json and history.jsonl."""
 
 from itertools import pairwise
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 
 class _Record(BaseModel):
@@ -15,7 +16,7 @@ class Entry(_Record):
     id: str
     duration: float
     cost: float
-    file: str
+    file: str = Field(pattern=r"^plans/[\w-]+\.json$")
 
 
 class StepFront(_Record):
@@ -48,6 +49,7 @@ class FrontFile(_Record):
 class Progress(_Record):
     """A line of the history. Its figures are absent until a first plan is found."""
 
+    format: Literal[1] = Field(1, exclude=True)
     seconds: float
     shortest_duration: float | None = None
     lowest_cost: float | None = None

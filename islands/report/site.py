@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from decoder.checker.clock import Clock
-from decoder.checker.travel import NO_TRIP, Roads
+from decoder.checker.travel import NO_TRIP, roads_by_resource
 from decoder.dates import WorkingCalendar
 from decoder.network import expand, mode_id
 from decoder.plan import Plan
@@ -13,12 +13,12 @@ from decoder.problem import Mode, Problem, Resource
 COST_LABELS = {
     "labor": ("Labor", "crews at work"),
     "equipment": ("Equipment", "machines at work"),
-    "material": ("Material", "quantities and stock used"),
+    "material": ("Material", "quantities and stock"),
     "fixed": ("Fixed", "the modes' lump sums"),
-    "transfer": ("Transfer", "moving between locations"),
-    "idle": ("Idle", "pay while waiting or travelling"),
+    "transfer": ("Transfer", "cost of the moves"),
+    "idle": ("Idle", "waiting or travelling"),
     "indirect": ("Indirect", "daily overheads"),
-    "flex": ("Flexible limits", "raised, or lowered to save"),
+    "flex": ("Flexible limits", "raised or lowered"),
     "lateness": ("Lateness", "penalties less bonuses"),
 }
 
@@ -41,18 +41,18 @@ class Site:
         if self.calendar and not self.calendar.reaches(horizon):
             self.calendar = None
             self.notices.append("The plans run past the year 9999, so they show working days and no dates.")
-        self._roads = Roads(problem, Clock(problem.steps_per_day))
+        self._roads = roads_by_resource(problem, Clock(problem.steps_per_day))
 
     def travel_steps(self, plan: Plan) -> Iterator[int]:
         """The steps that each of the plan's moves takes."""
         nodes, positions = self.nodes, self.positions
         for key, source, to, _ in plan.transfers:
-            resource, receiver = self.resources[key], nodes[positions[to]]
+            receiver = nodes[positions[to]]
             if source is not None and positions[source] == receiver.advances_from:
                 yield 0
             else:
-                origin = resource.pool if source is None else nodes[positions[source]].location
-                yield (self._roads.trip(resource, origin, receiver.location) or NO_TRIP)[0]
+                origin = self.resources[key].pool if source is None else nodes[positions[source]].location
+                yield (self._roads[key].trip(origin, receiver.location) or NO_TRIP)[0]
 
     def mode(self, task: str, name: str) -> Mode:
         work = self.nodes[self.positions[task]].work

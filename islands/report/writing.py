@@ -11,25 +11,27 @@ from islands.report.records import Entry
 from islands.report.saved import SavedRun
 from islands.report.tables import Column, cost_table, dispatch_table, front_table, schedule_table
 from islands.report.workbook import workbook_bytes
-
-PAGE = "report.html"
-WORKBOOK = "plans.xlsx"
+from islands.storage.folder import REPORTS
 
 
-def write_report(folder: str) -> None:
-    """`folder` is a path or an fsspec URL. InputError if it is damaged, and then nothing is written."""
+def write_report(folder: str, checked: Sequence[Plan] | None = None) -> None:
+    """`folder` is a path or an fsspec URL. InputError if it is damaged, and then nothing is written.
+
+    A run that has just saved its front passes those plans as `checked`, which spares reading and checking them again.
+    """
     saved = SavedRun(folder)
     notable = roles(saved.front)
     figures, packed, steps, kept = [], [], [], {}
-    for entry in saved.front:  # one at a time, as a large front does not fit in memory unpacked
-        plan = saved.plan(entry)
+    plans = map(saved.plan, saved.front) if checked is None else checked  # read one at a time, to save memory
+    for entry, plan in zip(saved.front, plans, strict=True):
         figures.append(plan_figures(saved.site, plan))
         packed.append(pack_plan(saved.site, plan))
         steps.append(plan.steps)
         if entry in notable:
             kept[entry] = plan
-    saved.write(PAGE, page_bytes(saved, figures, packed))
-    saved.write(WORKBOOK, workbook_bytes(_sheets(saved, steps, kept)))
+    page, workbook = REPORTS
+    saved.store.write(page, page_bytes(saved, figures, packed))
+    saved.store.write(workbook, workbook_bytes(_sheets(saved, steps, kept)))
 
 
 def _sheets(saved: SavedRun, steps: Sequence[dict[str, int]], plans: Mapping[Entry, Plan]) -> dict[str, list[Column]]:

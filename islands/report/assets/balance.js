@@ -1,12 +1,13 @@
 // The time-location (line-of-balance) chart of each project that has work at two locations or more.
 
-const LOCATION_LABELS = 20;
+const LOCATION_LABELS = 16;
 
 function balanceView(details, projects) {
   const spread = projects.filter((project) => project.locations.length > 1);
   if (!spread.length) return null;
-  const height = spread.length > 1 ? 320 : 420;
-  const one = (project) => figure(run.projects.length > 1 ? projectName(project) : "", balanceChart(project, details, height));
+  const height = spread.length > 1 ? 295 : 400;
+  const one = (project) =>
+    figure(run.projects.length > 1 ? projectName(project) : "", balanceChart(project, details, height));
   return paged(spread, 10, "Projects", (page) => element("div", { className: "pairs" }, page.map(one)));
 }
 
@@ -45,10 +46,9 @@ function balanceChart(project, details, height) {
       range: [-0.6, bands.size - 0.4],
       tickvals,
       ticktext: tickvals.map((band) => chartText(shortened(withinProject(project.locations[band], project), 20))),
-      tickfont: { size: bands.size > 12 ? 10 : 12 },
-      ticklabelstandoff: 4,
+      tickfont: { size: bands.size > 8 ? 10 : 12 },
       showgrid: false,
-      minor: { tickvals: tickvals.map((band) => band + 0.5), showgrid: true, gridcolor: GRID },
+      minor: { tickvals: [...bands.values()].map((band) => band + 0.5), showgrid: stride < 4, gridcolor: GRID },
     }),
   };
   return chart(`Time and location: ${projectName(project)}`, traces, layout);

@@ -6,7 +6,12 @@ const GRID = "#e8ecf0";
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b7580"];
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "pentagon", "bowtie"];
 const DASHES = ["solid", "7px,3px", "2px,2px", "12px,3px,2px,3px", "14px,4px"];
-const CONFIG = { displaylogo: false, showTips: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
+const LEGEND = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" };
+const CONFIG = {
+  displaylogo: false,
+  showTips: false,
+  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+};
 const cycled = (list, position) => list[position % list.length];
 
 /** Plotly reads a little HTML in its labels, so every name passes through here. */
@@ -17,8 +22,15 @@ function chartText(text) {
 const hoverText = (...lines) => lines.filter(Boolean).map(chartText).join("<br>");
 
 function axis(title, settings = {}) {
-  const look = { gridcolor: GRID, linecolor: "#9aa6b2", showline: true, zeroline: false, automargin: true };
-  return { ...look, title: { text: chartText(title), standoff: 8 }, ...settings };
+  const look = {
+    gridcolor: GRID,
+    linecolor: "#9aa6b2",
+    showline: true,
+    zeroline: false,
+    automargin: true,
+    ticklabelstandoff: 3,
+  };
+  return { ...look, title: { text: chartText(title), standoff: 8, font: { size: 12 } }, ...settings };
 }
 
 /** An axis of working days, whose ticks also carry dates where there is a calendar. */
@@ -28,7 +40,7 @@ function timeAxis(title, from, to, dateOf = startDate) {
 }
 
 function datedTicks([from, to], width, dateOf) {
-  const roughly = (to - from) / Math.max(2, width / 125);
+  const roughly = (to - from) / Math.max(2, width / 105);
   const power = 10 ** Math.floor(Math.log10(roughly));
   const gap = power * [1, 2, 5, 10].find((factor) => factor * power >= roughly);
   const tickvals = [];
@@ -71,17 +83,22 @@ function drawChart(node) {
   const { traces, layout, onClick } = node.figure;
   const { dateOf, ...xaxis } = layout.xaxis;
   const ticks = (range) => (run.dates && dateOf ? datedTicks(range, node.clientWidth, dateOf) : null);
-  Plotly.newPlot(node, traces, {
-    font: { family: getComputedStyle(node).fontFamily, size: 12, color: INK },
-    margin: { l: 10, r: 14, t: 10, b: 10 },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
-    hovermode: "closest",
-    hoverlabel: { bgcolor: "#fff", bordercolor: "#9aa6b2", font: { color: INK }, align: "left" },
-    showlegend: false,
-    ...layout,
-    width: node.clientWidth,
-    xaxis: { ...structuredClone(xaxis), ...ticks(xaxis.range) },
-  }, CONFIG);
+  Plotly.newPlot(
+    node,
+    traces,
+    {
+      font: { family: getComputedStyle(node).fontFamily, size: 12, color: INK },
+      margin: { l: 10, r: 14, t: 10, b: 10 },
+      legend: LEGEND,
+      hovermode: "closest",
+      hoverlabel: { bgcolor: "#fff", bordercolor: "#9aa6b2", font: { color: INK }, align: "left" },
+      showlegend: false,
+      ...layout,
+      width: node.clientWidth,
+      xaxis: { ...structuredClone(xaxis), ...ticks(xaxis.range) },
+    },
+    CONFIG,
+  );
   if (onClick) node.on("plotly_click", (event) => onClick(event.points[0].customdata));
   node.on("plotly_relayout", (change) => {
     const zoomed = !("xaxis.tickvals" in change) && ticks(node.layout.xaxis.range);

@@ -40,8 +40,8 @@ function modeDifferences(plan, details, other, otherDetails, project) {
   const columns = [
     textColumn("Work", ([task]) => task.work.id),
     textColumn("Where", placesText),
-    textColumn(`Plan ${plan.id}`, ([task]) => task.mode.id),
-    textColumn(`Plan ${other.id}`, ([task]) => otherMode(task).id),
+    textColumn(`Mode in ${plan.id}`, ([task]) => task.mode.id),
+    textColumn(`Mode in ${other.id}`, ([task]) => otherMode(task).id),
   ];
   return element(
     "div",

@@ -10,8 +10,14 @@ function convergenceView() {
   ];
   const charts = measures.filter(Boolean).map(([key, title]) => progressFigure(key, title));
   return [
-    element("p", {}, `${count(evaluations, "plan")} tried in ${search_seconds.toFixed(1)} s with seed ${seed}; ${ending}. `, boundText(duration_lower_bound)),
-    charts.some(Boolean) && hint("Curves that are still moving at the right mean that a longer run may find better plans."),
+    element(
+      "p",
+      {},
+      `${count(evaluations, "plan")} tried in ${search_seconds.toFixed(1)} s with seed ${seed}; ${ending}. `,
+      boundText(duration_lower_bound),
+    ),
+    charts.some(Boolean) &&
+      hint("Curves that are still moving at the right mean that a longer run may find better plans."),
     element("div", { className: "triples" }, charts),
   ];
 }

@@ -2,7 +2,10 @@
 
 function showPlanFigures(plan, details) {
   const finish = run.dates ? ` · finishes ${finishDate(plan.duration)}` : "";
-  fill(byId("plan-title"), withAside(`Plan ${plan.id}: ${planFigures(plan)}${finish}`, plan.roles.length && rolesText(plan)));
+  fill(
+    byId("plan-title"),
+    withAside(`Plan ${plan.id}: ${planFigures(plan)}${finish}`, plan.roles.length && rolesText(plan)),
+  );
   byId("plan-absent").hidden = Boolean(details);
   byId("plan-absent").textContent =
     `This plan's schedule was left out to keep the page small. To get it: islands pick DIR --id ${plan.id} --out plan.xlsx`;
@@ -25,7 +28,7 @@ function costTable(plan) {
   const columns = [
     textColumn("Part", (part) => withAside(part.label, part.meaning)),
     numberColumn(costHeading("Cost"), (part) => money(part.amount)),
-    plan.cost > 0 && numberColumn("Share", (part) => `${((100 * part.amount) / plan.cost).toFixed(1)}%`),
+    plan.cost > 0 && numberColumn("Share", (part) => percent(part.amount / plan.cost)),
     graphicColumn("", (part) => (part === total ? "" : bar(part))),
   ];
   return table(columns, [...parts, total], (part) => ({ className: part === total ? "total" : "" }));

@@ -24,7 +24,10 @@ function fillSection(id, content) {
 }
 
 function fillOptions(select, labels) {
-  fill(select, labels.map((label, position) => new Option(label, position)));
+  fill(
+    select,
+    labels.map((label, position) => new Option(label, position)),
+  );
 }
 
 const textColumn = (heading, cell) => ({ heading, cell, className: "" });
@@ -42,9 +45,9 @@ function table(columns, items, rowProperties = () => ({})) {
 
 /** Each piece is [class, from, to], on a scale from 0 to `scale`. */
 function track(scale, ...pieces) {
-  const percent = (value) => `${(100 * value) / (scale || 1)}%`;
+  const along = (value) => `${(100 * value) / (scale || 1)}%`;
   const drawn = pieces.filter(Boolean).map(([className, from, to]) => {
-    return element("span", { className, style: `left: ${percent(from)}; width: ${percent(to - from)}` });
+    return element("span", { className, style: `left: ${along(from)}; width: ${along(to - from)}` });
   });
   return element("div", { className: "track" }, drawn);
 }

@@ -17,7 +17,9 @@ function flexibilityView() {
   const charted = element("div", {}, stepsChart(fronts.slice(0, STEPS_CHARTED)));
   return [
     element("p", {}, flexibilityVerdict(base)),
-    hint("The search spends most on the steps that do best, so the other steps' fronts are rougher."),
+    hint(
+      "The base limit is also credited with the plans found at lower steps, without their saving. The search spends most on the steps that do best, so the others' fronts are rougher.",
+    ),
     element("div", { className: "split even" }, charted, element("div", {}, stepsTable(fronts, base))),
   ];
 }
@@ -49,18 +51,25 @@ function stepsChart(fronts) {
   });
   const durations = traces.flatMap((trace) => trace.x);
   const xaxis = timeAxis("Duration (working days)", least(durations), most(durations), finishDate);
-  return chart("The best front at each step", traces, { height: 420, showlegend: true, xaxis, yaxis: axis(costHeading("Cost")) });
+  return chart("The best front at each step", traces, {
+    height: 420,
+    showlegend: true,
+    xaxis,
+    yaxis: axis(costHeading("Cost")),
+  });
 }
 
 function stepsTable(fronts, base) {
   const against = (front, key, format) => (front === base ? "" : signed(front[key] - base[key], format));
   const columns = [
-    textColumn("Step", (front) => stepsText(front.steps)),
+    textColumn("Step", (front) => stepsText(front.steps).replaceAll(/(?<!,) /g, "\u00a0")),
     numberColumn("Fastest (days)", (front) => days(front.shortest)),
     base && numberColumn("Against base", (front) => against(front, "shortest", days)),
     run.hasCosts && numberColumn(costHeading("Cheapest"), (front) => roundMoney(front.lowest)),
     run.hasCosts && base && numberColumn("Against base", (front) => against(front, "lowest", roundMoney)),
     numberColumn("Plans on the front", (front) => front.share || "–"),
   ];
-  return paged(fronts, 15, "Steps", (page) => table(columns, page, (front) => ({ className: front.isBase ? "total" : "" })));
+  return paged(fronts, 15, "Steps", (page) =>
+    table(columns, page, (front) => ({ className: front.isBase ? "total" : "" })),
+  );
 }

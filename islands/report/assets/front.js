@@ -4,7 +4,10 @@ const FRONT_ROWS_ON_PAPER = 12;
 
 function showFront(choose) {
   const notable = run.front.filter((plan) => plan.roles.length);
-  fill(byId("cards"), notable.map((plan) => planCard(plan, choose)));
+  fill(
+    byId("cards"),
+    notable.map((plan) => planCard(plan, choose)),
+  );
   byId("trade-off").hidden = run.front.length === 1;
   fill(byId("front-chart"), frontChart(notable, choose));
   fill(byId("front-table"), frontTable(choose));
@@ -28,7 +31,9 @@ function planCard(plan, choose) {
 /** What a plan gains on the next slower of the notable ones, and at what price. */
 function bargainText(plan) {
   if (run.front.length === 1) {
-    return run.hasCosts ? "No plan found is faster, and none is cheaper." : "With no costs, the shortest plan is the best.";
+    return run.hasCosts
+      ? "No plan found is faster, and none is cheaper."
+      : "With no costs, the shortest plan is the best.";
   }
   const slower = run.front.slice(plan.position + 1).find((other) => other.roles.length);
   if (!slower) return "No plan found costs less.";
@@ -57,8 +62,19 @@ const pointsOf = (plans) => ({ x: plans.map((plan) => plan.duration), y: plans.m
 
 function frontChart(notable, choose) {
   const backdrop = { hoverinfo: "skip", showlegend: false };
-  const ring = { ...backdrop, x: [], y: [], mode: "markers", marker: { symbol: "circle-open", size: 22, color: INK, line: { width: 2 } } };
-  const stairs = { ...backdrop, ...pointsOf(run.front), mode: "lines", line: { shape: "hv", color: "#b6c0ca", width: 1.5 } };
+  const ring = {
+    ...backdrop,
+    x: [],
+    y: [],
+    mode: "markers",
+    marker: { symbol: "circle-open", size: 22, color: INK, line: { width: 2 } },
+  };
+  const stairs = {
+    ...backdrop,
+    ...pointsOf(run.front),
+    mode: "lines",
+    line: { shape: "hv", color: "#b6c0ca", width: 1.5 },
+  };
   const bySteps = groupBy(run.front, (plan) => String(plan.steps)).map((plans) => ({
     ...pointsOf(plans),
     name: chartText(shortened(stepsText(plans[0].steps), 48)),
@@ -71,6 +87,7 @@ function frontChart(notable, choose) {
   const layout = {
     height: 400,
     showlegend: run.hasFlex,
+    legend: { ...LEGEND, title: { text: "Step of the limit:" } },
     xaxis: timeAxis("Duration (working days)", run.front[0].duration, run.front.at(-1).duration, finishDate),
     yaxis: axis(costHeading("Cost")),
     annotations: notable.map(roleLabel),
@@ -79,9 +96,19 @@ function frontChart(notable, choose) {
 }
 
 function roleLabel(plan) {
-  const [ax, ay] = { fastest: [44, 0], suggested: [30, -40], cheapest: [-14, -40] }[plan.roles.at(-1)];
+  const [ax, ay] = { fastest: [40, -10], suggested: [30, -40], cheapest: [-40, 16] }[plan.roles.at(-1)];
   const label = { text: `<b>${rolesText(plan)}</b>`, xanchor: ax > 0 ? "left" : "right", bgcolor: "#ffffffd0" };
-  return { x: plan.duration, y: plan.cost, ax, ay, standoff: 12, arrowhead: 0, arrowwidth: 1, arrowcolor: INK, ...label };
+  return {
+    x: plan.duration,
+    y: plan.cost,
+    ax,
+    ay,
+    standoff: 12,
+    arrowhead: 0,
+    arrowwidth: 1,
+    arrowcolor: INK,
+    ...label,
+  };
 }
 
 function frontTable(choose) {

@@ -1,7 +1,7 @@
 // The Gantt chart: a heading for each project, a row for each activity or one-off task, a bar for each task.
 
 const GANTT_ROWS = 36; // to a chart, so that each fits a printed page
-const LABELLED_BARS = 250; // beyond this, labels are too small to read and slow to draw
+const LABELLED_BARS = 400; // beyond this, labels seldom fit and are slow to draw
 
 function ganttView(details, projects) {
   const sheets = ganttSheets(projects);
@@ -26,7 +26,9 @@ function ganttSheets(projects) {
 }
 
 function workColour(work) {
-  return work.repeated ? cycled(COLOURS, work.project.works.filter((other) => other.repeated).indexOf(work)) : COLOURS.at(-1);
+  return work.repeated
+    ? cycled(COLOURS, work.project.works.filter((other) => other.repeated).indexOf(work))
+    : COLOURS.at(-1);
 }
 
 function taskHover(task) {
@@ -85,7 +87,9 @@ function ganttChart(rows, details, from, to) {
   const bars = rows.flatMap(({ work }, row) => (work ? barsOfRow(work, details, row) : []));
   const lasts = ({ task }) => task.finish > task.start;
   const label = ({ project, work }) =>
-    work ? chartText(shortened(withinProject(work.id, project), 24)) : `<b>${chartText(shortened(projectName(project), 22))}</b>`;
+    work
+      ? chartText(shortened(withinProject(work.id, project), 24))
+      : `<b>${chartText(shortened(projectName(project), 22))}</b>`;
   const band = { type: "rect", xref: "paper", x0: 0, x1: 1, fillcolor: "#eef1f5", line: { width: 0 }, layer: "below" };
   const layout = {
     height: 70 + rows.length * (rows.length > 12 ? 20 : 36),
@@ -95,12 +99,15 @@ function ganttChart(rows, details, from, to) {
       range: [rows.length - 0.4, -0.6],
       tickvals: [...rows.keys()],
       ticktext: rows.map(label),
-      ticklabelstandoff: 6,
       showgrid: false,
       fixedrange: true,
     }),
     shapes: rows.flatMap(({ work }, row) => (work ? [] : [{ ...band, y0: row - 0.45, y1: row + 0.45 }])),
     uniformtext: { mode: "hide", minsize: 10 },
   };
-  return chart("Gantt chart", [barTrace(bars.filter(lasts)), milestoneTrace(bars.filter((bar) => !lasts(bar)))], layout);
+  return chart(
+    "Gantt chart",
+    [barTrace(bars.filter(lasts)), milestoneTrace(bars.filter((bar) => !lasts(bar)))],
+    layout,
+  );
 }

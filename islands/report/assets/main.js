@@ -40,7 +40,10 @@ function showMoves() {
 
 function showLinks() {
   const sections = [...document.querySelectorAll("section[data-link]:not([hidden])")];
-  fill(document.querySelector("nav"), sections.map(({ id, dataset }) => element("a", { href: `#${id}` }, dataset.link)));
+  fill(
+    document.querySelector("nav"),
+    sections.map(({ id, dataset }) => element("a", { href: `#${id}` }, dataset.link)),
+  );
 }
 
 function showSummary() {
@@ -63,7 +66,9 @@ function showChoices() {
   };
   offer("plan-choice", labels, (at) => ({ plan: run.front[at] }));
   offer("other-choice", labels, (at) => ({ other: run.front[at] }));
-  offer("project-choice", ["All projects", ...run.projects.map(projectName)], (at) => ({ project: run.projects[at - 1] ?? null }));
+  offer("project-choice", ["All projects", ...run.projects.map(projectName)], (at) => ({
+    project: run.projects[at - 1] ?? null,
+  }));
   byId("project-filter").hidden = run.projects.length < 2;
   byId("compare").hidden = run.front.length < 2;
   showMoveFilters(showMoves);

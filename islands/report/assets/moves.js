@@ -2,7 +2,11 @@
 
 function showMoveFilters(onchange) {
   const renewables = run.resources.filter((resource) => resource.renewable);
-  fill(byId("move-resource"), new Option("All resources", ""), renewables.map(({ id }) => new Option(id, `id:${id}`)));
+  fill(
+    byId("move-resource"),
+    new Option("All resources", ""),
+    renewables.map(({ id }) => new Option(id, `id:${id}`)),
+  );
   byId("move-resource").onchange = onchange;
   byId("move-travelling").onchange = onchange;
 }

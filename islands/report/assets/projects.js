@@ -10,14 +10,21 @@ function projectsView(plan, details, projects, chooseProject) {
     textColumn("Project", ({ project }) => linkButton(project.id, () => chooseProject(project))),
     numberColumn(run.dates ? "Start" : "Start day", ({ start }) => moment(start, startDate(start))),
     numberColumn(run.dates ? "Finish" : "Finish day", ({ finish }) => moment(finish, finishDate(finish))),
-    dues.length > 0 && numberColumn("Due", ({ project }) => (project.due === null ? "–" : moment(project.due, dateText(project.dueDate)))),
+    dues.length > 0 &&
+      numberColumn("Due", ({ project }) =>
+        project.due === null ? "–" : moment(project.due, dateText(project.dueDate)),
+      ),
     dues.length > 0 && numberColumn("Outcome", latenessText),
-    dues.some((row) => row.charge) && numberColumn(costHeading("Penalty"), ({ charge }) => (charge ? money(charge) : "–")),
+    dues.some((row) => row.charge) &&
+      numberColumn(costHeading("Penalty"), ({ charge }) => (charge ? money(charge) : "–")),
     graphicColumn(dues.length ? "Span; the line is the due date" : "Span", (row) => projectTrack(row, scale)),
   ];
   const late = dues.filter((row) => row.late > NOISE).length;
   return [
-    dues.length > 1 && hint(`${late || "None"} of ${count(dues.length, "project")} with a due date ${late > 1 ? "finish" : "finishes"} late.`),
+    dues.length > 1 &&
+      hint(
+        `${late || "None"} of ${count(dues.length, "project")} with a due date ${late > 1 ? "finish" : "finishes"} late.`,
+      ),
     paged(rows, 25, "Projects", (page) => table(columns, page)),
   ];
 }

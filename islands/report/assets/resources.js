@@ -16,7 +16,8 @@ function resourcesView(plan, details, project) {
     .map((resource) => (resource.renewable ? renewableUsage(resource, moves) : consumption(resource, tasks, finish)))
     .filter(({ layers }) => layers.some((layer) => layer.periods.length));
   if (!usages.length) return null;
-  const one = (usage) => figure(withAside(usage.resource.id, usage.summary), usageChart(usage, plan, span));
+  const one = (usage) =>
+    figure(withAside(usage.resource.id, usage.summary), usageChart(usage, plan, span, usages.length > 1 ? 240 : 300));
   return [
     project && hint(`Only the units that serve ${projectName(project)}. The limit is that of the whole portfolio.`),
     paged(usages, 8, "Resources", (page) => element("div", { className: "pairs" }, page.map(one))),
@@ -31,13 +32,15 @@ function renewableUsage(resource, moves) {
     return { ...state, periods, unitDays: sum(periods.map(([from, to, units]) => (to - from) * units)) };
   });
   const total = sum(layers.map((layer) => layer.unitDays));
-  const shares = layers.map((layer) => `${layer.name} ${((100 * layer.unitDays) / total).toFixed(1)}%`);
+  const shares = layers.map((layer) => `${layer.name} ${percent(layer.unitDays / total)}`);
   return { resource, layers, summary: `${shares.join(", ")} of ${whole(total)} unit-days` };
 }
 
 function consumption(resource, tasks, finish) {
   const position = run.resources.indexOf(resource);
-  const periods = tasks.map((task) => [task.start, finish + 1, task.mode.demand[position]]).filter(([, , units]) => units);
+  const periods = tasks
+    .map((task) => [task.start, finish + 1, task.mode.demand[position]])
+    .filter(([, , units]) => units);
   const summary = `${whole(sum(periods.map(([, , units]) => units)))} consumed`;
   return { resource, layers: [{ ...STATES[0], name: "consumed so far", periods }], summary };
 }
@@ -52,7 +55,7 @@ function levelsAt(times, periods) {
   return times.map((time) => (level += changes.get(time) ?? 0));
 }
 
-function usageChart({ resource, layers }, plan, span) {
+function usageChart({ resource, layers }, plan, span, height) {
   const edges = layers.flatMap((layer) => layer.periods).flatMap(([from, to]) => [from, to]);
   const times = [...new Set([...span, ...edges])].sort((a, b) => a - b);
   const areas = layers.map(({ name, colour, shape, periods }) => ({
@@ -67,9 +70,15 @@ function usageChart({ resource, layers }, plan, span) {
     hovertemplate: "%{y:,}",
   }));
   const limit = limitAt(plan.steps, resource);
-  const line = { x: span, y: [limit, limit], mode: "lines", line: { color: INK, width: 1.5, dash: "6px,3px" }, hoverinfo: "skip" };
+  const line = {
+    x: span,
+    y: [limit, limit],
+    mode: "lines",
+    line: { color: INK, width: 1.5, dash: "6px,3px" },
+    hoverinfo: "skip",
+  };
   const layout = {
-    height: 230,
+    height,
     showlegend: true,
     hovermode: "x unified",
     xaxis: timeAxis("Working day", ...span),
