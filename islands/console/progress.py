@@ -8,6 +8,15 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.text import Text
 
+STOP_REASONS = {
+    "time_limit": "stopped at the time limit",
+    "evaluations": "stopped at the limit on evaluations",
+    "no_improvement": "stopped as the front no longer improved",
+    "optimal": "stopped as the plan is optimal",
+    "signal": "stopped by a signal",
+    "error": "stopped by an error",
+}
+
 _BAR_WIDTH = 40
 
 

@@ -1,0 +1,30 @@
+# One image for the head, the workers and a lone batch job. Build it from the top of the repository:
+#   docker build --file deploy/Dockerfile --tag frc-islands .
+FROM python:3.11-slim-bookworm
+
+# KubeRay's probes call wget, and it submits jobs through the dashboard, which ray[default] brings.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends wget \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --create-home --uid 1000 islands \
+    && install --directory --owner islands /data /var/cache/islands
+
+COPY pyproject.toml README.md cli.py /src/
+COPY decoder /src/decoder
+COPY islands /src/islands
+COPY examples /src/examples
+RUN pip install --no-cache-dir "/src[s3]" "ray[default]==2.61.0"
+COPY --chmod=755 deploy/kubernetes/job.sh /usr/local/bin/islands-job
+
+USER 1000
+WORKDIR /data
+ENV HOME=/home/islands ISLANDS_CACHE_DIR=/var/cache/islands RAY_USAGE_STATS_ENABLED=0
+
+# Without this file, a Ray head asks cloud metadata addresses where it is.
+RUN echo '{}' > "$HOME/ray_bootstrap_config.yaml"
+# A short run compiles the kernels into the image.
+RUN islands solve example:bridge --backend local --evaluations 1000 --no-report --out /data/warm-up \
+    && rm -r /data/warm-up
+
+CMD ["islands", "--help"]

@@ -1,0 +1,68 @@
+# promtool test rules deploy/prometheus/alerts.test.yml
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: a healthy run, with one restart, raises nothing
+    interval: 1m
+    input_series:
+      - {series: 'islands_searching{instance="a"}', values: 1x60}
+      - {series: 'islands_evaluations_total{instance="a"}', values: 0+1000x60}
+      - {series: 'islands_restarts_total{instance="a"}', values: 0x50 1x9}
+      - {series: 'islands_last_checkpoint_timestamp_seconds{instance="a"}', values: 0+60x60}
+      - {series: 'islands_checkpoint_interval_seconds{instance="a"}', values: 30x60}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: IslandsStalled}
+      - {eval_time: 55m, alertname: IslandsStalled}
+      - {eval_time: 55m, alertname: IslandRestarting}
+      - {eval_time: 55m, alertname: IslandsCheckpointStale}
+
+  - name: a run that has ended is neither stalled nor stale
+    interval: 1m
+    input_series:
+      - {series: 'islands_searching{instance="a"}', values: 0x60}
+      - {series: 'islands_evaluations_total{instance="a"}', values: 5000x60}
+      - {series: 'islands_last_checkpoint_timestamp_seconds{instance="a"}', values: 0x60}
+      - {series: 'islands_checkpoint_interval_seconds{instance="a"}', values: 30x60}
+    alert_rule_test:
+      - {eval_time: 55m, alertname: IslandsStalled}
+      - {eval_time: 55m, alertname: IslandsCheckpointStale}
+
+  - name: evaluations stop after ten minutes
+    interval: 1m
+    input_series:
+      - {series: 'islands_searching{instance="a"}', values: 1x60}
+      - {series: 'islands_evaluations_total{instance="a"}', values: 0+1000x10 10000x49}
+    alert_rule_test:
+      - {eval_time: 20m, alertname: IslandsStalled}
+      - eval_time: 45m
+        alertname: IslandsStalled
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations: {summary: The run on a has finished no round for half an hour.}
+
+  - name: an island restarts each minute, then recovers
+    interval: 1m
+    input_series:
+      - {series: 'islands_restarts_total{instance="a"}', values: 0x20 1+1x4 5x34}
+    alert_rule_test:
+      - eval_time: 26m
+        alertname: IslandRestarting
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: Islands of the run on a keep restarting. Its log has the causes.}
+      - {eval_time: 55m, alertname: IslandRestarting}
+
+  - name: checkpoints stop after ten minutes
+    interval: 1m
+    input_series:
+      - {series: 'islands_searching{instance="a"}', values: 1x60}
+      - {series: 'islands_last_checkpoint_timestamp_seconds{instance="a"}', values: 0+60x10 600x49}
+      - {series: 'islands_checkpoint_interval_seconds{instance="a"}', values: 30x60}
+    alert_rule_test:
+      - {eval_time: 20m, alertname: IslandsCheckpointStale}
+      - eval_time: 25m
+        alertname: IslandsCheckpointStale
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations: {summary: The run on a is not saving checkpoints. Check its disk or object store.}

@@ -1,0 +1,1 @@
+"""Where epochs run: on Ray actors, or on threads of this process."""

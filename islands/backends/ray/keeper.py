@@ -1,0 +1,108 @@
+"""Keeping one island's actor alive."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import ray
+
+from islands.backends.base import deadline_in, seconds_until
+from islands.backends.ray.actor import Island
+from islands.backends.ray.channel import Channel
+from islands.backends.ray.nodes import Node, Nodes, cause_of
+from islands.errors import RunError
+
+MOST_ATTEMPTS = 5
+_START_SECONDS = 300
+
+_IslandActor: Any = ray.remote(Island)
+
+
+class EpochTimeout:
+    """How long an epoch may take before its actor is given up as hung."""
+
+    _BEFORE_ANY, _LEAST, _TIMES_THE_LONGEST = 900.0, 60.0, 10
+
+    def __init__(self, fixed: float | None) -> None:
+        self._fixed = fixed
+        self._longest: float | None = None
+
+    def observe(self, seconds: float) -> None:
+        self._longest = max(self._longest or 0.0, seconds)
+
+    def seconds(self) -> float:
+        if self._fixed is not None:
+            return self._fixed
+        return self._BEFORE_ANY if self._longest is None else max(self._LEAST, self._TIMES_THE_LONGEST * self._longest)
+
+
+class _HungError(Exception):
+    pass
+
+
+class Keeper:
+    """A thread that runs an island's orders on its actor, and on a new one whenever that dies or hangs."""
+
+    def __init__(self, island: int, briefing: Any, nodes: Nodes, timeout: EpochTimeout, channel: Channel) -> None:
+        self._island = island
+        self._briefing = briefing
+        self._nodes = nodes
+        self._timeout = timeout
+        self._channel = channel
+        self._orders: queue.SimpleQueue[tuple[bytes, float | None]] = queue.SimpleQueue()
+        self._actor: Any = None
+        self._node: Node | None = None
+        threading.Thread(target=self._keep, name=f"island-{island}", daemon=True).start()
+
+    def submit(self, order: bytes, seconds: float | None) -> None:
+        self._orders.put((order, deadline_in(seconds)))
+
+    def _keep(self) -> None:
+        self._persist(lambda: self._channel.send("warm", self._island))
+        while True:
+            self._persist(partial(self._run, *self._orders.get()))
+
+    def _persist(self, action: Callable[[], None]) -> None:
+        """Do something that needs a warm actor, starting as many as it takes, within reason."""
+        for attempt in range(1, MOST_ATTEMPTS + 1):
+            try:
+                self._settle()
+                return action()
+            except (ray.exceptions.RayError, _HungError) as error:
+                cause = str(error) if isinstance(error, _HungError) else cause_of(error)
+            self._dismiss()
+            self._nodes.evict(self._island)
+            if attempt < MOST_ATTEMPTS:
+                self._channel.send("restart", self._island, cause)
+        raise RunError(f"Island {self._island} failed {MOST_ATTEMPTS} times in a row. The last time: {cause}")
+
+    def _settle(self) -> None:
+        """Have a warm actor on the island's node. Between epochs, this is also how an island moves to a new node."""
+        node = self._nodes.place(self._island)
+        if node is self._node:
+            return
+        self._dismiss()
+        self._actor, self._node = _IslandActor.options(**node.options).remote(self._briefing), node
+        try:
+            ray.get(self._actor.warm.remote(), timeout=_START_SECONDS)
+        except ray.exceptions.GetTimeoutError:
+            raise _HungError(f"its actor did not start on {node.name} within {_START_SECONDS} s.") from None
+
+    def _run(self, order: bytes, deadline: float | None) -> None:
+        began = time.monotonic()
+        epoch = self._actor.run.remote(order, seconds_until(deadline))
+        # The timeout is read anew, as other islands' epochs may show meanwhile how long one should take.
+        while not ray.wait([epoch], timeout=1)[0]:
+            if time.monotonic() - began > (allowed := self._timeout.seconds()):
+                raise _HungError(f"its epoch took over {allowed:g} s (--epoch-timeout).")
+        report, seconds = ray.get(epoch, timeout=_START_SECONDS), time.monotonic() - began
+        self._timeout.observe(seconds)
+        self._channel.send("report", self._island, report, seconds)
+
+    def _dismiss(self) -> None:
+        if self._actor is not None:
+            ray.kill(self._actor)
+        self._actor = self._node = None

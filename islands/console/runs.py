@@ -1,0 +1,41 @@
+"""The `solve` and `resume` commands."""
+
+import re
+from pathlib import PurePath
+from typing import Any
+
+from decoder.errors import InputError
+from islands import api
+from islands.console.front_table import show_front
+from islands.settings import Settings
+
+
+def solve(problem: str, out: str | None, options: dict[str, Any]) -> None:
+    given = _given(options)
+    overwrite, resume = given.pop("overwrite"), given.pop("resume")
+    settings = Settings(**given | {"steps": _held_steps(given.pop("steps"))})
+    folder = _default_folder(problem) if out is None else out
+    api.solve(problem, folder, settings, overwrite=overwrite, resume=resume)
+    show_front(folder)
+
+
+def resume(folder: str, options: dict[str, Any]) -> None:
+    api.resume(folder, **_given(options))
+    show_front(folder)
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _held_steps(pairs: list[tuple[str, int]]) -> dict[str, int]:
+    steps: dict[str, int] = {}
+    for resource, step in pairs:
+        if steps.setdefault(resource, step) != step:
+            raise InputError(f"--step holds '{resource}' at both {steps[resource]} and {step}. Give one of them.")
+    return steps
+
+
+def _default_folder(problem: str) -> str:
+    name = PurePath(problem.removeprefix("example:")).stem
+    return "runs/" + (re.sub(r"[^\w.-]+", "-", name).strip(".-") or "run")

@@ -1,0 +1,59 @@
+"""How a run stands at one moment."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from islands.storage.documents import FORMAT
+
+
+@dataclass(frozen=True)
+class IslandStatus:
+    """`steps` has the lowest and highest step of each flexible resource; `front_share` runs from 0 to 1."""
+
+    island: int
+    steps: dict[str, tuple[int, int]]
+    evaluations: int
+    front_share: float
+    migrants_sent: int
+    migrants_accepted: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Status:
+    """`state` is starting, searching, finishing or ended. Points are (duration, cost); `_time` is a Unix time."""
+
+    name: str
+    state: str
+    stopped_by: str | None
+    error: str | None
+    update_time: float
+    search_seconds: float
+    seconds_left: float | None
+    share_done: float
+    coordination_seconds: float
+    evaluations: int
+    epochs: int
+    restarts: int
+    front_size: int
+    fastest: tuple[float, float] | None
+    cheapest: tuple[float, float] | None
+    duration_lower_bound: float
+    hypervolume: float | None
+    hypervolume_reference: list[float] | None
+    improvement_time: float | None
+    checkpoint_time: float | None
+    checkpoint_interval: float
+    epoch_counts: list[int]
+    epoch_seconds: float
+    islands: list[IslandStatus]
+
+    def to_data(self) -> dict[str, Any]:
+        return {"format": FORMAT, **asdict(self)}
+
+
+@dataclass
+class Board:
+    """Where the coordinator posts for the server's threads. Each value is replaced whole, so neither needs a lock."""
+
+    status: Status | None = None
+    front: dict[str, Any] | None = None

@@ -1,0 +1,30 @@
+"""Doing a chore now and then, without taking much of the search's time."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Pace:
+    """A chore is due once its interval has passed, and so much time that its last turn took at most `share` of it."""
+
+    def __init__(self, share: float, expected_cost: float = 0.0) -> None:
+        self._share = share
+        self._cost = expected_cost
+        self._ended_at = -math.inf
+
+    def is_due(self, interval: float, seconds_left: float | None = None) -> bool:
+        """Never where the chore could run past the time limit."""
+        if seconds_left is not None and seconds_left < 2 * self._cost:
+            return False
+        return time.monotonic() - self._ended_at >= max(interval, self._cost / self._share)
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        began = time.monotonic()
+        try:
+            yield
+        finally:
+            self._ended_at = time.monotonic()
+            self._cost = self._ended_at - began

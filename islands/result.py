@@ -1,0 +1,21 @@
+"""What a search returns."""
+
+from dataclasses import dataclass, field
+
+from decoder.plan import Plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The front by rising duration, each plan checked and at least a cent cheaper than the one before.
+
+    `evaluations` and `search_seconds` cover the whole run, through any resumes; `startup_seconds` its last start.
+    `stopped_by` is "time_limit", "evaluations", "no_improvement" or "optimal".
+    """
+
+    plans: list[Plan] = field(repr=False)
+    evaluations: int
+    search_seconds: float
+    startup_seconds: float
+    stopped_by: str
+    duration_lower_bound: float

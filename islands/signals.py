@@ -1,0 +1,52 @@
+"""Stopping by signal without losing work."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+from islands.errors import Interrupted
+
+
+class SignalWatch:
+    """Raises Interrupted at a signal, except while there is work to save: then it only takes note.
+
+    A second Ctrl-C always raises. A second SIGTERM does not, as schedulers often send one by two routes.
+    """
+
+    def __init__(self) -> None:
+        self.received: int | None = None
+        self._deferring = False
+
+    @contextmanager
+    def deferred(self) -> Iterator[None]:
+        self._deferring = True
+        try:
+            yield
+        finally:
+            self._deferring = False
+
+    def handle(self, number: int, _frame: FrameType | None) -> None:
+        insisted = number == self.received == signal.SIGINT
+        self.received = number
+        if insisted or not self._deferring:
+            raise Interrupted(number)
+
+
+@contextmanager
+def watch_signals() -> Iterator[SignalWatch]:
+    """Take over the stop signals, where this thread may, and give them back afterwards."""
+    watch = SignalWatch()
+    if threading.current_thread() is not threading.main_thread():
+        yield watch
+        return
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # Under nohup it is ignored, and must stay so.
+        numbers.append(signal.SIGHUP)
+    previous = {number: signal.signal(number, watch.handle) for number in numbers}
+    try:
+        yield watch
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -1,0 +1,72 @@
+"""The result folder: which files are ours, and the right to write them."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from decoder.errors import InputError
+from islands.storage.checkpoints import LATEST, PREVIOUS, Checkpoints
+from islands.storage.locks import lock_for
+from islands.storage.stores import open_store
+
+FRONT, FRONT_CSV, PROBLEM, HISTORY, STATUS = "front.json", "front.csv", "problem.json", "history.jsonl", "status.json"
+REPORTS = ("report.html", "plans.xlsx")
+
+_PLAN_FILE = re.compile(r"plans/(\d{3,}|live-[0-9a-f]{16})\.json")
+# Cleared in this order: front.json before the plans that it names, and last the checkpoint that marks a run.
+_FIRST_TO_GO = (FRONT, FRONT_CSV, *REPORTS, HISTORY, STATUS, PROBLEM)
+
+
+class ResultFolder:
+    def __init__(self, location: str) -> None:
+        self.store = open_store(location)
+        self.checkpoints = Checkpoints(self)
+        self._lock = lock_for(self.store)
+
+    @contextmanager
+    def locked(self) -> Iterator["ResultFolder"]:
+        self._lock.acquire()
+        try:
+            yield self
+        finally:
+            self._lock.release()
+
+    def is_in_use(self) -> bool:
+        return self._lock.is_held()
+
+    def write(self, name: str, content: bytes) -> None:
+        self._lock.confirm()
+        self.store.write(name, content)
+
+    def delete(self, name: str) -> None:
+        self._lock.confirm()
+        self.store.delete(name)
+
+    def plan_files(self) -> list[str]:
+        return [name for name in self.store.names("plans") if _PLAN_FILE.fullmatch(name)]
+
+    def require_room(self, overwrite: bool) -> None:
+        """Refuse to replace an earlier run unasked, or ever to replace files that no run wrote."""
+        taken, location = self._files_of_a_run(), self.store.location
+        if not taken:
+            return
+        if not (self.checkpoints.exist() or {FRONT, PROBLEM} <= set(taken)):
+            raise InputError(
+                f"{location} holds no earlier run, but has {taken[0]}, which a run would replace. "
+                "Move that file, or name another folder with --out."
+            )
+        if not overwrite:
+            raise InputError(
+                f"{location} holds an earlier run. Replace it with --overwrite, carry it on with --resume, "
+                "or name another folder with --out."
+            )
+
+    def clear(self) -> None:
+        """Delete an earlier run's files, and no others."""
+        for name in self._files_of_a_run():
+            self.delete(name)
+
+    def _files_of_a_run(self) -> list[str]:
+        plans = self.plan_files()
+        present = {*self.store.names(), *plans}
+        return [name for name in (*_FIRST_TO_GO, *plans, PREVIOUS, LATEST) if name in present]
