@@ -8,6 +8,7 @@ from decoder.checker import Checker
 from decoder.checker.clock import Clock
 from decoder.checker.jobs import Option, list_jobs, project_members, worked_units
 from decoder.checker.travel import NO_TRIP, Trip, roads_by_resource
+from decoder.errors import InfeasibleError
 from decoder.network import expand
 from decoder.plan import Move, Plan, PlannedTask
 from decoder.problem import Flex, Problem, Resource
@@ -91,7 +92,11 @@ class Tables:
         moves = [
             Move(key, None if source is None else ids[source], ids[to], units) for key, source, to, units in routes
         ]
-        return self._checker.price(Plan(0, 0, dict(steps), {}, tasks, moves))
+        try:
+            return self._checker.price(Plan(0, 0, dict(steps), {}, tasks, moves))
+        except InfeasibleError as error:
+            # Not to be taken for a problem that has no plan.
+            raise RuntimeError(f"A peer's model is wrong. {error}") from error
 
     @cached_property
     def _checker(self) -> Checker:

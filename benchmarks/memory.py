@@ -1,0 +1,33 @@
+"""The memory of the islands that this process has started."""
+
+import contextlib
+import threading
+from typing import Self
+
+import psutil
+
+_SAMPLE_SECONDS = 0.25
+
+
+class IslandMemory:
+    """While entered, samples the resident memory of each Ray actor; `peak` is the most that one held, in bytes."""
+
+    def __init__(self) -> None:
+        self.peak = 0
+        self._done = threading.Event()
+        self._sampler = threading.Thread(target=self._sample, daemon=True)
+
+    def __enter__(self) -> Self:
+        self._sampler.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._done.set()
+        self._sampler.join()
+
+    def _sample(self) -> None:
+        while not self._done.wait(_SAMPLE_SECONDS):
+            for process in psutil.Process().children(recursive=True):
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    if process.name().startswith("ray::"):
+                        self.peak = max(self.peak, process.memory_info().rss)

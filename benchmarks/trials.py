@@ -1,0 +1,114 @@
+"""One run of one solver on one problem, in a process of its own and on the cores that it is given."""
+
+import json
+import multiprocessing
+import os
+import resource
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+import decoder
+import islands
+from benchmarks.comparison import Point, undominated
+from benchmarks.memory import IslandMemory
+from benchmarks.portfolios import portfolio
+from decoder.errors import InfeasibleError
+
+METHODS = ("best", "paper")
+SOLVERS = (*METHODS, "cp-sat", "pymoo")
+SYNTHETIC = "synthetic:"
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`problem` is what `decoder.read` takes, or synthetic:TASKS. With no `deadline`, CP-SAT minimises duration."""
+
+    problem: str
+    solver: str
+    seconds: float
+    seed: int
+    cores: int
+    backend: str | None = None
+    deadline: float | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`front` is from checked plans, and empty where none was found. `whole_job` is measured on synthetic problems."""
+
+    front: list[Point]
+    seconds: float
+    evaluations: int = 0
+    whole_job: dict[str, float] = field(default_factory=dict)
+
+
+def run_alone(trial: Trial) -> Outcome:
+    with _new_processes(1) as pool:
+        return pool.submit(_run, trial).result()
+
+
+def _new_processes(count: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(count, mp_context=multiprocessing.get_context("spawn"))
+
+
+def _run(trial: Trial) -> Outcome:
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: trial.cores])
+    if trial.problem.startswith(SYNTHETIC):
+        return _whole_job(trial)
+    solve = {"cp-sat": _cp_sat, "pymoo": _pymoo}.get(trial.solver, _product)
+    began = time.perf_counter()
+    try:
+        return solve(trial)
+    except (InfeasibleError, TimeoutError):
+        return Outcome([], time.perf_counter() - began)
+
+
+def _product(trial: Trial, out: Path | None = None) -> Outcome:
+    settings = islands.Settings(
+        time_limit=trial.seconds, seed=trial.seed, method=trial.solver, backend=trial.backend or "ray"
+    )
+    result = islands.solve(trial.problem, out, settings)
+    return Outcome([(plan.duration, plan.cost) for plan in result.plans], result.search_seconds, result.evaluations)
+
+
+def _whole_job(trial: Trial) -> Outcome:
+    """From a problem's file to a result folder with its report."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "portfolio.json")
+        file.write_text(json.dumps(portfolio(int(trial.problem.removeprefix(SYNTHETIC)))), encoding="utf-8")
+        began = time.perf_counter()
+        with IslandMemory() as memory:
+            outcome = _product(replace(trial, problem=str(file)), Path(folder, "run"))
+        measured = {
+            "wall_seconds": time.perf_counter() - began,
+            "island_bytes": memory.peak,
+            "coordinator_bytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024,
+        }
+    return replace(outcome, whole_job=measured)
+
+
+def _cp_sat(trial: Trial) -> Outcome:
+    from benchmarks.peers.exact import cheapest_plan, shortest_plan
+
+    problem = decoder.read(trial.problem)
+    began = time.perf_counter()
+    if trial.deadline is None:
+        plan = shortest_plan(problem, trial.seconds, cores=trial.cores, seed=trial.seed)
+    else:
+        plan = cheapest_plan(problem, trial.deadline, trial.seconds, cores=trial.cores, seed=trial.seed)
+    return Outcome([(plan.duration, plan.cost)], time.perf_counter() - began)
+
+
+def _pymoo(trial: Trial) -> Outcome:
+    """pymoo runs on one core, so each core gets a run of its own and their fronts are merged."""
+    from benchmarks.peers.nsga2 import evolve
+
+    seeds = range(trial.seed * trial.cores, (trial.seed + 1) * trial.cores)
+    with _new_processes(trial.cores) as pool:
+        runs = list(pool.map(partial(evolve, decoder.read(trial.problem), trial.seconds), seeds))
+    front = undominated((plan.duration, plan.cost) for run in runs for plan in run.plans)
+    return Outcome(front, max(run.seconds for run in runs), sum(run.evaluations for run in runs))
