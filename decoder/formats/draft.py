@@ -14,7 +14,10 @@ from decoder.validation.slips import likely_slips
 
 @dataclass
 class Draft:
-    """`origin` gives the file, sheet and cell of a key; `unread` has the keys that `faults` already speak of."""
+    """`origin` gives the file, sheet and cell of a key; `unread` has the keys that `faults` already speak of.
+
+    An empty key there means that a whole table is unread, so that further checks would only mislead.
+    """
 
     source: str
     data: Any = None
@@ -28,6 +31,8 @@ class Draft:
 
     def problem(self) -> Problem:
         """The valid problem, or InputError with all its faults."""
+        if () in self.unread:
+            raise InputError(*_first(self.faults))
         problem, faults = review(self.data, self.unread)
         if problem is None or faults or self.faults:
             raise InputError(*_first(self.faults), *self.describe(faults))

@@ -6,6 +6,7 @@ from decoder.errors import InputError
 from decoder.validation.faults import hint, shown
 
 PREFIX = "example:"
+STARTER = Path(__file__).with_name("starter.toml")
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 

@@ -8,7 +8,7 @@ from decoder.problem import FORMAT, Problem
 
 def to_data(problem: Problem) -> dict[str, Any]:
     """Keys that have their default value are left out."""
-    data = _tidy(problem.model_dump(mode="json", by_alias=True, exclude_defaults=True))
+    data = _tidy(problem.model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude_none=True))
     for work in (*data.get("tasks", ()), *data.get("activities", ())):
         if "after" in work:
             work["after"] = [link["id"] if len(link) == 1 else link for link in work["after"]]

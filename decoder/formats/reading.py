@@ -10,6 +10,8 @@ from decoder.formats.draft import Draft
 from decoder.formats.keyed import read_json, read_toml
 from decoder.formats.patterson import read_mplib, read_patterson
 from decoder.formats.psplib import read_psplib
+from decoder.formats.sheets.csv_folder import read_csv_folder
+from decoder.formats.sheets.workbook import read_workbook
 from decoder.formats.yaml_file import read_yaml
 from decoder.problem import Problem
 
@@ -18,6 +20,9 @@ _READERS: dict[str, Callable[[Path], Draft]] = {
     ".json": read_json,
     ".yaml": read_yaml,
     ".yml": read_yaml,
+    ".xlsx": read_workbook,
+    ".xlsm": read_workbook,
+    ".ods": read_workbook,
     ".sm": read_psplib,
     ".mm": read_psplib,
     ".rcp": read_patterson,
@@ -39,6 +44,10 @@ def read_draft(path: str | os.PathLike[str]) -> Draft:
     file = examples.example_path(name.removeprefix(examples.PREFIX)) if is_example else Path(name)
     if not os.path.exists(file):  # noqa: PTH110 - Path.exists raises on a name that is too long
         raise InputError(f"{name}: there is no such file or folder; check the path")
+    if file.is_dir():
+        return read_csv_folder(file)
+    if file.suffix.lower() in (".csv", ".tsv"):
+        raise InputError(f"{name}: a CSV file holds only one table of a problem; give the folder that holds them all")
     if file.suffix.lower() not in _READERS:
-        raise InputError(f"{name}: the ending does not name a known format; use one of {', '.join(_READERS)}")
+        raise InputError(f"{name}: the ending does not name a known format; save it as one of {', '.join(_READERS)}")
     return _READERS[file.suffix.lower()](file)

@@ -36,14 +36,14 @@ def read_text(path: Path, notes: list[str]) -> str:
     """A comment such as `# encoding: cp1250` near the top names the code page of a file that is not Unicode."""
     raw = read_bytes(path)
     declared = _DECLARATION.search(raw[:500])
-    return decode(raw, str(path), notes, declared[1].decode() if declared else None)
+    return decode(raw, str(path), [], declared[1].decode()) if declared else decode(raw, str(path), notes)
 
 
 def decode(raw: bytes, source: str, notes: list[str], code_page: str | None = None) -> str:
-    """Text with plain line ends. A code page that had to be guessed is told of in `notes`."""
+    """Text with plain line ends. `code_page` is for bytes that are not Unicode; its use is told of in `notes`."""
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{source}: is a workbook or an archive, not text; save it as .xlsx or .ods, with that ending")
-    encoding = _unicode_form(raw) or code_page or likeliest_code_page(raw)
+    encoding = unicode_form(raw) or code_page or likeliest_code_page(raw)
     try:
         text = raw.decode(encoding)
     except UnicodeError as error:
@@ -54,7 +54,7 @@ def decode(raw: bytes, source: str, notes: list[str], code_page: str | None = No
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError(f"{source}: is not a text file, or is damaged; save it again as UTF-8")
-    if not encoding.startswith("utf") and not code_page:
+    if not encoding.startswith("utf"):
         words = list(dict.fromkeys(word for word in re.findall(r"""[^\s"',;]+""", text) if not word.isascii()))
         notes.append(
             f"{source}: is not UTF-8 and was read as {encoding}, which gives {listed(words, 3)}; "
@@ -63,7 +63,7 @@ def decode(raw: bytes, source: str, notes: list[str], code_page: str | None = No
     return text
 
 
-def _unicode_form(raw: bytes) -> str | None:
+def unicode_form(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
@@ -71,8 +71,7 @@ def _unicode_form(raw: bytes) -> str | None:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    # UTF-8 with a few stray bytes is still UTF-8: it must be refused, not read as a code page.
+    text = raw.decode("utf-8", "replace")
+    stray = text.count("\ufffd") - raw.count("\ufffd".encode())
+    return "utf-8" if not stray or len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray else None

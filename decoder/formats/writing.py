@@ -8,6 +8,11 @@ from typing import Any
 from decoder.errors import InputError
 from decoder.formats.keyed import json_bytes, toml_bytes
 from decoder.formats.plain import to_data
+from decoder.formats.sheets.csv_folder import csv_bytes, table_files
+from decoder.formats.sheets.layout import layout_named
+from decoder.formats.sheets.ods import ods_bytes
+from decoder.formats.sheets.tabulate import Page, tabulate
+from decoder.formats.sheets.xlsx import xlsx_bytes
 from decoder.formats.yaml_file import yaml_bytes
 from decoder.problem import Problem
 from decoder.validation import validate
@@ -17,26 +22,47 @@ _WRITERS: dict[str, Callable[[dict[str, Any]], bytes]] = {
     ".json": json_bytes,
     ".yaml": yaml_bytes,
     ".yml": yaml_bytes,
+    ".xlsx": lambda data: xlsx_bytes(tabulate(data)),
+    ".ods": lambda data: ods_bytes(tabulate(data)),
 }
 
 
 def write(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Write a problem in the format that the path's ending names."""
+    """Write a problem in the format that the path's ending names; with no ending, as a folder of CSV files."""
     validate(problem)
     target = Path(path)
-    if target.suffix.lower() not in _WRITERS:
-        raise InputError(f"{target}: cannot be written in this format; end the name with one of {', '.join(_WRITERS)}")
-    _replace(target, _WRITERS[target.suffix.lower()](to_data(problem)))
-
-
-def _replace(target: Path, content: bytes) -> None:
-    partial = target.with_name(f".{os.getpid()}.{target.name}")
+    is_folder = not target.suffix or os.fspath(path).endswith(("/", os.sep))
+    if not is_folder and target.suffix.lower() not in _WRITERS:
+        raise InputError(
+            f"{target}: cannot be written in this format; end the name with one of {', '.join(_WRITERS)}, "
+            "or with nothing for a folder of CSV files"
+        )
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+        if is_folder:
+            _write_folder(target, tabulate(to_data(problem)))
+        else:
+            _replace({target: _WRITERS[target.suffix.lower()](to_data(problem))})
     except OSError as error:
         raise InputError(f"{target}: cannot be written ({error.strerror}); close it, or choose another path") from None
+
+
+def _write_folder(folder: Path, pages: list[Page]) -> None:
+    contents = {folder / f"{page.name.lower()}.csv": csv_bytes(page) for page in pages}
+    for file, name in table_files(folder).items() if folder.is_dir() else ():
+        if layout_named(name) and file not in contents:
+            raise InputError(f"{file}: would be read as part of the new problem; remove it, or choose another folder")
+    _replace(contents)
+
+
+def _replace(contents: dict[Path, bytes]) -> None:
+    partials: dict[Path, Path] = {}
+    try:
+        for target, content in contents.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            partials[target] = target.with_name(f".{os.getpid()}.{target.name}")
+            partials[target].write_bytes(content)
+        for target, partial in partials.items():
+            partial.replace(target)
+    finally:
+        for partial in partials.values():
+            partial.unlink(missing_ok=True)

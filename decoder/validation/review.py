@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from decoder.errors import InputError
 from decoder.network import expand, unlinked_nodes
@@ -37,9 +37,13 @@ def review(data: object, unread: Sequence[KeyPath] = ()) -> tuple[Problem | None
     faults = [fault for fault in faults if fault.path not in skipped]
     if problem is None:
         return None, faults
-    found = list(_meaning_faults(problem, doomed=bool(patched)))
+    found = _meaning_faults(problem, doomed=bool(patched))
     # A value that was patched over must not be blamed again, nor the record that now lacks it.
     echoes = patched | {path[:-1] for path in patched if len(path) > 3}
+    if any(path[0] in ("locations", "transfers") or "travel" in path for path in patched):
+        echoes.update(("resources", position) for position in range(len(problem.resources)))
+    if any(len(path) == 1 or path[0] in ("tasks", "activities") for path in patched):
+        echoes.add(())
     faults += [fault for fault in found if fault.path not in echoes and not _follows_from(fault, patched)]
     if not faults and not patched:
         _recently_valid.append(_digest(problem))
@@ -49,12 +53,11 @@ def review(data: object, unread: Sequence[KeyPath] = ()) -> tuple[Problem | None
 def _follows_from(fault: Fault, patched: set[KeyPath]) -> bool:
     if fault.path[-2:] == ("flex", "cost") and ("indirect_cost",) in patched:
         return True
-    if not fault.path and any(path[0] in ("tasks", "activities") or len(path) == 1 for path in patched if path):
-        return True
     return any(fault.path[:length] in patched for length in range(1, len(fault.path)))
 
 
-def _meaning_faults(problem: Problem, doomed: bool) -> Iterator[Fault]:
+def _meaning_faults(problem: Problem, doomed: bool) -> list[Fault]:
+    """Having no feasible plan is not a fault, but is told along with the faults of a problem that is refused."""
     unlinkable = [*work_id_faults(problem), *link_faults(problem), *work_cycles(problem)]
     oversized = [*count_faults(problem), *span_faults(problem)]
     faults = [*reference_faults(problem), *unlinkable, *flex_faults(problem), *oversized]
@@ -62,7 +65,7 @@ def _meaning_faults(problem: Problem, doomed: bool) -> Iterator[Fault]:
         faults += _network_faults(problem, linkable=not unlinkable)
         if faults or doomed:
             faults += feasibility_faults(problem)
-    yield from faults
+    return faults
 
 
 def _network_faults(problem: Problem, linkable: bool) -> list[Fault]:

@@ -5,6 +5,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from decoder import limits
 from decoder.problem import Problem, Record
 from decoder.validation.faults import Fault, KeyPath, nearest, shown
 
@@ -43,7 +44,7 @@ _STAND_INS: dict[str | int, object] = {
     "from": "?",
     "to": "?",
     "location": "?",
-    "capacity": 10**9,
+    "capacity": limits.UNITS // 2,
     "start": "2000-01-01",
     "units": [],
     "modes": [{"duration": 0}],

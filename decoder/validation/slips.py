@@ -52,6 +52,10 @@ def _place_slips(problem: Problem) -> Iterator[Fault]:
     known.update(task.location for task in problem.tasks if task.location)
     known.update(resource.pool for resource in problem.resources if resource.pool)
     known.update(location.id for location in problem.locations)
+    spellings: dict[str, str] = {}
+    for place in sorted(known):
+        if (other := spellings.setdefault("".join(place.casefold().split()), place)) != place:
+            yield Fault((), f"{shown(other)} and {shown(place)} are two locations; if they are one, spell them alike")
     strays: dict[str, int] = {}
     for position, row in enumerate(problem.transfers):
         if row.from_ == row.to and (row.days or row.cost):

@@ -1,0 +1,1 @@
+"""Problems as tables: workbooks, and folders of CSV files."""

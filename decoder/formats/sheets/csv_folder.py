@@ -1,0 +1,89 @@
+"""A folder of CSV files, one a sheet."""
+
+import csv
+import io
+import re
+from itertools import islice
+from pathlib import Path
+
+from decoder import limits
+from decoder.errors import InputError
+from decoder.formats.code_pages import likeliest_code_page
+from decoder.formats.draft import Draft
+from decoder.formats.sheets import layout
+from decoder.formats.sheets.assembly import assemble
+from decoder.formats.sheets.book import Sheets
+from decoder.formats.sheets.numbers import number_text
+from decoder.formats.sheets.sheet import Sheet
+from decoder.formats.sheets.table import heading_of
+from decoder.formats.sheets.tabulate import Page
+from decoder.formats.text import decode, read_bytes, unicode_form
+
+_SEPARATORS = "\t;,|"
+_ENCODING_SETTING = re.compile(rb'^[\s",;]*encoding[\s"]*[,;\t|][ \t"]*([\w-]+)', re.IGNORECASE | re.MULTILINE)
+
+
+def table_files(folder: Path) -> dict[Path, str]:
+    """Each file with its sheet's name. Spreadsheets export `Book - Tasks.csv`, so a shared prefix is dropped."""
+    try:
+        files = sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~")))
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror}); check its permissions") from None
+    files = [file for file in files if file.suffix.lower() in (".csv", ".tsv", ".txt")]
+    if any(layout.layout_named(file.stem) for file in files):
+        return {file: file.stem for file in files}
+    parts = {file: re.split(r"[-_.](?=[^-_.]*$)", file.stem) for file in files}
+    is_one_book = len({part[0] for part in parts.values() if layout.layout_named(part[-1])}) == 1
+    return {file: part[-1] if is_one_book else file.stem for file, part in parts.items()}
+
+
+def read_csv_folder(folder: Path) -> Draft:
+    sheets = Sheets(str(folder))
+    claimed = sheets.claim((str(file), name) for file, name in table_files(folder).items())
+    contents = {place: read_bytes(Path(place)) for place in claimed}
+    settings = b"".join(raw for place, raw in contents.items() if claimed[place] == layout.SETTINGS)
+    stated = _ENCODING_SETTING.search(settings.replace(b"\0", b"").replace(b"\r", b"\n"))
+    # One guess for the whole folder, so that an id reads the same in every file.
+    guessed = likeliest_code_page(b"\n".join(raw for raw in contents.values() if unicode_form(raw) is None))
+    for place, raw in contents.items():
+        try:
+            text = decode(raw, place, [] if stated else sheets.notes, stated[1].decode() if stated else guessed)
+            sheets.found[claimed[place].name] = _sheet(place, text)
+        except InputError as error:
+            sheets.faults += error.faults
+    return assemble(sheets)
+
+
+def _sheet(place: str, text: str) -> Sheet:
+    if stated := re.match(r'"?sep=([^\w"\n])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(text[:200_000], candidate))
+    if text.count(separator) + text.count("\n") > limits.CELLS:
+        raise InputError(f"{place}: has over {limits.CELLS:,} cells, which is the limit; remove empty rows and columns")
+    rows: list[list[object]] = []
+    # Spaces after a closing quote are harmless, but a strict reader, which finds unclosed quotes, refuses them.
+    text = re.sub(rf'" +(?={re.escape(separator)}|\n|\Z)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        for row in reader:
+            rows.append([*row])
+    except csv.Error as error:
+        raise InputError(
+            f"{place}, row {len(rows) + 1}: is not valid CSV ({error}); close the quote, and double any quote inside it"
+        ) from None
+    return Sheet(place, rows, separator)
+
+
+def _fit(text: str, separator: str) -> tuple[int, int]:
+    """How many known headings, and then how many cells, the best of the top lines has."""
+    lines = islice((line for line in text.split("\n") if line.strip(f" {_SEPARATORS}")), 50)
+    rows = ([heading_of(cell.strip('" ')) for cell in line.split(separator)] for line in lines)
+    return max(((sum(cell in layout.HEADINGS for cell in row), len(row)) for row in rows), default=(0, 0))
+
+
+def csv_bytes(page: Page) -> bytes:
+    """With a byte-order mark, without which Excel does not take the file for UTF-8."""
+    text = io.StringIO()
+    csv.writer(text).writerows([number_text(c) if isinstance(c, float) else c for c in row] for row in page.rows)
+    return text.getvalue().encode("utf-8-sig")

@@ -1,0 +1,101 @@
+"""A sheet with one column a location. A further header row starts another grid, with its own locations."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from decoder.formats.sheets import layout
+from decoder.formats.sheets.book import Book, Spot
+from decoder.formats.sheets.layout import Column
+from decoder.formats.sheets.names import unquoted
+from decoder.formats.sheets.sheet import Sheet, fold, is_blank
+from decoder.formats.sheets.table import (
+    heading_of,
+    is_total,
+    note_rows_above,
+    require_aligned,
+    require_plain_unit,
+    top_rows,
+    unique_folds,
+)
+from decoder.validation.faults import shown
+
+
+class GridRow(NamedTuple):
+    label: Spot
+    extra: Spot
+    cells: list[tuple[str, Spot]]
+
+
+class Grid:
+    """Rows are named under `label`; `extra` is an optional column that is no location."""
+
+    def __init__(self, book: Book, sheet: Sheet, label: Column, extra: Column | None, places: Collection[str]) -> None:
+        self.book, self.sheet, self.label = book, sheet, label
+        self.labels, self.extras = label.spellings, extra.spellings if extra else set()
+        self.places, self.folded_places = places, unique_folds(places)
+
+    def rows(self) -> Iterator[GridRow]:
+        if not top_rows(self.sheet):
+            return
+        if (corner := self._corner()) is None:
+            wanted = f"the heading {shown(self.label.heading)}, then the locations"
+            self.book.fault(self.sheet.place, f"has no header; add a row at the top with {wanted}", ())
+            return
+        first, column = corner
+        note_rows_above(self.book, self.sheet, first)
+        blocks: list[tuple[int, list[int]]] = [(first, [])]
+        for row in range(first + 1, len(self.sheet.rows)):
+            if heading_of(self.sheet.cell(row, column)) in self.labels:
+                blocks.append((row, []))
+            elif self.sheet.filled(row):
+                blocks[-1][1].append(row)
+        for header, body in blocks:
+            require_aligned(self.book, self.sheet, header, body)
+            yield from self._block(header, column, body)
+
+    def _corner(self) -> tuple[int, int] | None:
+        """The cell that heads the rows' names. It may be empty."""
+        rows = {row: self.sheet.filled(row) for row in top_rows(self.sheet)}
+        corners = [(row, at) for row, cells in rows.items() for at, cell in cells if heading_of(cell) in self.labels]
+        wide = [row for row, cells in rows.items() if len(cells) > 1]
+        if len(wide) > 1 and rows[wide[1]][0][0] < rows[wide[0]][0][0] and (not corners or corners[0][0] > wide[1]):
+            return wide[0], rows[wide[1]][0][0]
+        return next((corner for corner in corners if corner[0] in wide), corners[0] if corners else None)
+
+    def _block(self, header: int, column: int, body: list[int]) -> Iterator[GridRow]:
+        require_plain_unit(self.book, Spot(self.sheet, header, column))
+        headings = dict(self.sheet.filled(header))
+        extra = next((at for at, cell in headings.items() if heading_of(cell) in self.extras), None)
+        places = self._places(header, column, [at for at in headings if at not in (column, extra)], body)
+        for row in body:
+            label, filled = Spot(self.sheet, row, column), [at for at, _ in self.sheet.filled(row)]
+            if is_total(self.book, label):
+                continue
+            for at in (at for at in filled if at not in headings and at != column):
+                self.book.fault(self.sheet.where(row, at), "has no location above it; add the heading, or clear it")
+            cells = [(places[at], Spot(self.sheet, row, at)) for at in filled if at in places]
+            if not is_blank(label.cell):
+                yield GridRow(label, Spot(self.sheet, row, extra), cells)
+            elif cells:
+                self.book.fault(label, f"{shown(self.label.heading)} is empty; fill it in on every row")
+
+    def _places(self, header: int, column: int, positions: list[int], body: list[int]) -> dict[int, str]:
+        places = {}
+        for position in positions:
+            spot = Spot(self.sheet, header, position)
+            if is_total(self.book, spot) or (name := self.book.value(spot, "name")) is None:
+                continue
+            if unquoted(spot.cell) is None and name not in self.places:
+                name = self.folded_places.get(fold(name), name)
+                if name not in self.places and (fold(name) in layout.REMARKS or self._has_only_words(position, body)):
+                    self.book.note(spot, f"the column {shown(name)} is not a location and was left out")
+                    continue
+            if position < column:
+                self.book.fault(spot, f"locations run from left to right, after {shown(self.label.heading)}; move it")
+            places[position] = name
+        return places
+
+    def _has_only_words(self, position: int, body: list[int]) -> bool:
+        cells = [cell for row in body if not is_blank(cell := self.sheet.cell(row, position))]
+        # A single letter may be a tick, and # an error: both deserve a fault.
+        return bool(cells) and all(isinstance(cell, str) and cell.strip()[:2].isalpha() and cell[1:] for cell in cells)
