@@ -1,0 +1,1 @@
+"""One island's NSGA-II. No Ray, no files."""

@@ -1,0 +1,225 @@
+"""Breeding for duration alone: window crossover, then forward-backward improvement (Valls and others, 2005)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from decoder.kernels.jit import entry, inline, kernel
+from decoder.kernels.layout import BACKWARD, FORWARD, Array, Chromosome, Instance, new_chromosome
+from decoder.kernels.ordering import Scratch, mend, new_scratch
+from decoder.kernels.packing import Packer, begin, find_start, occupy, pack, release
+from decoder.kernels.schedule import Schedule
+from islands.search.chance import below, log_uniform, other_than, uniform
+from islands.search.population import Population, chromosome_at, copy_chromosome, enrol, sort_members, tournament
+from islands.search.repair import consume, fits, repair
+
+PASSES = 3
+
+
+class Bench(NamedTuple):
+    packer: Packer
+    trial: Chromosome
+    starts: Array  # by slot and task
+    tally: Array  # by step, for the counting sort
+    scratch: Scratch
+    has_modes: bool
+    knobs: Array
+
+
+def new_bench(instance: Instance, packer: Packer, slots: int) -> Bench:
+    tasks = len(instance.tasks)
+    starts, tally = np.zeros((slots, tasks), "i4"), np.zeros(packer.free.shape[1] + 2, "i4")
+    return Bench(
+        packer,
+        new_chromosome(instance),
+        starts,
+        tally,
+        new_scratch(instance),
+        len(instance.modes) > tasks,
+        np.zeros(16),
+    )
+
+
+@entry
+def breed(
+    instance: Instance, population: Population, schedule: Schedule, bench: Bench, living: int, slots: Array, dice: Array
+) -> None:
+    """Fills `slots` with children of the living. With none living, improves what the slots hold."""
+    for slot in slots:
+        child = chromosome_at(population, slot)
+        if living:
+            mother, father = tournament(population, living, dice), population.ranking[below(dice, living)]
+            _cross(chromosome_at(population, mother), chromosome_at(population, father), child, bench.scratch, dice)
+            _mutate(instance, child, bench, dice)
+        excess = repair(instance, child, schedule, dice) if bench.has_modes or not living else 0.0
+        if excess:
+            enrol(population.members[slot], 0, 0.0, excess)
+        else:
+            duration = _justify(instance, child, schedule, bench, bench.starts[slot], dice)
+            enrol(population.members[slot], duration, uniform(dice), 0.0)
+
+
+@entry
+def recall(instance: Instance, population: Population, schedule: Schedule, bench: Bench, slots: Array) -> None:
+    """Works out the starts of members that came without them."""
+    for slot in slots:
+        if population.members[slot].excess == 0:
+            pack(instance, bench.packer, population.orders[slot], population.genes[slot], schedule.edges, FORWARD)
+            _note_starts(schedule.edges, bench.starts[slot])
+
+
+@inline
+def _note_starts(edges: Array, starts: Array) -> None:
+    for task in range(len(starts)):
+        starts[task] = edges[2 * task]
+
+
+@kernel
+def _cross(mother: Chromosome, father: Chromosome, child: Chromosome, scratch: Scratch, dice: Array) -> None:
+    """The mother's list, with one stretch of it filled from the father's."""
+    count, taken = len(child.order), scratch.tasks
+    a, b = below(dice, count + 1), below(dice, count + 1)
+    first, end = min(a, b), max(a, b)
+    copy_chromosome(mother, child)
+    for position in range(count):
+        taken[mother.order[position]] = position < first
+    written = first
+    for task in father.order:
+        if written < end and not taken[task]:
+            child.order[written], child.genes[task], taken[task] = task, father.genes[task], True
+            written += 1
+    for task in mother.order:
+        if not taken[task]:
+            child.order[written] = task
+            written += 1
+
+
+@kernel
+def _mutate(instance: Instance, child: Chromosome, bench: Bench, dice: Array) -> None:
+    order, count = child.order, len(child.order)
+    for _ in range(log_uniform(dice, bench.knobs[0])):
+        origin, direction = below(dice, count), below(dice, 2)
+        distance = 1 + below(dice, int(min(count / 2, bench.knobs[1])))
+        target = max(0, origin - distance) if direction == FORWARD else min(count - 1, origin + distance)
+        task, stride = order[origin], -1 if direction == FORWARD else 1
+        for position in range(origin, target, stride):
+            order[position] = order[position + stride]
+        order[target] = task
+        mend(instance, order, min(origin, target), max(origin, target) + 1, direction, bench.scratch)
+    for _ in range(log_uniform(dice, bench.knobs[2]) - 1 if bench.has_modes else 0):
+        task = below(dice, count)
+        row, gene = instance.tasks[task], child.genes[task]
+        gene.mode = other_than(dice, gene.mode, row.end_mode - row.first_mode)
+
+
+@kernel
+def _justify(
+    instance: Instance, child: Chromosome, schedule: Schedule, bench: Bench, starts: Array, dice: Array
+) -> int:
+    """Packs forward, backward and forward again, and leaves the better forward pass in the child."""
+    trial, edges = bench.trial, schedule.edges
+    best = duration = 0
+    for turn in range(PASSES):
+        direction = turn % 2
+        if turn == 0:
+            copy_chromosome(child, trial)
+        else:
+            _turn_round(instance, trial.order, edges, duration, direction, bench)
+        if bench.has_modes and turn < PASSES - 1:
+            duration = _pack_switching_modes(instance, trial, schedule, bench, direction, dice)
+        else:
+            duration = pack(instance, bench.packer, trial.order, trial.genes, edges, direction)
+        if turn == 0 or (direction == FORWARD and duration <= best):
+            best = duration
+            copy_chromosome(trial, child)
+            _note_starts(edges, starts)
+    return best
+
+
+@inline
+def _turn_round(instance: Instance, order: Array, edges: Array, duration: int, direction: int, bench: Bench) -> None:
+    """Sorts by finish, last first, which is by start for the next pass."""
+    tally, before = bench.tally, bench.scratch.tasks
+    for step in range(duration + 2):
+        tally[step] = 0
+    for position in range(len(order)):
+        before[position] = order[position]
+        tally[duration - edges[2 * order[position] + 1] + 1] += 1
+    for step in range(duration + 1):
+        tally[step + 1] += tally[step]
+    for position in range(len(order) - 1, -1, -1):
+        step = duration - edges[2 * before[position] + 1]
+        order[tally[step]] = before[position]
+        tally[step] += 1
+    if not bench.packer.plain_links:
+        _reverse_if(order, direction == BACKWARD)
+        mend(instance, order, 0, len(order), direction, bench.scratch)
+        _reverse_if(order, direction == BACKWARD)
+
+
+@inline
+def _reverse_if(order: Array, wanted: bool) -> None:
+    for position in range(len(order) // 2 if wanted else 0):
+        order[position], order[-1 - position] = order[-1 - position], order[position]
+
+
+@kernel
+def _pack_switching_modes(
+    instance: Instance, trial: Chromosome, schedule: Schedule, bench: Bench, direction: int, dice: Array
+) -> int:
+    """As `pack`, but some tasks take another mode if it finishes sooner and the non-renewables allow it."""
+    packer, edges, stocks = bench.packer, schedule.edges, schedule.stocks
+    begin(packer)
+    duration = start = 0
+    share = bench.knobs[3] * uniform(dice)
+    for task in trial.order:
+        row, floor = instance.tasks[task], start - packer.reach
+        mode = row.first_mode + trial.genes[task].mode
+        start = find_start(instance, packer, edges, direction, task, mode, floor)
+        for other in range(row.first_mode, row.end_mode if uniform(dice) < share else 0):
+            if other == mode or not fits(instance, stocks, other):
+                continue
+            consume(instance, stocks, mode, -1)
+            if consume(instance, stocks, other, 1) == 0:
+                then = find_start(instance, packer, edges, direction, task, other, floor)
+                if then + instance.modes[other].length < start + instance.modes[mode].length:
+                    mode, start = other, then
+                    continue
+            consume(instance, stocks, other, -1)
+            consume(instance, stocks, mode, 1)
+        trial.genes[task].mode = mode - row.first_mode
+        duration = max(duration, occupy(instance, packer, edges, direction, task, mode, start))
+    release(packer, duration)
+    return duration
+
+
+@entry
+def select_spread(population: Population, starts: Array, size: int, distance: float) -> int:
+    """Keeps the shortest members that start their tasks `distance` apart in all, and returns how many live.
+
+    With one objective NSGA-II's ranks are the durations, and crowding has to be measured between schedules.
+    """
+    members, ranking = population.members, population.ranking
+    kept = 0
+    for index in range(sort_members(population)):
+        slot = ranking[index]
+        members[slot].alive = kept < size and (
+            members[slot].excess > 0 or not _crowded(starts, ranking, kept, slot, distance)
+        )
+        if members[slot].alive:
+            members[slot].rank = kept
+            ranking[index], ranking[kept] = ranking[kept], slot
+            kept += 1
+    return kept
+
+
+@inline
+def _crowded(starts: Array, ranking: Array, kept: int, slot: int, distance: float) -> bool:
+    mine = starts[slot]
+    for index in range(kept):
+        theirs, apart = starts[ranking[index]], np.int32(0)
+        for task in range(len(mine)):
+            apart = np.int32(apart + np.int32(mine[task] != theirs[task]))
+        if apart <= distance:
+            return True
+    return False

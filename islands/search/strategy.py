@@ -1,0 +1,43 @@
+"""What the ways of breeding have in common."""
+
+from abc import ABC, abstractmethod
+
+from decoder.kernels.layout import Array, Chromosome, Instance
+from decoder.kernels.schedule import Schedule, new_schedule
+from islands.search.island import Island
+from islands.search.population import new_population, select
+
+# Compiled code looks at no clock, so no call of it places more tasks than this.
+TASKS_PER_CALL = 200_000
+
+import json, os
+
+KNOBS = json.loads(os.environ.get("KNOBS", "{}"))
+
+
+class Strategy(ABC):
+    """A decoder and the operators that suit it, with the arrays that they work in."""
+
+    def __init__(self, instance: Instance, size: int) -> None:
+        self.instance, self.size = instance, size
+        self.population = new_population(instance, 2 * size)
+        self.schedule = new_schedule(instance)
+        self.batch = max(1, TASKS_PER_CALL // len(instance.tasks))
+
+    def prepare(self, island: Island) -> None:  # noqa: B027
+        """Gets ready for an island whose state was just loaded."""
+
+    @abstractmethod
+    def evaluate(self, island: Island, slots: Array) -> None:
+        """Repairs, decodes and enrols the chromosomes that were put in these slots."""
+
+    @abstractmethod
+    def breed(self, island: Island) -> None:
+        """Spends at least one evaluation on adding to the population."""
+
+    def select(self, island: Island) -> None:
+        island.living = select(self.population, self.size)
+
+    @abstractmethod
+    def decode(self, chromosome: Chromosome, polished: bool = False) -> Schedule:
+        """The schedule is overwritten by the next call of any method."""
