@@ -25,6 +25,7 @@ class Coordinator:
         self._in_flight: set[int] = set()
         self._wall_origin = time.monotonic() - state.tally.search_seconds
         self._cpu_origin = time.thread_time() - state.tally.coordination_seconds
+        self._earlier_epoch_cpu = state.tally.epoch_cpu_seconds
 
     def search(self) -> str:
         """Run until a stop, and return its reason. The search clock started when this object was made."""
@@ -95,3 +96,4 @@ class Coordinator:
     def _read_clocks(self) -> None:
         self._state.tally.search_seconds = time.monotonic() - self._wall_origin
         self._state.tally.coordination_seconds = time.thread_time() - self._cpu_origin
+        self._state.tally.epoch_cpu_seconds = self._earlier_epoch_cpu + self._archipelago.busy_seconds

@@ -93,6 +93,7 @@ class RunState:
             checkpoint_interval=self.settings.checkpoint_interval,
             epoch_counts=list(tally.epoch_counts),
             epoch_seconds=tally.epoch_seconds,
+            epoch_cpu_seconds=tally.epoch_cpu_seconds,
             islands=[
                 IslandStatus(
                     s.island, dict(s.steps), s.evaluations, s.front_share, s.migrants_sent, s.migrants_accepted

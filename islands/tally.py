@@ -27,6 +27,7 @@ class Tally:
     restarts: int = 0
     epoch_counts: list[int] = field(default_factory=lambda: [0] * (len(EPOCH_BUCKETS) + 1))
     epoch_seconds: float = 0.0
+    epoch_cpu_seconds: float = 0.0
     improved_at: int = 0
     improvement_time: float | None = None
     checkpoint_time: float | None = None

@@ -44,6 +44,7 @@ def _counters(status: Status) -> Iterator[Metric]:
         ("epochs", "Epochs merged.", status.epochs),
         ("restarts", "Actors replaced after a failure.", status.restarts),
         ("search_seconds", "Wall time of the search.", status.search_seconds),
+        ("epoch_cpu_seconds", "CPU time inside epochs, over all islands.", status.epoch_cpu_seconds),
         ("coordination_seconds", "CPU time of the coordinator during the search.", status.coordination_seconds),
     ):
         yield CounterMetricFamily(f"islands_{name}", meaning, value)

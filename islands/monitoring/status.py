@@ -45,6 +45,7 @@ class Status:
     checkpoint_interval: float
     epoch_counts: list[int]
     epoch_seconds: float
+    epoch_cpu_seconds: float
     islands: list[IslandStatus]
 
     def to_data(self) -> dict[str, Any]:
