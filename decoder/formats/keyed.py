@@ -21,9 +21,9 @@ def read_toml(path: Path) -> Draft:
     draft = Draft(str(path))
     text = read_text(path, draft.notes)
     try:
-        if _ENDLESS_KEY.search(re.sub(r'"(?:[^"\\\n]|\\.)*+"|\'[^\'\n]*+\'|#.*', "_", text)):
+        if _ENDLESS_KEY.search(re.sub(r'"(?:[^"\\\n]|\\.)*+"?|\'[^\'\n]*+\'?|#.*', "_", text)):
             raise RecursionError
-        draft.data = tomllib.loads(text)
+        draft.data = tomllib.loads(text + "\n")
     except RecursionError:
         raise InputError(f"{path}: {TOO_DEEP}") from None
     except ValueError as error:
@@ -61,7 +61,7 @@ def _quoted_line(text: str, error: str) -> str:
     place = re.search(r"line (\d+),? column (\d+)", error)
     if not text.strip() or not place:
         return "" if text.strip() else "; the file is empty"
-    line = text.split("\n")[int(place[1]) - 1]
+    line = f"{text}\n".split("\n")[int(place[1]) - 1]
     return f"; mend it near {shown(line[max(0, int(place[2]) - 40) :][:70].strip())}"
 
 

@@ -52,13 +52,15 @@ def decode(raw: bytes, source: str, notes: list[str], code_page: str | None = No
     except LookupError:
         raise InputError(f"{source}: there is no encoding {shown(encoding)}; use a name such as cp1252") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if fenced := re.fullmatch(r"\s*```\w*(\n.*\n)```\s*", text, re.DOTALL):
+        text = fenced[1]
     if "\0" in text:
         raise InputError(f"{source}: is not a text file, or is damaged; save it again as UTF-8")
     if not encoding.startswith("utf"):
         words = list(dict.fromkeys(word for word in re.findall(r"""[^\s"',;]+""", text) if not word.isascii()))
         notes.append(
             f"{source}: is not UTF-8 and was read as {encoding}, which gives {listed(words, 3)}; "
-            "if that is wrong, save the file as UTF-8"
+            "if that is wrong, save the file as UTF-8, or state its encoding"
         )
     return text
 

@@ -66,7 +66,7 @@ def key_text(data: Any, path: KeyPath) -> str:
     """A path such as activities['slab'].modes[#2].duration: entries go by id, else by position from 1."""
     text = ""
     for key in path:
-        data = _entry(data, key)
+        data = entry(data, key)
         if isinstance(key, str):
             text += f".{key}" if key.isidentifier() and len(key) < 80 else f".{shown(key)}"
         else:
@@ -75,7 +75,7 @@ def key_text(data: Any, path: KeyPath) -> str:
     return text.removeprefix(".")
 
 
-def _entry(data: Any, key: str | int) -> Any:
+def entry(data: Any, key: str | int) -> Any:
     if isinstance(data, dict):
         return data.get(key)
     return data[key] if isinstance(data, list) and isinstance(key, int) and key < len(data) else None

@@ -58,8 +58,10 @@ def _follows_from(fault: Fault, patched: set[KeyPath]) -> bool:
 
 def _meaning_faults(problem: Problem, doomed: bool) -> list[Fault]:
     """Having no feasible plan is not a fault, but is told along with the faults of a problem that is refused."""
+    if miscounted := list(count_faults(problem)):
+        return miscounted
     unlinkable = [*work_id_faults(problem), *link_faults(problem), *work_cycles(problem)]
-    oversized = [*count_faults(problem), *span_faults(problem)]
+    oversized = list(span_faults(problem))
     faults = [*reference_faults(problem), *unlinkable, *flex_faults(problem), *oversized]
     if not oversized:
         faults += _network_faults(problem, linkable=not unlinkable)

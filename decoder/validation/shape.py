@@ -7,7 +7,7 @@ from pydantic_core import ErrorDetails
 
 from decoder import limits
 from decoder.problem import Problem, Record
-from decoder.validation.faults import Fault, KeyPath, nearest, shown
+from decoder.validation.faults import Fault, KeyPath, entry, nearest, shown
 
 _NOT_WHOLE = "must be a whole number, not {value}"
 _NOT_NUMBER = "must be a number, not {value}"
@@ -50,6 +50,7 @@ _STAND_INS: dict[str | int, object] = {
     "modes": [{"duration": 0}],
 }
 _MOST_PASSES = 4
+_MOST_PATCHES = 1_000
 
 
 def build(data: object) -> tuple[Problem | None, list[Fault]]:
@@ -58,11 +59,13 @@ def build(data: object) -> tuple[Problem | None, list[Fault]]:
         return Problem.model_validate(data), []
     except ValidationError as error:
         details = error.errors(include_url=False)
-    misspelt = {(*d["loc"][:-1], _intended_key(d["loc"])) for d in details[:1000] if d["type"] == "extra_forbidden"}
+    unknown = [detail["loc"] for detail in details[:_MOST_PATCHES] if detail["type"] == "extra_forbidden"]
+    misspelt = {(*path[:-1], _intended_key(path)) for path in unknown}
     if versions := [_fault(detail) for detail in details if detail["loc"] == ("format",)]:
         return None, versions
     faults = [_fault(d) for d in details if not (d["type"] == "missing" and d["loc"] in misspelt)]
-    return _salvage(_copy(data), details) if isinstance(data, dict) and len(details) <= 1000 else None, faults
+    can_salvage = isinstance(data, dict) and len(details) <= _MOST_PATCHES
+    return _salvage(_copy(data), details) if can_salvage else None, faults
 
 
 def _fault(detail: ErrorDetails) -> Fault:
@@ -95,7 +98,7 @@ def _copy(data: Any) -> Any:
     """A copy in which, unlike a deep copy, no two places share a part."""
     if isinstance(data, dict):
         return {key: _copy(value) for key, value in data.items()}
-    return [_copy(entry) for entry in data] if isinstance(data, list | tuple) else data
+    return [_copy(part) for part in data] if isinstance(data, list | tuple) else data
 
 
 def _salvage(data: Any, details: list[ErrorDetails]) -> Problem | None:
@@ -111,8 +114,9 @@ def _salvage(data: Any, details: list[ErrorDetails]) -> Problem | None:
 
 def _patch(data: Any, detail: ErrorDetails) -> None:
     path = [key for key in detail["loc"] if key != "[key]"]
-    while len(path) > 1 and isinstance(data, dict | list) and isinstance(_part(data, path[0]), dict | list):
-        data = data[path.pop(0)]  # type: ignore[index]
+    # The path can run deeper than the data, as where a bare id stands for a whole link.
+    while len(path) > 1 and isinstance(entry(data, path[0]), list if isinstance(path[1], int) else dict):
+        data = data[path.pop(0)]
     key = path[0]
     if isinstance(data, list):
         data[int(key)] = "2000-01-01" if "holidays" in detail["loc"] else {}
@@ -122,7 +126,3 @@ def _patch(data: Any, detail: ErrorDetails) -> None:
         value = data.pop(key, None)
         if detail["type"] == "extra_forbidden" and (intended := _intended_key(detail["loc"])):
             data.setdefault(intended, value)
-
-
-def _part(data: Any, key: str | int) -> object:
-    return data.get(key) if isinstance(data, dict) else data[key]

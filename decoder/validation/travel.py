@@ -19,6 +19,7 @@ def travel_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
         rows[row.resource][row.from_].add(row.to)
         rows[row.resource][row.to].add(row.from_)
     mapped = {location.id for location in problem.locations if location.x is not None}
+    spellings = {place.strip().casefold(): place for place in sorted(mapped)}
     visited = _visited(nodes)
     for position, resource in enumerate(problem.resources):
         tables = [rows[key] for key in (resource.id, None) if key in rows]
@@ -28,7 +29,8 @@ def travel_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
         unmapped = places - mapped if resource.travel else places
         pairs = list(islice(_missing_pairs(places, unmapped, tables), _MOST_PAIRS + 1))
         for start, end in pairs[:_MOST_PAIRS]:
-            yield Fault(("resources", position), _message(resource, start, end))
+            twin = spellings.get(start.strip().casefold(), start) if resource.travel else start
+            yield Fault(("resources", position), _message(resource, start, end, twin))
         if len(pairs) > _MOST_PAIRS:
             yield Fault(("resources", position), f"more pairs of locations have no travel for {shown(resource.id)}")
 
@@ -53,7 +55,8 @@ def _missing_pairs(places: set[str], unmapped: set[str], tables: list[_Neighbour
             yield start, end
 
 
-def _message(resource: Resource, start: str, end: str) -> str:
+def _message(resource: Resource, start: str, end: str, twin: str) -> str:
     remedy = f", or give {shown(start)} coordinates" if resource.travel else ""
+    remedy += f" (did you mean {shown(twin)}?)" if twin != start else ""
     pair = f"between {shown(start)} and {shown(end)}"
     return f"no travel is given for {shown(resource.id)} {pair}; add a transfers row for the pair{remedy}"

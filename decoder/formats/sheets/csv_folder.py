@@ -48,6 +48,8 @@ def read_csv_folder(folder: Path) -> Draft:
     for place, raw in contents.items():
         try:
             text = decode(raw, place, [] if stated else sheets.notes, stated[1].decode() if stated else guessed)
+            if not text.strip():
+                sheets.notes.append(f"{place}: is empty, without even a header; check that it was saved whole")
             sheets.found[claimed[place].name] = _sheet(place, text)
         except InputError as error:
             sheets.faults += error.faults
@@ -59,11 +61,23 @@ def _sheet(place: str, text: str) -> Sheet:
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(text[:200_000], candidate))
-    if text.count(separator) + text.count("\n") > limits.CELLS:
+    _require_few_cells(place, text.count(separator) + text.count("\n"))
+    try:
+        rows = _rows(place, text, separator)
+    except InputError:
+        # Spaces after a closing quote are harmless, but a strict reader, which finds unclosed quotes, refuses them.
+        rows = _rows(place, re.sub(rf'" +(?={re.escape(separator)}|\n|\Z)', '"', text), separator)
+    _require_few_cells(place, len(rows) * max(map(len, rows), default=0))
+    return Sheet(place, rows, separator)
+
+
+def _require_few_cells(place: str, cells: int) -> None:
+    if cells > limits.CELLS:
         raise InputError(f"{place}: has over {limits.CELLS:,} cells, which is the limit; remove empty rows and columns")
+
+
+def _rows(place: str, text: str, separator: str) -> list[list[object]]:
     rows: list[list[object]] = []
-    # Spaces after a closing quote are harmless, but a strict reader, which finds unclosed quotes, refuses them.
-    text = re.sub(rf'" +(?={re.escape(separator)}|\n|\Z)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     try:
         for row in reader:
@@ -72,7 +86,7 @@ def _sheet(place: str, text: str) -> Sheet:
         raise InputError(
             f"{place}, row {len(rows) + 1}: is not valid CSV ({error}); close the quote, and double any quote inside it"
         ) from None
-    return Sheet(place, rows, separator)
+    return rows
 
 
 def _fit(text: str, separator: str) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """A sheet with one column a location. A further header row starts another grid, with its own locations."""
 
+import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from decoder.formats.sheets.table import (
     unique_folds,
 )
 from decoder.validation.faults import shown
+
+_STANDS_FOR_A_NUMBER = re.compile(r"\b\d|^\W*(?:\w?|nan|inf|infinity|n/a|tb[acd])\W*$|^\s*[#=]", re.IGNORECASE)
 
 
 class GridRow(NamedTuple):
@@ -80,22 +83,36 @@ class Grid:
                 self.book.fault(label, f"{shown(self.label.heading)} is empty; fill it in on every row")
 
     def _places(self, header: int, column: int, positions: list[int], body: list[int]) -> dict[int, str]:
-        places = {}
-        for position in positions:
-            spot = Spot(self.sheet, header, position)
-            if is_total(self.book, spot) or (name := self.book.value(spot, "name")) is None:
-                continue
-            if unquoted(spot.cell) is None and name not in self.places:
-                name = self.folded_places.get(fold(name), name)
-                if name not in self.places and (fold(name) in layout.REMARKS or self._has_only_words(position, body)):
-                    self.book.note(spot, f"the column {shown(name)} is not a location and was left out")
-                    continue
-            if position < column:
-                self.book.fault(spot, f"locations run from left to right, after {shown(self.label.heading)}; move it")
-            places[position] = name
+        found = {position: self._place(Spot(self.sheet, header, position), body) for position in positions}
+        places = {position: name for position, name in found.items() if name is not None}
+        if places and min(places) < column:
+            self.book.fault(
+                Spot(self.sheet, header, column), "must be left of the locations, whose order is read from it; move it"
+            )
+        strangers = [position for position, name in places.items() if name not in self.places]
+        if len(strangers) == 1 and len(places) > 2:
+            self.book.note(
+                Spot(self.sheet, header, strangers[0]),
+                f"{shown(places[strangers[0]])} was read as a location, though it alone is named on no other sheet",
+            )
         return places
 
-    def _has_only_words(self, position: int, body: list[int]) -> bool:
-        cells = [cell for row in body if not is_blank(cell := self.sheet.cell(row, position))]
-        # A single letter may be a tick, and # an error: both deserve a fault.
-        return bool(cells) and all(isinstance(cell, str) and cell.strip()[:2].isalpha() and cell[1:] for cell in cells)
+    def _place(self, spot: Spot, body: list[int]) -> str | None:
+        if is_total(self.book, spot) or (name := self.book.value(spot, "name")) is None:
+            return None
+        if unquoted(spot.cell) is not None or name in self.places:
+            return str(name)
+        if fold(name) in self.folded_places:
+            return self.folded_places[fold(name)]
+        if heading_of(name) in layout.LIST_HEADINGS:
+            self.book.fault(spot, f"{shown(name)} heads a list, but another of its headings is missing; add it", ())
+        elif heading_of(name) in layout.REMARKS or _are_remarks([spot._replace(row=row).cell for row in body]):
+            self.book.note(spot, f"the column {shown(name)} is not a location and was left out")
+            return None
+        return str(name)
+
+
+def _are_remarks(cells: list[object]) -> bool:
+    """Words, none of which stands in for a number."""
+    filled = [cell for cell in cells if not is_blank(cell)]
+    return bool(filled) and all(isinstance(cell, str) and not _STANDS_FOR_A_NUMBER.search(cell) for cell in filled)

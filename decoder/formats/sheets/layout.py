@@ -215,6 +215,8 @@ REMARKS = frozenset(
         "project",
     )
 )
+# In a grid these show that a list was meant, and that one of its headings is misspelt.
+LIST_HEADINGS = frozenset(("quantity", "qty", "location", "to", "days", "cost"))
 _BY_NAME = {fold(name): one for one in LAYOUTS for name in (one.name, *one.also.split("|"))}
 
 

@@ -25,6 +25,8 @@ class LinkReader:
         self.read_days = read_days
 
     def read(self, cell: object) -> list[_Link]:
+        if "0" in self.known and re.fullmatch(r" *[0-9]+,0 *", str(cell)):
+            return [{"id": name.strip()} for name in str(cell).split(",")]
         if (whole := read_name(cell)) in self.known or not isinstance(cell, str):
             return [{"id": whole}]
         if whole in DASHES:

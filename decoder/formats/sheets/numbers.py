@@ -54,7 +54,7 @@ class NumberReader:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             number = float(cell)
         else:
-            typed = tidy(cell) if isinstance(cell, str) and cell[:1] not in "#E" else read_name(cell)
+            typed = tidy(cell) if isinstance(cell, str) else read_name(cell)
             text = self._without_unit(typed[:_LONGEST].translate(_TO_ASCII).removeprefix("'"), measure)
             if text in DASHES:
                 return None

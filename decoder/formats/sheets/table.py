@@ -118,8 +118,8 @@ class Table:
         return record
 
     def _read_header(self, resources: Collection[str]) -> None:
-        known = {spelling: column for column in self.layout.columns for spelling in column.spellings}
         cells = self.sheet.filled(self.header)
+        known = self._known_headings({heading_of(cell) for _, cell in cells})
         exact = {unquoted(cell) for _, cell in cells}
         folded = unique_folds([name for name in resources if name not in exact])
         for position, cell in cells:
@@ -138,6 +138,14 @@ class Table:
         headed = {position for position, _ in cells}
         for position in sorted({position for row in self.body for position, _ in self.sheet.filled(row)} - headed):
             self.book.note(self.sheet.place, f"column {column_letters(position)} has no heading and was left out")
+
+    def _known_headings(self, present: set[str]) -> dict[str, Column]:
+        """Beside a column headed `id`, one headed `task` holds a description, not the ids once more."""
+        return {
+            spelling: column
+            for column in self.layout.columns
+            for spelling in ({fold(column.heading)} & present or column.spellings)
+        }
 
     def _claim(self, positions: dict[Any, int], key: Column | str, spot: Spot) -> None:
         assert spot.column is not None

@@ -24,7 +24,7 @@ _RESERVED = {
     for one in (layout.QUANTITIES, layout.MODES, layout.LINKS, layout.TASKS, layout.TRANSFERS, layout.LOCATIONS)
     for column in one.columns[: one.required]
     for spelling in column.spellings
-} | {"duration", "productivity"}
+} | {"duration", "productivity", *layout.LIST_HEADINGS}
 
 
 @dataclass
@@ -140,7 +140,7 @@ def _quantities(data: _Record) -> Page:
     folded = unique_folds(named)
 
     def heading(place: str) -> tuple[str, str]:
-        is_mistakable = place not in named and (fold(place) in folded or fold(place) in layout.REMARKS)
+        is_mistakable = place not in named and (fold(place) in folded or heading_of(place) in layout.REMARKS)
         return quoted(place) if is_mistakable else _name(place), location.note
 
     for places, lines in _grids(data.get("activities", [])) or [([], [])]:
@@ -165,7 +165,7 @@ def _grids(activities: list[_Record]) -> list[tuple[list[str], list[tuple[str, d
 def _grid_lines(activities: list[_Record]) -> Iterator[tuple[str, dict[str, float]]]:
     for activity in activities:
         units = [(unit["location"], unit.get("quantity", 1)) for unit in activity["units"]]
-        for first in range(0, len(units), _WIDEST_GRID):
+        for first in range(0, len(units) or 1, _WIDEST_GRID):
             yield activity["id"], dict(units[first : first + _WIDEST_GRID])
 
 

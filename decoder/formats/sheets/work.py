@@ -8,7 +8,7 @@ from decoder.formats.sheets.book import Book, Spot, put
 from decoder.formats.sheets.grid import Grid
 from decoder.formats.sheets.layout import Layout
 from decoder.formats.sheets.links import LinkReader
-from decoder.formats.sheets.sheet import is_blank
+from decoder.formats.sheets.sheet import Sheet, is_blank
 from decoder.formats.sheets.table import Table, find_header, open_table
 from decoder.network import unit_id
 from decoder.validation.faults import MOST_LISTED, KeyPath, hint, shown
@@ -38,12 +38,14 @@ class WorkReader:
         for row in table.rows():
             path = (key, len(records))
             work = table.record(row, plain.columns, path) | {"after": [], "modes": []}
-            records.append(work | {"units": []} if key == "activities" else work)
+            records.append(work)
             if "id" in work:
-                self.works.setdefault(work["id"], (path, records[-1]))
+                self.works.setdefault(work["id"], (path, work))
             self.link_cells.append((path, work, table.spot(row, after)))
-            given = [*(table.spot(row, column).cell for column in _MODE_COLUMNS)]
-            if not all(map(is_blank, given + [table.sheet.cell(row, at) for at in table.demands.values()])):
+            given = [table.spot(row, column).cell for column in _MODE_COLUMNS]
+            if has_modes and not all(
+                map(is_blank, given + [table.sheet.cell(row, at) for at in table.demands.values()])
+            ):
                 self._add_mode(table, row, path, work)
 
     def read_modes(self) -> None:
@@ -67,8 +69,16 @@ class WorkReader:
         work["modes"].append(mode)
 
     def read_quantities(self, places: Collection[str]) -> None:
-        if (sheet := self.book.sheets.get(layout.QUANTITIES.name)) is None:
-            return
+        if sheet := self.book.sheets.get(layout.QUANTITIES.name):
+            self._read_units(sheet, places)
+        for position, activity in enumerate(self.book.data["activities"]):
+            if "units" not in activity and self.works.get(activity.get("id"), ((), None))[1] is activity:
+                path = ("activities", position)
+                message = f"{shown(activity['id'])} has no quantities; add a row for it to the sheet Quantities"
+                self.book.fault(self.book.origins[path], message, (*path, "units"))
+            activity.setdefault("units", [])
+
+    def _read_units(self, sheet: Sheet, places: Collection[str]) -> None:
         activity, location, quantity = layout.QUANTITIES.columns
         if (header := find_header(sheet, layout.QUANTITIES.columns, layout.QUANTITIES.required)) is not None:
             table = Table(self.book, layout.QUANTITIES, header)
@@ -83,9 +93,10 @@ class WorkReader:
         if (owner := self._owner(label)) is None:
             return
         path, activity = owner
-        if "units" not in activity:
+        if path[0] != "activities":
             self.book.fault(label, f"{shown(activity['id'])} is a task; move it to the sheet Activities")
             return
+        activity.setdefault("units", [])
         for place, spot in cells:
             unit_path, faults = (*path, "units", len(activity["units"])), len(self.book.draft.faults)
             self.book.origins[unit_path] = spot
