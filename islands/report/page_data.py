@@ -14,7 +14,6 @@ from islands.report.packing import gaps
 from islands.report.records import Progress
 from islands.report.saved import SavedRun
 from islands.report.site import COST_LABELS, Site, flex_step
-from islands.report.step_fronts import with_full_base
 
 Data = dict[str, Any]
 
@@ -35,7 +34,6 @@ def plan_figures(site: Site, plan: Plan) -> Data:
 
 def run_data(saved: SavedRun, figures: Sequence[Data]) -> Data:
     site, notable = saved.site, roles(saved.front)
-    step_fronts = with_full_base(site, saved.step_fronts)
     amounts = [amount for plan in figures for amount in plan["costs"].values()]
     return _problem_data(site) | {
         "front": [
@@ -47,7 +45,9 @@ def run_data(saved: SavedRun, figures: Sequence[Data]) -> Data:
         "costParts": [
             {"key": key, "label": label, "meaning": meaning} for key, (label, meaning) in COST_LABELS.items()
         ],
-        "stepFronts": [{"steps": _by_resource(site, front.steps), "points": front.points} for front in step_fronts],
+        "stepFronts": [
+            {"steps": _by_resource(site, front.steps), "points": front.points} for front in saved.step_fronts
+        ],
         "search": saved.search.model_dump(),
         "history": [line.model_dump() for line in _thinned(saved.history())],
         "dateGaps": _date_gaps(site, saved.front[-1].duration),

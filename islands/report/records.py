@@ -21,7 +21,7 @@ class Entry(_Record):
 
 class StepFront(_Record):
     steps: dict[str, int]
-    points: list[tuple[float, float]]
+    points: list[tuple[float, float]] = Field(min_length=1)
 
 
 class Search(_Record):

@@ -4,7 +4,7 @@ const INK = "#1c2733";
 const GRID = "#e8ecf0";
 // Okabe and Ito's colours, safe for colour-blind readers. Symbols and dashes say the same without colour.
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b7580"];
-const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "pentagon", "bowtie"];
+const SYMBOLS = ["circle", "square", "diamond", "cross", "x", "triangle-up", "star", "hourglass", "triangle-down"];
 const DASHES = ["solid", "7px,3px", "2px,2px", "12px,3px,2px,3px", "14px,4px"];
 const LEGEND = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" };
 const CONFIG = {

@@ -1,6 +1,6 @@
 // What flexibility bought: the best front found at each step, against that at the base limit.
 
-const STEPS_CHARTED = 9;
+const STEPS_CHARTED = 7;
 
 function flexibilityView() {
   if (!run.hasFlex || !run.stepFronts.length) return null;
@@ -18,7 +18,7 @@ function flexibilityView() {
   return [
     element("p", {}, flexibilityVerdict(base)),
     hint(
-      "The base limit is also credited with the plans found at lower steps, without their saving. The search spends most on the steps that do best, so the others' fronts are rougher.",
+      "Each step is credited with every plan found that fits within it, at that step's price. The search spends most on the steps that do best.",
     ),
     element("div", { className: "split even" }, charted, element("div", {}, stepsTable(fronts, base))),
   ];
@@ -37,7 +37,7 @@ function flexibilityVerdict(base) {
 
 function stepsChart(fronts) {
   const traces = fronts.map(({ steps, points, isBase }) => {
-    const marker = { ...stepMarker(steps), size: 6, ...(isBase && { color: INK }) };
+    const marker = { ...stepMarker(steps), size: 7, ...(isBase && { color: INK }) };
     return {
       name: chartText(shortened(stepsText(steps), 48)),
       x: points.map(([duration]) => duration),
@@ -52,7 +52,7 @@ function stepsChart(fronts) {
   const durations = traces.flatMap((trace) => trace.x);
   const xaxis = timeAxis("Duration (working days)", least(durations), most(durations), finishDate);
   return chart("The best front at each step", traces, {
-    height: 420,
+    height: 480,
     showlegend: true,
     xaxis,
     yaxis: axis(costHeading("Cost")),
@@ -62,14 +62,14 @@ function stepsChart(fronts) {
 function stepsTable(fronts, base) {
   const against = (front, key, format) => (front === base ? "" : signed(front[key] - base[key], format));
   const columns = [
-    textColumn("Step", (front) => stepsText(front.steps).replaceAll(/(?<!,) /g, "\u00a0")),
+    textColumn("Limit (step)", (front) => stepsText(front.steps).replaceAll(/(?<!,) /g, "\u00a0")),
     numberColumn("Fastest (days)", (front) => days(front.shortest)),
     base && numberColumn("Against base", (front) => against(front, "shortest", days)),
     run.hasCosts && numberColumn(costHeading("Cheapest"), (front) => roundMoney(front.lowest)),
     run.hasCosts && base && numberColumn("Against base", (front) => against(front, "lowest", roundMoney)),
     numberColumn("Plans on the front", (front) => front.share || "–"),
   ];
-  return paged(fronts, 15, "Steps", (page) =>
+  return paged(fronts, 10, "Steps", (page) =>
     table(columns, page, (front) => ({ className: front.isBase ? "total" : "" })),
   );
 }

@@ -46,8 +46,10 @@ function planFigures(plan) {
 }
 
 function stepsText(steps) {
-  const moved = run.resources.flatMap((resource, i) => (steps[i] ? [`${resource.id} ${signed(steps[i], whole)}`] : []));
-  return moved.join(", ") || "base limit";
+  const text = (resource, n) => `${resource.id} ${whole(limitAt(steps, resource))} (${signed(n, whole)})`;
+  return (
+    run.resources.flatMap((resource, i) => (steps[i] ? [text(resource, steps[i])] : [])).join(", ") || "base limit"
+  );
 }
 
 function projectName(project) {

@@ -79,7 +79,7 @@ function frontChart(notable, choose) {
     ...pointsOf(plans),
     name: chartText(shortened(stepsText(plans[0].steps), 48)),
     mode: "markers",
-    marker: { ...stepMarker(plans[0].steps), size: 10, line: { color: "#fff", width: 0.8 } },
+    marker: { ...stepMarker(plans[0].steps), size: 11, line: { color: "#fff", width: 0.8 } },
     customdata: plans.map((plan) => plan.position),
     hovertext: plans.map(planHover),
     hoverinfo: "text",
@@ -87,7 +87,7 @@ function frontChart(notable, choose) {
   const layout = {
     height: 400,
     showlegend: run.hasFlex,
-    legend: { ...LEGEND, title: { text: "Step of the limit:" } },
+    legend: { ...LEGEND, title: { text: "Limit (step):", font: { size: 12 } } },
     xaxis: timeAxis("Duration (working days)", run.front[0].duration, run.front.at(-1).duration, finishDate),
     yaxis: axis(costHeading("Cost")),
     annotations: notable.map(roleLabel),
@@ -96,7 +96,7 @@ function frontChart(notable, choose) {
 }
 
 function roleLabel(plan) {
-  const [ax, ay] = { fastest: [40, -10], suggested: [30, -40], cheapest: [-40, 16] }[plan.roles.at(-1)];
+  const [ax, ay] = { fastest: [40, -10], suggested: [30, -40], cheapest: [-40, 12] }[plan.roles.at(-1)];
   const label = { text: `<b>${rolesText(plan)}</b>`, xanchor: ax > 0 ? "left" : "right", bgcolor: "#ffffffd0" };
   return {
     x: plan.duration,

@@ -1,7 +1,7 @@
 // The Gantt chart: a heading for each project, a row for each activity or one-off task, a bar for each task.
 
 const GANTT_ROWS = 36; // to a chart, so that each fits a printed page
-const LABELLED_BARS = 400; // beyond this, labels seldom fit and are slow to draw
+const PAPER_PIXELS = 560; // the width of the plot in print, where labels have least room
 
 function ganttView(details, projects) {
   const sheets = ganttSheets(projects);
@@ -52,8 +52,14 @@ function barsOfRow(work, details, row) {
   return tasks.map((task, i) => ({ task, height, colour, y: row - 0.4 + height * (lanes[i] + 0.5) }));
 }
 
-function barTrace(bars) {
-  const label = ({ task }) => (task.work.repeated ? chartText(withinProject(task.location, task.work.project)) : "");
+/** A unit's location, if its bar has room. Plotly can measure that itself, but far too slowly for a portfolio. */
+function barLabel({ task, height }, pixelsADay, pixelsARow) {
+  const label = task.work.repeated ? withinProject(task.location, task.work.project) : "";
+  const fits = height * pixelsARow >= 10 && (task.finish - task.start) * pixelsADay >= 6 * label.length;
+  return fits ? chartText(label) : "";
+}
+
+function barTrace(bars, pixelsADay, pixelsARow) {
   return {
     type: "bar",
     orientation: "h",

@@ -1,0 +1,120 @@
+import csv
+
+import pytest
+from python_calamine import CalamineWorkbook
+
+from tests.report.problems import CALENDAR, LADDER, NAMES, ODD_NAMES, RELAY
+
+DATED = LADDER | {"calendar": CALENDAR}
+
+
+def csv_rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.reader(file))
+
+
+@pytest.mark.parametrize(
+    ("options", "headline"),
+    [
+        ([], "Plan 003, the knee of the front: 6 days, finishing 2027-07-02, for 1,300 EUR."),
+        (["--deadline", "9"], "Plan 004, the cheapest that finishes within 9 days: 8 days"),
+        (["--deadline", "5"], "Plan 002"),
+        (["--deadline", "2027-06-30"], "Plan 001, the cheapest that finishes by 2027-06-30: 4 days"),
+        (["--deadline", "2027-07-01"], "Plan 002"),
+        (["--deadline", "9999-12-31"], "Plan 005"),
+        (["--budget", "1999.99"], "Plan 003, the fastest that costs at most 1,999.99 EUR"),
+        (["--budget", "2000"], "Plan 002"),
+        (["--deadline", "9", "--budget", "2000"], "Plan 004"),
+        (["--id", "2"], "Plan 002: 5 days"),
+        (["--id", "005"], "Plan 005: 10 days"),
+    ],
+)
+def test_picks(solved, command, options, headline):
+    result = command("pick", solved(DATED), *options)
+    assert result.exit_code == 0
+    assert result.stdout.startswith(headline)
+
+
+@pytest.mark.parametrize(
+    ("options", "nearest"),
+    [
+        (["--deadline", "3.9"], ["plan 001: 4 days"]),
+        (["--deadline", "2026-01-01"], ["plan 001: 4 days, finishing 2027-01-07"]),
+        (["--budget", "999"], ["plan 005: 10 days"]),
+        (["--deadline", "5", "--budget", "1200"], ["deadline is plan 002", "cost is plan 004"]),
+    ],
+)
+def test_where_no_plan_qualifies_the_nearest_is_named(solved, command, tmp_path, options, nearest):
+    result = command("pick", solved(DATED), *options, "--out", tmp_path / "plan.xlsx")
+    assert result.exit_code == 3
+    assert all(words in result.stderr for words in nearest)
+    assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [
+        (["--deadline", "soon"], "such as 110"),
+        (["--deadline", "03/04/2027"], "such as 2027-09-30"),
+        (["--deadline", "nan"], "0 or more"),
+        (["--deadline", "-1"], "0 or more"),
+        (["--deadline", "2027-07-01"], "no calendar"),
+        (["--budget", "nan"], "give an amount"),
+        (["--id", "6"], "from 001 to 005"),
+        (["--id", "1", "--budget", "5"], "Leave out"),
+        (["--out", "plan.pdf"], ".xlsx or .csv"),
+    ],
+)
+def test_bad_options_are_explained(solved, command, options, remedy):
+    result = command("pick", solved(LADDER), *options)
+    assert result.exit_code == 2
+    assert remedy in result.stderr
+
+
+def test_the_summary_has_costs_fleet_projects_and_neighbours(solved, command):
+    lines = [line.split() for line in command("pick", solved(RELAY)).stdout.splitlines()]
+    assert ["Lateness", "60.00"] in lines
+    assert ["steel", "7", "9"] in lines
+    assert ["south", "10", "2027-03-12", "2", "days", "late"] in lines
+    assert "Plan 002 ends 1 day sooner for 700 EUR more (700 EUR a day)." in command("pick", solved(LADDER)).stdout
+
+
+def test_a_plan_is_written_as_a_workbook_and_never_over_a_file_unasked(solved, command, tmp_path):
+    folder, target = solved(LADDER), tmp_path / "plan.xlsx"
+    target.write_text("mine")
+    refusal = command("pick", folder, "--out", target)
+    assert (refusal.exit_code, target.read_text()) == (2, "mine")
+    assert "--overwrite" in refusal.stderr
+    assert command("pick", folder, "--id", "4", "--out", target, "--overwrite").exit_code == 0
+    book = CalamineWorkbook.from_path(target)
+    assert book.sheet_names == ["Schedule", "Dispatch", "Costs"]
+    assert book.get_sheet_by_name("Schedule").to_python()[1] == ["dig", "4", 0, 8]
+
+
+def test_a_plan_is_written_as_three_csv_files_or_none(solved, command, tmp_path):
+    folder, dispatch = solved(RELAY), tmp_path / "plan-dispatch.csv"
+    dispatch.write_text("mine")
+    assert command("pick", folder, "--out", tmp_path / "plan.csv").exit_code == 2
+    assert list(tmp_path.iterdir()) == [dispatch]
+    command("pick", folder, "--out", tmp_path / "plan.csv", "--overwrite")
+    assert csv_rows(tmp_path / "plan.csv")[1] == [
+        "lift",
+        "north",
+        "N",
+        "1",
+        "2",
+        "5",
+        "2027-03-03",
+        "2027-03-05",
+        "1 crane",
+    ]
+    assert csv_rows(dispatch)[2][:6] == ["crane", "1", "7", "2027-03-10", "N", "S"]
+    assert csv_rows(tmp_path / "plan-costs.csv")[-1] == ["Total", "594"]
+
+
+def test_names_stay_text_in_the_terminal_and_in_csv(solved, command, tmp_path):
+    result = command("pick", solved(ODD_NAMES), "--id", "3", "--out", tmp_path / "plan.csv")
+    assert NAMES["resource"] in result.stdout
+    cells = [cell for path in tmp_path.iterdir() for row in csv_rows(path) for cell in row]
+    assert {f"'{NAMES['resource']}", f"'{NAMES['mode']}"} <= set(cells)
+    assert [cell for cell in cells if cell.startswith(("=", "+", "@"))] == []
