@@ -16,7 +16,7 @@ function convergenceView() {
       `${count(evaluations, "plan")} tried in ${search_seconds.toFixed(1)} s with seed ${seed}; ${ending}. `,
       boundText(duration_lower_bound),
     ),
-    charts.some(Boolean) &&
+    run.history.length > 1 &&
       hint("Curves that are still moving at the right mean that a longer run may find better plans."),
     element("div", { className: "triples" }, charts),
   ];
@@ -31,11 +31,11 @@ function boundText(bound) {
 
 function progressFigure(key, title) {
   const lines = run.history.filter((line) => line[key] !== null);
-  if (lines.length < 2) return null;
+  if (!lines.length) return null;
   const trace = {
     x: lines.map((line) => line.seconds),
     y: lines.map((line) => line[key]),
-    mode: "lines",
+    mode: lines.length > 40 ? "lines" : "lines+markers",
     line: { shape: "hv", color: COLOURS[0], width: 2 },
     hovertemplate: "%{y:,.6~r} after %{x:,.1f} s<extra></extra>",
   };

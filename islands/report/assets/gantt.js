@@ -68,7 +68,8 @@ function barTrace(bars, pixelsADay, pixelsARow) {
     y: bars.map((bar) => bar.y),
     width: bars.map((bar) => bar.height),
     marker: { color: bars.map((bar) => `${bar.colour}70`), line: { color: bars.map((bar) => bar.colour), width: 0.8 } },
-    text: bars.length <= LABELLED_BARS ? bars.map(label) : [],
+    text: bars.map((bar) => barLabel(bar, pixelsADay, pixelsARow)),
+    constraintext: "none",
     textposition: "inside",
     insidetextanchor: "middle",
     textangle: 0,
@@ -97,8 +98,9 @@ function ganttChart(rows, details, from, to) {
       ? chartText(shortened(withinProject(work.id, project), 24))
       : `<b>${chartText(shortened(projectName(project), 22))}</b>`;
   const band = { type: "rect", xref: "paper", x0: 0, x1: 1, fillcolor: "#eef1f5", line: { width: 0 }, layer: "below" };
+  const pixelsARow = rows.length > 16 ? 22 : 34;
   const layout = {
-    height: 70 + rows.length * (rows.length > 12 ? 20 : 36),
+    height: 70 + rows.length * pixelsARow,
     margin: { l: 100, r: 14, t: 10, b: 10 },
     xaxis: timeAxis("Working day", from, to),
     yaxis: axis("", {
@@ -109,11 +111,7 @@ function ganttChart(rows, details, from, to) {
       fixedrange: true,
     }),
     shapes: rows.flatMap(({ work }, row) => (work ? [] : [{ ...band, y0: row - 0.45, y1: row + 0.45 }])),
-    uniformtext: { mode: "hide", minsize: 10 },
   };
-  return chart(
-    "Gantt chart",
-    [barTrace(bars.filter(lasts)), milestoneTrace(bars.filter((bar) => !lasts(bar)))],
-    layout,
-  );
+  const lasting = barTrace(bars.filter(lasts), PAPER_PIXELS / (to - from), pixelsARow);
+  return chart("Gantt chart", [lasting, milestoneTrace(bars.filter((bar) => !lasts(bar)))], layout);
 }

@@ -85,4 +85,8 @@ async function start() {
   showLinks();
 }
 
-start();
+start().catch((error) => {
+  const advice = "Open it in a current browser, or write it again with 'islands report'.";
+  byId("summary").after(element("p", { className: "notice" }, `This report could not be shown (${error}). ${advice}`));
+  throw error;
+});

@@ -16,15 +16,13 @@ function projectsView(plan, details, projects, chooseProject) {
       ),
     dues.length > 0 && numberColumn("Outcome", latenessText),
     dues.some((row) => row.charge) &&
-      numberColumn(costHeading("Penalty"), ({ charge }) => (charge ? money(charge) : "–")),
+      numberColumn(costHeading("Penalty less bonus"), ({ charge }) => (charge ? money(charge) : "–")),
     graphicColumn(dues.length ? "Span; the line is the due date" : "Span", (row) => projectTrack(row, scale)),
   ];
   const late = dues.filter((row) => row.late > NOISE).length;
   return [
     dues.length > 1 &&
-      hint(
-        `${late || "None"} of ${count(dues.length, "project")} with a due date ${late > 1 ? "finish" : "finishes"} late.`,
-      ),
+      hint(late ? `Late: ${late} of the ${dues.length} projects that have a due date.` : "Every due date is kept."),
     paged(rows, 25, "Projects", (page) => table(columns, page)),
   ];
 }
