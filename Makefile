@@ -28,7 +28,6 @@ $(VENV)/installed-product: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check --editable .
 	touch $@
 
-# Byte-compiling all the tools' files would take minutes, and few are ever imported.
 $(VENV)/installed-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --disable-pip-version-check --no-compile --editable '.[$*]'
+	$(BIN)/pip install --disable-pip-version-check --editable '.[$*]'
 	touch $@ $(VENV)/installed-product

@@ -11,8 +11,9 @@ import click
 from benchmarks.journal import Journal
 from benchmarks.tables import TABLES
 from benchmarks.tables.base import Choices
-from benchmarks.trials import SOLVERS, Trial, run_alone
+from benchmarks.trials import METHODS, SOLVERS, Trial, run_alone
 from decoder.errors import InputError
+from islands.search.worker import compile_kernels
 
 _CORES = len(os.sched_getaffinity(0))
 _COUNT = click.IntRange(min=1)
@@ -66,6 +67,8 @@ def _run(trials: Sequence[Trial], journal: Journal) -> int:
     status = 0
     minutes = sum(trial.seconds for trial in trials) / 60
     click.echo(f"{len(trials)} runs to do, with at most {minutes:.1f} minutes of search.", err=True)
+    if any(trial.solver in METHODS for trial in trials):
+        compile_kernels()  # Paid once a machine, so it belongs to no run's time or memory.
     for number, trial in enumerate(trials, start=1):
         name = f"[{number}/{len(trials)}] {Path(trial.problem).name}, {trial.solver}, seed {trial.seed}"
         try:
