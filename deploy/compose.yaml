@@ -38,10 +38,7 @@ services:
 
   worker:
     <<: *node
-    command:
-      - sh
-      - -c
-      - exec ray start --address=head:6379 --num-cpus=2 --object-store-memory=500000000 --block
+    command: [ray, start, "--address=head:6379", --num-cpus=2, --object-store-memory=500000000, --block]
     environment: *ray
     depends_on: [head]
     deploy: {replicas: 4}

@@ -5,6 +5,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# One turn that met a hanging disk must not put the next off for hours.
+_LONGEST_DELAY_SECONDS = 600
+
 
 class Pace:
     """A chore is due once its interval has passed, and so much time that its last turn took at most `share` of it."""
@@ -18,7 +21,8 @@ class Pace:
         """Never where the chore could run past the time limit."""
         if seconds_left is not None and seconds_left < 2 * self._cost:
             return False
-        return time.monotonic() - self._ended_at >= max(interval, self._cost / self._share)
+        delay = min(self._cost / self._share, _LONGEST_DELAY_SECONDS)
+        return time.monotonic() - self._ended_at >= max(interval, delay)
 
     @contextmanager
     def turn(self) -> Iterator[None]:

@@ -18,6 +18,7 @@ from islands.storage.front_files import Entries, FrontFiles
 # Each chore's greatest share of the search's wall time. Together they stay under a twentieth.
 _FRONT_SHARE, _CHECKPOINT_SHARE, _STATUS_SHARE, _POST_SHARE = 0.02, 0.015, 0.005, 0.005
 _POST_SECONDS, _STATUS_SECONDS = 0.25, 2.0
+_FIRST_CHECKPOINT_SECONDS = 2.0
 _FRONT_SECONDS = (1.0, 60.0)
 _LONG_FINISH_SECONDS = 3
 
@@ -54,7 +55,7 @@ class Recorder:
         if self._post_pace.is_due(_POST_SECONDS):
             with self._post_pace.turn():
                 self.post()
-        if self._checkpoint_pace.is_due(state.settings.checkpoint_interval, left):
+        if self._checkpoint_pace.is_due(self._checkpoint_interval(), left):
             self._attempt("checkpoint", self._checkpoint_pace, self.save_checkpoint)
         if self._status_pace.is_due(_STATUS_SECONDS, left):
             self._attempt("status", self._status_pace, self.save_status)
@@ -98,6 +99,11 @@ class Recorder:
             self._files.save_live(plans)
         else:
             self._describe([self._documents.entry(n, plan, None) for n, plan in enumerate(plans.values(), start=1)])
+
+    def _checkpoint_interval(self) -> float:
+        """Shorter in a young run, which would otherwise lose all of itself to a kill."""
+        young = max(_FIRST_CHECKPOINT_SECONDS, self._state.tally.search_seconds / 4)
+        return min(self._state.settings.checkpoint_interval, young)
 
     def _front_interval(self) -> float:
         shortest, longest = _FRONT_SECONDS

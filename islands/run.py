@@ -1,5 +1,6 @@
 """One start of a run, from opening a back end to the last file written."""
 
+import shlex
 import time
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
@@ -150,7 +151,7 @@ class Run:
         return plans
 
     def _conclude(self, state: RunState, plans: list[Plan]) -> None:
-        place = self.folder.store.location if self.folder else None
+        place = shlex.quote(self.folder.store.location) if self.folder else None
         saved = f"The front so far and a checkpoint are saved. Carry on with: islands resume {place}" if place else ""
         if self.signals.received:
             raise Interrupted(self.signals.received, saved)

@@ -17,6 +17,7 @@ class SignalWatch:
 
     def __init__(self) -> None:
         self.received: int | None = None
+        self.has_raised = False
         self._deferring = False
 
     @contextmanager
@@ -28,9 +29,10 @@ class SignalWatch:
             self._deferring = False
 
     def handle(self, number: int, _frame: FrameType | None) -> None:
-        insisted = number == self.received == signal.SIGINT
+        is_first, is_insistent = self.received is None, number == self.received == signal.SIGINT
         self.received = number
-        if insisted or not self._deferring:
+        if is_insistent or (is_first and not self._deferring):
+            self.has_raised = True
             raise Interrupted(number)
 
 
@@ -47,6 +49,10 @@ def watch_signals() -> Iterator[SignalWatch]:
     previous = {number: signal.signal(number, watch.handle) for number in numbers}
     try:
         yield watch
+    except Exception as error:
+        if watch.received and watch.has_raised:  # The compiler turns an interruption into errors of its own.
+            raise Interrupted(watch.received) from error
+        raise
     finally:
         for number, handler in previous.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -1,6 +1,7 @@
 """The `status` command."""
 
 import json
+import shlex
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -41,7 +42,7 @@ def read_status(location: str) -> dict[str, Any]:
 
 
 def _headline(status: dict[str, Any], location: str) -> str:
-    carry_on = f" Carry on with: islands resume {plain(location)}"
+    carry_on = f" Carry on with: islands resume {plain(shlex.quote(location))}"
     match status["state"]:
         case "lost":
             return f"not running: it was killed, or its machine was lost.{carry_on}"

@@ -14,20 +14,26 @@ def plain(text: object) -> str:
     return _UNPRINTABLE.sub(lambda found: found.group().encode("unicode_escape").decode(), str(text))
 
 
+class _LogConsole(Console):
+    def on_broken_pipe(self) -> None:
+        """A search goes on when the reader of its log has left."""
+        self.quiet = True
+
+
 def out() -> Console:
-    return _console(stderr=False)
+    return _console(Console, stderr=False)
 
 
 def err() -> Console:
-    return _console(stderr=True)
+    return _console(_LogConsole, stderr=True)
 
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
 
-def _console(stderr: bool) -> Console:
-    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+def _console(kind: type[Console], stderr: bool) -> Console:
+    console = kind(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
     if not console.is_terminal:
         console.width = _UNWRAPPED_WIDTH
     return console

@@ -1,5 +1,6 @@
 """The coordinator's end of the Ray back end. It never imports Ray."""
 
+import itertools
 import queue
 import shutil
 import socket
@@ -10,6 +11,8 @@ import threading
 import time
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 from islands.backends.base import Report, Restart, usable_cores
 from islands.backends.ray.channel import Channel
@@ -25,6 +28,7 @@ _DRIVER_START_SECONDS = 30
 # Ray adds some 65 characters to make its socket paths, which hold 103 bytes on some systems.
 _LONGEST_TEMP_PATH = 20
 _LOG_LINES_SHOWN = 5
+_LEAST_ACTOR_BYTES = 150_000_000
 
 
 class RayBackend:
@@ -52,6 +56,8 @@ class RayBackend:
         return self._connect() if self._address else usable_cores()
 
     def start(self, briefing: bytes, islands: int) -> None:
+        if not self._address:
+            _require_memory_for(islands)
         self._connect()
         self._channel.send("start", briefing, islands)
         warm = 0
@@ -148,13 +154,22 @@ class RayBackend:
         return " Ray's last words:\n" + "\n".join(lines) if lines else ""
 
 
+def _require_memory_for(islands: int) -> None:
+    most = psutil.virtual_memory().total // _LEAST_ACTOR_BYTES
+    if islands > most:
+        raise RunError(
+            f"This machine's memory holds at most {most} islands on Ray, not {islands}. "
+            "Use fewer --islands, a cluster, or --backend local."
+        )
+
+
 def _await_listener(address: str, seconds: float) -> None:
     """Wait for the head node's port to open, as it may be starting too. Ray itself would retry for many minutes."""
     if address == "auto":
         return
     host, _, port = address.rpartition(":")
     deadline = time.monotonic() + seconds
-    while True:
+    for attempt in itertools.count():
         try:
             socket.create_connection((host.strip("[]"), int(port)), max(0.1, deadline - time.monotonic())).close()
             return
@@ -164,4 +179,6 @@ def _await_listener(address: str, seconds: float) -> None:
                     f"Cannot reach a Ray cluster at {address} within {seconds:g} s: {error.strerror or error}. "
                     "Check the address and that the head node runs, or raise --connect-timeout."
                 ) from None
+        if attempt == 0:
+            note("waiting", f"Nothing answers at {address} yet. Waiting up to {seconds:g} s.")
         time.sleep(0.25)

@@ -1,0 +1,1 @@
+from tests.runtime.fixtures import command, short_home, spawn  # noqa: F401

@@ -1,0 +1,56 @@
+"""Fixtures that the runtime's tests and the deployment's share."""
+
+import shutil
+import tempfile
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import islands
+from tests.runtime.harness import TOOLS, Command, user_environment
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Starts a process in the test's folder, and ends it with the test."""
+    started = []
+
+    def start(*arguments, env=None):
+        started.append(Command(arguments, tmp_path, env or user_environment()))
+        return started[-1]
+
+    yield start
+    for command in reversed(started):
+        command.end()
+
+
+@pytest.fixture
+def command(spawn, compiled_kernels):
+    return lambda *arguments, env=None: spawn(TOOLS / "islands", *arguments, env=env)
+
+
+@pytest.fixture
+def short_home():
+    """A folder whose path leaves room for Ray's sockets."""
+    home = Path(tempfile.mkdtemp(prefix="ray-", dir="/tmp"))
+    yield home
+    shutil.rmtree(home, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def unbroken(compiled_kernels):
+    """A search of some ten CPU seconds, whatever the machine: its options, and the plans that it must end with."""
+    search = {"islands": 3, "seed": 5, "backend": "local"}
+    began = time.process_time()
+    trial = islands.solve("example:portfolio-120", settings=islands.Settings(time_limit=1.5, **search))
+    budget = int(10 * trial.evaluations / (time.process_time() - began))
+    result = islands.solve("example:portfolio-120", settings=islands.Settings(evaluations=budget, **search))
+    options = ("example:portfolio-120", "--out", "run", "--no-report", "--islands", 3, "--seed", 5)
+    return SimpleNamespace(
+        solve=("solve", *options, "--evaluations", budget),
+        budget=budget,
+        plans=result.plans,
+        evaluations=result.evaluations,
+    )

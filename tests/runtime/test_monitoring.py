@@ -1,0 +1,101 @@
+import json
+import re
+import shutil
+import subprocess
+import urllib.error
+import urllib.parse
+from dataclasses import replace
+
+import psutil
+import pytest
+import yaml
+from prometheus_client.parser import text_string_to_metric_families
+
+import islands
+from islands.monitoring.server import SILENT_SECONDS, serving
+from islands.monitoring.status import Board, Status
+from tests.runtime.harness import ROOT, WATCHED, fetch, free_port, listens, run_of, tool
+
+DEPLOY = ROOT / "deploy"
+
+
+@pytest.fixture
+def run(command):
+    options = ("--backend", "local", "--islands", 3, "--time-limit", 600, "--metrics-file", "last.prom")
+    live = command("solve", "example:bridge", "--out", "run", *options, *WATCHED)
+    live.until_evaluations()
+    return live
+
+
+def samples_in(text):
+    return [sample for family in text_string_to_metric_families(text) for sample in family.samples]
+
+
+def total(samples, name):
+    return sum(sample.value for sample in samples if sample.name == name)
+
+
+def test_the_port_tells_how_a_live_run_stands(run, tmp_path):
+    listeners = [link.laddr.ip for link in psutil.Process(run.pid).net_connections() if link.status == "LISTEN"]
+    assert listeners == ["127.0.0.1"]
+    assert fetch(run.port, "/healthz") == "ok\n"
+    assert run.until(lambda: json.loads(fetch(run.port, "/front"))["plans"], "a checked plan")[0]["duration"] > 0
+    for path, data, code in (("/problem.json", None, 404), ("/status", b"{}", 501)):
+        with pytest.raises(urllib.error.HTTPError, match=str(code)):
+            fetch(run.port, path, data)
+
+    metrics = fetch(run.port, "/metrics")
+    samples = samples_in(metrics)
+    assert total(samples, "islands_island_evaluations_total") == total(samples, "islands_evaluations_total") > 0
+    assert total(samples, "islands_island_front_share_ratio") == pytest.approx(1)
+    assert total(samples, "islands_shortest_duration") >= total(samples, "islands_duration_lower_bound") > 0
+    documented = set(re.findall(r"^\| `(islands_\w+)`", (ROOT / "docs/monitoring.md").read_text(), re.MULTILINE))
+    assert documented == set(re.findall(r"^# TYPE (islands_\w+)", metrics, re.MULTILINE))
+
+    run.process.terminate()
+    run.ends_with(143)
+    last = samples_in((tmp_path / "last.prom").read_text())
+    assert total(last, "islands_evaluations_total") == run_of(tmp_path / "run")["evaluations"]
+    assert total(last, "islands_searching") == 0
+
+
+def test_a_silent_coordinator_is_unhealthy(tmp_path, compiled_kernels):
+    islands.solve("example:four-bridges", tmp_path, islands.Settings(backend="local", evaluations=100, report=False))
+    data = json.loads((tmp_path / "status.json").read_text())
+    del data["format"]
+    status, port = Status(**data), free_port()
+    board = Board(replace(status, state="searching", update_time=status.update_time - 2 * SILENT_SECONDS))
+    with serving(board, "127.0.0.1", port), pytest.raises(urllib.error.HTTPError, match="503"):
+        fetch(port, "/healthz")
+
+
+def test_prometheus_scrapes_a_live_run_and_answers_every_query_of_the_dashboard(run, spawn, tmp_path):
+    lint = subprocess.run(
+        [tool("promtool"), "check", "metrics"], input=fetch(run.port, "/metrics"), capture_output=True, text=True
+    )
+    assert lint.returncode == 0, lint.stdout + lint.stderr
+
+    target, port = f"127.0.0.1:{run.port}", free_port()
+    config = yaml.safe_load((DEPLOY / "prometheus/prometheus.yml").read_text())
+    config["global"] = {"scrape_interval": "500ms", "evaluation_interval": "500ms"}
+    (job,) = config["scrape_configs"]
+    job["static_configs"] = [{"targets": [target]}]
+    (tmp_path / "prometheus.yml").write_text(yaml.safe_dump(config))
+    shutil.copy(DEPLOY / "prometheus/alerts.yml", tmp_path)
+    options = ("--config.file=prometheus.yml", "--storage.tsdb.path=data", f"--web.listen-address=127.0.0.1:{port}")
+    server = spawn(tool("prometheus"), *options)
+    server.until(lambda: listens(port) and "ready to receive" in server.stderr, "Prometheus")
+
+    def numbers(query):
+        query = query.replace("$instance", target).replace("$__rate_interval", "1m")
+        answer = json.loads(fetch(port, "/api/v1/query?" + urllib.parse.urlencode({"query": query})))
+        return [series["value"][1] for series in answer["data"]["result"] if series["value"][1] != "NaN"]
+
+    dashboard = json.loads((DEPLOY / "grafana/dashboard.json").read_text())
+    queries = [target["expr"] for panel in dashboard["panels"] for target in panel["targets"]]
+    # The variables' query, and each metric that an alert names, must exist too.
+    queries += re.findall(r"islands_\w+", json.dumps(dashboard["templating"]) + (tmp_path / "alerts.yml").read_text())
+    assert len(queries) > 20
+    for query in queries:
+        server.until(lambda query=query: numbers(query), query)
+    assert not numbers("ALERTS{alertstate='firing'}")
