@@ -18,7 +18,6 @@ from decoder.bounds import fewest_steps
 from decoder.errors import InfeasibleError
 from decoder.instance import encode
 from decoder.kernels.layout import instance_to_data
-from decoder.kernels.schedule import with_trip_table
 from decoder.plan import Plan
 from decoder.problem import Problem
 from decoder.steps import check_held_steps
@@ -27,9 +26,7 @@ from islands import effort
 from islands.front import Elite, Point, staircase, undominated
 from islands.migration import neighbours
 from islands.partition import Block, Steps, count_steps, partition, trim, unfit_tasks
-from islands.search import wire
-from islands.search.choice import choose_strategy, only_duration_counts
-from islands.search.strategy import Strategy
+from islands.search.choice import only_duration_counts
 
 _MOST_STEP_FRONTS = 64
 _NOTABLE_SAVING = 1e-4
@@ -73,7 +70,7 @@ class Archipelago:
     ) -> None:
         check_held_steps(problem, held_steps)
         self._problem, self._encoding = problem, encode(problem, held_steps)
-        self._instance = with_trip_table(self._encoding.instance)
+        self._instance = self._encoding.instance
         self._shortest_wins = only_duration_counts(self._instance)
         self.notes: list[str] = []
         self._blocks = self._partition(method, islands, cores)
@@ -165,8 +162,7 @@ class Archipelago:
 
     def plan(self, elite: Elite) -> Plan:
         """Not yet checked."""
-        chromosome = wire.from_bytes(self._instance, elite.chromosome)
-        return transcribe(self._encoding, self._strategy.decode(chromosome, elite.polished))
+        return transcribe(self._encoding, elite.packed)
 
     def why_no_plan(self) -> str:
         stocks = ", ".join(f"'{resource.id}'" for resource in self._problem.resources if not resource.renewable)
@@ -201,10 +197,6 @@ class Archipelago:
             steps = {name: (lowest[name], highest[name]) for name in lowest}
             stats.append(IslandStats(island, steps, ledger.evaluations, share, ledger.sent, ledger.accepted))
         return stats
-
-    @functools.cached_property
-    def _strategy(self) -> Strategy:
-        return choose_strategy(self._instance, self._settings["method"])
 
     def _partition(self, method: str, islands: int | None, cores: int) -> list[Block]:
         resources = self._instance.resources
@@ -272,7 +264,7 @@ class Archipelago:
             ledger.accepted += report["accepted"]
             ledger.sent += len(report["emigrants"]) * sum(island in senders for senders in self._neighbours)
             self._note_steps(report["finds"])
-            elites += [self._elite(island, find) for find in report["finds"] if "chromosome" in find]
+            elites += [self._elite(island, find) for find in report["finds"] if "plan" in find]
             self._handed_out.discard((island, self.rounds))
         self._merge_front(elites)
         self._agenda = [self._agenda[1], self._outlook(emigrants)]
@@ -280,9 +272,9 @@ class Archipelago:
         self.epochs += len(reports)
 
     def _elite(self, island: int, find: dict[str, Any]) -> Elite:
-        key = hashlib.blake2b(find["chromosome"] + bytes([find["polished"]]), digest_size=8).hexdigest()
+        key = hashlib.blake2b(find["plan"], digest_size=8).hexdigest()
         duration, steps = find["duration"] / self._problem.steps_per_day, named_steps(self._problem, find["steps"])
-        return Elite(duration, find["cost"], steps, island, key, find["chromosome"], find["polished"])
+        return Elite(duration, find["cost"], steps, island, key, find["plan"])
 
     def _note_steps(self, finds: list[dict[str, Any]]) -> None:
         found = defaultdict(list)

@@ -15,15 +15,14 @@ _LEAST_SAVING = 0.02
 
 @dataclass(frozen=True)
 class Elite:
-    """A plan of the front, as the chromosome that decodes to it. `key` is the same for the same plan."""
+    """A plan of the front, packed. `key` is the same for the same plan."""
 
     duration: float
     cost: float
     steps: dict[str, int]
     island: int
     key: str
-    chromosome: bytes
-    polished: bool
+    packed: bytes
 
 
 def undominated(items: Iterable[Item], point: Callable[[Item], Point], most: int) -> list[Item]:

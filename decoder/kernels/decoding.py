@@ -1,7 +1,7 @@
 """From a chromosome whose modes fit its limits to a whole priced schedule, by each method."""
 
 from decoder.kernels.bookings import count_units
-from decoder.kernels.holders import add_offer, find_holder, hand_over, take, take_offers, trip_to
+from decoder.kernels.holders import find_holder, hand_over, shortlist, take, take_offers, trip_to
 from decoder.kernels.jit import entry, inline
 from decoder.kernels.layout import FORWARD, NONE, Chromosome, Instance
 from decoder.kernels.ordering import Scratch, sort_by_key
@@ -39,7 +39,7 @@ def decode_packed(
     for task in by_start:
         slot = schedule.slots[task]
         slot.mode = instance.tasks[task].first_mode + chromosome.genes[task].mode
-        slot.first_draw = schedule.totals[0].draws
+        slot.crew_before, slot.first_draw = NONE, schedule.totals[0].draws
         for index in range(instance.modes[slot.mode].first_need, instance.modes[slot.mode].end_need):
             resource = instance.needs[index].resource
             if packer.travels:
@@ -59,7 +59,7 @@ def _draw_free_units(schedule: Schedule, resource: int, units: int, start: int) 
     for index in range(stock.first_holder, stock.end_holder):
         holder = schedule.holders[index]
         if holder.units and holder.free <= start:
-            count = add_offer(schedule, count, index, start - holder.free, 0, 0.0)
+            count, units, _ = shortlist(schedule, count, units, index, float(start - holder.free), 0, 0.0)
     take_offers(schedule, resource, count)
 
 

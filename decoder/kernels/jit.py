@@ -8,11 +8,12 @@ from typing import Any, TypeVar, cast
 import numba
 
 from decoder.kernels.cache import cache_folder
+from decoder.kernels.indexing import UnsignedIndexing
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime there is no reference counting, which otherwise dominates calls that pass many arrays.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": UnsignedIndexing}
 
 
 def kernel(function: Function) -> Function:

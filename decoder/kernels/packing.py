@@ -121,7 +121,7 @@ def _first_gap(packer: Packer, word: int, mode: int, start: int, length: int) ->
     free, demand, guard = packer.free[word], packer.demands[mode, word], packer.guards[word]
     step = start
     while step < start + length:
-        start = start if (free[np.uint64(step)] - demand) & guard == guard else step + 1
+        start = start if (free[step] - demand) & guard == guard else step + 1
         step += 1
     return start
 
@@ -133,7 +133,7 @@ def occupy(instance: Instance, packer: Packer, edges: Array, direction: int, tas
     for word in range(len(packer.guards)):
         free, demand = packer.free[word], packer.demands[mode, word]
         for step in range(start, finish):
-            free[np.uint64(step)] -= demand
+            free[step] -= demand
     if packer.travels:
         book(instance, packer.bookings, direction, task, mode, start)
     return finish

@@ -1,6 +1,6 @@
 """The `paper` and `adjacent` methods: draw the units that arrive first."""
 
-from decoder.kernels.holders import add_offer, find_holder, hand_over, take_offers, trip_to
+from decoder.kernels.holders import hand_over, shortlist, take_offers, trip_to
 from decoder.kernels.jit import inline, kernel
 from decoder.kernels.layout import FORWARD, NONE, Chromosome, Instance
 from decoder.kernels.pricing import add_overheads
@@ -39,14 +39,19 @@ def decode_as_published(instance: Instance, chromosome: Chromosome, schedule: Sc
 @inline
 def _rank_by_arrival(instance: Instance, schedule: Schedule, resource: int, task: int, adjacent: bool) -> int:
     stock = schedule.stocks[resource]
-    first = stock.first_holder + (schedule.holders[stock.first_holder].units == 0)
-    count = 0
-    for index in range(first, stock.end_holder):
-        travel, fare = trip_to(instance, resource, schedule.holders[index], instance.tasks[task])
-        count = add_offer(schedule, count, index, schedule.holders[index].free + travel, travel, fare)
-    if adjacent:
-        for index in range(instance.link_bounds[FORWARD, task], instance.link_bounds[FORWARD, task + 1]):
-            holder = find_holder(schedule, resource, instance.links[FORWARD, index].edge >> 1)
-            if holder != NONE and schedule.offers[holder - first].rank >= 0:
-                schedule.offers[holder - first].rank -= _PREDECESSOR_FIRST
+    count, short = 0, stock.missing
+    for index in range(stock.first_holder, stock.end_holder):
+        holder = schedule.holders[index]
+        if holder.units:
+            travel, fare = trip_to(instance, resource, holder, instance.tasks[task])
+            rank = holder.free + travel - _PREDECESSOR_FIRST * (adjacent and _precedes(instance, holder.task, task))
+            count, short, _ = shortlist(schedule, count, short, index, rank, travel, fare)
     return count
+
+
+@inline
+def _precedes(instance: Instance, earlier: int, task: int) -> bool:
+    linked = False
+    for index in range(instance.link_bounds[FORWARD, task], instance.link_bounds[FORWARD, task + 1]):
+        linked |= instance.links[FORWARD, index].edge >> 1 == earlier
+    return linked

@@ -2,7 +2,7 @@
 
 import math
 
-from decoder.kernels.holders import add_offer, find_holder, hand_over, pop_offer, take, take_offers, trip_to
+from decoder.kernels.holders import find_holder, hand_over, last_free_by, shortlist, sort_holders, take, take_offers, trip_to
 from decoder.kernels.jit import inline, kernel
 from decoder.kernels.layout import ANY_CREW, FORWARD, NEVER, NONE, ONE_CREW, Chromosome, Instance, Row
 from decoder.kernels.pricing import add_overheads
@@ -37,15 +37,18 @@ def _route(instance: Instance, chromosome: Chromosome, schedule: Schedule) -> No
             if slot.crew_before != NONE:
                 start = max(start, schedule.edges[2 * slot.crew_before + 1])
         slot.first_draw = schedule.totals[0].draws
-        start = _gather(instance, schedule, row, mode, gene, NONE if gene.crew == ANY_CREW else slot.crew_before, start)
+        kept = NONE if gene.crew == ANY_CREW else slot.crew_before
+        start, slot.searched = _keep_crew(instance, schedule, row, mode, kept, start)
+        if slot.searched:
+            start = _find_others(instance, schedule, row, mode, gene, start)
         slot.end_draw = schedule.totals[0].draws
         place(instance, schedule, task, start)
         hand_over(instance, schedule, task)
 
 
 @inline
-def _gather(instance: Instance, schedule: Schedule, task: Row, mode: Row, gene: Row, kept: int, start: int) -> int:
-    """Draws the mode's demands, from the `kept` unit first, and returns when all have arrived."""
+def _keep_crew(instance: Instance, schedule: Schedule, task: Row, mode: Row, kept: int, start: int) -> tuple[int, bool]:
+    """Draws what the `kept` unit has to give. Returns when that arrives, and whether more is needed."""
     short = False
     for index in range(mode.first_need, mode.end_need):
         resource = instance.needs[index].resource
@@ -56,16 +59,21 @@ def _gather(instance: Instance, schedule: Schedule, task: Row, mode: Row, gene: 
             travel, fare = trip_to(instance, resource, schedule.holders[holder], task)
             start = max(start, take(schedule, resource, holder, travel, fare))
         short |= stock.missing > 0
-    if not short:
-        return start
+    return start, short
+
+
+@inline
+def _find_others(instance: Instance, schedule: Schedule, task: Row, mode: Row, gene: Row, start: int) -> int:
+    """Draws what is missing from the cheapest sources that can be there in time, and returns when it arrives."""
     for index in range(mode.first_need, mode.end_need):
         if schedule.stocks[instance.needs[index].resource].missing:
+            sort_holders(schedule, instance.needs[index].resource)
             start = _earliest_supply(instance, schedule, instance.needs[index].resource, task, start)
     deadline, pool_price = start + instance.waits[gene.patience], instance.waits[gene.pool_price]
     for index in range(mode.first_need, mode.end_need):
         resource = instance.needs[index].resource
         if schedule.stocks[resource].missing:
-            count = _price_offers(instance, schedule, resource, task, deadline, pool_price)
+            count = _cheapest_offers(instance, schedule, resource, task, deadline, pool_price)
             start = max(start, take_offers(schedule, resource, count))
     return start
 
@@ -74,47 +82,40 @@ def _gather(instance: Instance, schedule: Schedule, task: Row, mode: Row, gene: 
 def _earliest_supply(instance: Instance, schedule: Schedule, resource: int, task: Row, ready: int) -> int:
     """The first time from `ready` on at which the missing units can be there."""
     stock = schedule.stocks[resource]
-    missing, count, enough_by = stock.missing, 0, NEVER
+    count, short, enough_by = 0, stock.missing, math.inf
     for index in range(stock.first_holder, stock.end_holder):
         holder = schedule.holders[index]
-        if holder.free >= enough_by or holder.units == 0:
-            continue
-        arrival = holder.free + trip_to(instance, resource, holder, task)[0]
-        if arrival <= ready:
-            missing -= holder.units
-            if missing <= 0:
-                return ready
-        elif arrival < enough_by:
-            count = add_offer(schedule, count, index, arrival, 0, 0.0)
-            if holder.units >= missing:
-                enough_by = arrival
-    while missing > 0:
-        offer = pop_offer(schedule, count)
-        count -= 1
-        missing -= schedule.holders[offer.holder].units
-        ready = int(offer.rank)
-    return ready
+        if max(holder.free, ready) >= enough_by:
+            break
+        if holder.units:
+            arrival = float(max(ready, holder.free + trip_to(instance, resource, holder, task)[0]))
+            if arrival < enough_by:
+                count, short, enough_by = shortlist(schedule, count, short, index, arrival, 0, 0.0)
+    return int(enough_by)
 
 
 @inline
-def _price_offers(
+def _cheapest_offers(
     instance: Instance, schedule: Schedule, resource: int, task: Row, deadline: int, pool_price: int
 ) -> int:
-    """Lists the holders that can arrive by the deadline and may be among the cheapest."""
+    """Shortlists the holders that can arrive by the deadline, by fare and the wait that they would be paid for."""
     stock, idle_rate = schedule.stocks[resource], instance.resources[resource].idle_rate
-    count, enough_at = 0, math.inf
-    for index in range(stock.end_holder - 1, stock.first_holder - 1, -1):
+    count, short, enough_at = 0, stock.missing, math.inf
+    pool = schedule.holders[stock.first_holder]
+    if pool.units:
+        travel, fare = trip_to(instance, resource, pool, task)
+        if travel <= deadline:
+            rank = fare + idle_rate * (travel + pool_price) + _LEAST_IDLE_RATE * deadline
+            count, short, enough_at = shortlist(schedule, count, short, stock.first_holder, rank, travel, fare)
+    for index in range(last_free_by(schedule, resource, deadline), stock.first_holder, -1):
         holder = schedule.holders[index]
-        waited = deadline - holder.free
-        rank = _LEAST_IDLE_RATE * waited + idle_rate * (pool_price if holder.task == NONE else waited)
-        if waited < 0 or rank > enough_at or holder.units == 0:
-            continue
-        travel, fare = trip_to(instance, resource, holder, task)
-        rank += fare + (idle_rate * travel if holder.task == NONE else 0.0)
-        if travel <= waited and rank <= enough_at:
-            count = add_offer(schedule, count, index, rank, travel, fare)
-            if holder.units >= stock.missing:
-                enough_at = rank
+        rank = (idle_rate + _LEAST_IDLE_RATE) * (deadline - holder.free)
+        if rank >= enough_at:
+            break
+        if holder.units:
+            travel, fare = trip_to(instance, resource, holder, task)
+            if holder.free + travel <= deadline and rank + fare < enough_at:
+                count, short, enough_at = shortlist(schedule, count, short, index, rank + fare, travel, fare)
     return count
 
 

@@ -15,12 +15,13 @@ SLOT = record(
     crew_before="i4",
     first_draw="i4",
     end_draw="i4",
+    searched="?",  # its crew was not enough, so it looked for other sources
 )
 # A finished task that still has units to pass on. Each resource's first holder is its pool.
 HOLDER = record(free="i8", units="i8", task="i4", location="i4")
-STOCK = record(limit="i8", used="i8", missing="i8", first_holder="i4", end_holder="i4")
+STOCK = record(limit="i8", used="i8", missing="i8", first_holder="i4", end_sorted="i4", end_holder="i4", emptied="i4")
 DRAW = record(units="i8", travel="i8", fare="f8", resource="i4", source="i4")
-OFFER = record(rank="f8", travel="i8", fare="f8", holder="i4")
+OFFER = record(rank="f8", units="i8", travel="i8", fare="f8", holder="i4")
 SPAN = record(first="i8", last="i8")
 TOTALS = record(duration="i8", cost="f8", draws="i8")
 
@@ -56,7 +57,7 @@ def new_schedule(instance: Instance) -> Schedule:
         stocks,
         np.zeros(room.sum(), HOLDER),
         np.zeros((len(tasks), len(resources)), "i4"),
-        np.zeros(len(tasks) + 1, OFFER),
+        np.zeros(len(tasks) + 2, OFFER),
         np.zeros(instance.activities["end_lane"].max(), "i4"),
         np.zeros(len(instance.projects), SPAN),
         np.zeros(1, TOTALS),
@@ -85,7 +86,8 @@ def clear(instance: Instance, schedule: Schedule) -> None:
     """Sends every unit back to its pool."""
     for resource in range(len(instance.resources)):
         stock = schedule.stocks[resource]
-        stock.used, stock.end_holder = 0, stock.first_holder + 1
+        stock.used = stock.emptied = 0
+        stock.end_sorted = stock.end_holder = stock.first_holder + 1
         pool = schedule.holders[stock.first_holder]
         pool.free, pool.units, pool.task, pool.location = 0, stock.limit, NONE, instance.resources[resource].pool
     for lane in range(len(schedule.lanes)):

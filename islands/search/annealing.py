@@ -6,10 +6,10 @@ from typing import NamedTuple
 from decoder.kernels.jit import entry, inline
 from decoder.kernels.layout import Array, Instance
 from decoder.kernels.routing import decode
-from decoder.kernels.schedule import Schedule
+from decoder.kernels.schedule import Schedule, set_limits
 from islands.search.chance import below, uniform
-from islands.search.moves import MODE, PACE, STEP, TRADE, make_move
-from islands.search.population import Population, chromosome_at, copy_chromosome, enrol, offer
+from islands.search.moves import LIMITED, PATIENCE, POOL, REORDERING, make_move
+from islands.search.population import Population, chromosome_at, copy_chromosome, enrol, matches, offer
 from islands.search.reordering import locate
 from islands.search.repair import repair
 from islands.search.walker import Walker, survey
@@ -45,45 +45,39 @@ def anneal(
     """
     standing, totals = walker.standing[0], schedule.totals[0]
     copy_chromosome(walker.current, walker.trial)
-    standing.value, unchecked, move = math.inf, True, moves[0]
+    locate(walker)
+    standing.value, move, witness = math.inf, moves[0], 0
     for evaluation in range(evaluations):
-        if evaluation:
-            wanted = 2 if uniform(dice) < _SECOND_MOVE else 1
-            for _ in range(_MOST_IDLE_MOVES):
-                move = _draw_move(moves, dice)
-                unchecked |= move.action in (MODE, PACE, TRADE, STEP)
-                wanted -= make_move(instance, walker, move, _draw_focus(walker, dice), dice)
-                if wanted == 0:
-                    break
-            move.tries += 1
+        wanted, reordered, new_modes = (0 if evaluation == 0 else 2 if uniform(dice) < _SECOND_MOVE else 1), False, False
+        for _ in range(_MOST_IDLE_MOVES):
+            if wanted == 0:
+                break
+            move = _draw_move(moves, dice)
+            reordered |= move.action in REORDERING
+            new_modes |= move.action in LIMITED
+            wanted -= make_move(instance, walker, move, _draw_focus(walker, move.action, dice), dice)
         value = math.inf
-        if not unchecked or repair(instance, walker.trial, schedule, dice) == 0:
+        set_limits(instance, walker.trial, schedule)
+        if not (new_modes and standing.modes_may_misfit) or repair(instance, walker.trial, schedule, dice) == 0:
             decode(instance, walker.trial, schedule)
-            offer(population, walker.trial, totals.duration, totals.cost)
-            value = (
-                totals.cost + aim.time_price * totals.duration + aim.overrun_price * _overrun(schedule, aim.deadline)
-            )
+            if not matches(population.members[witness], totals.duration, totals.cost):
+                witness = offer(population, walker.trial, totals.duration, totals.cost)
+            value = totals.cost + aim.time_price * totals.duration + aim.overrun_price * _overrun(schedule, aim.deadline)
         temperature = heat[0] + (heat[1] - heat[0]) * evaluation / evaluations
+        move.tries += evaluation > 0
         if value <= standing.value - temperature * math.log(1 - uniform(dice)):
             move.gain += max(0.0, standing.value - value) if evaluation else 0.0
-            standing.value, unchecked = value, False
             copy_chromosome(walker.trial, walker.current)
-            survey(instance, walker, schedule, aim.deadline, dice)
-            if value <= standing.best_value:
-                standing.best_value, standing.best_duration, standing.best_cost = value, totals.duration, totals.cost
+            if value != standing.value:
+                survey(instance, walker, schedule, aim.deadline, dice)
+            standing.value = value
+            if value < standing.best_value:
+                standing.best_value = value
                 copy_chromosome(walker.trial, walker.best)
         else:
-            unchecked = _steps_differ(walker)
             copy_chromosome(walker.current, walker.trial)
-            locate(walker)
-
-
-@inline
-def _steps_differ(walker: Walker) -> bool:
-    differ = False
-    for resource in range(len(walker.trial.steps)):
-        differ |= walker.trial.steps[resource] != walker.current.steps[resource]
-    return differ
+            if reordered:
+                locate(walker)
 
 
 @inline
@@ -95,11 +89,16 @@ def _draw_move(moves: Array, dice: Array) -> Array:
 
 
 @inline
-def _draw_focus(walker: Walker, dice: Array) -> int:
-    critical = walker.standing[0].critical
-    if critical and uniform(dice) < _CRITICAL_FOCUS:
-        return walker.critical[below(dice, critical)]
-    return below(dice, len(walker.positions))
+def _draw_focus(walker: Walker, action: int, dice: Array) -> int:
+    critical, focus = walker.standing[0].critical, 0
+    for _ in range(_MOST_IDLE_MOVES):
+        if critical and uniform(dice) < _CRITICAL_FOCUS:
+            focus = walker.critical[below(dice, critical)]
+        else:
+            focus = below(dice, len(walker.positions))
+        if walker.searched[focus] or action not in (PATIENCE, POOL):
+            break
+    return focus
 
 
 @inline

@@ -32,7 +32,7 @@ class Baseline(Strategy):
             )
         self.evaluate(island, slots)
 
-    def decode(self, chromosome: Chromosome, polished: bool = False) -> Schedule:
+    def decode(self, chromosome: Chromosome) -> Schedule:
         published.list_by_priority(self.instance, chromosome.order, self.order, self.scratch)
         decode_published(self.instance, chromosome._replace(order=self.order), self.schedule, self.adjacent)
         return self.schedule

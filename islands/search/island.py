@@ -27,9 +27,12 @@ class Island:
         self.memory: dict[str, Any] = {}
         self.dice = self.random.integers(2**63, size=1).astype("u8")
 
+    def in_time(self) -> bool:
+        return time.monotonic() < self.stop_at
+
     def left(self) -> int:
         """Evaluations. However short the time, a new island gets to make one."""
-        out_of_time = time.monotonic() >= self.stop_at and (self.spent or self.living)
+        out_of_time = not self.in_time() and (self.spent or self.living)
         return 0 if out_of_time else max(0, self.budget - self.spent)
 
     def ranked(self) -> Array:

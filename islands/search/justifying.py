@@ -160,7 +160,8 @@ def _turn_round(instance: Instance, order: Array, edges: Array, duration: int, d
 @inline
 def _reverse_if(order: Array, wanted: bool) -> None:
     for position in range(len(order) // 2 if wanted else 0):
-        order[position], order[-1 - position] = order[-1 - position], order[position]
+        mirror = len(order) - 1 - position
+        order[position], order[mirror] = order[mirror], order[position]
 
 
 @kernel

@@ -11,7 +11,7 @@ from decoder.kernels.ordering import sort_by_key
 from islands.search.chance import below
 
 # `excess` is how far the modes are over the limits: 0 for a feasible member. `offered`: the merged front has seen it.
-MEMBER = record(duration="i8", cost="f8", excess="f8", crowding="f8", rank="i4", alive="?", offered="?")
+MEMBER = record(duration="i8", cost="f8", excess="f8", crowding="f8", rank="i4", alive="?", offered="?", polished="?")
 
 
 class Population(NamedTuple):
@@ -58,7 +58,8 @@ def copy_chromosome(source: Chromosome, target: Chromosome) -> None:
 
 @inline
 def enrol(member: Row, duration: int, cost: float, excess: float) -> None:
-    member.duration, member.cost, member.excess, member.alive, member.offered = duration, cost, excess, True, False
+    member.duration, member.cost, member.excess = duration, cost, excess
+    member.alive, member.offered, member.polished = True, False, False
 
 
 @inline
@@ -66,21 +67,30 @@ def tournament(population: Population, living: int, dice: Array) -> int:
     return population.ranking[min(below(dice, living), below(dice, living))]
 
 
+@inline
+def matches(member: Row, duration: int, cost: float) -> bool:
+    return bool(member.alive and member.excess == 0 and member.duration <= duration and member.cost <= cost + 1e-4)
+
+
 @kernel
-def offer(population: Population, chromosome: Chromosome, duration: int, cost: float) -> None:
-    """Takes in a feasible chromosome that no member matches, in the place of one that it dominates if need be."""
+def offer(population: Population, chromosome: Chromosome, duration: int, cost: float) -> int:
+    """Takes in a feasible chromosome that no member matches, in the place of one that it dominates if need be.
+
+    Returns the slot that matches it now, which is likely to match the next one too.
+    """
     target = NONE
     for slot in range(len(population.members)):
         member = population.members[slot]
         if not member.alive:
             target = slot if target == NONE else target
-        elif member.excess == 0 and member.duration <= duration and member.cost <= cost + 1e-4:
-            return
+        elif matches(member, duration, cost):
+            return slot
         elif member.duration >= duration and member.cost >= cost:
             target = slot
     if target != NONE:
         copy_chromosome(chromosome, chromosome_at(population, target))
         enrol(population.members[target], duration, cost, 0.0)
+    return max(target, 0)
 
 
 @kernel

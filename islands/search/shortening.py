@@ -42,7 +42,7 @@ class Shortening(Strategy):
         distance = len(self.instance.tasks) * KNOBS.get("spread", 0.5) * (1 - age % cycle / cycle)
         island.living = justifying.select_spread(self.population, self.bench.starts, self.size, distance)
 
-    def decode(self, chromosome: Chromosome, polished: bool = False) -> Schedule:
+    def decode(self, chromosome: Chromosome) -> Schedule:
         decode_packed(self.instance, chromosome, self.schedule, self.bench.packer, self.bench.scratch)
         return self.schedule
 

@@ -18,6 +18,8 @@ KNOBS = json.loads(os.environ.get("KNOBS", "{}"))
 class Strategy(ABC):
     """A decoder and the operators that suit it, with the arrays that they work in."""
 
+    polishing_share = 0.0  # of the time that breeding takes
+
     def __init__(self, instance: Instance, size: int) -> None:
         self.instance, self.size = instance, size
         self.population = new_population(instance, 2 * size)
@@ -39,5 +41,5 @@ class Strategy(ABC):
         island.living = select(self.population, self.size)
 
     @abstractmethod
-    def decode(self, chromosome: Chromosome, polished: bool = False) -> Schedule:
+    def decode(self, chromosome: Chromosome) -> Schedule:
         """The schedule is overwritten by the next call of any method."""

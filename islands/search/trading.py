@@ -22,8 +22,13 @@ class Trading(Strategy):
         super().__init__(instance, int(np.clip(120_000 // len(instance.tasks), 8, 100)))
         self.rules, self.walker, self.moves = Rules(instance, self.schedule), new_walker(instance), new_moves()
 
+        self.polishing_share = K.get("polish", 0.2)
+
     def prepare(self, island: Island) -> None:
         self.walker.lowest_steps[:], self.walker.highest_steps[:] = island.block
+        resources, needs = self.instance.resources, self.instance.needs
+        limits = (resources["capacity"] + resources["step"] * island.block[0]) * resources["renewable"]
+        self.walker.standing["modes_may_misfit"] = (needs["units"] > limits[needs["resource"]]).any()
         island.memory.setdefault("age", 0)
         island.memory.setdefault("merit", [1.0] * len(self.moves))
 
@@ -31,7 +36,7 @@ class Trading(Strategy):
         appraise(self.instance, self.population, slots, self.schedule, island.dice)
         island.spent += len(slots)
 
-    def decode(self, chromosome: Chromosome, polished: bool = False) -> Schedule:
+    def decode(self, chromosome: Chromosome) -> Schedule:
         decode_routed(self.instance, chromosome, self.schedule)
         return self.schedule
 

@@ -10,7 +10,7 @@ from decoder.kernels.ordering import Scratch, new_scratch
 from decoder.kernels.schedule import Schedule
 from islands.search.chance import below
 
-STANDING = record(value="f8", best_value="f8", best_duration="i8", best_cost="f8", critical="i8")
+STANDING = record(value="f8", best_value="f8", critical="i8", modes_may_misfit="?")
 
 
 class Walker(NamedTuple):
@@ -21,6 +21,7 @@ class Walker(NamedTuple):
     positions: Array
     edges: Array
     delays: Array
+    searched: Array
     critical: Array  # a chain of tasks that makes the plan miss its deadline
     chosen: Array  # the tasks that a move acts on
     lowest_steps: Array
@@ -38,6 +39,7 @@ def new_walker(instance: Instance) -> Walker:
         np.zeros(tasks, "i4"),
         np.zeros(2 * tasks, "i8"),
         np.zeros(tasks, "i8"),
+        np.zeros(tasks, bool),
         np.zeros(tasks, "i4"),
         np.zeros(tasks, "i4"),
         resources["lowest_step"].copy(),
@@ -49,15 +51,14 @@ def new_walker(instance: Instance) -> Walker:
 @kernel
 def survey(instance: Instance, walker: Walker, schedule: Schedule, deadline: int, dice: Array) -> None:
     """Notes the plan in `schedule`, which is the current chromosome's."""
-    late, task = 0, NONE
-    for position in range(len(walker.positions)):
-        walker.positions[walker.current.order[position]] = position
+    latest, task = deadline, NONE
+    project = below(dice, len(schedule.spans))
+    anywhere = schedule.spans[project].last <= deadline
     for other in range(len(walker.positions)):
         walker.edges[2 * other], walker.edges[2 * other + 1] = schedule.edges[2 * other], schedule.edges[2 * other + 1]
-        walker.delays[other] = schedule.slots[other].delay
-        if _early(schedule, 2 * other + 1) > deadline:
-            late += 1
-            task = other if below(dice, late) == 0 else task
+        walker.delays[other], walker.searched[other] = schedule.slots[other].delay, schedule.slots[other].searched
+        if _early(schedule, 2 * other + 1) > latest and (anywhere or instance.tasks[other].project == project):
+            latest, task = _early(schedule, 2 * other + 1), other
     count = 0
     while task != NONE:
         walker.critical[count] = task

@@ -13,9 +13,9 @@ from decoder.kernels.cache import cache_folder
 from decoder.kernels.layout import Array, instance_from_data, instance_to_data
 from decoder.kernels.schedule import with_trip_table
 from decoder.problem import Problem
-from decoder.transcribe import covering_steps
 from islands.search import wire
 from islands.search.choice import choose_strategy
+from islands.search.finds import Finds
 from islands.search.island import Island
 
 _MOST_EMIGRANTS = 12
@@ -54,7 +54,7 @@ class Worker:
             "accepted": accepted,
             "points": members[best][["duration", "cost"]].tolist(),
             "emigrants": self._emigrants(island, news),
-            "finds": self._finds(island, news, brief["front"]),
+            "finds": Finds(self.strategy, island, brief["front"]).collect(),
         }
         report["state"] = msgpack.packb(island.state())
         return bytes(msgpack.packb(report | {"busy": time.thread_time() - began}))
@@ -73,19 +73,6 @@ class Worker:
     def _emigrants(self, island: Island, news: Array) -> list[bytes]:
         count = min(len(news), _MOST_EMIGRANTS, self.strategy.size // 4)
         return [wire.to_bytes(island.chromosome(slot)) for slot in island.random.permutation(news)[:count]]
-
-    def _finds(self, island: Island, news: Array, front: list[list[float]]) -> list[dict[str, Any]]:
-        """The new members of the first front, each with its chromosome if it may belong on the merged front."""
-        finds = []
-        for slot in news:
-            island.population.members["offered"][slot] = True
-            schedule = self.strategy.decode(island.chromosome(slot))
-            duration, cost, _ = schedule.totals[0].tolist()
-            find = {"duration": duration, "cost": cost, "steps": covering_steps(self.instance, schedule).tolist()}
-            if not any(other[0] <= duration and other[1] <= cost for other in front):
-                find |= {"chromosome": wire.to_bytes(island.chromosome(slot)), "polished": False}
-            finds.append(find)
-        return finds
 
 
 def _compiled_mark() -> Path:
