@@ -16,5 +16,6 @@ def money(site: Site, amount: float) -> str:
 
 
 def outline(site: Site, duration: float, cost: float) -> str:
-    finish = f", finishing {site.calendar.finish_date(duration)}," if site.calendar else ""
-    return f"{days(duration)}{finish} for {money(site, cost)}"
+    finish = f", finishing {site.calendar.finish_date(duration)}" if site.calendar else ""
+    price = f", for {money(site, cost)}" if cost else ""
+    return days(duration) + finish + price

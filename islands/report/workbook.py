@@ -14,12 +14,14 @@ _FIRST_DATE = datetime.date(1900, 3, 1)  # spreadsheets disagree on the dates be
 _NUMBER_FORMATS = {"money": "#,##0.00", "date": "ddd d mmm yyyy"}
 _HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E9F2FA", "bottom": 1}
 _A4 = 9
+_CELLS_IN_MEMORY = 1_000_000  # some 150 MB; more go through temporary files, which is slower
 
 
 def workbook_bytes(tables: Mapping[str, list[Column]]) -> bytes:
     """A table too long for one sheet carries on in further ones."""
     buffer = io.BytesIO()
-    with Workbook(buffer, {"in_memory": True}) as book:
+    cells = sum(len(column.cells) for columns in tables.values() for column in columns)
+    with Workbook(buffer, {"in_memory" if cells <= _CELLS_IN_MEMORY else "constant_memory": True}) as book:
         for name, columns in tables.items():
             for part, first in enumerate(range(0, len(columns[0].cells) or 1, ROWS_A_SHEET), start=1):
                 piece = [column._replace(cells=column.cells[first : first + ROWS_A_SHEET]) for column in columns]
@@ -33,8 +35,9 @@ def _write_sheet(book: Workbook, name: str, columns: list[Column]) -> None:
         look = {"num_format": _NUMBER_FORMATS[column.kind]} if column.kind in _NUMBER_FORMATS else None
         sheet.set_column(position, position, _width(column), look and book.add_format(look))
         sheet.write_string(0, position, column.heading, book.add_format(_HEADING))
-        _write_cells(sheet, position, column.cells)
     sheet.set_row(0, 32)
+    for row, cells in enumerate(zip(*(column.cells for column in columns), strict=True), start=1):
+        _write_row(sheet, row, cells)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(columns[0].cells), len(columns) - 1)
     sheet.set_landscape()
@@ -44,8 +47,8 @@ def _write_sheet(book: Workbook, name: str, columns: list[Column]) -> None:
     sheet.set_footer("&A, page &P of &N")
 
 
-def _write_cells(sheet: Worksheet, column: int, cells: Iterable[Cell]) -> None:
-    for row, cell in enumerate(cells, start=1):
+def _write_row(sheet: Worksheet, row: int, cells: Iterable[Cell]) -> None:
+    for column, cell in enumerate(cells):
         if isinstance(cell, str):
             sheet.write_string(row, column, cell)
         elif isinstance(cell, datetime.date):

@@ -1,6 +1,7 @@
 """The report as its reader meets it, and the files that it should agree with."""
 
 import json
+import re
 
 
 def read_json(path):
@@ -52,12 +53,18 @@ class ReportPage:
         self.settle()
 
     def click_point(self, position):
-        """Clicks the marker of the front's plan at this position, with the mouse."""
+        """Clicks the marker of the front's plan at this position, with the mouse.
+
+        Returns the position of the plan that the hover label named, as markers can overlap.
+        """
         script = """(points, position) => points.find(point => point.__data__.data === position)
                                                 .getBoundingClientRect().toJSON()"""
         box = self.page.eval_on_selector_all("#front-chart .point", script, position)
         centre = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         self.page.mouse.move(*centre)
-        self.page.wait_for_selector("#front-chart .hovertext")
+        label = self.page.text_content("#front-chart .hovertext")
         self.page.mouse.click(*centre)
+        self.page.mouse.move(0, 0)
+        self.page.wait_for_selector("#front-chart .hovertext", state="detached")
         self.settle()
+        return int(re.match(r"Plan (\d+)", label)[1]) - 1

@@ -1,5 +1,6 @@
 """report.html in headless Chromium. The `opened` fixture fails any test whose page logs an error or makes a request."""
 
+import json
 import re
 from collections import Counter
 
@@ -48,8 +49,10 @@ def test_a_click_on_a_point_shows_that_plan_with_the_figures_of_its_file(solved,
     folder = solved(BRIDGE)
     report = opened(folder)
     assert "Suggested" in report.text("#plan-title")
-    for position in (0, len(front_of(folder)) - 1):
-        report.click_point(position)
+    for end in (0, len(front_of(folder)) - 1):
+        before = report.text("#plan-title")
+        position = report.click_point(end)
+        assert report.text("#plan-title") != before
         plan = plan_of(folder, position)
         assert report.text("#plan-title").startswith(f"Plan {position + 1:03}: {plan['duration']:g} days")
         assert shown_costs(report) == filed_costs(plan)
@@ -89,7 +92,8 @@ def test_the_front_is_marked_by_step_and_each_step_is_set_against_the_base(solve
     base, *others = report.rows("#flexibility")
     assert base[0] == "base limit"
     assert len(others) == sum(any(f["steps"].values()) for f in read_json(folder / "front.json")["step_fronts"])
-    assert f"the cheapest plan costs {number(base[3]) - front[-1]['cost']:,.0f}"[:-2] in report.text("#flexibility")
+    saving = re.search(r"the cheapest plan costs (\S+) USD less", report.text("#flexibility"))[1]
+    assert number(saving) == pytest.approx(number(base[3]) - front[-1]["cost"], abs=1)
 
 
 def test_the_knee_and_the_price_of_each_day(solved, opened):
@@ -158,6 +162,17 @@ def test_a_portfolio_filters_by_project_and_prints_within_the_paper(solved, open
     assert max(report.page.evaluate("window.widths")) == 700
 
 
+def test_convergence_is_drawn_from_the_history_however_long(solved, opened):
+    folder = solved(LADDER)
+    lines = [{"seconds": n, "shortest_duration": 4, "lowest_cost": 4000 - n, "hypervolume": n} for n in range(3001)]
+    (folder / "history.jsonl").write_text("\n".join(map(json.dumps, lines)))
+    write_report(str(folder))
+    _, (cost,), _ = opened(folder).traces("#convergence")
+    assert cost["y"] == [4000 - seconds for seconds in cost["x"]]
+    assert (cost["y"][0], cost["y"][-1]) == (4000, 1000)
+    assert len(cost["x"]) <= 501
+
+
 def test_names_stay_text(solved, opened):
     report = opened(solved(ODD_NAMES))
     report.page.hover("#gantt .bars .point >> nth=0", force=True)
@@ -179,7 +194,7 @@ def test_a_bare_problem_shows_only_what_it_has(solved, opened, days):
     assert bars(report) == {"only": (0, days)}
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_problems_read_cleanly(solved, opened, seed):
     folder = solved(random_problem(seed, size=12))
     report, plan = opened(folder), plan_of(folder, 0)

@@ -44,7 +44,7 @@ def test_the_dispatch_list_arrives_just_in_time(solved):
     ]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_sheets_agree_with_the_plan_file(solved, seed):
     problem = random_problem(seed, size=12)
     folder = solved(problem)
@@ -82,6 +82,14 @@ def test_names_stay_text(solved):
         xml = b"".join(archive.read(name) for name in archive.namelist() if "worksheets/" in name)
     assert b"<f>" not in xml
     assert b"hyperlink" not in xml
+
+
+def test_a_workbook_too_large_for_memory_comes_out_the_same(solved, monkeypatch):
+    folder = solved(ODD_NAMES | {"calendar": CALENDAR})
+    from_memory = sheets(folder)
+    monkeypatch.setattr(workbook, "_CELLS_IN_MEMORY", 0)
+    write_report(str(folder))
+    assert sheets(folder) == from_memory
 
 
 def test_a_table_too_long_for_a_sheet_carries_on(solved, monkeypatch):

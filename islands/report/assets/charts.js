@@ -88,7 +88,8 @@ function drawChart(node) {
     traces,
     {
       font: { family: getComputedStyle(node).fontFamily, size: 12, color: INK },
-      margin: { l: 10, r: 14, t: 10, b: 10 },
+      // Margins that usually suffice spare Plotly from drawing the chart a second time to widen them.
+      margin: { l: 68, r: 14, t: layout.showlegend ? 40 : 10, b: run.dates ? 62 : 48 },
       legend: LEGEND,
       hovermode: "closest",
       hoverlabel: { bgcolor: "#fff", bordercolor: "#9aa6b2", font: { color: INK }, align: "left" },

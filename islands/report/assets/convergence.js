@@ -1,8 +1,16 @@
 // How the search went: its effort, why it stopped, and its progress over time.
 
+const ENDINGS = new Map([
+  [null, "it had not ended"],
+  ["time_limit", "it stopped at the time limit"],
+  ["evaluations", "it stopped at the limit on evaluations"],
+  ["no_improvement", "it stopped when the front no longer improved"],
+  ["optimal", "it stopped as no better plan exists"],
+]);
+
 function convergenceView() {
   const { evaluations, search_seconds, seed, stopped_by, duration_lower_bound } = run.search;
-  const ending = stopped_by ? `stopped by: ${stopped_by.replaceAll("_", " ")}` : "the run had not ended";
+  const ending = ENDINGS.get(stopped_by) ?? "it was cut short";
   const measures = [
     ["shortest_duration", "Shortest duration (working days)"],
     run.hasCosts && ["lowest_cost", costHeading("Lowest cost")],
@@ -13,11 +21,14 @@ function convergenceView() {
     element(
       "p",
       {},
-      `${count(evaluations, "plan")} tried in ${search_seconds.toFixed(1)} s with seed ${seed}; ${ending}. `,
+      `The search tried ${count(evaluations, "plan")} in ${search_seconds.toFixed(1)} s with seed ${seed}; ${ending}. `,
       boundText(duration_lower_bound),
     ),
-    run.history.length > 1 &&
-      hint("Curves that are still moving at the right mean that a longer run may find better plans."),
+    hint(
+      charts.some(Boolean)
+        ? "Curves that are still moving at the right mean that a longer run may find better plans."
+        : "The run was too short to chart its progress.",
+    ),
     element("div", { className: "triples" }, charts),
   ];
 }
@@ -31,7 +42,7 @@ function boundText(bound) {
 
 function progressFigure(key, title) {
   const lines = run.history.filter((line) => line[key] !== null);
-  if (!lines.length) return null;
+  if (lines.length < 2) return null;
   const trace = {
     x: lines.map((line) => line.seconds),
     y: lines.map((line) => line[key]),

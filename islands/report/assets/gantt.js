@@ -25,10 +25,11 @@ function ganttSheets(projects) {
   return sheets;
 }
 
+/** One-off tasks are grey among repeated work. */
 function workColour(work) {
-  return work.repeated
-    ? cycled(COLOURS, work.project.works.filter((other) => other.repeated).indexOf(work))
-    : COLOURS.at(-1);
+  const repeated = work.project.works.filter((other) => other.repeated);
+  if (work.repeated) return cycled(COLOURS, repeated.indexOf(work));
+  return COLOURS.at(repeated.length ? -1 : 0);
 }
 
 function taskHover(task) {
@@ -52,10 +53,10 @@ function barsOfRow(work, details, row) {
   return tasks.map((task, i) => ({ task, height, colour, y: row - 0.4 + height * (lanes[i] + 0.5) }));
 }
 
-/** A unit's location, if its bar has room. Plotly can measure that itself, but far too slowly for a portfolio. */
+/** A task's location, if its bar has room. Plotly can measure that itself, but far too slowly for a portfolio. */
 function barLabel({ task, height }, pixelsADay, pixelsARow) {
-  const label = task.work.repeated ? withinProject(task.location, task.work.project) : "";
-  const fits = height * pixelsARow >= 10 && (task.finish - task.start) * pixelsADay >= 6 * label.length;
+  const label = withinProject(task.location ?? "", task.work.project);
+  const fits = height * pixelsARow >= 8 && (task.finish - task.start) * pixelsADay >= 6 * label.length;
   return fits ? chartText(label) : "";
 }
 
@@ -73,7 +74,7 @@ function barTrace(bars, pixelsADay, pixelsARow) {
     textposition: "inside",
     insidetextanchor: "middle",
     textangle: 0,
-    textfont: { color: INK, size: 10 },
+    textfont: { color: INK, size: bars.map((bar) => Math.min(10, Math.max(8, bar.height * pixelsARow))) },
     hovertext: bars.map(({ task }) => taskHover(task)),
     hoverinfo: "text",
   };
@@ -101,7 +102,7 @@ function ganttChart(rows, details, from, to) {
   const pixelsARow = rows.length > 16 ? 22 : 34;
   const layout = {
     height: 70 + rows.length * pixelsARow,
-    margin: { l: 100, r: 14, t: 10, b: 10 },
+    margin: { l: 124, r: 14, t: 10, b: 62 },
     xaxis: timeAxis("Working day", from, to),
     yaxis: axis("", {
       range: [rows.length - 0.4, -0.6],

@@ -1,6 +1,7 @@
 // What the reader has chosen, and the views that follow from it.
 
-const chosen = { plan: null, details: null, other: null, project: null };
+const chosen = { plan: null, other: null, project: null };
+let shown = {};
 let latestChoice = 0;
 
 async function choose(change) {
@@ -13,13 +14,15 @@ async function choose(change) {
   document.body.ariaBusy = true;
   const [details, otherDetails] = await Promise.all([loadDetails(plan), loadDetails(other)]);
   if (choice !== latestChoice) return;
-  chosen.details = details;
   byId("plan-choice").value = plan.position;
   byId("other-choice").value = other.position;
   byId("project-choice").value = run.projects.indexOf(project) + 1;
   markOnFront(plan);
-  showPlanFigures(plan, details);
-  showDetails(plan, details, project);
+  if (plan !== shown.plan || project !== shown.project) {
+    showPlanFigures(plan, details);
+    showDetails(plan, details, project);
+  }
+  shown = { plan, project, details };
   showComparison(plan, details, other, otherDetails, project);
   showLinks();
   document.body.ariaBusy = waitingCharts.size > 0;
@@ -31,11 +34,11 @@ function showDetails(plan, details, project) {
   fillSection("gantt", details && ganttView(details, projects));
   fillSection("balance", details && balanceView(details, projects));
   fillSection("resources", details && resourcesView(plan, details, project));
-  showMoves();
+  showMoves({ details, project });
 }
 
-function showMoves() {
-  fillSection("moves", chosen.details && movesView(chosen.details, chosen.project));
+function showMoves({ details, project }) {
+  fillSection("moves", details && movesView(details, project));
 }
 
 function showLinks() {
@@ -71,7 +74,7 @@ function showChoices() {
   }));
   byId("project-filter").hidden = run.projects.length < 2;
   byId("compare").hidden = run.front.length < 2;
-  showMoveFilters(showMoves);
+  showMoveFilters(() => showMoves(shown));
 }
 
 async function start() {

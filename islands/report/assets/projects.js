@@ -1,8 +1,11 @@
 // Each project's finish against its due date.
 
+const PROJECT_ROWS = 25; // to a page; with more, the late projects come first
+
 function projectsView(plan, details, projects, chooseProject) {
   const rows = projects.filter((project) => project.id !== null).map((project) => projectOutcome(project, details));
   if (!rows.length) return null;
+  if (rows.length > PROJECT_ROWS) rows.sort((a, b) => Math.max(b.late, 0) - Math.max(a.late, 0));
   const dues = rows.filter((row) => row.project.due !== null);
   const scale = Math.min(2 * plan.duration, most([plan.duration, ...dues.map((row) => row.project.due)]));
   const moment = (day, date) => withAside(date || days(day), date && `day\u00a0${days(day)}`);
@@ -23,7 +26,7 @@ function projectsView(plan, details, projects, chooseProject) {
   return [
     dues.length > 1 &&
       hint(late ? `Late: ${late} of the ${dues.length} projects that have a due date.` : "Every due date is kept."),
-    paged(rows, 25, "Projects", (page) => table(columns, page)),
+    paged(rows, PROJECT_ROWS, "Projects", (page) => table(columns, page)),
   ];
 }
 

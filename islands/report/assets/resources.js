@@ -16,10 +16,17 @@ function resourcesView(plan, details, project) {
     .map((resource) => (resource.renewable ? renewableUsage(resource, moves) : consumption(resource, tasks, finish)))
     .filter(({ layers }) => layers.some((layer) => layer.periods.length));
   if (!usages.length) return null;
-  const one = (usage) =>
-    figure(withAside(usage.resource.id, usage.summary), usageChart(usage, plan, span, usages.length > 1 ? 240 : 300));
+  const frame = { span, height: usages.length > 1 ? 240 : 300, toLimit: !project };
+  const one = (usage) => figure(withAside(usage.resource.id, usage.summary), usageChart(usage, plan, frame));
   return [
-    project && hint(`Only the units that serve ${projectName(project)}. The limit is that of the whole portfolio.`),
+    run.hasCosts &&
+      hint(
+        "Travelling and idle units are paid at the idle rate. Units in the pool, or past their last task, cost nothing.",
+      ),
+    project &&
+      hint(
+        `Only the units that serve ${projectName(project)}. The limit is that of the whole portfolio, and may lie above the chart.`,
+      ),
     paged(usages, 8, "Resources", (page) => element("div", { className: "pairs" }, page.map(one))),
   ];
 }
@@ -55,7 +62,7 @@ function levelsAt(times, periods) {
   return times.map((time) => (level += changes.get(time) ?? 0));
 }
 
-function usageChart({ resource, layers }, plan, span, height) {
+function usageChart({ resource, layers }, plan, { span, height, toLimit }) {
   const edges = layers.flatMap((layer) => layer.periods).flatMap(([from, to]) => [from, to]);
   const times = [...new Set([...span, ...edges])].sort((a, b) => a - b);
   const areas = layers.map(({ name, colour, shape, periods }) => ({
@@ -70,6 +77,8 @@ function usageChart({ resource, layers }, plan, span, height) {
     hovertemplate: "%{y:,}",
   }));
   const limit = limitAt(plan.steps, resource);
+  const peak = most(times.map((_, i) => sum(areas.map((area) => area.y[i]))));
+  const top = toLimit ? limit : Math.min(limit, 1.5 * peak);
   const line = {
     x: span,
     y: [limit, limit],
@@ -82,7 +91,7 @@ function usageChart({ resource, layers }, plan, span, height) {
     showlegend: true,
     hovermode: "x unified",
     xaxis: timeAxis("Working day", ...span),
-    yaxis: axis("Units", { range: [0, limit * 1.08], fixedrange: true, ...(limit < 6 && { dtick: 1 }) }),
+    yaxis: axis("Units", { range: [0, top * 1.08], fixedrange: true, ...(top < 6 && { dtick: 1 }) }),
   };
   return chart(`Use of ${resource.id} over time`, [...areas, { ...line, name: `limit ${whole(limit)}` }], layout);
 }
