@@ -43,8 +43,7 @@ class WorkingCalendar:
 
     def first_dates(self, count: int) -> list[datetime.date]:
         """The first `count` working dates, or all that there are."""
-        positions = np.arange(min(count, self._length))
-        return np.busday_offset(self._start, positions, roll="forward", busdaycal=self._open_days).tolist()
+        return self._dates_at(range(min(count, self._length)))
 
     def _date(self, position: int) -> datetime.date:
         position = max(position, 0)
@@ -54,6 +53,9 @@ class WorkingCalendar:
                     f"calendar: working day {position + 1:,} falls after the year 9999. "
                     "Check calendar.start and the durations, or remove the calendar."
                 )
-            date = np.busday_offset(self._start, position, roll="forward", busdaycal=self._open_days)
-            self._dates[position] = date.item()
+            self._dates[position] = self._dates_at(range(position, position + 1))[0]
         return self._dates[position]
+
+    def _dates_at(self, positions: range) -> list[datetime.date]:
+        offsets = np.arange(positions.start, positions.stop)
+        return np.busday_offset(self._start, offsets, roll="forward", busdaycal=self._open_days).tolist()
