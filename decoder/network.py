@@ -149,4 +149,9 @@ class _Links:
             else:
                 merged = dict.fromkeys(earlier for _, part in found for earlier in part or ())
                 self.inherited[activity.id, location] = tuple(merged)
+        if len(self.inherited) > limits.SKIPS:
+            raise InputError(
+                f"the links pass through over {limits.SKIPS:,} locations that activities skip, which is the limit; "
+                "link each activity to one that has work at its locations"
+            )
         return self.inherited[skipping, location]

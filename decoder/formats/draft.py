@@ -55,4 +55,4 @@ def _first(lines: list[str]) -> list[str]:
 
 def _warn(lines: list[str]) -> None:
     for line in lines:
-        warnings.warn(line, InputWarning, stacklevel=4)
+        warnings.warn(line, InputWarning, stacklevel=5)

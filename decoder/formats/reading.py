@@ -1,5 +1,6 @@
 """Chooses the reader for a path."""
 
+import gc
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -35,10 +36,23 @@ def read(path: str | os.PathLike[str]) -> Problem:
 
     Raises InputError with all the faults. Likely slips are issued as InputWarning.
     """
-    return read_draft(path).problem_with_warnings()
+    return read_with_draft(path)[0]
 
 
-def read_draft(path: str | os.PathLike[str]) -> Draft:
+def read_with_draft(path: str | os.PathLike[str]) -> tuple[Problem, Draft]:
+    """The draft can say which cell or key any part of the problem came from."""
+    # Reading only adds objects. Searching them for garbage again and again would take as long as the reading.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        draft = _draft(path)
+        return draft.problem_with_warnings(), draft
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _draft(path: str | os.PathLike[str]) -> Draft:
     name = os.fspath(path)
     is_example = name.startswith(examples.PREFIX)
     file = examples.example_path(name.removeprefix(examples.PREFIX)) if is_example else Path(name)

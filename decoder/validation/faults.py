@@ -71,7 +71,8 @@ def key_text(data: Any, path: KeyPath) -> str:
             text += f".{key}" if key.isidentifier() and len(key) < 80 else f".{shown(key)}"
         else:
             name = data.get("id") if isinstance(data, dict) else None
-            text += f"[{shown(name)}]" if isinstance(name, str | int | float) else f"[#{key + 1}]"
+            name = shown(name) if isinstance(name, int | float) else name
+            text += f"[{shown(name)}]" if isinstance(name, str) else f"[#{key + 1}]"
     return text.removeprefix(".")
 
 

@@ -6,18 +6,17 @@ from decoder.checker import Checker
 from decoder.errors import InfeasibleError, InputError
 from decoder.formats import read, write
 from decoder.formats.examples import STARTER
-from decoder.formats.reading import read_draft
+from decoder.formats.reading import read_with_draft
 from decoder.network import expand
 from decoder.plan import Plan
 from decoder.problem import Problem
 from decoder.validation.feasibility import feasibility_faults
 from decoder.validation.flex import step_combinations
-from islands.console.text import counted, out, plain
+from islands.console.text import out, plain
 
 
 def check(problem_path: str, plan_path: str | None) -> None:
-    draft = read_draft(problem_path)
-    problem = draft.problem_with_warnings()
+    problem, draft = read_with_draft(problem_path)
     if reasons := list(feasibility_faults(problem)):
         raise InfeasibleError("\n".join(draft.describe(reasons)))
     _print_facts(f"{problem_path} is a valid problem.", _problem_facts(problem))
@@ -69,7 +68,7 @@ def _plan_facts(plan: Plan, currency: str) -> dict[str, str]:
     return {
         "duration": f"{plan.duration:,.10g} days",
         "steps": ", ".join(f"{name} {step:+}" for name, step in plan.steps.items()),
-        "moves": counted(len(plan.transfers), "transfer"),
+        "transfers": f"{len(plan.transfers):,}",
         "cost": f"{plan.cost:,.2f} {currency}",
         **{f"  {part}": f"{cost:,.2f}" for part, cost in plan.costs.items() if cost},
     }

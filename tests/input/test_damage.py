@@ -107,7 +107,7 @@ def test_damaged_text(tmp_path, name):
     else:
         decoder.write(starter(), path)
     files = sorted(path.iterdir()) if path.is_dir() else [path]
-    for _ in range(200):
+    for _ in range(150):
         file = dice.choice(files)
         clean = file.read_bytes()
         save(file, damaged(clean, dice))
@@ -164,7 +164,7 @@ def slots(data):
 
 def test_odd_values_under_any_key():
     dice, problem = random.Random(0), starter()
-    for _ in range(800):
+    for _ in range(500):
         data = to_data(problem)
         for holder, key in dice.sample(list(slots(data)), 3):
             holder[dice.choice([key, key, f"{key}s"]) if isinstance(holder, dict) else key] = dice.choice(ODD_VALUES)

@@ -1,3 +1,4 @@
+from decoder import limits
 from decoder.formats import from_data
 from decoder.network import expand
 from tests.input.support import activity, faults_of, task
@@ -38,3 +39,10 @@ def test_too_many_links_are_refused_before_they_are_built():
     here, there = (dict.fromkeys(range(first, first + 10_000), 1) for first in (0, 10_000))
     [fault] = faults_of({"activities": [activity("a", here), activity("b", there, "a")]})
     assert "the links expand to more than 5,000,000" in fault
+
+
+def test_too_many_skipped_locations_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "SKIPS", 50)
+    chain = [activity(n, {0: 0}, n - 1) for n in range(1, 10)]
+    [fault] = faults_of({"activities": [activity(0, {0: 1}), *chain, activity("z", dict.fromkeys(range(10), 1), 9)]})
+    assert "over 50 locations that activities skip" in fault

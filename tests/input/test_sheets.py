@@ -228,3 +228,7 @@ def test_the_reference_names_every_sheet_and_column():
     columns = [*SETTING_ROWS, *(column for layout in LAYOUTS for column in layout.columns)]
     assert [column.heading for column in columns if f"`{column.heading}`" not in page] == []
     assert [layout.name for layout in LAYOUTS if layout.name not in page] == []
+
+
+def test_a_row_that_may_be_cut_short_is_warned_of(tmp_path):
+    assert "row 3: has fewer values" in read_noting(save_folder(tmp_path, tasks="id,duration,cost\na,1,5\nb,1"))[1]

@@ -65,7 +65,12 @@ def require_plain_unit(book: Book, heading: Spot) -> None:
 def require_aligned(book: Book, sheet: Sheet, header: int, rows: Sequence[int]) -> None:
     """In a CSV file, a separator inside a value shifts every later value into the wrong column."""
     width, is_even = len(sheet.rows[header]), len({len(sheet.rows[row]) for row in rows}) == 1
-    for row in rows if sheet.separator else ():
+    if not sheet.separator:
+        return
+    needed = sheet.filled(header)[-1][0] + 1
+    if short := [row for row in rows if len(sheet.rows[row]) < needed]:
+        book.note(sheet.where(short[0]), "has fewer values than headings; the last columns were taken as empty")
+    for row in rows:
         beyond = sheet.rows[row][width:]
         if beyond and (not all(map(is_blank, beyond)) or (sheet.separator == "," and not is_even)):
             book.fault(

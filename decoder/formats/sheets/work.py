@@ -71,11 +71,11 @@ class WorkReader:
     def read_quantities(self, places: Collection[str]) -> None:
         if sheet := self.book.sheets.get(layout.QUANTITIES.name):
             self._read_units(sheet, places)
-        for position, activity in enumerate(self.book.data["activities"]):
-            if "units" not in activity and self.works.get(activity.get("id"), ((), None))[1] is activity:
-                path = ("activities", position)
-                message = f"{shown(activity['id'])} has no quantities; add a row for it to the sheet Quantities"
+        for name, (path, work) in self.works.items():
+            if path[0] == "activities" and "units" not in work:
+                message = f"{shown(name)} has no quantities; add a row for it to the sheet Quantities"
                 self.book.fault(self.book.origins[path], message, (*path, "units"))
+        for activity in self.book.data["activities"]:
             activity.setdefault("units", [])
 
     def _read_units(self, sheet: Sheet, places: Collection[str]) -> None:
