@@ -98,8 +98,7 @@ class RayBackend:
                 pass_fds=[theirs.fileno()],
                 start_new_session=True,  # Ctrl-C is for the coordinator alone.
             )
-        ours.setblocking(True)
-        return driver, Channel(ours.detach())
+        return driver, Channel(ours)
 
     def _listen(self) -> None:
         while message := self._channel.receive():

@@ -1,34 +1,47 @@
 """The msgpack messages between the coordinator and the driver."""
 
+import socket
+import struct
 import threading
-from multiprocessing.connection import Connection
+from contextlib import suppress
 from typing import Any
 
 import msgpack
+
+_LENGTH = struct.Struct("!Q")
 
 
 class Channel:
     """A message is a kind and its values. Any thread may send; one may receive."""
 
-    def __init__(self, descriptor: int) -> None:
-        self._connection = Connection(descriptor)
+    def __init__(self, end: socket.socket) -> None:
+        end.setblocking(True)
+        self._socket = end
         self._sending = threading.Lock()
 
     def send(self, kind: str, *values: object) -> None:
         """Send, unless the other end has gone: `receive` is the one place that reports it."""
         message = msgpack.packb([kind, *values])
-        with self._sending:
-            try:
-                self._connection.send_bytes(message)
-            except OSError:
-                return
+        with self._sending, suppress(OSError):
+            self._socket.sendall(_LENGTH.pack(len(message)))
+            self._socket.sendall(message)
 
     def receive(self) -> list[Any] | None:
         """The next message, or None once the other end has gone."""
         try:
-            return msgpack.unpackb(self._connection.recv_bytes())
+            (length,) = _LENGTH.unpack(self._read(_LENGTH.size))
+            return msgpack.unpackb(self._read(length))
         except (EOFError, OSError):
             return None
 
     def close(self) -> None:
-        self._connection.close()
+        self._socket.close()
+
+    def _read(self, length: int) -> bytes:
+        """One call for megabytes, where reading in pieces would wait for the GIL after each."""
+        content = b""
+        while len(content) < length:
+            if not (piece := self._socket.recv(length - len(content), socket.MSG_WAITALL)):
+                raise EOFError
+            content += piece
+        return content

@@ -4,6 +4,7 @@ import logging
 import os
 import queue
 import shutil
+import socket
 import sys
 import threading
 from pathlib import Path
@@ -21,7 +22,8 @@ _OBJECT_STORE_BYTES = 256 * 2**20
 
 
 def main() -> None:
-    channel, scratch = Channel(int(sys.argv[1])), Path(sys.argv[2])
+    os.set_inheritable(int(sys.argv[1]), False)  # Ray's processes must not keep the socket open after this one.
+    channel, scratch = Channel(socket.socket(fileno=int(sys.argv[1]))), Path(sys.argv[2])
     inbox: queue.SimpleQueue[list[Any]] = queue.SimpleQueue()
     threading.excepthook = lambda crash: _report_failure(channel, crash.exc_value)
     listener = threading.Thread(target=_listen, args=(channel, inbox, scratch))
