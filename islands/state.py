@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from decoder.problem import Problem
-from islands.monitoring.status import IslandStatus, Status
+from islands.monitoring.status import Status
 from islands.settings import Settings
 from islands.stopping import StopRules
 from islands.storage.checkpoints import Checkpoint, kept_settings
@@ -94,10 +94,5 @@ class RunState:
             epoch_counts=list(tally.epoch_counts),
             epoch_seconds=tally.epoch_seconds,
             epoch_cpu_seconds=tally.epoch_cpu_seconds,
-            islands=[
-                IslandStatus(
-                    s.island, dict(s.steps), s.evaluations, s.front_share, s.migrants_sent, s.migrants_accepted
-                )
-                for s in archipelago.island_stats()
-            ],
+            islands=[stats._asdict() for stats in archipelago.island_stats()],
         )

@@ -81,13 +81,13 @@ def _by_island(status: Status) -> Iterator[Metric]:
     ):
         metric = family(f"islands_island_{name}", meaning, labels=["island"])
         for island in status.islands:
-            metric.add_metric([str(island.island)], getattr(island, field))
+            metric.add_metric([str(island["island"])], island[field])
         yield metric
     steps = GaugeMetricFamily(
         "islands_island_step", "The steps of a limit that the island searches.", labels=["island", "resource", "end"]
     )
     for island in status.islands:
-        for resource, (lowest, highest) in island.steps.items():
-            steps.add_metric([str(island.island), resource, "lowest"], lowest)
-            steps.add_metric([str(island.island), resource, "highest"], highest)
+        for resource, (lowest, highest) in island["steps"].items():
+            steps.add_metric([str(island["island"]), resource, "lowest"], lowest)
+            steps.add_metric([str(island["island"]), resource, "highest"], highest)
     yield steps

@@ -6,18 +6,6 @@ from typing import Any
 from islands.storage.documents import FORMAT
 
 
-@dataclass(frozen=True)
-class IslandStatus:
-    """`steps` has the lowest and highest step of each flexible resource; `front_share` runs from 0 to 1."""
-
-    island: int
-    steps: dict[str, tuple[int, int]]
-    evaluations: int
-    front_share: float
-    migrants_sent: int
-    migrants_accepted: int
-
-
 @dataclass(frozen=True, kw_only=True)
 class Status:
     """`state` is starting, searching, finishing or ended. Points are (duration, cost); `_time` is a Unix time."""
@@ -46,7 +34,7 @@ class Status:
     epoch_counts: list[int]
     epoch_seconds: float
     epoch_cpu_seconds: float
-    islands: list[IslandStatus]
+    islands: list[dict[str, Any]]  # The fields of IslandStats.
 
     def to_data(self) -> dict[str, Any]:
         return {"format": FORMAT, **asdict(self)}

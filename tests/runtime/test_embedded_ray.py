@@ -78,7 +78,7 @@ def test_a_killed_actor_and_a_hung_one_leave_the_front_unchanged(command, unbrok
     hung.suspend()
     run.ends_with(0)
     causes = [event["cause"] for event in run.events("island_restarted")]
-    assert any("ActorDied" in cause for cause in causes)
+    assert any("killed" in cause or "died" in cause for cause in causes)
     assert any("--epoch-timeout" in cause for cause in causes)
     assert plans_in(tmp_path / "run") == unbroken.plans
     assert not any(map(is_alive, processes))

@@ -27,7 +27,7 @@ _EMBEDDED_START_SECONDS = 180
 _DRIVER_START_SECONDS = 30
 # Ray adds some 65 characters to make its socket paths, which hold 103 bytes on some systems.
 _LONGEST_TEMP_PATH = 20
-_LOG_LINES_SHOWN = 5
+_LOG_LINES_SHOWN = 2
 _LEAST_ACTOR_BYTES = 150_000_000
 
 
@@ -143,7 +143,9 @@ class RayBackend:
                 case ["failed", cause]:
                     raise RunError(cause)
                 case ["gone"]:
-                    raise RunError(f"The connection to Ray was lost.{self._last_words()}")
+                    raise RunError(
+                        f"The connection to Ray was lost: its head or its driver has gone.{self._last_words()}"
+                    )
                 case _:
                     return message
 

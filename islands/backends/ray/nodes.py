@@ -142,6 +142,8 @@ def _prepare(node: Node) -> None:
 
 def cause_of(error: BaseException | None) -> str:
     """Ray's long account of an error, cut to the part that says why."""
+    if isinstance(error, ray.exceptions.ActorUnavailableError):
+        return "its actor was killed, or its node was lost."
     error = getattr(error, "cause", None) or error
     text = " ".join(str(error).split())
     if len(text) > _LONGEST_CAUSE:
