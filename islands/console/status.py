@@ -45,7 +45,7 @@ def _headline(status: dict[str, Any], location: str) -> str:
     carry_on = f" Carry on with: islands resume {plain(shlex.quote(location))}"
     match status["state"]:
         case "lost":
-            return f"not running: it was killed, or its machine was lost.{carry_on}"
+            return f"not running: it was killed, lost its machine or could not save.{carry_on}"
         case "ended":
             is_unfinished = status["stopped_by"] in ("signal", "error")
             return f"ended; {STOP_REASONS[status['stopped_by']]}.{carry_on if is_unfinished else ''}"
