@@ -79,11 +79,13 @@ class Coordinator:
         return False
 
     def _gather_stragglers(self) -> None:
-        """Take in the epochs that the time limit cut short. Wait past the grace only while none at all has come."""
+        """Take in the epochs that the time limit cut short. The grace is renewed only while none at all has come."""
         grace = min(_LONGEST_GRACE_SECONDS, max(_GRACE_SECONDS, _GRACE_SHARE * (self._rules.seconds or 0)))
         deadline = self._wall_origin + (self._rules.seconds or 0) + grace
         while self._in_flight and not self._signals.received:
-            is_late = time.monotonic() >= deadline and any(self._state.tally.epoch_counts)
+            is_late = time.monotonic() >= deadline
+            if is_late and not any(self._state.tally.epoch_counts):
+                deadline, is_late = deadline + grace, False
             news = self._backend.receive(0 if is_late else _TICK_SECONDS)
             if is_late and news is None:
                 break
