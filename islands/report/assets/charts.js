@@ -66,7 +66,7 @@ function figure(caption, node) {
 function queueChart(node) {
   if (!waitingCharts.size) setTimeout(drawNextChart);
   waitingCharts.add(node);
-  document.body.ariaBusy = true;
+  markBusy("drawing", true);
 }
 
 function drawNextChart() {
@@ -74,7 +74,7 @@ function drawNextChart() {
   const next = [...waitingCharts].find(inView) ?? [...waitingCharts][0];
   if (next) drawChart(next);
   if (waitingCharts.size) setTimeout(drawNextChart);
-  else document.body.ariaBusy = false;
+  else markBusy("drawing", false);
 }
 
 function drawChart(node) {

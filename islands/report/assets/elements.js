@@ -12,6 +12,15 @@ const hint = (text) => element("p", { className: "hint" }, text);
 const withAside = (main, aside) => (aside ? [main, " ", element("small", {}, aside)] : main);
 const linkButton = (text, onclick) => element("button", { className: "link", onclick }, text);
 
+const unfinished = new Set();
+
+/** The page counts as busy, for screen readers and scripts, until every job has ended. */
+function markBusy(job, isBusy) {
+  if (isBusy) unfinished.add(job);
+  else unfinished.delete(job);
+  document.body.ariaBusy = unfinished.size > 0;
+}
+
 function fill(node, ...children) {
   for (const chart of node.querySelectorAll(".js-plotly-plot")) Plotly.purge(chart);
   node.replaceChildren(...children.flat().filter(Boolean));

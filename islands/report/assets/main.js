@@ -11,7 +11,7 @@ async function choose(change) {
   }
   const { plan, other, project } = chosen;
   const choice = ++latestChoice;
-  document.body.ariaBusy = true;
+  markBusy("unpacking", true);
   const [details, otherDetails] = await Promise.all([loadDetails(plan), loadDetails(other)]);
   if (choice !== latestChoice) return;
   byId("plan-choice").value = plan.position;
@@ -25,7 +25,7 @@ async function choose(change) {
   shown = { plan, project, details };
   showComparison(plan, details, other, otherDetails, project);
   showLinks();
-  document.body.ariaBusy = waitingCharts.size > 0;
+  markBusy("unpacking", false);
 }
 
 function showDetails(plan, details, project) {
