@@ -78,7 +78,8 @@ class Archipelago:
         self._settings: dict[str, Any] = {
             "method": method, "seed": seed, "islands": len(self._blocks), "held_steps": dict(held_steps),
         }  # fmt: skip
-        self.lower_bound = fewest_steps(self._instance) / problem.steps_per_day
+        self._bound = fewest_steps(self._instance)
+        self.lower_bound = self._bound / problem.steps_per_day
         self.front: list[Elite] = []
         self.rounds = self.epochs = self.improved_at = self._notable_at = 0
         self.busy_seconds = 0.0
@@ -109,7 +110,7 @@ class Archipelago:
 
     def briefing(self) -> bytes:
         instance = instance_to_data(self._encoding.instance)
-        return bytes(msgpack.packb({"instance": instance, "method": self._settings["method"]}))
+        return bytes(msgpack.packb({"instance": instance, "method": self._settings["method"], "bound": self._bound}))
 
     def ready(self, evaluation_limit: int | None) -> list[Order]:
         """The epochs that may start now and have not been handed out."""

@@ -34,6 +34,8 @@ def shares(fronts: list[list[Point]]) -> Array:
     )
     fast = K.get("efast", 0.2)
     merit = (1 - fast) * _near_lowest(costs, K.get("etau", 0.005)).mean(axis=1) + fast * _near_lowest(fastest, 0.01)
+    merit[0] += K.get("etop", 0.1)
+    merit /= merit.sum()
     least = K.get("eleast", 0.1)
     capped = np.minimum(least / count + (1 - least) * merit, 0.45)
     return capped + (1 - capped.sum()) * (0.45 - capped) ** 0 * _room(capped)

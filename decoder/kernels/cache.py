@@ -3,9 +3,13 @@
 import functools
 import hashlib
 import os
+import re
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
+
+_ROOT = Path(__file__).parents[2]
+_OWN_IMPORT = re.compile(r"^from ((?:decoder|islands)[\w.]*) import", re.MULTILINE)
 
 
 @functools.cache
@@ -23,9 +27,17 @@ def cache_root() -> Path:
 
 
 @functools.cache
-def cache_folder(sources: Path) -> Path:
-    """The cache for the kernels in `sources`. numba notices edits to a function's own file only, so key on all."""
-    digest = hashlib.sha256(f"{version('numba')} {sources}".encode())
-    for path in sorted({*Path(__file__).parent.glob("*.py"), *sources.glob("*.py")}):
+def cache_folder(source: Path) -> Path:
+    """The cache for the kernels in `source`. numba notices edits to that file only, so key on what it imports too."""
+    digest = hashlib.sha256(f"{version('numba')} {source}".encode())
+    for path in sorted(_with_imports(source, set())):
         digest.update(path.read_bytes())
     return cache_root() / digest.hexdigest()[:16]
+
+
+def _with_imports(source: Path, found: set[Path]) -> set[Path]:
+    if source not in found and source.exists():
+        found.add(source)
+        for module in _OWN_IMPORT.findall(source.read_text(encoding="utf-8")):
+            _with_imports(_ROOT / f"{module.replace('.', '/')}.py", found)
+    return found

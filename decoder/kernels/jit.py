@@ -29,7 +29,7 @@ def inline(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """Called from Python, and cached on disk."""
     theirs = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(cache_folder(Path(inspect.getfile(function)).parent))  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(cache_folder(Path(inspect.getfile(function))))  # type: ignore[attr-defined]
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:

@@ -35,8 +35,8 @@ TASK = record(
 )
 # Modes are sorted by length. `needs` holds a mode's renewable demands, then its non-renewable ones.
 MODE = record(length="i8", cost="f8", first_need="i4", end_need="i4", end_use="i4")
-NEED = record(units="i8", resource="i4")
-LINK = record(lag="i8", edge="i4", to_finish="i4")
+NEED = record(units="i4", resource="i4")
+LINK = record(lag="i4", edge="i4", to_finish="i4")
 # Only an activity in free order has lanes, one a crew.
 ACTIVITY = record(first_task="i4", end_task="i4", first_lane="i4", end_lane="i4")
 PROJECT = record(due="f8", late_cost="f8", early_bonus="f8", indirect_cost="f8")

@@ -90,7 +90,7 @@ def _pack_demands(instance: Instance, limits: Array) -> tuple[Array, Array, Arra
             shift, guards, full = 0, [*guards, 0], [*full, 0]
         if len(guards) > _MOST_WORDS:
             return None
-        demands[users, len(guards) - 1] += np.minimum(units, limit + 1) << shift
+        demands[users, len(guards) - 1] += np.minimum(units, limit + 1, dtype="i8") << shift
         guards[-1] |= 1 << (shift + width)
         full[-1] |= ((1 << width) | limit) << shift
         shift += width + 1

@@ -20,7 +20,7 @@ SLOT = record(
 # A finished task that still has units to pass on. Each resource's first holder is its pool.
 HOLDER = record(free="i8", units="i8", task="i4", location="i4")
 STOCK = record(limit="i8", used="i8", missing="i8", first_holder="i4", end_sorted="i4", end_holder="i4", emptied="i4")
-DRAW = record(units="i8", travel="i8", fare="f8", resource="i4", source="i4")
+DRAW = record(fare="f8", units="i4", travel="i4", resource="i4", source="i4")
 OFFER = record(rank="f8", units="i8", travel="i8", fare="f8", holder="i4")
 SPAN = record(first="i8", last="i8")
 TOTALS = record(duration="i8", cost="f8", draws="i8")

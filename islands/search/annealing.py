@@ -9,10 +9,10 @@ from decoder.kernels.routing import decode
 from decoder.kernels.schedule import Schedule, set_limits
 from islands.search.chance import below, uniform
 from islands.search.moves import LIMITED, PATIENCE, POOL, REORDERING, make_move
-from islands.search.population import Population, chromosome_at, copy_chromosome, enrol, matches, offer
+from islands.search.population import Population, copy_chromosome, matches, offer
 from islands.search.reordering import locate
 from islands.search.repair import repair
-from islands.search.walker import Walker, survey
+from islands.search.walker import Walker, survey, tidy
 
 _SECOND_MOVE = 0.2
 _CRITICAL_FOCUS = 0.4
@@ -67,6 +67,7 @@ def anneal(
         move.tries += evaluation > 0
         if value <= standing.value - temperature * math.log(1 - uniform(dice)):
             move.gain += max(0.0, standing.value - value) if evaluation else 0.0
+            tidy(walker, schedule, dice)
             copy_chromosome(walker.trial, walker.current)
             if value != standing.value:
                 survey(instance, walker, schedule, aim.deadline, dice)
@@ -108,13 +109,3 @@ def _overrun(schedule: Schedule, deadline: int) -> float:
     for project in range(len(schedule.spans)):
         steps += max(0, schedule.spans[project].last - deadline)
     return steps / 2
-
-
-@entry
-def appraise(instance: Instance, population: Population, slots: Array, schedule: Schedule, dice: Array) -> None:
-    for slot in slots:
-        chromosome = chromosome_at(population, slot)
-        excess = repair(instance, chromosome, schedule, dice)
-        if excess == 0:
-            decode(instance, chromosome, schedule)
-        enrol(population.members[slot], schedule.totals[0].duration, schedule.totals[0].cost, excess)

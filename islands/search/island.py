@@ -17,6 +17,7 @@ class Island:
     population: Population
     block: Array  # the lowest and the highest step of each resource
     merged: Array  # the durations and costs of the best that any island had found two epochs ago, before polishing
+    bound: int  # no plan is shorter
     random: np.random.Generator
     budget: int
     stop_at: float

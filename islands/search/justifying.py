@@ -7,11 +7,12 @@ import numpy as np
 from decoder.kernels.jit import entry, inline, kernel
 from decoder.kernels.layout import BACKWARD, FORWARD, Array, Chromosome, Instance, new_chromosome
 from decoder.kernels.ordering import Scratch, mend, new_scratch
-from decoder.kernels.packing import Packer, begin, find_start, occupy, pack, release
-from decoder.kernels.schedule import Schedule
-from islands.search.chance import below, log_uniform, other_than, uniform
+from decoder.kernels.packing import Packer, pack
+from decoder.kernels.schedule import Schedule, set_limits
+from islands.search.chance import below, log_uniform, uniform
 from islands.search.population import Population, chromosome_at, copy_chromosome, enrol, sort_members, tournament
-from islands.search.repair import consume, fits, repair
+from islands.search.repair import repair
+from islands.search.switching import mutate_modes, pack_switching
 
 PASSES = 3
 
@@ -22,11 +23,12 @@ class Bench(NamedTuple):
     starts: Array  # by slot and task
     tally: Array  # by step, for the counting sort
     scratch: Scratch
+    burdens: Array
     has_modes: bool
     knobs: Array
 
 
-def new_bench(instance: Instance, packer: Packer, slots: int) -> Bench:
+def new_bench(instance: Instance, packer: Packer, burdens: Array, slots: int) -> Bench:
     tasks = len(instance.tasks)
     starts, tally = np.zeros((slots, tasks), "i4"), np.zeros(packer.free.shape[1] + 2, "i4")
     return Bench(
@@ -34,7 +36,7 @@ def new_bench(instance: Instance, packer: Packer, slots: int) -> Bench:
         new_chromosome(instance),
         starts,
         tally,
-        new_scratch(instance),
+        new_scratch(instance), burdens,
         len(instance.modes) > tasks,
         np.zeros(16),
     )
@@ -51,12 +53,15 @@ def breed(
             mother, father = tournament(population, living, dice), population.ranking[below(dice, living)]
             _cross(chromosome_at(population, mother), chromosome_at(population, father), child, bench.scratch, dice)
             _mutate(instance, child, bench, dice)
+            if bench.has_modes:
+                set_limits(instance, child, schedule)
+                mutate_modes(instance, child, schedule.stocks, bench.burdens, bench.knobs, dice)
         excess = repair(instance, child, schedule, dice) if bench.has_modes or not living else 0.0
         if excess:
-            enrol(population.members[slot], 0, 0.0, excess)
+            enrol(population, slot, 0, 0.0, excess)
         else:
             duration = _justify(instance, child, schedule, bench, bench.starts[slot], dice)
-            enrol(population.members[slot], duration, uniform(dice), 0.0)
+            enrol(population, slot, duration, uniform(dice), 0.0)
 
 
 @entry
@@ -106,10 +111,6 @@ def _mutate(instance: Instance, child: Chromosome, bench: Bench, dice: Array) ->
             order[position] = order[position + stride]
         order[target] = task
         mend(instance, order, min(origin, target), max(origin, target) + 1, direction, bench.scratch)
-    for _ in range(log_uniform(dice, bench.knobs[2]) - 1 if bench.has_modes else 0):
-        task = below(dice, count)
-        row, gene = instance.tasks[task], child.genes[task]
-        gene.mode = other_than(dice, gene.mode, row.end_mode - row.first_mode)
 
 
 @kernel
@@ -125,8 +126,8 @@ def _justify(
             copy_chromosome(child, trial)
         else:
             _turn_round(instance, trial.order, edges, duration, direction, bench)
-        if bench.has_modes and turn < PASSES - 1:
-            duration = _pack_switching_modes(instance, trial, schedule, bench, direction, dice)
+        if bench.has_modes and (turn or uniform(dice) < bench.knobs[10]):
+            duration = pack_switching(instance, bench.packer, trial, schedule, bench.burdens, direction, duration, bench.knobs, dice)
         else:
             duration = pack(instance, bench.packer, trial.order, trial.genes, edges, direction)
         if turn == 0 or (direction == FORWARD and duration <= best):
@@ -162,36 +163,6 @@ def _reverse_if(order: Array, wanted: bool) -> None:
     for position in range(len(order) // 2 if wanted else 0):
         mirror = len(order) - 1 - position
         order[position], order[mirror] = order[mirror], order[position]
-
-
-@kernel
-def _pack_switching_modes(
-    instance: Instance, trial: Chromosome, schedule: Schedule, bench: Bench, direction: int, dice: Array
-) -> int:
-    """As `pack`, but some tasks take another mode if it finishes sooner and the non-renewables allow it."""
-    packer, edges, stocks = bench.packer, schedule.edges, schedule.stocks
-    begin(packer)
-    duration = start = 0
-    share = bench.knobs[3] * uniform(dice)
-    for task in trial.order:
-        row, floor = instance.tasks[task], start - packer.reach
-        mode = row.first_mode + trial.genes[task].mode
-        start = find_start(instance, packer, edges, direction, task, mode, floor)
-        for other in range(row.first_mode, row.end_mode if uniform(dice) < share else 0):
-            if other == mode or not fits(instance, stocks, other):
-                continue
-            consume(instance, stocks, mode, -1)
-            if consume(instance, stocks, other, 1) == 0:
-                then = find_start(instance, packer, edges, direction, task, other, floor)
-                if then + instance.modes[other].length < start + instance.modes[mode].length:
-                    mode, start = other, then
-                    continue
-            consume(instance, stocks, other, -1)
-            consume(instance, stocks, mode, 1)
-        trial.genes[task].mode = mode - row.first_mode
-        duration = max(duration, occupy(instance, packer, edges, direction, task, mode, start))
-    release(packer, duration)
-    return duration
 
 
 @entry

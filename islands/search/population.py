@@ -56,10 +56,13 @@ def copy_chromosome(source: Chromosome, target: Chromosome) -> None:
         target.steps[resource] = source.steps[resource]
 
 
-@inline
-def enrol(member: Row, duration: int, cost: float, excess: float) -> None:
-    member.duration, member.cost, member.excess = duration, cost, excess
-    member.alive, member.offered, member.polished = True, False, False
+def enrol_in(population: Population, slot: int, duration: int, cost: float, excess: float) -> None:
+    member = population.members[slot]
+    member["duration"], member["cost"], member["excess"] = duration, cost, excess
+    member["alive"], member["offered"], member["polished"] = True, False, False
+
+
+enrol = inline(enrol_in)
 
 
 @inline
@@ -89,7 +92,7 @@ def offer(population: Population, chromosome: Chromosome, duration: int, cost: f
             target = slot
     if target != NONE:
         copy_chromosome(chromosome, chromosome_at(population, target))
-        enrol(population.members[target], duration, cost, 0.0)
+        enrol(population, target, duration, cost, 0.0)
     return max(target, 0)
 
 

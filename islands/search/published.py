@@ -69,7 +69,7 @@ def evaluate(
         if excess == 0:
             list_by_priority(instance, chromosome.order, order, scratch)
             decode_as_published(instance, Chromosome(order, chromosome.genes, chromosome.steps), schedule, adjacent)
-        enrol(population.members[slot], schedule.totals[0].duration, schedule.totals[0].cost, excess)
+        enrol(population, slot, schedule.totals[0].duration, schedule.totals[0].cost, excess)
 
 
 @entry

@@ -1,6 +1,6 @@
 """Bringing a chromosome's modes within its limits."""
 
-from decoder.kernels.jit import inline, kernel
+from decoder.kernels.jit import entry, inline
 from decoder.kernels.layout import NONE, Array, Chromosome, Instance
 from decoder.kernels.schedule import Schedule, set_limits
 from islands.search.chance import below, other_than, uniform
@@ -28,7 +28,7 @@ def consume(instance: Instance, stocks: Array, mode: int, sign: int) -> float:
     return growth
 
 
-@kernel
+@entry
 def repair(instance: Instance, chromosome: Chromosome, schedule: Schedule, dice: Array) -> float:
     """Returns the excess that is left. Leaves the limits and the non-renewable use in the schedule's stocks."""
     set_limits(instance, chromosome, schedule)
@@ -45,10 +45,10 @@ def repair(instance: Instance, chromosome: Chromosome, schedule: Schedule, dice:
     if misfits:
         return float(misfits)
     for _ in range(_TRIES_PER_TASK * len(instance.tasks)):
-        if _excess(stocks) == 0:
+        if excess_of(stocks) == 0:
             break
         _try_another_mode(instance, chromosome, stocks, dice)
-    return _excess(stocks)
+    return excess_of(stocks)
 
 
 @inline
@@ -61,7 +61,7 @@ def _nearest_fit(instance: Instance, stocks: Array, first: int, end: int, mode: 
 
 
 @inline
-def _excess(stocks: Array) -> float:
+def excess_of(stocks: Array) -> float:
     excess = 0.0
     for resource in range(len(stocks)):
         excess += max(0, stocks[resource].used - stocks[resource].limit) / (stocks[resource].limit + 1)

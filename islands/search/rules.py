@@ -42,6 +42,12 @@ class Rules:
         keys = self._priorities(together, random)
         return chromosome._replace(order=self._arranged(keys, FORWARD if random.random() < 0.7 else BACKWARD))
 
+    def path_share(self) -> float:
+        """The share of all the work that lies on the longest path."""
+        decode_routed(self.unlimited, new_chromosome(self.instance)._replace(order=self.natural_order), self.schedule)
+        work = self.instance.modes["length"][self.instance.tasks["first_mode"]].sum()
+        return float(min(1, self.schedule.totals[0]["duration"] / max(1, work)))
+
     def _arranged(self, keys: Array, direction: int) -> Array:
         order = np.arange(len(keys), dtype="i4")
         self.scratch.keys[:] = keys

@@ -7,6 +7,7 @@ from decoder.kernels.layout import Array, Chromosome, Instance
 from decoder.kernels.packing import Packer
 from decoder.kernels.schedule import Schedule
 from islands.search import justifying
+from islands.search.burdens import mode_burdens
 from islands.search.island import Island
 from islands.search.rules import Rules
 from islands.search.strategy import KNOBS, Strategy
@@ -15,9 +16,9 @@ from islands.search.strategy import KNOBS, Strategy
 class Shortening(Strategy):
     def __init__(self, instance: Instance, packer: Packer) -> None:
         super().__init__(instance, KNOBS.get("size", 60))
-        self.bench = justifying.new_bench(instance, packer, 2 * self.size)
-        self.bench.knobs[:] = [KNOBS.get(f"k{i}", v) for i, v in enumerate([4, 40, 4, 1.0] + [0] * 12)]
         self.rules = Rules(instance, self.schedule)
+        self.bench = justifying.new_bench(instance, packer, mode_burdens(instance, self.rules.path_share()), 2 * self.size)
+        self.bench.knobs[:] = [KNOBS.get(f"k{i}", v) for i, v in enumerate([4, 40, 4, 1.0, 6, 12, 2, 0.3, 4, 1, 0.5] + [0] * 5)]
 
     def prepare(self, island: Island) -> None:
         justifying.recall(self.instance, self.population, self.schedule, self.bench, island.ranked())

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.kernels.jit import inline, kernel
-from decoder.kernels.layout import FORWARD, NONE, Array, Chromosome, Instance, new_chromosome, record
+from decoder.kernels.layout import ANY_CREW, FORWARD, KEEP_CREW, NONE, Array, Chromosome, Instance, new_chromosome, record
 from decoder.kernels.ordering import Scratch, new_scratch
 from decoder.kernels.schedule import Schedule
-from islands.search.chance import below
+from islands.search.chance import below, uniform
 
-STANDING = record(value="f8", best_value="f8", critical="i8", modes_may_misfit="?")
+STANDING = record(value="f8", best_value="f8", critical="i8", modes_may_misfit="?", tidiness="f8")
 
 
 class Walker(NamedTuple):
@@ -65,6 +65,21 @@ def survey(instance: Instance, walker: Walker, schedule: Schedule, deadline: int
         count += 1
         task = _blocker(instance, schedule, task)
     walker.standing[0].critical = count
+
+
+@kernel
+def tidy(walker: Walker, schedule: Schedule, dice: Array) -> None:
+    """Resets some trial genes that made no difference to its plan, which later moves would otherwise trip over."""
+    for _ in range(int(walker.standing[0].tidiness * len(walker.positions) + uniform(dice))):
+        task = below(dice, len(walker.positions))
+        gene, slot = walker.trial.genes[task], schedule.slots[task]
+        if not slot.searched:
+            gene.patience = gene.pool_price = 0
+        elif gene.crew == ANY_CREW and slot.crew_before != NONE:
+            kept = True
+            for index in range(slot.first_draw, slot.end_draw):
+                kept &= schedule.draws[index].source == slot.crew_before
+            gene.crew = KEEP_CREW if kept else ANY_CREW
 
 
 @inline

@@ -25,6 +25,7 @@ class Worker:
     def __init__(self, briefing: bytes) -> None:
         data = msgpack.unpackb(briefing)
         self.instance = with_trip_table(instance_from_data(data["instance"]))
+        self.bound = data["bound"]
         self.strategy = choose_strategy(self.instance, data["method"])
 
     def run(self, order: bytes, seconds: float | None) -> bytes:
@@ -35,6 +36,7 @@ class Worker:
             self.strategy.population,
             np.array(brief["block"], "i8"),
             np.array(brief["merged"], float).reshape(-1, 2),
+            self.bound,
             np.random.default_rng([*brief["seed"].encode(), brief["island"], brief["epoch"]]),
             brief["evaluations"],
             stop_at,
@@ -76,7 +78,7 @@ class Worker:
 
 
 def _compiled_mark() -> Path:
-    return cache_folder(Path(__file__).parent) / "complete"
+    return cache_folder(Path(__file__)) / "complete"
 
 
 def kernels_are_cached() -> bool:
@@ -88,7 +90,7 @@ def compile_kernels() -> None:
     for method, rate in (("best", 1), ("best", 0), ("paper", 1)):
         task = {"id": "task", "modes": [{"duration": 1, "demand": {"crew": 1}}]}
         problem = Problem.model_validate({"resources": [{"id": "crew", "capacity": 1, "rate": rate}], "tasks": [task]})
-        briefing = {"instance": instance_to_data(encode(problem).instance), "method": method}
+        briefing = {"instance": instance_to_data(encode(problem).instance), "method": method, "bound": 0}
         order = {"island": 0, "epoch": 0, "seed": "0", "block": [[0], [0]], "evaluations": 600, "state": None}
         Worker(msgpack.packb(briefing)).run(msgpack.packb(order | {"migrants": [], "merged": [], "front": []}), None)
     _compiled_mark().parent.mkdir(exist_ok=True)
