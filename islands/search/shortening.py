@@ -39,7 +39,9 @@ class Shortening(Strategy):
 
     def select(self, island: Island) -> None:
         age = island.memory.get("age", 0)
-        cycle = KNOBS.get("cycle", 30000)
+        cycle = KNOBS.get("cycle", 5000)
+        while age >= cycle:
+            age, cycle = age - cycle, min(cycle * KNOBS.get("dbl", 2), 500_000)
         distance = len(self.instance.tasks) * KNOBS.get("spread", 0.5) * (1 - age % cycle / cycle)
         island.living = justifying.select_spread(self.population, self.bench.starts, self.size, distance)
 

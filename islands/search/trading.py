@@ -69,10 +69,10 @@ class Trading(Strategy):
         scale = (abs(costs[-1]) + self.instance.modes["cost"].mean() * tasks) / 2 or 1.0
         lag = durations[0] / max(1, merged[0, 0]) - 1
         top = (island.block[1] == self.instance.resources["highest_step"]).all()
-        p_fast = K.get("ptop", 0.5) if top else K.get("pfast", 0.15) * math.exp(-max(0, lag) / K.get("lag", 0.1))
+        p_fast = K.get("ptop", 0.35) if top else K.get("pfast", 0.15) * math.exp(-max(0, lag) / K.get("lag", 0.1))
         hurry = island.memory.get("hurried", 0) < p_fast * island.memory["age"] and (merged[0, 0] if top else durations[0]) > island.bound
         pace = max(1, self.instance.modes["length"].mean())
-        heat = scale / tasks * 10 ** random.uniform(K.get("t0", -1.5), K.get("t1", -0.3))
+        heat = scale / tasks * 10 ** random.uniform(K.get("t0", -1.2), K.get("t1", -0.5))
         if hurry:
             parent = best[0]
             price = scale / max(1, durations[0]) * 10 ** random.uniform(*((1, 2) if top else (K.get("f0", 0), K.get("f1", 0.7))))
@@ -141,7 +141,7 @@ class Trading(Strategy):
         moves["odds"] = np.cumsum(merit / merit.sum() + K.get("floor", 0.15) / len(merit))
         moves["tries"] = moves["gain"] = 0
         count = min(max(self.batch, 30), island.left(), walk["length"] - walk["done"])
-        cooled = K.get("cool", 0.1) ** (np.array([walk["done"], walk["done"] + count]) / walk["length"])
+        cooled = K.get("cool", 0.4) ** (np.array([walk["done"], walk["done"] + count]) / walk["length"])
         heat = float(walk["heat"] * cooled[0]), float(walk["heat"] * cooled[1])
         anneal(
             self.instance, walker, self.schedule, self.population, moves, Aim(*walk["aim"]), heat, count, island.dice
