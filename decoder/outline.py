@@ -76,4 +76,6 @@ def bill(instance: Instance, outline: Outline) -> Bill:
         "lateness": late * np.where(late > 0, projects["late_cost"], projects["early_bonus"]),
     }
     overheads = {part: float(costs.sum()) for part, costs in parts.items()}
-    return Bill(duration, float(instance.modes["cost"][outline.modes].sum()) + sum(overheads.values()), steps, overheads)
+    return Bill(
+        duration, float(instance.modes["cost"][outline.modes].sum()) + sum(overheads.values()), steps, overheads
+    )

@@ -36,7 +36,9 @@ def _reroute(instance: Instance, outline: Outline, in_time: Callable[[], bool]) 
     return outline._replace(moves=np.concatenate([moves[:0], *routes], dtype=MOVE))
 
 
-def _cheapest_routes(instance: Instance, edges: Array, present: Array, limit: int, in_time: Callable[[], bool]) -> Array:
+def _cheapest_routes(
+    instance: Instance, edges: Array, present: Array, limit: int, in_time: Callable[[], bool]
+) -> Array:
     """A transportation problem from the pool and the finishes of one resource's users to their starts."""
     resource = int(present["resource"][0])
     demands = np.bincount(present["to"], present["units"])
@@ -45,7 +47,9 @@ def _cheapest_routes(instance: Instance, edges: Array, present: Array, limit: in
     moves = np.zeros(len(users) * (SOURCES_PER_TASK + 1) + 1, MOVE)
     finished = np.searchsorted(edges[2 * users + 1], edges[2 * users], side="right")
     present["cost"] = present["fare"] + instance.resources["idle_rate"][resource] * waits(edges, present)
-    moves = np.concatenate([present, moves[: list_moves(instance, resource, edges, users, finished, moves)]], dtype=MOVE)
+    moves = np.concatenate(
+        [present, moves[: list_moves(instance, resource, edges, users, finished, moves)]], dtype=MOVE
+    )
     nodes = np.full(len(instance.tasks) + 1, 2 * len(users))  # the pool, NONE, is the last
     nodes[users] = np.arange(len(users))
     supplies = np.concatenate([demands[users], -demands[users], [min(limit, demands.sum())]])

@@ -37,7 +37,8 @@ def transcribe(encoding: Encoding, packed: bytes) -> Plan:
         duration=data["duration"] / per_day,
         cost=data["cost"],
         steps=named_steps(encoding.problem, data["steps"]),
-        costs=dict(zip(DIRECT_PARTS, encoding.direct_costs[modes].sum(axis=0).tolist(), strict=True)) | data["overheads"],
+        costs=dict(zip(DIRECT_PARTS, encoding.direct_costs[modes].sum(axis=0).tolist(), strict=True))
+        | data["overheads"],
         tasks=list(map(PlannedTask, names, [encoding.mode_ids[mode] for mode in modes.tolist()], *days)),
         transfers=[
             Move(resources[resource], None if source == NONE else names[source], names[to], units)

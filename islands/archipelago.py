@@ -4,7 +4,6 @@ A round is one epoch of every island. An island's epoch n depends on its own epo
 n - 2, so no island waits for the slowest, and the outcome does not depend on who finishes first.
 """
 
-import functools
 import hashlib
 from collections import defaultdict
 from collections.abc import Mapping
@@ -15,7 +14,6 @@ import msgpack
 import numpy as np
 
 from decoder.bounds import fewest_steps
-from decoder.errors import InfeasibleError
 from decoder.instance import encode
 from decoder.kernels.layout import instance_to_data
 from decoder.plan import Plan
@@ -25,10 +23,10 @@ from decoder.transcribe import named_steps, transcribe
 from islands import effort
 from islands.front import Elite, Point, staircase, undominated
 from islands.migration import neighbours
-from islands.partition import Block, Steps, count_steps, partition, trim, unfit_tasks
+from islands.partition import lay_out
 from islands.search.choice import only_duration_counts
+from islands.step_fronts import StepFronts
 
-_MOST_STEP_FRONTS = 64
 _NOTABLE_SAVING = 1e-4
 
 
@@ -72,8 +70,7 @@ class Archipelago:
         self._problem, self._encoding = problem, encode(problem, held_steps)
         self._instance = self._encoding.instance
         self._shortest_wins = only_duration_counts(self._instance)
-        self.notes: list[str] = []
-        self._blocks = self._partition(method, islands, cores)
+        self._blocks, self.notes = lay_out(self._encoding, islands, cores, self._shortest_wins and method == "best")
         self._neighbours = neighbours(self._blocks)
         self._settings: dict[str, Any] = {
             "method": method, "seed": seed, "islands": len(self._blocks), "held_steps": dict(held_steps),
@@ -84,7 +81,7 @@ class Archipelago:
         self.rounds = self.epochs = self.improved_at = self._notable_at = 0
         self.busy_seconds = 0.0
         self._ledgers = [_Ledger() for _ in self._blocks]
-        self._step_fronts: dict[Steps, list[Point]] = {}
+        self._step_fronts = StepFronts([])
         self._agenda = [self._outlook([[] for _ in self._blocks]) for _ in range(2)]
         self._forget_flight()
 
@@ -94,7 +91,7 @@ class Archipelago:
         self.rounds, self.epochs, self.improved_at, self._notable_at = snapshot["counters"]
         self.front = [Elite(**elite) for elite in snapshot["front"]]
         self._ledgers = [_Ledger(**ledger) for ledger in snapshot["ledgers"]]
-        self._step_fronts = {tuple(steps): staircase(points) for steps, points in snapshot["step_fronts"]}
+        self._step_fronts = StepFronts(snapshot["step_fronts"])
         self._agenda = list(snapshot["agenda"])
         return self
 
@@ -104,7 +101,7 @@ class Archipelago:
             "counters": [self.rounds, self.epochs, self.improved_at, self._notable_at],
             "front": [asdict(elite) for elite in self.front],
             "ledgers": [asdict(ledger) for ledger in self._ledgers],
-            "step_fronts": list(self._step_fronts.items()),
+            "step_fronts": self._step_fronts.stored(),
             "agenda": list(self._agenda),
         }
 
@@ -175,20 +172,11 @@ class Archipelago:
         )
 
     def step_fronts(self) -> list[tuple[dict[str, int], list[Point]]]:
-        """For the base limit and each step at which plans were found: all that fit within it, at its price."""
-        resources, per_day = self._instance.resources, self._problem.steps_per_day
-        base = tuple(np.clip(0, resources["lowest_step"], resources["highest_step"]).tolist())
-        fronts = []
-        for steps in sorted({*self._step_fronts, base}):
-            points = [
-                (duration / per_day, round(cost + duration * surcharge, 2))
-                for own, found in self._step_fronts.items()
-                if (np.array(own) <= steps).all()
-                for surcharge in [float(resources["step_cost"] @ np.subtract(steps, own))]
-                for duration, cost in found
-            ]
-            fronts += [(named_steps(self._problem, steps), staircase(points))] if points else []
-        return fronts
+        per_day = self._problem.steps_per_day
+        return [
+            (named_steps(self._problem, steps), [(duration / per_day, round(cost, 2)) for duration, cost in points])
+            for steps, points in self._step_fronts.priced(self._instance.resources).items()
+        ]
 
     def island_stats(self) -> list[IslandStats]:
         stats = []
@@ -198,32 +186,6 @@ class Archipelago:
             steps = {name: (lowest[name], highest[name]) for name in lowest}
             stats.append(IslandStats(island, steps, ledger.evaluations, share, ledger.sent, ledger.accepted))
         return stats
-
-    def _partition(self, method: str, islands: int | None, cores: int) -> list[Block]:
-        resources = self._instance.resources
-        whole = Block(tuple(resources["lowest_step"].tolist()), tuple(resources["highest_step"].tolist()))
-        if len(unfit := unfit_tasks(self._instance, whole.highest)):
-            raise InfeasibleError(
-                f"No mode of task '{self._encoding.task_ids[unfit[0]]}' fits within the limits at the steps allowed. "
-                "Allow a higher step, raise the capacity, or add a mode that demands less."
-            )
-
-        @functools.cache
-        def usable(steps: Steps) -> bool:
-            return not len(unfit_tasks(self._instance, steps))
-
-        grid = trim(whole, usable)
-        steps = count_steps(grid, usable)
-        for resource, low, kept in zip(self._problem.resources, whole.lowest, grid.lowest, strict=True):
-            if kept > low:
-                self.notes.append(
-                    f"Steps of '{resource.id}' below {kept} are left out: some task has no mode that fits."
-                )
-        if steps < grid.size():
-            self.notes.append(f"{grid.size() - steps} mixes of steps are left out: some task has no mode that fits.")
-        if self._shortest_wins and method == "best":
-            grid, steps = Block(grid.highest, grid.highest), 1
-        return partition(grid, islands or max(cores, min(steps, effort.MOST_SHARING_ISLANDS)), usable)
 
     def _forget_flight(self) -> None:
         self._reports: dict[int, dict[int, dict[str, Any]]] = defaultdict(dict)
@@ -264,7 +226,7 @@ class Archipelago:
             ledger.evaluations += report["evaluations"]
             ledger.accepted += report["accepted"]
             ledger.sent += len(report["emigrants"]) * sum(island in senders for senders in self._neighbours)
-            self._note_steps(report["finds"])
+            self._step_fronts.note(report["finds"])
             elites += [self._elite(island, find) for find in report["finds"] if "plan" in find]
             self._handed_out.discard((island, self.rounds))
         self._merge_front(elites)
@@ -276,14 +238,6 @@ class Archipelago:
         key = hashlib.blake2b(find["plan"], digest_size=8).hexdigest()
         duration, steps = find["duration"] / self._problem.steps_per_day, named_steps(self._problem, find["steps"])
         return Elite(duration, find["cost"], steps, island, key, find["plan"])
-
-    def _note_steps(self, finds: list[dict[str, Any]]) -> None:
-        found = defaultdict(list)
-        for find in finds:
-            found[tuple(find["steps"])].append((find["duration"], find["cost"]))
-        for steps, points in found.items():
-            if steps in self._step_fronts or len(self._step_fronts) < _MOST_STEP_FRONTS:
-                self._step_fronts[steps] = staircase(self._step_fronts.get(steps, []) + points)
 
     def _merge_front(self, elites: list[Elite]) -> None:
         before = self.front

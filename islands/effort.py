@@ -4,14 +4,15 @@ import numpy as np
 
 from decoder.kernels.layout import Array
 from islands.front import Point
-from islands.search.strategy import KNOBS as K
 
 # More islands than this come with a core each, which would stand idle if its island were given less.
 MOST_SHARING_ISLANDS = 7
 
 _FIRST_EPOCH_TASKS = 300_000
-_LEAST_EPOCH = 30
+_LEAST_EPOCH = 10
 _DEADLINES = 32
+_EVEN_PART = 0.1
+_LARGEST_SHARE = 0.45  # under a half, so that two cores stay busy
 
 
 def round_size(tasks: int, islands: int, number: int) -> int:
@@ -21,29 +22,22 @@ def round_size(tasks: int, islands: int, number: int) -> int:
 
 
 def shares(fronts: list[list[Point]]) -> Array:
-    """More for the islands that are at or near the best, for the most deadlines and for the shortest duration."""
+    """More for the islands at or near the best: for most deadlines, and for the shortest duration.
+
+    The first island has the highest limits, so it is always given something to search for the fastest plan with.
+    """
     count = len(fronts)
-    if not 2 < count <= MOST_SHARING_ISLANDS or not all(fronts):
+    if not 2 < count <= MOST_SHARING_ISLANDS or not any(fronts):
         return np.full(count, 1 / count)
-    points = [np.array(front) for front in fronts]
+    points = [np.array(front or [(np.inf, np.inf)], float) for front in fronts]
     fastest = np.array([front[0, 0] for front in points])
-    cheapest = min(points, key=lambda front: front[-1, 1])[-1]
-    deadlines = np.linspace(fastest.min(), cheapest[0], _DEADLINES)
-    costs = np.array(
-        [np.append(front[:, 1], np.inf)[np.searchsorted(front[:, 0], deadlines, "right") - 1] for front in points]
-    )
-    fast = K.get("efast", 0.2)
-    merit = (1 - fast) * _near_lowest(costs, K.get("etau", 0.005)).mean(axis=1) + fast * _near_lowest(fastest, 0.01)
-    merit[0] += K.get("etop", 0.1)
-    merit /= merit.sum()
-    least = K.get("eleast", 0.1)
-    capped = np.minimum(least / count + (1 - least) * merit, 0.45)
-    return capped + (1 - capped.sum()) * (0.45 - capped) ** 0 * _room(capped)
-
-
-def _room(capped: Array) -> Array:
-    room = np.where(capped < 0.45, capped, 0)
-    return room / room.sum()
+    deadlines = np.linspace(fastest.min(), min(points, key=lambda front: front[-1, 1])[-1, 0], _DEADLINES)
+    costs = np.array([np.append(np.inf, p[:, 1])[np.searchsorted(p[:, 0], deadlines, "right")] for p in points])
+    merits = 0.8 * _near_lowest(costs, 0.005).mean(axis=1) + 0.2 * _near_lowest(fastest, 0.01)
+    merits[0] += 0.1
+    wanted = np.minimum(_EVEN_PART / count + (1 - _EVEN_PART) * merits / merits.sum(), _LARGEST_SHARE)
+    room = _LARGEST_SHARE - wanted
+    return wanted + (1 - wanted.sum()) * room / room.sum()
 
 
 def _near_lowest(values: Array, tolerance: float) -> Array:

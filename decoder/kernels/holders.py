@@ -49,7 +49,9 @@ def shortlist(
     Returns their count, the units that they fall `short` by, and the rank that a further offer has to match.
     """
     offers, place, units = schedule.offers, count, schedule.holders[holder].units
-    while place and (offers[place - 1].rank > rank or (offers[place - 1].rank == rank and offers[place - 1].fare > fare)):
+    while place and (
+        offers[place - 1].rank > rank or (offers[place - 1].rank == rank and offers[place - 1].fare > fare)
+    ):
         offers[place] = offers[place - 1]
         place -= 1
     offer = offers[place]

@@ -51,7 +51,11 @@ def _rewrite(statement: Any, scope: Any) -> list[Any]:
     function, index = scope.redefine("$unsigned", place), scope.redefine("$index", place)
     call = ir.Expr.call(function, [access.index], (), place)
     access.index = index
-    return [ir.Assign(ir.Global("unsigned", _unsigned, place), function, place), ir.Assign(call, index, place), statement]
+    return [
+        ir.Assign(ir.Global("unsigned", _unsigned, place), function, place),
+        ir.Assign(call, index, place),
+        statement,
+    ]
 
 
 class UnsignedIndexing(CompilerBase):

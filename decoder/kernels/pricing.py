@@ -1,6 +1,6 @@
 """The costs that belong to a whole plan, not to one task."""
 
-from decoder.kernels.jit import inline, kernel
+from decoder.kernels.jit import inline
 from decoder.kernels.layout import NEVER, Instance, Row
 from decoder.kernels.schedule import Schedule
 
@@ -13,7 +13,7 @@ def covering_step(resource: Row, used: int) -> int:
     return max(resource.lowest_step, -((resource.capacity - used) // resource.step))
 
 
-@kernel
+@inline
 def add_overheads(instance: Instance, schedule: Schedule) -> None:
     totals = schedule.totals[0]
     daily = instance.indirect_cost

@@ -2,7 +2,16 @@
 
 import math
 
-from decoder.kernels.holders import find_holder, hand_over, last_free_by, shortlist, sort_holders, take, take_offers, trip_to
+from decoder.kernels.holders import (
+    find_holder,
+    hand_over,
+    last_free_by,
+    shortlist,
+    sort_holders,
+    take,
+    take_offers,
+    trip_to,
+)
 from decoder.kernels.jit import inline, kernel
 from decoder.kernels.layout import ANY_CREW, FORWARD, NEVER, NONE, ONE_CREW, Chromosome, Instance, Row
 from decoder.kernels.pricing import add_overheads

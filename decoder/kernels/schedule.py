@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder.kernels.jit import inline, kernel
+from decoder.kernels.jit import inline
 from decoder.kernels.layout import NEVER, NONE, TRIP, Array, Chromosome, Instance, Row, record
 from decoder.kernels.travel import tabulate_trips
 
@@ -74,7 +74,7 @@ def with_trip_table(instance: Instance) -> Instance:
     return instance._replace(trip_table=table)
 
 
-@kernel
+@inline
 def set_limits(instance: Instance, chromosome: Chromosome, schedule: Schedule) -> None:
     for resource in range(len(instance.resources)):
         row = instance.resources[resource]

@@ -48,7 +48,11 @@ def anneal(
     locate(walker)
     standing.value, move, witness = math.inf, moves[0], 0
     for evaluation in range(evaluations):
-        wanted, reordered, new_modes = (0 if evaluation == 0 else 2 if uniform(dice) < _SECOND_MOVE else 1), False, False
+        wanted, reordered, new_modes = (
+            (0 if evaluation == 0 else 2 if uniform(dice) < _SECOND_MOVE else 1),
+            False,
+            False,
+        )
         for _ in range(_MOST_IDLE_MOVES):
             if wanted == 0:
                 break
@@ -62,7 +66,9 @@ def anneal(
             decode(instance, walker.trial, schedule)
             if not matches(population.members[witness], totals.duration, totals.cost):
                 witness = offer(population, walker.trial, totals.duration, totals.cost)
-            value = totals.cost + aim.time_price * totals.duration + aim.overrun_price * _overrun(schedule, aim.deadline)
+            value = (
+                totals.cost + aim.time_price * totals.duration + aim.overrun_price * _overrun(schedule, aim.deadline)
+            )
         temperature = heat[0] + (heat[1] - heat[0]) * evaluation / evaluations
         move.tries += evaluation > 0
         if value <= standing.value - temperature * math.log(1 - uniform(dice)):

@@ -23,18 +23,19 @@ class Finds:
 
     def collect(self) -> list[dict[str, Any]]:
         members, best = self.island.population.members, self.island.best()
-        if self.strategy.polishing_share:
+        if self.strategy.polishing_share and len(best):
             self._polish_most_promising(best)
         for slot in best[~members["offered"][best]]:
-            self._offer(self._outline(slot))
+            if self.island.in_time() or self._is_new(*members[slot][["duration", "cost"]].tolist()):
+                self._offer(self._outline(slot))
         members["offered"][best] = True
         return self.found
 
     def _polish_most_promising(self, best: Array) -> None:
         island, members = self.island, self.island.population.members
         tasks = len(self.strategy.instance.tasks)
-        price = 100 + 15_000 / tasks + tasks / 25  # about as long as so many evaluations
-        credit = island.memory.get("credit", 0.0) + self.strategy.polishing_share * island.spent
+        price = 200 + 7000 / tasks + tasks / 25  # about as long as so many evaluations
+        credit = island.memory.get("credit", -tasks / 250) + self.strategy.polishing_share * island.spent
         saving = island.memory.get("saving", 0.01)
         while credit > 0 and island.in_time():
             slots = best[~members["polished"][best]]
@@ -59,14 +60,17 @@ class Finds:
         depths = np.maximum(front[:, 1] - (costs - saving * np.abs(costs))[:, None], 0)
         return np.where(durations < front[0, 0], np.inf, (widths * depths).sum(axis=1))
 
+    def _is_new(self, duration: int, cost: float) -> bool:
+        rivals = bisect.bisect_right(self.front, (duration, np.inf))
+        return not rivals or cost < self.front[rivals - 1][1] - 1e-3
+
     def _outline(self, slot: int) -> Outline:
         return outline_of(self.strategy.decode(self.island.chromosome(slot)))
 
     def _offer(self, outline: Outline) -> float:
         priced = bill(self.strategy.instance, outline)
         find = {"duration": priced.duration, "cost": priced.cost, "steps": priced.steps.tolist()}
-        rivals = bisect.bisect_right(self.front, (priced.duration, np.inf))
-        if not rivals or priced.cost < self.front[rivals - 1][1] - 1e-3:
+        if self._is_new(priced.duration, priced.cost):
             find["plan"] = pack_outline(outline, priced)
             self.front = staircase([*self.front, (priced.duration, priced.cost)])
         self.found.append(find)

@@ -10,11 +10,13 @@ from decoder.kernels.ordering import Scratch, mend, new_scratch
 from decoder.kernels.packing import Packer, pack
 from decoder.kernels.schedule import Schedule, set_limits
 from islands.search.chance import below, log_uniform, uniform
-from islands.search.population import Population, chromosome_at, copy_chromosome, enrol, sort_members, tournament
+from islands.search.population import Population, chromosome_at, copy_chromosome, enrol, tournament
 from islands.search.repair import repair
 from islands.search.switching import mutate_modes, pack_switching
 
 PASSES = 3
+_MOST_SHIFTS = 3
+_LONGEST_SHIFT = 40
 
 
 class Bench(NamedTuple):
@@ -25,7 +27,6 @@ class Bench(NamedTuple):
     scratch: Scratch
     burdens: Array
     has_modes: bool
-    knobs: Array
 
 
 def new_bench(instance: Instance, packer: Packer, burdens: Array, slots: int) -> Bench:
@@ -36,9 +37,9 @@ def new_bench(instance: Instance, packer: Packer, burdens: Array, slots: int) ->
         new_chromosome(instance),
         starts,
         tally,
-        new_scratch(instance), burdens,
+        new_scratch(instance),
+        burdens,
         len(instance.modes) > tasks,
-        np.zeros(16),
     )
 
 
@@ -55,13 +56,13 @@ def breed(
             _mutate(instance, child, bench, dice)
             if bench.has_modes:
                 set_limits(instance, child, schedule)
-                mutate_modes(instance, child, schedule.stocks, bench.burdens, bench.knobs, dice)
+                mutate_modes(instance, child, schedule.stocks, bench.burdens, dice)
         excess = repair(instance, child, schedule, dice) if bench.has_modes or not living else 0.0
         if excess:
             enrol(population, slot, 0, 0.0, excess)
         else:
             duration = _justify(instance, child, schedule, bench, bench.starts[slot], dice)
-            enrol(population, slot, duration, uniform(dice), 0.0)
+            enrol(population, slot, duration, uniform(dice), 0.0)  # a cost by lot lets equals drift
 
 
 @entry
@@ -102,9 +103,9 @@ def _cross(mother: Chromosome, father: Chromosome, child: Chromosome, scratch: S
 @kernel
 def _mutate(instance: Instance, child: Chromosome, bench: Bench, dice: Array) -> None:
     order, count = child.order, len(child.order)
-    for _ in range(log_uniform(dice, bench.knobs[0])):
+    for _ in range(log_uniform(dice, _MOST_SHIFTS)):
         origin, direction = below(dice, count), below(dice, 2)
-        distance = 1 + below(dice, int(min(count / 2, bench.knobs[1])))
+        distance = 1 + below(dice, min(count // 2, _LONGEST_SHIFT))
         target = max(0, origin - distance) if direction == FORWARD else min(count - 1, origin + distance)
         task, stride = order[origin], -1 if direction == FORWARD else 1
         for position in range(origin, target, stride):
@@ -126,8 +127,8 @@ def _justify(
             copy_chromosome(child, trial)
         else:
             _turn_round(instance, trial.order, edges, duration, direction, bench)
-        if bench.has_modes and (turn or uniform(dice) < bench.knobs[10]):
-            duration = pack_switching(instance, bench.packer, trial, schedule, bench.burdens, direction, duration, bench.knobs, dice)
+        if bench.has_modes and (turn or uniform(dice) < 0.5):
+            duration = pack_switching(instance, bench.packer, trial, schedule, bench.burdens, direction, duration, dice)
         else:
             duration = pack(instance, bench.packer, trial.order, trial.genes, edges, direction)
         if turn == 0 or (direction == FORWARD and duration <= best):
@@ -163,35 +164,3 @@ def _reverse_if(order: Array, wanted: bool) -> None:
     for position in range(len(order) // 2 if wanted else 0):
         mirror = len(order) - 1 - position
         order[position], order[mirror] = order[mirror], order[position]
-
-
-@entry
-def select_spread(population: Population, starts: Array, size: int, distance: float) -> int:
-    """Keeps the shortest members that start their tasks `distance` apart in all, and returns how many live.
-
-    With one objective NSGA-II's ranks are the durations, and crowding has to be measured between schedules.
-    """
-    members, ranking = population.members, population.ranking
-    kept = 0
-    for index in range(sort_members(population)):
-        slot = ranking[index]
-        members[slot].alive = kept < size and (
-            members[slot].excess > 0 or not _crowded(starts, ranking, kept, slot, distance)
-        )
-        if members[slot].alive:
-            members[slot].rank = kept
-            ranking[index], ranking[kept] = ranking[kept], slot
-            kept += 1
-    return kept
-
-
-@inline
-def _crowded(starts: Array, ranking: Array, kept: int, slot: int, distance: float) -> bool:
-    mine = starts[slot]
-    for index in range(kept):
-        theirs, apart = starts[ranking[index]], np.int32(0)
-        for task in range(len(mine)):
-            apart = np.int32(apart + np.int32(mine[task] != theirs[task]))
-        if apart <= distance:
-            return True
-    return False

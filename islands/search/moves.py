@@ -36,7 +36,7 @@ def new_moves() -> Array:
     return np.array([(action, scope, 0, 0, 0) for action, scopes in _SCOPES.items() for scope in scopes], MOVE)
 
 
-@kernel
+@inline
 def make_move(instance: Instance, walker: Walker, move: Row, focus: int, dice: Array) -> bool:
     """Changes the walker's trial chromosome. False where that came to nothing."""
     action = move.action

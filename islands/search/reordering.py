@@ -8,7 +8,7 @@ from islands.search.chance import below, log_uniform, other_than
 from islands.search.walker import Walker
 
 
-@kernel
+@inline
 def locate(walker: Walker) -> None:
     for position in range(len(walker.positions)):
         walker.positions[walker.trial.order[position]] = position

@@ -10,10 +10,6 @@ from islands.search.population import new_population, select
 # Compiled code looks at no clock, so no call of it places more tasks than this.
 TASKS_PER_CALL = 200_000
 
-import json, os
-
-KNOBS = json.loads(os.environ.get("KNOBS", "{}"))
-
 
 class Strategy(ABC):
     """A decoder and the operators that suit it, with the arrays that they work in."""
@@ -35,7 +31,7 @@ class Strategy(ABC):
 
     @abstractmethod
     def breed(self, island: Island) -> None:
-        """Spends at least one evaluation on adding to the population."""
+        """Takes a step toward adding to the population, within what the island has left to spend."""
 
     def select(self, island: Island) -> None:
         island.living = select(self.population, self.size)

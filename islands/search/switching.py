@@ -3,26 +3,29 @@
 import math
 
 from decoder.kernels.jit import inline, kernel
-from decoder.kernels.layout import NONE, Array, Chromosome, Instance
+from decoder.kernels.layout import NEVER, NONE, Array, Chromosome, Instance
 from decoder.kernels.packing import Packer, begin, find_start, occupy, release
 from decoder.kernels.schedule import Schedule
 from islands.search.chance import below, log_uniform, other_than, uniform
 from islands.search.repair import consume, excess_of, fits
 
+_MOST_CHANGES = 3
+_MOST_TRIES = 6
+
 
 @kernel
-def mutate_modes(instance: Instance, child: Chromosome, stocks: Array, burdens: Array, knobs: Array, dice: Array) -> None:
+def mutate_modes(instance: Instance, child: Chromosome, stocks: Array, burdens: Array, dice: Array) -> None:
     """Changes a few modes, then those that bring the non-renewables back within their limits at the least burden."""
     for resource in range(len(stocks)):
         stocks[resource].used = 0
     for task in range(len(child.order)):
         consume(instance, stocks, instance.tasks[task].first_mode + child.genes[task].mode, 1)
-    for _ in range(log_uniform(dice, knobs[2]) - 1):
-        _change_best_of(instance, child, stocks, burdens, log_uniform(dice, knobs[4]), False, dice)
+    for _ in range(log_uniform(dice, _MOST_CHANGES + 1) - 1):
+        _change_best_of(instance, child, stocks, burdens, log_uniform(dice, _MOST_TRIES), False, dice)
     for _ in range(len(child.order)):
         if excess_of(stocks) == 0:
             break
-        _change_best_of(instance, child, stocks, burdens, 2 * log_uniform(dice, knobs[5]), True, dice)
+        _change_best_of(instance, child, stocks, burdens, 2 * log_uniform(dice, 2 * _MOST_TRIES), True, dice)
 
 
 @kernel
@@ -67,7 +70,6 @@ def pack_switching(
     burdens: Array,
     direction: int,
     to_beat: int,
-    knobs: Array,
     dice: Array,
 ) -> int:
     """As `pack`, but some tasks take the mode that is best by its burden and its finish, if the non-renewables allow.
@@ -77,19 +79,23 @@ def pack_switching(
     edges, stocks = schedule.edges, schedule.stocks
     begin(packer)
     duration = start = 0
-    share, haste = knobs[3] * uniform(dice) ** knobs[6], knobs[7] * math.exp(-knobs[8] * uniform(dice))
+    share, haste = uniform(dice) ** 2, 0.3 * math.exp(-4 * uniform(dice))
     for task in trial.order:
         row, floor = instance.tasks[task], start - packer.reach
         mode = row.first_mode + trial.genes[task].mode
         start = find_start(instance, packer, edges, direction, task, mode, floor)
-        latest = to_beat - 1 - edges[2 * task] if to_beat else 2**40
+        latest = to_beat - 1 - edges[2 * task] if to_beat else NEVER
         for other in range(row.first_mode, row.end_mode if uniform(dice) < share else 0):
-            if other == mode or not fits(instance, stocks, other) or _excess_growth(instance, stocks, mode, other) > 1e-12:
+            if (
+                other == mode
+                or not fits(instance, stocks, other)
+                or _excess_growth(instance, stocks, mode, other) > 1e-12
+            ):
                 continue
             then = find_start(instance, packer, edges, direction, task, other, floor)
             finish, other_finish = start + instance.modes[mode].length, then + instance.modes[other].length
             lateness = max(other_finish, latest) - max(finish, latest)
-            if burdens[other] - burdens[mode] + haste * (other_finish - finish) + knobs[9] * lateness < 0:
+            if burdens[other] - burdens[mode] + haste * (other_finish - finish) + lateness < 0:
                 _switch(instance, trial, stocks, task, other)
                 mode, start = other, then
         duration = max(duration, occupy(instance, packer, edges, direction, task, mode, start))

@@ -4,13 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder.kernels.jit import inline, kernel
-from decoder.kernels.layout import ANY_CREW, FORWARD, KEEP_CREW, NONE, Array, Chromosome, Instance, new_chromosome, record
+from decoder.kernels.jit import inline
+from decoder.kernels.layout import (
+    ANY_CREW,
+    FORWARD,
+    KEEP_CREW,
+    NONE,
+    Array,
+    Chromosome,
+    Instance,
+    new_chromosome,
+    record,
+)
 from decoder.kernels.ordering import Scratch, new_scratch
 from decoder.kernels.schedule import Schedule
 from islands.search.chance import below, uniform
 
-STANDING = record(value="f8", best_value="f8", critical="i8", modes_may_misfit="?", tidiness="f8")
+_TIDIED_SHARE = 0.1
+
+STANDING = record(value="f8", best_value="f8", critical="i8", modes_may_misfit="?")
 
 
 class Walker(NamedTuple):
@@ -48,7 +60,7 @@ def new_walker(instance: Instance) -> Walker:
     )
 
 
-@kernel
+@inline
 def survey(instance: Instance, walker: Walker, schedule: Schedule, deadline: int, dice: Array) -> None:
     """Notes the plan in `schedule`, which is the current chromosome's."""
     latest, task = deadline, NONE
@@ -67,10 +79,10 @@ def survey(instance: Instance, walker: Walker, schedule: Schedule, deadline: int
     walker.standing[0].critical = count
 
 
-@kernel
+@inline
 def tidy(walker: Walker, schedule: Schedule, dice: Array) -> None:
     """Resets some trial genes that made no difference to its plan, which later moves would otherwise trip over."""
-    for _ in range(int(walker.standing[0].tidiness * len(walker.positions) + uniform(dice))):
+    for _ in range(int(_TIDIED_SHARE * len(walker.positions) + uniform(dice))):
         task = below(dice, len(walker.positions))
         gene, slot = walker.trial.genes[task], schedule.slots[task]
         if not slot.searched:
