@@ -52,7 +52,7 @@ class Run:
                     self._search(state, backend, recorder)
                     plans = self._save(state, recorder, held)
                 self._conclude(state, plans)
-                self._write_report()
+                self._write_report(plans)
             except BaseException as error:
                 _note_failure(state, error)
                 raise
@@ -160,14 +160,14 @@ class Run:
         if not plans:
             raise InfeasibleError(state.archipelago.why_no_plan())
 
-    def _write_report(self) -> None:
+    def _write_report(self, plans: list[Plan]) -> None:
         if not (self.folder and self.settings.report):
             return
         from islands.report import write_report
 
         location = self.folder.store.location
         try:
-            write_report(location)
+            write_report(location, plans)
         except Exception as error:  # The front is saved, and a run of days must not count as failed for this.
             warn("report_failed", f"The report was not written: {error}\nTry again with: islands report {location}")
 

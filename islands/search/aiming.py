@@ -12,6 +12,7 @@ from islands.search.island import Island
 # The share of its evaluations that an island spends on shortening its fastest plan.
 _HURRY_AT_THE_TOP = 0.35
 _HURRY_ELSEWHERE = 0.15
+_SHORTEST_WALK = 40_000  # in tasks placed; for less, setting out would cost more than the walk
 _LONGEST_WALK_PER_TASK = 300
 _TOURNAMENTS = 3
 
@@ -30,7 +31,9 @@ def set_course(instance: Instance, island: Island) -> Course:
     scale = (abs(own["cost"][-1]) + instance.modes["cost"].mean() * len(instance.tasks)) / 2 or 1.0
     age, hurried = island.memory["age"], island.memory.get("hurried", 0)
     # Short walks spread a young front; long ones get an old one out of its ruts.
-    length = max(100, min(age / 20, len(instance.tasks) * _LONGEST_WALK_PER_TASK)) * _scatter(island, 0.3, 1)
+    tasks = len(instance.tasks)
+    length = np.clip(age / 20, max(100, min(_SHORTEST_WALK / tasks, 1500)), max(1500, tasks * _LONGEST_WALK_PER_TASK))
+    length *= _scatter(island, 0.3, 1)
     top = bool((island.block[1] == instance.resources["highest_step"]).all())
     lag = max(0, own["duration"][0] / max(1, merged[0, 0]) - 1)
     share = _HURRY_AT_THE_TOP if top else _HURRY_ELSEWHERE * math.exp(-10 * lag)

@@ -23,27 +23,29 @@ class Finds:
 
     def collect(self) -> list[dict[str, Any]]:
         members, best = self.island.population.members, self.island.best()
-        if self.strategy.polishing_share and len(best):
-            self._polish_most_promising(best)
+        if self.strategy.polishes:
+            self._polish_most_promising()
         for slot in best[~members["offered"][best]]:
             if self.island.in_time() or self._is_new(*members[slot][["duration", "cost"]].tolist()):
                 self._offer(self._outline(slot))
         members["offered"][best] = True
         return self.found
 
-    def _polish_most_promising(self, best: Array) -> None:
-        island, members = self.island, self.island.population.members
-        tasks = len(self.strategy.instance.tasks)
-        price = 200 + 7000 / tasks + tasks / 25  # about as long as so many evaluations
-        credit = island.memory.get("credit", -tasks / 250) + self.strategy.polishing_share * island.spent
+    def _polish_most_promising(self) -> None:
+        """The more that polishing has lately saved, the more time it gets."""
+        island, members, instance = self.island, self.island.population.members, self.strategy.instance
+        tasks = len(instance.tasks)
+        price = 200 + 7000 / tasks + tasks / 25  # it takes about as long as so many evaluations
         saving = island.memory.get("saving", 0.01)
+        credit = island.memory.get("credit", -tasks / 250) + min(0.05 + 10 * saving, 0.5) * island.spent
         while credit > 0 and island.in_time():
-            slots = best[~members["polished"][best]]
-            promise = self._promise(members["duration"][slots], members["cost"][slots], 1.5 * saving + 1e-4)
+            slots = island.ranked()[(members["excess"] == 0)[island.ranked()] & ~members["polished"][island.ranked()]]
+            hope = (saving + 1e-3) * (1 + island.random.exponential())
+            promise = self._promise(members["duration"][slots], members["cost"][slots], hope)
             if not (promise > 0).any():
                 break
-            member = members[slots[promise.argmax()]]
-            cost = self._offer(polish(self.strategy.instance, self._outline(slots[promise.argmax()]), island.in_time))
+            slot = slots[promise.argmax()]
+            member, cost = members[slot], self._offer(polish(instance, self._outline(slot), island.in_time))
             member["polished"] = member["offered"] = True
             saving += ((member["cost"] - cost) / max(abs(member["cost"]), abs(cost), 1e-9) - saving) / 4
             credit -= price

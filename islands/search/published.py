@@ -69,7 +69,9 @@ def evaluate(
         if excess == 0:
             list_by_priority(instance, chromosome.order, order, scratch)
             decode_as_published(instance, Chromosome(order, chromosome.genes, chromosome.steps), schedule, adjacent)
-        enrol(population, slot, schedule.totals[0].duration, schedule.totals[0].cost, excess)
+            enrol(population, slot, schedule.totals[0].duration, schedule.totals[0].cost, 0.0)
+        else:
+            enrol(population, slot, 0, 0.0, excess)
 
 
 @entry

@@ -14,7 +14,7 @@ TASKS_PER_CALL = 200_000
 class Strategy(ABC):
     """A decoder and the operators that suit it, with the arrays that they work in."""
 
-    polishing_share = 0.0  # of the time that breeding takes
+    polishes = False
 
     def __init__(self, instance: Instance, size: int) -> None:
         self.instance, self.size = instance, size

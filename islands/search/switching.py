@@ -38,9 +38,9 @@ def _change_best_of(
         row, gene = instance.tasks[task], child.genes[task]
         old = row.first_mode + gene.mode
         new = row.first_mode + other_than(dice, gene.mode, row.end_mode - row.first_mode)
-        if burdens[new] - burdens[old] < least and fits(instance, stocks, new):
-            if not relieve or _excess_growth(instance, stocks, old, new) < -1e-12:
-                best_task, best_mode, least = task, new, burdens[new] - burdens[old]
+        better = burdens[new] - burdens[old] < least and fits(instance, stocks, new)
+        if better and (not relieve or _excess_growth(instance, stocks, old, new) < -1e-12):
+            best_task, best_mode, least = task, new, burdens[new] - burdens[old]
     if best_task != NONE:
         _switch(instance, child, stocks, best_task, best_mode)
 

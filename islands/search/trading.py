@@ -28,7 +28,7 @@ _LEAST_STRETCH = 8
 
 
 class Trading(Strategy):
-    polishing_share = 0.2
+    polishes = True
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance, int(np.clip(120_000 // len(instance.tasks), 8, 100)))
@@ -55,7 +55,7 @@ class Trading(Strategy):
 
     def breed(self, island: Island) -> None:
         before = island.spent
-        if not len(island.best()):
+        if not island.living or self.population.members["excess"][island.ranked()[0]]:
             self._add(island, self._first_hope(island))
         elif island.memory["age"] < _RULE_BUILT:
             self._add(island, self.rules.build(island.random_steps(), island.random))
