@@ -10,11 +10,12 @@ from islands.search.annealing import Aim
 from islands.search.island import Island
 
 # The share of its evaluations that an island spends on shortening its fastest plan.
-_HURRY_AT_THE_TOP = 0.35
+_HURRY_AT_THE_TOP = 0.45
 _HURRY_ELSEWHERE = 0.15
 _SHORTEST_WALK = 40_000  # in tasks placed; for less, setting out would cost more than the walk
 _LONGEST_WALK_PER_TASK = 300
 _TOURNAMENTS = 3
+_COOL_WALKS = 0.25  # these mend details that the usual heat washes out
 
 
 class Course(NamedTuple):
@@ -38,7 +39,7 @@ def set_course(instance: Instance, island: Island) -> Course:
     lag = max(0, own["duration"][0] / max(1, merged[0, 0]) - 1)
     share = _HURRY_AT_THE_TOP if top else _HURRY_ELSEWHERE * math.exp(-10 * lag)
     if hurried < share * age and (merged[0, 0] if top else own["duration"][0]) > island.bound:
-        course = _hurry(instance, island, scale, top, int(length * (6 if top else 2)))
+        course = _hurry(instance, island, scale, top, int(length * (4 if top else 2)))
         island.memory["hurried"] = hurried + course.length
         return course
     return _economise(instance, island, merged, scale, int(length))
@@ -49,7 +50,7 @@ def _hurry(instance: Instance, island: Island, scale: float, at_any_cost: bool, 
     duration = max(1, island.population.members["duration"][parent])
     price = scale / duration * (_scatter(island, 10, 100) if at_any_cost else _scatter(island, 1, 5))
     deadline = duration - 1 - island.random.random() * instance.modes["length"].mean() / 2
-    heat = price * duration / len(instance.tasks) * _scatter(island, 0.15, 1)
+    heat = price * duration / len(instance.tasks) * _scatter(island, 0.2, 1)
     return Course(parent, Aim(int(deadline), float(price / 2), float(price)), float(heat), length)
 
 
@@ -61,6 +62,8 @@ def _economise(instance: Instance, island: Island, merged: Array, scale: float, 
     sooner, later = np.interp([duration - width, duration + width], merged[:, 0], merged[:, 1])
     slope = max((sooner - later) / (2 * width), 0.01 * scale / max(1, duration)) * math.exp(random.normal(0, 0.6))
     heat = (scale + slope * duration) / len(instance.tasks) * _scatter(island, 0.03, 0.16)
+    if random.random() < _COOL_WALKS:
+        heat *= _scatter(island, 0.03, 0.3)
     if duration >= merged[-1, 0] - width / 4 and random.random() < 0.5:
         slope /= 20
     aim = Aim(int(duration + random.normal(0, 0.3 * width)), float(0.7 * slope), float(0.9 * slope))

@@ -21,7 +21,7 @@ from islands.search.walker import new_walker
 
 _RULE_BUILT = 60
 _CROSSOVER = 0.2
-_COOLING = 0.4  # a walk's last temperature over its first
+_COOLING = (0, 0.75, 1), (1, 0.35, 0)  # at these shares of a walk, these shares of its heat
 _LEAST_ODDS = 0.15  # shared among all moves, so that one out of favour can come back
 _TRIES_REMEMBERED = 400
 _LEAST_STRETCH = 8
@@ -112,8 +112,10 @@ class Trading(Strategy):
         merits = np.array(island.memory["merits"])
         moves["odds"] = np.cumsum(merits / merits.sum() + _LEAST_ODDS / len(merits))
         moves["tries"] = moves["gain"] = 0
-        count = max(1, min(max(self.batch, _LEAST_STRETCH), island.left(), walk["length"] - walk["done"]))
-        first, last = (walk["heat"] * _COOLING ** (at / walk["length"]) for at in (walk["done"], walk["done"] + count))
+        length, done = walk["length"], walk["done"]
+        bend = int(length * _COOLING[0][1])
+        count = max(1, min(max(self.batch, _LEAST_STRETCH), island.left(), (bend if done < bend else length) - done))
+        first, last = (walk["heat"] * np.interp([done / length, (done + count) / length], *_COOLING)).tolist()
         aim = Aim(*walk["aim"])
         anneal(self.instance, walker, self.schedule, self.population, moves, aim, (first, last), count, island.dice)
         island.spent += count

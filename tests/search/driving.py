@@ -1,0 +1,44 @@
+"""Runs a search in this process, with nothing around it."""
+
+import random
+
+from decoder.checker import Checker
+from decoder.formats import from_data
+from islands.archipelago import Archipelago
+from islands.search.worker import Worker
+
+
+def problem_of(**keys):
+    return from_data(keys, "test")
+
+
+def task(name, duration=1, demand=None, **keys):
+    return {"id": name, "modes": [{"duration": duration, "demand": demand or {}}], **keys}
+
+
+def new_search(problem, method="best", seed=1, islands=2, held=None, cores=1):
+    return Archipelago(problem, method=method, seed=seed, islands=islands, cores=cores, held_steps=held or {})
+
+
+def drive(archipelago, evaluations, shuffle=None, rounds=None):
+    """With `shuffle`, epochs end in a random order, each on one of several workers."""
+    dice = random.Random(shuffle)
+    workers = [Worker(archipelago.briefing()) for _ in range(1 if shuffle is None else 3)]
+    flying = []
+    while (flying := flying + archipelago.ready(evaluations)) and archipelago.rounds != rounds:
+        order = flying.pop(0 if shuffle is None else dice.randrange(len(flying)))
+        archipelago.accept(dice.choice(workers).run(order.payload, None))
+    return archipelago
+
+
+def search(problem, evaluations=2000, **options):
+    return drive(new_search(problem, **options), evaluations)
+
+
+def checked_plans(problem, archipelago):
+    checker = Checker(problem)
+    return [checker.verify(archipelago.plan(elite)) for elite in archipelago.front]
+
+
+def points(problem, evaluations=2000, **options):
+    return [(plan.duration, plan.cost) for plan in checked_plans(problem, search(problem, evaluations, **options))]
