@@ -15,13 +15,14 @@ _OWN_IMPORT = re.compile(r"^from ((?:decoder|islands)[\w.]*) import", re.MULTILI
 @functools.cache
 def cache_root() -> Path:
     """The first folder that can be written: the one asked for, the user's cache, a new temporary one."""
-    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "frc-islands"
-    for folder in filter(None, (os.environ.get("ISLANDS_CACHE_DIR"), user_cache)):
+    user_cache = f"{os.environ.get('XDG_CACHE_HOME') or '~/.cache'}/frc-islands"
+    for name in filter(None, (os.environ.get("ISLANDS_CACHE_DIR"), user_cache)):
         try:
-            Path(folder).mkdir(parents=True, exist_ok=True)
+            folder = Path(name).expanduser().resolve()
+            folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryFile(dir=folder):
-                return Path(folder).resolve()
-        except OSError:
+                return folder
+        except (OSError, RuntimeError):  # RuntimeError: a user with no home
             continue
     return Path(tempfile.mkdtemp(prefix="frc-islands-"))
 

@@ -104,8 +104,8 @@ def sort_holders(schedule: Schedule, resource: int) -> None:
 @inline
 def last_free_by(schedule: Schedule, resource: int, time: int) -> int:
     """The last of the sorted holders that is free by then; at least the pool."""
-    low, count = schedule.stocks[resource].first_holder + 0, schedule.stocks[resource].end_sorted + 0
-    count -= low
+    low = schedule.stocks[resource].first_holder
+    count = schedule.stocks[resource].end_sorted - low
     while count > 1:
         half = count >> 1
         low += half * (schedule.holders[low + half].free <= time)

@@ -16,8 +16,8 @@ from numba.extending import intrinsic
 
 
 def _unsigned_type(index: Any) -> Any:
-    if isinstance(index, types.BaseTuple):
-        return types.BaseTuple.from_types([_unsigned_type(part) for part in index])
+    if isinstance(index, types.Tuple | types.UniTuple):
+        return types.BaseTuple.from_types([_unsigned_type(part) for part in index.types])
     return types.uintp if isinstance(index, types.Integer) else index
 
 

@@ -52,7 +52,7 @@ def new_packer(instance: Instance) -> Packer | None:
         full,
         np.repeat(full[:, None], horizon + 1, axis=1),
         Bookings(rows, np.zeros(len(resources), "i8"), limits, longest_trip),
-        (2 if travels else 12) * (longest + longest_trip),
+        (2 if travels else 100) * (longest + longest_trip),
         travels,
         bool(((links["lag"] >= 0) & (links["edge"] % 2 == 1) & (links["to_finish"] == 0)).all()),
     )

@@ -69,7 +69,7 @@ def _pivot(nodes: Array, potentials: Array, arcs: Array, tolerance: float, pivot
             cursor = end % len(arcs)
         if entering == NONE:
             return True
-        tail, head = arcs[entering].tail + 0, arcs[entering].head + 0
+        tail, head = arcs[entering].tail, arcs[entering].head
         leaving, amount, tail_side = _push_round_cycle(nodes, tail, head)
         if leaving == NONE:
             return False
@@ -108,7 +108,7 @@ def _rehang(nodes: Array, node: int, parent: int, last: int, arc: int, flow: flo
     """Hangs `node` from `parent`, turning round the path from it up to `last`."""
     while parent != last:
         row = nodes[node]
-        old = row.parent + 0, row.arc + 0, row.flow, not row.upward
+        old = row.parent, row.arc, row.flow, not row.upward
         if row.prior == NONE:
             nodes[row.parent].child = row.sibling
         else:

@@ -48,11 +48,8 @@ def anneal(
     locate(walker)
     standing.value, move, witness = math.inf, moves[0], 0
     for evaluation in range(evaluations):
-        wanted, reordered, new_modes = (
-            (0 if evaluation == 0 else 2 if uniform(dice) < _SECOND_MOVE else 1),
-            False,
-            False,
-        )
+        wanted = 1 + (uniform(dice) < _SECOND_MOVE) if evaluation else 0
+        reordered = new_modes = False
         for _ in range(_MOST_IDLE_MOVES):
             if wanted == 0:
                 break

@@ -1,4 +1,8 @@
-"""The moves of local search: an action on a scope of tasks around one task in focus."""
+"""The moves of local search: an action on a scope of tasks around one task in focus.
+
+A run is the part of an activity that starts before the focus, or after it. A phase is the same of a project, and a
+window of a family. A site is all the work at one location.
+"""
 
 import numpy as np
 
@@ -70,7 +74,7 @@ def make_move(instance: Instance, walker: Walker, move: Row, focus: int, dice: A
 
 @kernel
 def _choose(instance: Instance, walker: Walker, scope: int, focus: int, dice: Array) -> int:
-    """Lists the scope's tasks in `walker.chosen`. A run, phase or window is the part before or after the focus."""
+    """Lists the scope's tasks in `walker.chosen`."""
     if scope == TASK:
         walker.chosen[0] = focus
         return 1

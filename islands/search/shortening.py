@@ -1,5 +1,7 @@
 """The search where only the duration counts."""
 
+import numpy as np
+
 from decoder.kernels.decoding import decode_packed
 from decoder.kernels.layout import Array, Chromosome, Instance
 from decoder.kernels.packing import Packer
@@ -18,7 +20,8 @@ _LONGEST_CYCLE = 500_000
 
 class Shortening(Strategy):
     def __init__(self, instance: Instance, packer: Packer) -> None:
-        super().__init__(instance, min(60, max(8, 40_000 // len(instance.tasks))))
+        # A large problem gets through fewer children, so it needs a smaller population to converge.
+        super().__init__(instance, int(np.interp(len(instance.tasks), (150, 300, 1500, 5000), (60, 30, 24, 8))))
         self.rules = Rules(instance, self.schedule)
         burdens = mode_burdens(instance, self.rules.path_share())
         self.bench = justifying.new_bench(instance, packer, burdens, 2 * self.size)

@@ -50,7 +50,9 @@ def test_every_plan_of_a_searched_front_passes_the_checker(seed):
 
 @pytest.mark.parametrize("islands", [1, 4, 7, 15, 20])
 def test_the_islands_cover_every_step_of_two_flexible_resources(portfolio, islands):
-    blocks = [Block(*zip(*s.steps.values(), strict=True)) for s in new_search(portfolio, islands=islands).island_stats()]
+    blocks = [
+        Block(*zip(*s.steps.values(), strict=True)) for s in new_search(portfolio, islands=islands).island_stats()
+    ]
     assert len(blocks) == islands
     assert sorted(step for block in set(blocks) for step in block.steps()) == Block((-2, -1), (2, 1)).steps()
 
