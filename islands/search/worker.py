@@ -1,5 +1,6 @@
 """Runs epochs. An epoch is a pure function of its order, so any worker can run any island."""
 
+import gc
 import math
 import time
 from pathlib import Path
@@ -86,11 +87,21 @@ def kernels_are_cached() -> bool:
 
 def compile_kernels() -> None:
     """Compiles every kernel, or loads it from the cache, by running each strategy on a problem of one task."""
+    collecting = gc.isenabled()
+    gc.disable()  # The compiler makes millions of objects, and little garbage.
+    try:
+        _run_each_strategy()
+    finally:
+        if collecting:
+            gc.enable()
+    _compiled_mark().parent.mkdir(exist_ok=True)
+    _compiled_mark().touch()
+
+
+def _run_each_strategy() -> None:
     for method, rate in (("best", 1), ("best", 0), ("paper", 1)):
         task = {"id": "task", "modes": [{"duration": 1, "demand": {"crew": 1}}]}
         problem = Problem.model_validate({"resources": [{"id": "crew", "capacity": 1, "rate": rate}], "tasks": [task]})
         briefing = {"instance": instance_to_data(encode(problem).instance), "method": method, "bound": 0}
         order = {"island": 0, "epoch": 0, "seed": "0", "block": [[0], [0]], "evaluations": 600, "state": None}
         Worker(msgpack.packb(briefing)).run(msgpack.packb(order | {"migrants": [], "merged": [], "front": []}), None)
-    _compiled_mark().parent.mkdir(exist_ok=True)
-    _compiled_mark().touch()
