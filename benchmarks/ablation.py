@@ -18,7 +18,7 @@ from islands.search import aiming, moves
 from islands.search.rules import Rules
 from islands.search.worker import Worker, compile_kernels
 
-EVALUATIONS = {"portfolio-120": 300_000, "portfolio-600": 50_000}
+EVALUATIONS = {"portfolio-120": 400_000, "portfolio-600": 60_000}
 
 
 def _random_start(rules: Rules, steps: Array, random: np.random.Generator) -> Chromosome:
