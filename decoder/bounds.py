@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from decoder.instance import encode
-from decoder.kernels.layout import BACKWARD, FORWARD, Array, Instance
+from decoder.kernels.layout import BACKWARD, FORWARD, Array, Instance, highest_limits, modes_of_needs
 from decoder.problem import Problem
 
 _MOST_CUTS = 64
@@ -20,8 +20,8 @@ def duration_lower_bound(problem: Problem, held_steps: Mapping[str, int] | None 
 
 def fewest_steps(instance: Instance) -> int:
     tasks, modes = instance.tasks, instance.modes
-    limits = instance.resources["capacity"] + instance.resources["step"] * instance.resources["highest_step"]
-    need_modes = np.repeat(np.arange(len(modes)), modes["end_use"] - modes["first_need"])
+    limits = highest_limits(instance)
+    need_modes = modes_of_needs(instance)
     fitting = np.ones(len(modes), bool)
     fitting[need_modes[instance.needs["units"] > limits[instance.needs["resource"]]]] = False
 

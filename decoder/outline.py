@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder.kernels.layout import NEVER, NONE, Array, Instance, record
+from decoder.kernels.layout import NEVER, NONE, Array, Instance, modes_of_needs, record
 from decoder.kernels.schedule import Schedule
 
 # `fare` and `cost` are for one unit; `cost` includes its wait.
@@ -55,7 +55,7 @@ def covering_steps(instance: Instance, outline: Outline) -> Array:
     used = np.zeros(len(resources), "i8")
     np.add.at(used, drawn["resource"], drawn["units"])
     if not resources["renewable"].all():
-        chosen = np.repeat(np.bincount(outline.modes, minlength=len(modes)), modes["end_use"] - modes["first_need"])
+        chosen = np.bincount(outline.modes, minlength=len(modes))[modes_of_needs(instance)]
         needs = instance.needs[(chosen > 0) & (resources["renewable"][instance.needs["resource"]] == 0)]
         np.add.at(used, needs["resource"], needs["units"])
     needed = -((resources["capacity"] - used) // np.maximum(resources["step"], 1))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from decoder.kernels.candidates import SOURCES_PER_TASK, list_moves
-from decoder.kernels.layout import FORWARD, NEVER, NONE, Array, Instance
+from decoder.kernels.layout import FORWARD, NEVER, NONE, Array, Instance, limits_at
 from decoder.kernels.simplex import cheapest_flow, make_arcs
 from decoder.outline import MOVE, Outline, bill, covering_steps, project_spans, waits
 
@@ -27,8 +27,7 @@ def polish(instance: Instance, outline: Outline, in_time: Callable[[], bool]) ->
 
 
 def _reroute(instance: Instance, outline: Outline, in_time: Callable[[], bool]) -> Outline:
-    resources, moves = instance.resources, outline.moves
-    limits = resources["capacity"] + resources["step"] * covering_steps(instance, outline)
+    moves, limits = outline.moves, limits_at(instance, covering_steps(instance, outline))
     routes = [
         _cheapest_routes(instance, outline.edges, moves[moves["resource"] == resource], limits[resource], in_time)
         for resource in np.unique(moves["resource"])

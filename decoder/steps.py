@@ -14,10 +14,6 @@ def step_range(resource: Resource, held_steps: Mapping[str, int]) -> tuple[int, 
     return -flex.down, flex.up if flex.step else -flex.down
 
 
-def highest_limit(resource: Resource, held_steps: Mapping[str, int]) -> int:
-    return resource.capacity + step_range(resource, held_steps)[1] * (resource.flex or Flex()).step
-
-
 def check_held_steps(problem: Problem, held_steps: Mapping[str, int]) -> None:
     flexible = {resource.id: resource.flex for resource in problem.resources if resource.flex}
     for name, step in held_steps.items():

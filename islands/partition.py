@@ -10,7 +10,7 @@ import numpy as np
 
 from decoder.errors import InfeasibleError
 from decoder.instance import Encoding
-from decoder.kernels.layout import Array, Instance
+from decoder.kernels.layout import Array, Instance, limits_at
 from islands.effort import MOST_SHARING_ISLANDS
 
 Steps = tuple[int, ...]
@@ -65,7 +65,7 @@ def lay_out(encoding: Encoding, islands: int | None, cores: int, top_only: bool)
 
 def _unfit_tasks(instance: Instance, steps: Steps) -> Array:
     """The tasks that have no mode within the limits at these steps."""
-    limits = instance.resources["capacity"] + instance.resources["step"] * np.array(steps, "i8")
+    limits = limits_at(instance, np.array(steps, "i8"))
     over = np.cumsum(np.append(0, instance.needs["units"] > limits[instance.needs["resource"]]))
     fitting = over[instance.modes["end_use"]] == over[instance.modes["first_need"]]
     return np.flatnonzero(~np.logical_or.reduceat(fitting, instance.tasks["first_mode"]))

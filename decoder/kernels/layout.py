@@ -113,6 +113,19 @@ def instance_from_data(data: dict[str, Any]) -> Instance:
     return Instance(**arrays, indirect_cost=data["indirect_cost"])
 
 
+def modes_of_needs(instance: Instance) -> Array:
+    modes = instance.modes
+    return np.repeat(np.arange(len(modes)), modes["end_use"] - modes["first_need"])
+
+
+def limits_at(instance: Instance, steps: Array) -> Array:
+    return instance.resources["capacity"] + instance.resources["step"] * steps
+
+
+def highest_limits(instance: Instance) -> Array:
+    return limits_at(instance, instance.resources["highest_step"])
+
+
 def new_chromosome(instance: Instance) -> Chromosome:
     count = len(instance.tasks)
     return Chromosome(np.arange(count, dtype="i4"), np.zeros(count, GENE), instance.resources["highest_step"].copy())

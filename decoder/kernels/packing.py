@@ -10,7 +10,7 @@ import numpy as np
 
 from decoder.kernels.bookings import BOOKING, MOST_UNITS, Bookings, book, first_opening
 from decoder.kernels.jit import inline, kernel
-from decoder.kernels.layout import FORWARD, Array, Instance
+from decoder.kernels.layout import FORWARD, Array, Instance, highest_limits, modes_of_needs
 from decoder.kernels.schedule import linked_start
 
 _MOST_STEPS = 4_000_000
@@ -33,7 +33,7 @@ class Packer(NamedTuple):
 def new_packer(instance: Instance) -> Packer | None:
     """None where the problem is too fine-grained or too wide to pack, or its travel does not suit bookings."""
     modes, resources, tasks = instance.modes, instance.resources, instance.tasks
-    limits = resources["capacity"] + resources["step"] * resources["highest_step"]
+    limits = highest_limits(instance)
     travels = bool((resources["pace"] > 0).any() or instance.row_trips["steps"].any())
     if modes["length"].mean() > _LONGEST_MEAN_LENGTH or (travels and not _suits_bookings(instance, limits)):
         return None
@@ -73,7 +73,7 @@ def _suits_bookings(instance: Instance, limits: Array) -> bool:
 def _pack_demands(instance: Instance, limits: Array) -> tuple[Array, Array, Array] | None:
     """The crews of an activity in free order count as one more resource."""
     modes, tasks = instance.modes, instance.tasks
-    need_modes = np.repeat(np.arange(len(modes)), modes["end_use"] - modes["first_need"])
+    need_modes = modes_of_needs(instance)
     fields = [
         (int(limits[resource]), need_modes[mine], instance.needs["units"][mine])
         for resource in np.flatnonzero(instance.resources["renewable"])

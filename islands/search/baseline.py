@@ -22,7 +22,7 @@ class Baseline(Strategy):
         island.spent += len(slots)
 
     def breed(self, island: Island) -> None:
-        slots = island.free_slots(min(self.size, island.left()))
+        slots = island.free_slots(min(self.size, self.batch, island.left()))
         if island.living < self.size:
             for slot in slots:
                 island.put(slot, self._random_chromosome(island))

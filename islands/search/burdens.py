@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decoder.kernels.layout import Array, Instance
+from decoder.kernels.layout import Array, Instance, highest_limits, modes_of_needs
 
 _ROUNDS = 150
 
@@ -16,10 +16,10 @@ def mode_burdens(instance: Instance, path_share: float) -> Array:
     tasks, modes, resources = instance.tasks, instance.modes, instance.resources
     if len(modes) == len(tasks):
         return np.zeros(len(modes))
-    limits = np.maximum(1, resources["capacity"] + resources["step"] * resources["highest_step"])
+    limits = np.maximum(1, highest_limits(instance))
     renewable = np.append(resources["renewable"] > 0, True)
     loads = np.zeros((len(modes), len(renewable)))
-    need_modes = np.repeat(np.arange(len(modes)), modes["end_use"] - modes["first_need"])
+    need_modes = modes_of_needs(instance)
     loads[need_modes, instance.needs["resource"]] = instance.needs["units"] / limits[instance.needs["resource"]]
     unfit = np.where((loads > 1).any(axis=1), 1e12, 0)
     loads[:, -1] = path_share

@@ -11,6 +11,8 @@ from decoder.kernels.layout import (
     Array,
     Chromosome,
     Instance,
+    limits_at,
+    modes_of_needs,
     new_chromosome,
 )
 from decoder.kernels.ordering import arrange, new_scratch
@@ -26,7 +28,7 @@ class Rules:
         resources["capacity"] = _PLENTY
         self.unlimited = instance._replace(resources=resources)
         self.mode_tasks = np.repeat(np.arange(len(tasks)), tasks["end_mode"] - tasks["first_mode"])
-        self.need_modes = np.repeat(np.arange(len(modes)), modes["end_use"] - modes["first_need"])
+        self.need_modes = modes_of_needs(instance)
         renewable = resources["renewable"][instance.needs["resource"]] > 0
         self.need_loads = instance.needs["units"] * np.where(renewable, modes["length"][self.need_modes], 1.0)
         self.natural_order = self._arranged(np.arange(len(tasks)), FORWARD)
@@ -59,7 +61,7 @@ class Rules:
         tasks, modes, resources = self.instance.tasks, self.instance.modes, self.instance.resources
         if len(modes) == len(tasks):
             return 0
-        limits = np.maximum(1, resources["capacity"] + resources["step"] * steps)
+        limits = np.maximum(1, limits_at(self.instance, steps))
         used = self.instance.needs["resource"]
         shares, renewable = self.need_loads / limits[used], resources["renewable"] > 0
         weights = np.exp(random.uniform(-3, 2, 2))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from decoder.kernels.decoding import decode_routed
-from decoder.kernels.layout import FORWARD, Array, Chromosome, Instance
+from decoder.kernels.layout import FORWARD, Array, Chromosome, Instance, limits_at
 from decoder.kernels.ordering import arrange
 from decoder.kernels.schedule import Schedule
 from islands.search import wire
@@ -37,7 +37,7 @@ class Trading(Strategy):
     def prepare(self, island: Island) -> None:
         self.walker.lowest_steps[:], self.walker.highest_steps[:] = island.block
         resources, needs = self.instance.resources, self.instance.needs
-        limits = (resources["capacity"] + resources["step"] * island.block[0]) * resources["renewable"]
+        limits = limits_at(self.instance, island.block[0]) * resources["renewable"]
         self.walker.standing["modes_may_misfit"] = (needs["units"] > limits[needs["resource"]]).any()
         island.memory.setdefault("age", 0)
         island.memory.setdefault("merits", [1.0] * len(self.moves))

@@ -1,4 +1,7 @@
-"""Small problems, against the fronts that CP-SAT proves."""
+"""Small problems, against the fronts that CP-SAT proves.
+
+The search is a heuristic, and not every small problem comes out exact: docs/benchmarks.md gives the share that does.
+"""
 
 import numpy as np
 import pytest
