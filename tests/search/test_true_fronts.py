@@ -1,6 +1,6 @@
 """Small problems, against the fronts that CP-SAT proves.
 
-The search is a heuristic, and not every small problem comes out exact: docs/benchmarks.md gives the share that does.
+The search is a heuristic, and not every small problem comes out exact: docs/search.md says why.
 """
 
 import numpy as np
