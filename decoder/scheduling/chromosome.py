@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.compiling.jit import inline, kernel
-from decoder.scheduling.instance import NONE, Array, Instance, most_draws, record
+from decoder.scheduling.instance import NONE, Array, Instance, Row, most_draws, record
 
 # Where a task looks first for its resources: nowhere, the unit before it, the unit that finished last, or its route.
 ANY_CREW, KEEP_CREW, ONE_CREW, ROUTED_CREW = 0, 1, 2, 3
@@ -80,6 +80,13 @@ def copy_routes(source: Chromosome, target: Chromosome) -> None:
             target.route_bounds[task] = source.route_bounds[task]
         for index in range(source.route_bounds[-1]):
             target.routes[index] = source.routes[index]
+
+
+@inline
+def are_alike(gene: Row, other: Row) -> bool:
+    """In all that decoding reads."""
+    same_waits = (gene.hold == other.hold) & (gene.patience == other.patience) & (gene.pool_price == other.pool_price)
+    return bool(same_waits & (gene.mode == other.mode) & (gene.crew == other.crew))
 
 
 @inline

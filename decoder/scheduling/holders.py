@@ -1,7 +1,7 @@
 """Who holds the units of a resource, and taking them.
 
-A resource's holders are its pool, then a stretch sorted by when they are free, then the newest in any order. They are
-sorted only when a task searches them, so a crew that goes from unit to unit costs the same however many others exist.
+A resource's holders are its pool, then a stretch sorted by when they are free and by task, then the newest in any order.
+They are sorted only when a task searches them, so a crew that goes from unit to unit costs the same however many exist.
 """
 
 import math
@@ -9,12 +9,18 @@ import math
 from decoder.compiling.jit import inline
 from decoder.scheduling.instance import NEVER, NONE, Instance, Row
 from decoder.scheduling.schedule import DIRECT, FROM_POOL, Schedule, set_start
-from decoder.scheduling.travel import arrival, direct_trip
+from decoder.scheduling.time import after_work, work_by
+from decoder.scheduling.travel import direct_trip
 
 
 @inline
 def trip_to(instance: Instance, resource: int, holder: Row, task: Row) -> tuple[int, float]:
     return direct_trip(instance, resource, holder.task, holder.location, task)
+
+
+@inline
+def arrival_from(instance: Instance, resource: int, holder: Row, travel: int) -> int:
+    return after_work(instance.calendars, instance.resources[resource].calendar, holder.free, holder.clock, travel)
 
 
 @inline
@@ -38,7 +44,7 @@ def take(
     totals.draws += 1
     source.units -= units
     stock.missing -= units
-    return arrival(instance, resource, source.free, travel)
+    return arrival_from(instance, resource, source, travel)
 
 
 @inline
@@ -76,8 +82,8 @@ def take_offers(instance: Instance, schedule: Schedule, resource: int, count: in
 
 @inline
 def _move(schedule: Schedule, resource: int, source: int, target: int) -> None:
+    schedule.holder_of[schedule.holders[source].task, resource] = target
     schedule.holders[target] = schedule.holders[source]
-    schedule.holder_of[schedule.holders[target].task, resource] = target
 
 
 @inline
@@ -87,16 +93,17 @@ def sort_holders(schedule: Schedule, resource: int) -> None:
     if 4 * stock.emptied > end - first:
         end, stock.emptied = first, 0
         for index in range(first, stock.end_sorted):
+            has_units = holders[index].units > 0
             _move(schedule, resource, index, end)
-            end += holders[end].units > 0
+            end += has_units
     for index in range(stock.end_sorted, stock.end_holder):
         new, place = holders[index], end
-        free, units, task, location = new.free, new.units, new.task, new.location
-        while holders[place - 1].free > free:
+        free, clock, units, task, location = new.free, new.clock, new.units, new.task, new.location
+        while holders[place - 1].free + (holders[place - 1].task > task) > free:
             _move(schedule, resource, place - 1, place)
             place -= 1
         new = holders[place]
-        new.free, new.units, new.task, new.location = free, units, task, location
+        new.free, new.clock, new.units, new.task, new.location = free, clock, units, task, location
         schedule.holder_of[task, resource] = place
         end += 1
     stock.end_sorted = stock.end_holder = end
@@ -118,25 +125,24 @@ def last_free_by(schedule: Schedule, resource: int, time: int) -> int:
 def place(instance: Instance, schedule: Schedule, task: int, start: int) -> None:
     """Starts a task whose draws are chosen, drops the holders that it has emptied, and makes it one."""
     slot = schedule.slots[task]
-    mode, push, slot.end_draw = instance.modes[slot.mode], 0.0, schedule.totals[0].draws
+    mode, slot.end_draw = instance.modes[slot.mode], schedule.totals[0].draws
     set_start(instance, schedule.edges, task, mode, start)
     for index in range(slot.first_draw, slot.end_draw):
         draw = schedule.draws[index]
         draw.to = task
         if draw.source >= 0:
-            rate = draw.units * instance.resources[draw.resource].idle_rate * (draw.way == DIRECT)
-            push -= rate
-            schedule.slots[draw.source].push += rate
             _drop_if_empty(schedule, draw.resource, draw.source)
-    slot.push = push
     for index in range(mode.first_need, mode.end_need):
-        need = instance.needs[index]
-        stock = schedule.stocks[need.resource]
-        new = schedule.holders[stock.end_holder]
-        new.free, new.units = schedule.edges[2 * task + 1], need.units
-        new.task, new.location = task, instance.tasks[task].location
-        schedule.holder_of[task, need.resource] = stock.end_holder
-        stock.end_holder += 1
+        add_holder(instance, schedule, task, instance.needs[index].resource, instance.needs[index].units)
+
+
+@inline
+def add_holder(instance: Instance, schedule: Schedule, task: int, resource: int, units: int) -> None:
+    stock, free = schedule.stocks[resource], schedule.edges[2 * task + 1]
+    holder, clock = stock.end_holder, work_by(instance.calendars, instance.resources[resource].calendar, free)
+    new = schedule.holders[holder]
+    new.free, new.clock, new.units, new.task, new.location = free, clock, units, task, instance.tasks[task].location
+    schedule.holder_of[task, resource], stock.end_holder = holder, holder + 1
 
 
 @inline

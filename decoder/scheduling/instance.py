@@ -114,6 +114,7 @@ class Instance(NamedTuple):
     waits: Array
     calendars: CalendarTable | None
     most_demands: int  # of renewables, in any one plan
+    going_on: int  # how many tasks do
     as_of: int
     indirect_cost: float
     has_windows: bool

@@ -51,6 +51,7 @@ def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array) -> Par
         trip_table=np.zeros((0, 0, 0), TRIP),
         travel_rows=_travel_between(whole, locations),
         most_demands=count_demands(rows, modes),
+        going_on=int(rows["goes_on"].sum()),
         indirect_cost=0.0,
     )
     return Part(tasks, instance)

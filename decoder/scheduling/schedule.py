@@ -7,7 +7,7 @@ import numpy as np
 from decoder.compiling.jit import also_inline, inline
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, most_draws, record
-from decoder.scheduling.time import linked_start, span_from
+from decoder.scheduling.time import linked_start, span_from, work_by
 
 # A draw's source is a task, the pool, or a station: FIRST_STATION for the first, and so on downward.
 POOL, FIRST_STATION = NONE, NONE - 1
@@ -16,18 +16,20 @@ DIRECT, FROM_POOL, OFF_HIRE, AWAY = 0, 1, 2, 3
 UNPLACED = -(2**44)
 
 SLOT = record(
-    push="f8",  # what idle cost gains for each tick that the task is held back
+    push="f8",  # what those who wait for its units gain for each tick that it is held back
     earliest="i8",  # its mode's window, narrowed so that its units meet no further absence
     latest="i8",
     mode="i4",
     crew_before="i4",
     first_draw="i4",
     end_draw="i4",
+    lane="i4",
     searched="?",  # its crew was not enough, so it looked for other sources
     pulls="u1",  # how often a back link has pushed it
 )
 # A finished task that still has units to pass on. Each resource's first holder is its pool.
-HOLDER = record(free="i8", units="i8", task="i4", location="i4")
+# `clock` is the moment `free` in the resource's working time.
+HOLDER = record(free="i8", clock="i8", units="i8", task="i4", location="i4")
 STOCK = record(
     limit="i8",
     used="i8",
@@ -82,7 +84,7 @@ class Schedule(NamedTuple):
     holder_of: Array  # by task and resource; may be stale, so check the holder's task
     offers: Array
     lanes: Array  # the last unit of each crew of the activities in free order
-    sequence: Array  # the order of placing, where that is not the chromosome's
+    sequence: Array  # the order of placing
     positions: Array
 
 
@@ -136,7 +138,7 @@ def clear(instance: Instance, schedule: Schedule) -> None:
         stock.end_sorted = stock.end_holder = stock.first_holder + 1
         pool = schedule.holders[stock.first_holder]
         pool.free, pool.units, pool.task = instance.as_of, max(0, stock.limit - row.stationed), POOL
-        pool.location = row.pool
+        pool.clock, pool.location = work_by(instance.calendars, row.calendar, instance.as_of), row.pool
     for lane in range(len(schedule.lanes)):
         schedule.lanes[lane] = NONE
     schedule.totals[0].draws = 0
@@ -194,5 +196,5 @@ def open_slot(instance: Instance, chromosome: Chromosome, schedule: Schedule, ta
     slot.mode = instance.tasks[task].first_mode + chromosome.genes[task].mode
     mode = instance.modes[slot.mode]
     slot.earliest, slot.latest, slot.first_draw = mode.earliest, mode.latest, schedule.totals[0].draws
-    slot.crew_before = instance.tasks[task].follows
+    slot.crew_before, slot.lane, slot.push = instance.tasks[task].follows, NONE, 0.0
     return mode

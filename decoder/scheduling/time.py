@@ -48,6 +48,7 @@ def _work_in_shifts(table: CalendarTable, calendar: int, moment: int) -> int:
         weeks = (moment - table.begin) // WEEK_MINUTES
     moment -= weeks * WEEK_MINUTES
     shift = table.shift_by_day[calendar][(moment - table.begin) // DAY_MINUTES]
+    shift += table.ends[calendar][shift] <= moment  # The usual step, without a branch to mispredict.
     while table.ends[calendar][shift] <= moment:
         shift += 1
     within = max(0, moment - table.starts[calendar][shift])
@@ -71,6 +72,7 @@ def _start_in_shifts(table: CalendarTable, calendar: int, work: int) -> int:
         weeks = work // table.week_work[calendar]
     work -= weeks * table.week_work[calendar]
     shift = table.shift_by_work[calendar][work >> BUCKET_BITS]
+    shift += table.work_before[calendar][shift + 1] <= work
     while table.work_before[calendar][shift + 1] <= work:
         shift += 1
     return weeks * WEEK_MINUTES + table.starts[calendar][shift] + work - table.work_before[calendar][shift]
@@ -133,6 +135,14 @@ def after(table: Table, calendar: int, moment: int, lag: int) -> int:
         return moment
     forward = 1 if lag > 0 else 0
     return start_at_work(table, calendar, work_by(table, calendar, moment) + lag - forward) + forward
+
+
+@also_inline
+def after_work(table: Table, calendar: int, moment: int, work: int, lag: int) -> int:
+    """As `after`, for a lag that is not negative, where the working ticks before the moment are known."""
+    if table is None:
+        return moment + lag
+    return finish_at_work(table, calendar, work + lag) if lag else moment
 
 
 @also_kernel

@@ -2,7 +2,7 @@
 
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.instance import FORWARD, NEVER, NO_MAX_LAG, NONE, Array, Instance, Row
-from decoder.scheduling.schedule import Outline, Schedule, outline_in, set_start, start_by_links
+from decoder.scheduling.schedule import DIRECT, Outline, Schedule, outline_in, set_start, start_by_links
 from decoder.scheduling.time import before, last_start, latest_within, linked_latest, start_to_finish_by
 from decoder.scheduling.travel import arrival
 from decoder.scheduling.windows import start_by_back_link, start_by_back_links
@@ -114,15 +114,28 @@ def hold_back(instance: Instance, order: Array, schedule: Schedule) -> float:
     for position in range(len(order) - 1, -1, -1):
         task = order[position]
         slot, row = schedule.slots[task], instance.tasks[task]
-        span = schedule.spans[row.project]
-        if slot.push >= -1e-9 and not row.started and latest[2 * task + 1] > edges[2 * task + 1]:
+        span, push = schedule.spans[row.project], _settle_push(instance, schedule, slot)
+        if push >= -1e-9 and not row.started and latest[2 * task + 1] > edges[2 * task + 1]:
             start = latest_start(instance, outline, latest, task, span.last if row.project else NEVER)
             if start > edges[2 * task]:
-                saved += slot.push * (start - edges[2 * task])
+                saved += push * (start - edges[2 * task])
                 set_start(instance, edges, task, instance.modes[slot.mode], start)
         span.first = min(span.first, edges[2 * task])
         bound_those_before(instance, outline, latest, task)
     return saved
+
+
+@inline
+def _settle_push(instance: Instance, schedule: Schedule, slot: Row) -> float:
+    """What idle cost gains for each tick that a task is held back. Its own waits are passed on to its sources."""
+    push, slot.push = slot.push, 0.0
+    for index in range(slot.first_draw, slot.end_draw):
+        draw = schedule.draws[index]
+        if draw.way == DIRECT:
+            rate = draw.units * instance.resources[draw.resource].idle_rate
+            push -= rate
+            schedule.slots[draw.source].push += rate
+    return push
 
 
 @kernel

@@ -142,7 +142,7 @@ def _schedule_unlimited(instance: Instance, chromosome: Chromosome, schedule: Sc
         if activity.first_lane < activity.end_lane:
             lane = choose_lane(schedule, activity, start)
             slot.crew_before, schedule.lanes[lane] = schedule.lanes[lane], task
-        slot.push, slot.latest = 0.0, NEVER // 2
+        slot.latest = NEVER // 2
         if slot.crew_before != NONE:
             start, slot.push = max(start, edges[2 * slot.crew_before + 1]), -1.0
             schedule.slots[slot.crew_before].push += 1.0

@@ -55,6 +55,7 @@ def encode(problem: Problem, held_steps: Mapping[str, int] | None = None) -> Enc
         waits=_waits(float(tasks.modes["length"].mean())),
         calendars=None if is_plain else work.arrays,
         most_demands=count_demands(tasks.tasks, tasks.modes),
+        going_on=int(tasks.tasks["goes_on"].sum()),
         as_of=work.timeline.as_of,
         indirect_cost=problem.indirect_cost / work.timeline.ticks_per_day,
         has_windows=bool((tasks.modes["latest"] != NEVER).any() or len(resources.absences)),

@@ -6,7 +6,7 @@ from decoder.scheduling.generation.bookings import count_units
 from decoder.scheduling.generation.gap_filling import Packer
 from decoder.scheduling.generation.pools import Pools
 from decoder.scheduling.generation.published import decode_as_published
-from decoder.scheduling.generation.serial import decode
+from decoder.scheduling.generation.serial import decode, set_sequence
 from decoder.scheduling.holders import find_holder, place, shortlist, take, take_offers, trip_to
 from decoder.scheduling.instance import NEVER, NONE, Instance
 from decoder.scheduling.ordering import Scratch, sort_by_key
@@ -17,7 +17,8 @@ from decoder.scheduling.schedule import Schedule, choose_lane, clear, open_slot,
 @entry
 def decode_serial(instance: Instance, chromosome: Chromosome, schedule: Schedule, pools: Pools | None) -> None:
     set_limits(instance, chromosome, schedule.stocks)
-    decode(instance, chromosome, schedule, pools)
+    set_sequence(instance, chromosome, schedule)
+    decode(instance, chromosome, 0, schedule, pools)
 
 
 @entry

@@ -6,6 +6,7 @@ from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.chromosome import ANY_CREW, ONE_CREW, ROUTED_CREW, Chromosome
 from decoder.scheduling.generation.pools import Pools, draw_by_pool_rules, needs_pool_rules, restock
 from decoder.scheduling.holders import (
+    arrival_from,
     find_holder,
     last_free_by,
     place,
@@ -40,17 +41,16 @@ from decoder.scheduling.schedule import (
 )
 from decoder.scheduling.time import Table, next_start, work_by
 from decoder.scheduling.timing import hold_back, settle
-from decoder.scheduling.travel import arrival
 
 _MOST_PASSES = 3
 
 
 @kernel
-def decode(instance: Instance, chromosome: Chromosome, schedule: Schedule, pools: Pools | None) -> None:
-    """The schedule's limits must be set, and the modes must fit them."""
-    order = schedule.sequence if _resequenced(instance.calendars, instance, chromosome, schedule) else chromosome.order
+def decode(instance: Instance, chromosome: Chromosome, placed: int, schedule: Schedule, pools: Pools | None) -> None:
+    """The schedule must have its sequence, the first `placed` tasks of that, and limits that the modes fit."""
+    order = schedule.sequence
     for turn in range(_MOST_PASSES):
-        _place_all(instance, chromosome, order, schedule, pools, turn > 0)
+        _place_all(instance, chromosome, order, placed, schedule, pools, turn > 0)
         if len(instance.back_links):
             settle(instance, order, schedule)
         for edge in range(len(schedule.edges)):
@@ -78,17 +78,17 @@ def _prices_as_it_goes(table: Table, instance: Instance) -> bool:
 
 
 @inline
-def _resequenced(table: Table, instance: Instance, chromosome: Chromosome, schedule: Schedule) -> bool:
+def set_sequence(instance: Instance, chromosome: Chromosome, schedule: Schedule) -> None:
     """Work that is under way goes on before any other takes its crews."""
-    if table is None:
-        return False
-    count = 0
-    for turn in range(2):
-        for task in chromosome.order:
-            if instance.tasks[task].goes_on == (turn == 0):
-                schedule.sequence[count] = task
-                count += 1
-    return True
+    if instance.going_on == 0:
+        for position in range(len(chromosome.order)):
+            schedule.sequence[position] = chromosome.order[position]
+        return
+    first, rest = 0, instance.going_on
+    for task in chromosome.order:
+        goes_on = instance.tasks[task].goes_on
+        schedule.sequence[first if goes_on else rest] = task
+        first, rest = first + goes_on, rest + 1 - goes_on
 
 
 @inline
@@ -102,14 +102,25 @@ def _is_pushed_into_absence(instance: Instance, schedule: Schedule) -> bool:
 
 @inline
 def _place_all(
-    instance: Instance, chromosome: Chromosome, order: Array, schedule: Schedule, pools: Pools | None, again: bool
+    instance: Instance,
+    chromosome: Chromosome,
+    order: Array,
+    placed: int,
+    schedule: Schedule,
+    pools: Pools | None,
+    again: bool,
 ) -> None:
     """Gives every task its earliest start and its draws. A further pass starts none before the last one did."""
-    clear(instance, schedule)
+    if placed == 0:
+        clear(instance, schedule)
     restock(pools, instance, schedule)
     open_account(instance, outline_in(schedule))
     unplace_back_links(instance, schedule.edges)
-    for position in range(len(order)):
+    if _prices_as_it_goes(instance.calendars, instance):
+        for position in range(placed):
+            add_task(instance, outline_in(schedule), order[position])
+        add_draws(instance, outline_in(schedule))
+    for position in range(placed, len(order)):
         task = order[position]
         row, gene, slot = instance.tasks[task], chromosome.genes[task], schedule.slots[task]
         mode, activity = open_slot(instance, chromosome, schedule, task), instance.activities[row.activity]
@@ -120,7 +131,7 @@ def _place_all(
             start, slot.searched = _follow_route(instance, chromosome, schedule, task, mode, start)
         if activity.first_lane < activity.end_lane and mode.length:
             lane = choose_lane(schedule, activity, NEVER // 2 if gene.crew == ONE_CREW and not row.started else start)
-            slot.crew_before, schedule.lanes[lane] = schedule.lanes[lane], task
+            slot.crew_before, slot.lane, schedule.lanes[lane] = schedule.lanes[lane], lane, task
             if slot.crew_before != NONE:
                 start = max(start, schedule.edges[2 * slot.crew_before + 1])
         if by_pool_rules:
@@ -197,13 +208,15 @@ def _earliest_supply(instance: Instance, schedule: Schedule, resource: int, task
     """The first time from `ready` on at which the missing units can be there."""
     stock = schedule.stocks[resource]
     count, short, enough_by = 0, stock.missing, math.inf
+    clock = work_by(instance.calendars, instance.resources[resource].calendar, ready)
     for index in range(stock.first_holder, stock.end_holder):
         holder = schedule.holders[index]
         if max(holder.free, ready) >= enough_by:
             break
         if holder.units:
             travel = trip_to(instance, resource, holder, task)[0]
-            there = float(max(ready, arrival(instance, resource, holder.free, travel)))
+            is_there = instance.calendars is not None and holder.clock + travel < clock
+            there = float(ready if is_there else max(ready, arrival_from(instance, resource, holder, travel)))
             if there < enough_by:
                 count, short, enough_by = shortlist(schedule, count, short, index, there, 0, 0.0)
     return int(enough_by)
@@ -219,12 +232,12 @@ def _cheapest_offers(
     pool, clock = schedule.holders[stock.first_holder], work_by(table, row.calendar, deadline)
     if pool.units:
         travel, fare = trip_to(instance, resource, pool, task)
-        if travel <= clock - work_by(table, row.calendar, pool.free):
+        if travel <= clock - pool.clock:
             rank = move_cost(row, fare, travel + pool_price) + LEAST_IDLE_RATE * deadline
             count, short, enough_at = shortlist(schedule, count, short, stock.first_holder, rank, travel, fare)
     for index in range(last_free_by(schedule, resource, deadline), stock.first_holder, -1):
         holder = schedule.holders[index]
-        wait = clock - work_by(table, row.calendar, holder.free)
+        wait = clock - holder.clock
         rank = move_cost(row, LEAST_IDLE_RATE * (deadline - holder.free), wait)
         if rank >= enough_at:
             break

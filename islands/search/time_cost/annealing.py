@@ -9,7 +9,8 @@ from decoder.scheduling.chromosome import copy_genes
 from decoder.scheduling.generation.gap_filling import Packer
 from decoder.scheduling.generation.justification import decode_by_gaps
 from decoder.scheduling.generation.pools import Pools
-from decoder.scheduling.generation.serial import decode
+from decoder.scheduling.generation.resuming import Decoded, remember, resume
+from decoder.scheduling.generation.serial import decode, set_sequence
 from decoder.scheduling.instance import Array, Instance, Row
 from decoder.scheduling.schedule import Schedule, set_limits
 from islands.search.nsga2 import matches, offer
@@ -37,7 +38,7 @@ class Aim(NamedTuple):
 class Scheme(NamedTuple):
     """`anneal` takes these apart, as numba leaves out the code of an argument that is None."""
 
-    routes: bool | None
+    decoded: Decoded | None  # the walk's current chromosome, for the serial scheme
     pools: Pools | None
     packer: Packer | None
 
@@ -47,7 +48,7 @@ def anneal(
     instance: Instance,
     walker: Walker,
     schedule: Schedule,
-    routes: bool | None,
+    decoded: Decoded | None,
     pools: Pools | None,
     packer: Packer | None,
     population: Population,
@@ -77,8 +78,10 @@ def anneal(
             wanted -= make_move(instance, walker, move, _draw_focus(walker, move.action, rng), rng)
         set_limits(instance, walker.trial, schedule.stocks)
         if not (new_modes and standing.modes_may_misfit) or repair(instance, walker.trial, schedule, rng) == 0:
-            if routes is not None:
-                decode(instance, walker.trial, schedule, pools)
+            if decoded is not None:
+                set_sequence(instance, walker.trial, schedule)
+                placed = resume(instance, walker.trial, schedule, decoded) if evaluation else 0
+                decode(instance, walker.trial, placed, schedule, pools)
             if packer is not None:
                 decode_by_gaps(instance, walker.trial, schedule, packer, walker.scratch, standing.justifies)
             if not totals.violation and not matches(population.members[witness], totals.duration, totals.cost):
@@ -88,6 +91,8 @@ def anneal(
         accepted = value <= standing.value or value <= standing.value - temperature * log(1 - uniform(rng))
         _keep_count(standing, move, value, accepted, evaluation)
         if accepted:
+            if decoded is not None:
+                remember(walker.trial, schedule, decoded)
             _accept(instance, walker, schedule, aim, value, rng)
         else:
             copy_genes(walker.current, walker.trial)

@@ -9,6 +9,7 @@ from decoder.scheduling.generation.decoding import decode_serial, hand_over
 from decoder.scheduling.generation.gap_filling import new_packer
 from decoder.scheduling.generation.justification import ROOM, decode_by_gaps
 from decoder.scheduling.generation.pools import new_pools
+from decoder.scheduling.generation.resuming import new_decoded
 from decoder.scheduling.instance import Array, Instance, has_site_orders, limits_at
 from decoder.scheduling.schedule import Outline, Schedule
 from islands.search.construction import PriorityRules
@@ -137,7 +138,9 @@ class TimeCostStrategy(Strategy):
 
 class RoutingStrategy(TimeCostStrategy):
     def __init__(self, instance: Instance, parameters: Parameters, size: int, shortest_wins: bool) -> None:
-        super().__init__(instance, parameters, size, shortest_wins, Scheme(True, new_pools(instance), None))
+        super().__init__(
+            instance, parameters, size, shortest_wins, Scheme(new_decoded(instance), new_pools(instance), None)
+        )
         self.polishes = parameters.polishing and not shortest_wins
 
     def decode(self, chromosome: Chromosome) -> Schedule:
