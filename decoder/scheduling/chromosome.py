@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.compiling.jit import inline, kernel
-from decoder.scheduling.instance import NONE, Array, Instance, Row, most_draws, record
+from decoder.scheduling.instance import NONE, Array, Instance, Row, as_bytes, most_draws, record
 
 # Where a task looks first for its resources: nowhere, the unit before it, the unit that finished last, or its route.
 ANY_CREW, KEEP_CREW, ONE_CREW, ROUTED_CREW = 0, 1, 2, 3
@@ -38,22 +38,23 @@ def new_chromosome(instance: Instance) -> Chromosome:
 
 def assign(target: Chromosome, source: Chromosome) -> None:
     for mine, theirs in zip(target[:-1], source[:-1], strict=True):
-        mine[:] = theirs
-    target.routes[: source.route_bounds[-1]] = source.routes[: source.route_bounds[-1]]
+        as_bytes(mine)[:] = as_bytes(theirs)
+    if count := source.route_bounds[-1]:
+        as_bytes(target.routes[:count])[:] = as_bytes(source.routes[:count])
 
 
 def to_bytes(chromosome: Chromosome) -> bytes:
-    count = chromosome.route_bounds[-1] * (chromosome.genes["crew"] == ROUTED_CREW).any()
+    count = chromosome.route_bounds[-1]
+    count = count and count * (chromosome.genes["crew"] == ROUTED_CREW).any()
     routes = (chromosome.route_bounds, chromosome.routes[:count]) if count else ()
-    return b"".join(array.tobytes() for array in (chromosome.order, chromosome.genes, chromosome.levels, *routes))
+    return b"".join(map(as_bytes, (chromosome.order, chromosome.genes, chromosome.levels, *routes)))
 
 
 def read_into(target: Chromosome, data: bytes) -> None:
-    offset, target.route_bounds[:] = 0, 0
+    rest, target.route_bounds[:] = np.frombuffer(data, "u1"), 0
     for array in target:
-        count = min(len(array), (len(data) - offset) // array.itemsize)
-        array[:count] = np.frombuffer(data, array.dtype, count, offset)
-        offset += count * array.itemsize
+        if count := min(array.nbytes, len(rest)):
+            as_bytes(array)[:count], rest = rest[:count], rest[count:]
 
 
 def from_bytes(instance: Instance, data: bytes) -> Chromosome:

@@ -1,7 +1,7 @@
 """Who holds the units of a resource, and taking them.
 
-A resource's holders are its pool, then a stretch sorted by when they are free and by task, then the newest in any order.
-They are sorted only when a task searches them, so a crew that goes from unit to unit costs the same however many exist.
+A resource's holders are its pool, a stretch sorted by when they are free and by task, and the newest in any order.
+They are sorted only when a task searches them, so a crew that goes from unit to unit costs the same among any number.
 """
 
 import math

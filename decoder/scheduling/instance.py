@@ -25,6 +25,15 @@ def record(**fields: str) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
+def as_bytes(array: Array) -> Array:
+    """A view for copying. numpy copies records field by field, which takes many times as long."""
+    return array.view("u1")
+
+
+def joined(arrays: list[Array]) -> Array:
+    return np.concatenate([as_bytes(array) for array in arrays]).view(arrays[0].dtype)
+
+
 TASK = record(
     resource_bits="i8",  # a quick test of whether two tasks may compete for a resource
     first_mode="i4",

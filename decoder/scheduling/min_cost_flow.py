@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.compiling.jit import entry, inline
-from decoder.scheduling.instance import NONE, Array, record
+from decoder.scheduling.instance import NONE, Array, as_bytes, record
 
 ARC = record(cost="f8", tail="i4", head="i4")
 NODE = record(flow="f8", arc="i4", parent="i4", depth="i4", child="i4", sibling="i4", prior="i4", upward="?")
@@ -46,22 +46,37 @@ def cheapest_flow(
 ) -> Flow:
     """The root takes or gives what is over. The flows returned are those of `arcs`."""
     root = len(supplies)
-    ids = np.arange(root)
-    spokes = np.stack([make_arcs(ids, root, to_root), make_arcs(np.full(root, root), ids, from_root)], axis=1)
-    arcs = np.concatenate([spokes.ravel(), arcs])
-    nodes, upward = np.zeros(root + 1, NODE), supplies >= 0
-    rim = nodes[:root]
-    rim["flow"], rim["arc"], rim["upward"] = np.abs(supplies), 2 * ids + ~upward, upward
-    rim["parent"], rim["depth"], rim["child"], rim["prior"], rim["sibling"] = root, 1, NONE, ids - 1, ids + 1
-    rim["sibling"][-1] = NONE
-    potentials = np.append(np.where(upward, to_root, -from_root), 0.0)
+    nodes, potentials, given, arcs = (
+        np.zeros(root + 1, NODE),
+        np.zeros(root + 1),
+        arcs,
+        np.empty(2 * root + len(arcs), ARC),
+    )
+    as_bytes(arcs[2 * root :])[:] = as_bytes(given)
+    _plant_tree(nodes, potentials, arcs, *(np.ascontiguousarray(own, float) for own in (supplies, to_root, from_root)))
     for _ in range(2 + 100 * len(nodes) // _PIVOTS_PER_CALL):
         stop = Stop(_pivot(nodes, potentials, arcs, tolerance, _PIVOTS_PER_CALL)) if in_time() else Stop.OUT_OF_TIME
         if stop != Stop.PIVOT_LIMIT:
             break
     flows = np.zeros(len(arcs))
-    flows[rim["arc"]] = rim["flow"]
+    flows[nodes["arc"][:root]] = nodes["flow"][:root]
     return Flow(stop, flows[2 * root :], potentials[:root])
+
+
+@entry
+def _plant_tree(
+    nodes: Array, potentials: Array, arcs: Array, supplies: Array, to_root: Array, from_root: Array
+) -> None:
+    """The first tree is a star, in which every node trades with the root alone."""
+    root = len(supplies)
+    for index in range(root):
+        node, up, down = nodes[index], arcs[2 * index], arcs[2 * index + 1]
+        up.tail, up.head, up.cost = index, root, to_root[index]
+        down.tail, down.head, down.cost = root, index, from_root[index]
+        node.upward, node.flow = supplies[index] >= 0, abs(supplies[index])
+        node.arc, potentials[index] = (2 * index, up.cost) if node.upward else (2 * index + 1, -down.cost)
+        node.parent, node.depth, node.child = root, 1, NONE
+        node.prior, node.sibling = index - 1, index + 1 if index + 1 < root else NONE
 
 
 @entry

@@ -6,7 +6,7 @@ import numpy as np
 
 from decoder.compiling.jit import also_inline, inline
 from decoder.scheduling.chromosome import Chromosome
-from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, most_draws, record
+from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, as_bytes, most_draws, record
 from decoder.scheduling.time import linked_start, span_from, work_by
 
 # A draw's source is a task, the pool, or a station: FIRST_STATION for the first, and so on downward.
@@ -119,7 +119,7 @@ def outline_in(schedule: Schedule) -> Outline:
 def copy_of(outline: Outline | Schedule) -> Outline:
     draws = outline.draws[: outline.totals[0]["draws"]]
     arrays = outline.edges, outline.slots, draws, outline.stocks, outline.spans, outline.totals
-    return Outline(*(array.copy() for array in arrays))
+    return Outline(*(as_bytes(array).copy().view(array.dtype) for array in arrays))
 
 
 @inline

@@ -1,9 +1,10 @@
-"""How a round's evaluations are shared. Every island gets the same, so a deme that earns more runs on more islands."""
+"""How a round's evaluations are shared. A deme that earns more than one island may get runs on several."""
 
 import numpy as np
 
 from decoder.compiling.portable import exp
 from decoder.scheduling.instance import Array
+from islands.archipelago.partition import MOST_DEFAULT_ISLANDS
 from islands.search.dominance import Point
 from islands.search.parameters import Parameters
 
@@ -53,20 +54,28 @@ def _near_lowest(values: Array, tolerance: float) -> Array:
     return nearness / nearness.sum(axis=0)
 
 
-def lend(homes: list[int], wanted: Array, guests: list[int | None]) -> list[Shares]:
+def epoch_sizes(homes: list[int], wanted: Array, parameters: Parameters) -> Array:
+    """One long epoch gains more than two short ones side by side. But many islands have a core each to keep busy."""
+    most = max(1 / len(homes), parameters.largest_epoch if len(homes) <= MOST_DEFAULT_ISLANDS else 0)
+    sizes = np.minimum(wanted[homes] / np.bincount(homes)[homes], most)
+    room = most - sizes + 1e-12
+    return sizes + (1 - sizes.sum()) * room / room.sum()
+
+
+def lend(homes: list[int], sizes: Array, wanted: Array, guests: list[int | None]) -> list[Shares]:
     """Each island serves its own deme, and gives what is over to one other. `guests` are those of the round before."""
-    unmet, shares = wanted * len(homes), []
-    for home in homes:
-        own = float(np.clip(unmet[home], _LEAST_AT_HOME, 1))
+    unmet, shares = wanted.copy(), []
+    for home, size in zip(homes, sizes, strict=True):
+        own = float(np.clip(unmet[home] / size, _LEAST_AT_HOME, 1))
         shares.append({home: 1.0 if own > 1 - _LEAST_LOAN else own})
-        unmet[home] -= shares[-1][home]
+        unmet[home] -= shares[-1][home] * size
     lenders = [island for island, home in enumerate(homes) if shares[island][home] < 1]
     for loyal in (True, False):
         for island in list(lenders):
             spare, guest = 1 - shares[island][homes[island]], guests[island] if loyal else int(unmet.argmax())
-            if guest is not None and (not loyal or unmet[guest] > _LOYALTY * spare):
+            if guest is not None and (not loyal or unmet[guest] > _LOYALTY * spare * sizes[island]):
                 shares[island][guest] = shares[island].get(guest, 0) + spare
-                unmet[guest] -= spare
+                unmet[guest] -= spare * sizes[island]
                 lenders.remove(island)
     return shares
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
+from decoder.compiling.portable import exp, log
 from decoder.scheduling.instance import Instance
 from islands.archipelago import effort
 from islands.archipelago.agenda import Agenda, Budget
@@ -15,11 +16,12 @@ from islands.archipelago.migration import points_of
 from islands.search.dominance import Point, extends
 from islands.search.messages import WHOLE, Assembly, Assignment, Grouping, Groups, Migrant
 from islands.search.parameters import Parameters
-from islands.search.polishing import polishing_price
 
 ONE_FLEET = "one fleet"  # the deme of the whole, at any level, that races the parts
 _PART = "groups"
-_ASSEMBLY_PRICE = 12  # in evaluations
+# Islands are kept equally busy by these measured prices, in evaluations of all parts.
+_ASSEMBLY_PRICE, _POLISHING_PRICE, _TASKS_PER_POLISHING_PRICE = 16, 100, 80
+_WHOLE_PRICE_POWER = 0.37  # of the number of parts: a task of the whole has more sources to choose from
 _LEAST_ROUND = 400  # for less, taking up each part would cost more than searching it
 _MARGIN = 0.03  # Parts search this much beyond both ends of the combined front.
 _PATIENCE_PER_TASK, _PATIENCE_SHARE = 30, 0.25  # A part that has no plan by either is taken to have too small a fleet.
@@ -48,7 +50,10 @@ class PartRounds:
     ) -> None:
         self.stages, self._parameters = stages, parameters
         self._tasks, self._as_of = len(instance.tasks), instance.as_of
-        resources = instance.resources
+        self._polishing_price, resources = (
+            _POLISHING_PRICE + self._tasks // _TASKS_PER_POLISHING_PRICE,
+            instance.resources,
+        )
         self._sizes = np.bincount(np.frombuffer(grouping.of_tasks, "i4")) if grouping else np.zeros(0)
         # Parts pay for the units above their lowest limits, which leaves the level at which those add up.
         lowest = np.sum(grouping.lowest, axis=0) if grouping else resources["capacity"]
@@ -115,7 +120,7 @@ class PartRounds:
             assemblies = self._assemblies(agenda, combined, total, budget, front, islands)
             if _is_cheaper_whole(agenda, combined):
                 share = self._parameters.whole_ahead_effort
-            elif self._may_be_faster(agenda, budget, int(combined.durations[0])):
+            elif self._may_be_faster(agenda, budget, _whole_price(parts), int(combined.durations[0])):
                 share, top.longest = self._parameters.fast_end_effort, int(combined.durations[0])
         demes = [
             Assignment(deme=name, groups=part, evaluations=0, merged=merged, shortest=shortest, longest=longest)
@@ -127,7 +132,7 @@ class PartRounds:
         dealt = [assemblies[island::islands] for island in range(islands)]
         prices = [sum(self._price(assembly) for assembly in own) for own in dealt]
         total = min(max(total, islands * max(prices)), most or 2**62)
-        demes, sizes, work = [*demes, top], [*sizes, self._tasks], []
+        demes, sizes, work = [*demes, top], [*sizes, self._tasks * _whole_price(parts)], []
         for island, evaluations in enumerate(effort.divide(total, np.full(islands, 1 / islands))):
             tasks = max(0, evaluations - prices[island]) * self._tasks
             shares = effort.deal(wanted, islands, island).items()
@@ -135,20 +140,22 @@ class PartRounds:
             work.append(Work(evaluations, assignments, dealt[island]))
         return work
 
-    def _may_be_faster(self, agenda: Agenda, budget: Budget, duration: int) -> bool:
+    def _may_be_faster(self, agenda: Agenda, budget: Budget, price: float, duration: int) -> bool:
         """The whole is faster than the parts, or has not had a fair trial and the budget has room for one."""
         own, trial = agenda.archives.get(ONE_FLEET), _TRIAL_PER_TASK * self._tasks
-        has_room = budget.left is None or self._parameters.fast_end_effort * (budget.spent + budget.left) >= 2 * trial
+        has_room = (
+            budget.left is None or self._parameters.fast_end_effort * (budget.spent + budget.left) >= price * trial
+        )
         return bool(own and own[0].duration < duration) or (has_room and agenda.ages.get(ONE_FLEET, 0) < trial)
 
     def _price(self, assembly: Assembly) -> int:
-        return _ASSEMBLY_PRICE + assembly.polish * polishing_price(self._tasks)
+        return _ASSEMBLY_PRICE + assembly.polish * self._polishing_price
 
     def _assemblies(
         self, agenda: Agenda, combined: Combination, total: int, budget: Budget, front: list[Point], islands: int
     ) -> list[Assembly]:
         """A steady share of the work, and all that the end of a known budget can hold."""
-        parameters, price = self._parameters, _ASSEMBLY_PRICE + polishing_price(self._tasks)
+        parameters, price = self._parameters, _ASSEMBLY_PRICE + self._polishing_price
         plans = min(len(combined.costs), most_plans(self._tasks))
         whole_budget = math.inf if budget.left is None else budget.spent + budget.left
         reserve = min(plans * price, parameters.closing_effort * whole_budget)
@@ -166,6 +173,10 @@ class PartRounds:
         raw, more = combined.most_promising(front + agenda.promised + points, 0.0, count)
         agenda.promised = points + more
         return [Assembly(plan, True) for plan in polished] + [Assembly(plan, False) for plan in raw]
+
+
+def _whole_price(parts: list[Groups]) -> float:
+    return float(exp(_WHOLE_PRICE_POWER * log(len(parts))))
 
 
 def _is_cheaper_whole(agenda: Agenda, combined: Combination) -> bool:

@@ -14,7 +14,7 @@ from decoder.scheduling.instance import Array, Instance, limits_at
 from islands.search.messages import Levels
 
 _MOST_LISTED_LEVELS = 512
-_MOST_DEFAULT_ISLANDS = 7  # unless there are more cores
+MOST_DEFAULT_ISLANDS = 7  # unless there are more cores
 
 
 class Block(NamedTuple):
@@ -59,7 +59,7 @@ def lay_out(encoding: Encoding, islands: int | None, cores: int, top_only: bool)
         notes.append(f"{grid.size() - levels} mixes of steps are left out: some task has no mode that fits.")
     if top_only:
         grid, levels = Block(grid.highest, grid.highest), 1
-    count = islands or max(cores, min(levels, _MOST_DEFAULT_ISLANDS))
+    count = islands or max(cores, min(levels, MOST_DEFAULT_ISLANDS))
     # Most boxes of a vast grid hold nothing of use, and their walls would stand in the way of the one that does.
     return (_partition(grid, count, usable) if levels <= _MOST_LISTED_LEVELS else [grid] * count), notes
 

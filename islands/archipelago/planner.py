@@ -127,13 +127,14 @@ class Planner:
         self.agenda.offer_again = True
 
     def _plan_whole(self, total: int, budget: Budget, front: list[Point]) -> list[Work]:
-        agenda, islands = self.agenda, len(self._homes)
+        agenda = self.agenda
         fronts = [points_of(agenda.archives.get(name, [])) for name in self._names]
         wanted = self._wanted(fronts, budget, front)
-        shares = effort.lend(self._homes, wanted, agenda.guests)
+        sizes = effort.epoch_sizes(self._homes, wanted, self._parameters)
+        shares = effort.lend(self._homes, sizes, wanted, agenda.guests)
         merged = staircase(itertools.chain(*fronts[: len(self._blocks)]))
         work = []
-        for island, evaluations in enumerate(effort.divide(total, np.full(islands, 1 / islands))):
+        for island, evaluations in enumerate(effort.divide(total, sizes)):
             agenda.guests[island] = next((deme for deme in shares[island] if deme != self._homes[island]), None)
             counts = effort.divide(evaluations, np.array(list(shares[island].values())))
             assignments = [

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from decoder.scheduling.chromosome import ROUTE, ROUTED_CREW, Chromosome, assign
-from decoder.scheduling.instance import Array, Instance
+from decoder.scheduling.instance import Array, Instance, as_bytes
 from islands.search.memory import DemeMemory, Experience
 from islands.search.messages import Assignment
 from islands.search.population import Population, chromosome_at
@@ -48,9 +48,9 @@ class Deme:
 
     def best(self) -> Array:
         """The slots of the first front, by rising duration."""
-        members = self.population.members[self.ranked()]
-        first = (members["rank"] == 0) & (members["violation"] == 0)
-        return self.ranked()[first][np.argsort(members["duration"][first], kind="stable")]
+        members, ranked = self.population.members, self.ranked()
+        first = ranked[((members["rank"] == 0) & (members["violation"] == 0))[ranked]]
+        return first[members["duration"][first].argsort(kind="stable")]
 
     def free_slots(self, count: int) -> Array:
         return np.flatnonzero(~self.population.members["alive"])[:count].astype("i4")
@@ -76,7 +76,7 @@ class Deme:
         self.spent = self.experience.overspent
         for name in _STORED:
             rows = getattr(population, name)[: self.living]
-            rows[:] = np.frombuffer(getattr(memory, name), rows.dtype).reshape(rows.shape)
+            as_bytes(rows).reshape(-1)[:] = np.frombuffer(getattr(memory, name), "u1")
         for slot, (bounds, routes) in memory.routes.items():
             population.route_bounds[slot] = np.frombuffer(bounds, "i4")
             population.routes[slot, : population.route_bounds[slot, -1]] = np.frombuffer(routes, ROUTE)
@@ -88,5 +88,5 @@ class Deme:
             if (own.genes["crew"] == ROUTED_CREW).any():
                 routes[place] = own.route_bounds.tobytes(), own.routes[: own.route_bounds[-1]].tobytes()
         self.experience.overspent = max(0, self.spent - self.assignment.evaluations)
-        arrays = {name: getattr(population, name)[slots].tobytes() for name in _STORED}
+        arrays = {name: getattr(population, name).take(slots, axis=0).tobytes() for name in _STORED}
         return DemeMemory(self.experience, routes=routes, **arrays)

@@ -9,6 +9,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     # Rounds and migration
     first_epoch_tasks: int = 300_000  # the tasks that an island places in its first epoch
     most_migrants: int = 16  # from a deme's own level, and as many from the levels next to it
+    largest_epoch: float = 0.25  # the most of a round that one of a few islands gets, so that four cores stay busy
     even_effort: float = 0.1  # the share of a round that goes evenly to the levels, whatever they have earned
     makespan_effort: Range = (0.25, 0.75)  # for the search for the fastest plan by gap filling, where that can run
 
@@ -19,7 +20,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     part_evaluations_per_task: int = 3000  # after so many, parts merge into larger ones
     parts_merged: int = 3
     whole_effort: float = 0.25  # the end of a known budget that goes to the whole, where that is small enough to gain
-    fast_end_effort: float = 0.25  # for the whole, while that has faster plans than the parts
+    fast_end_effort: float = 0.33  # for the whole, while that has faster plans than the parts
     whole_ahead_effort: float = 0.5  # for the whole, while that has cheaper ones
     assembly_effort: float = 0.05
     closing_effort: float = 0.2  # the most of a known budget that is kept for polishing assembled plans
@@ -30,6 +31,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     part_population: int = 40
     all_parts_tasks: int = 800_000  # in the members of all parts together
     rule_built: int = 60
+    rule_built_per_task: float = 0.1  # In a large problem a new start gains more than a short walk.
     crossover: float = 0.2
     exact_modes: bool = True
     polishing: bool = True

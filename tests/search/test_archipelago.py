@@ -90,10 +90,17 @@ def test_migrants_are_sent_and_accepted(portfolio):
 
 def test_effort_follows_contribution_but_leaves_no_island_out():
     merits = effort.merits([[(10, 150)], [(10, 110), (20, 100)], [(12, 140)], []], Parameters())
-    shares = effort.lend([0, 1, 2, 3], merits, [None] * 4)
+    shares = effort.lend([0, 1, 2, 3], np.full(4, 0.25), merits, [None] * 4)
     assert [sum(own.values()) for own in shares] == pytest.approx([1] * 4)
     assert all(own[home] > 0 for home, own in enumerate(shares))
     assert sum(own.get(1, 0) for own in shares) > 2.5
+
+
+@pytest.mark.parametrize(("islands", "largest"), [(2, 1 / 2), (4, 1 / 4), (7, 1 / 4), (8, 1 / 8), (64, 1 / 64)])
+def test_no_epoch_is_so_long_that_it_keeps_four_cores_waiting_or_one_of_many(islands, largest):
+    wanted = np.append(0.9, np.full(islands - 1, 0.1 / (islands - 1)))
+    sizes = effort.epoch_sizes(list(range(islands)), wanted, Parameters())
+    assert (sizes.sum(), sizes[0], sizes.max()) == pytest.approx((1, largest, largest))
 
 
 @pytest.mark.parametrize(("parts", "islands"), [(5, 2), (40, 7), (40, 64), (3, 3)])

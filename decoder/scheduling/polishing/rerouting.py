@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from decoder.compiling.jit import entry, inline
-from decoder.scheduling.instance import Array, Instance
+from decoder.scheduling.instance import Array, Instance, as_bytes, joined
 from decoder.scheduling.min_cost_flow import Stop, cheapest_flow, make_arcs
 from decoder.scheduling.off_hire import NO_WAY, take_cheaper_way
 from decoder.scheduling.pricing import move_cost, paid_ticks, reprice
@@ -22,16 +22,16 @@ def reroute(instance: Instance, outline: Outline, in_time: Callable[[], bool]) -
     """A resource with absences keeps its routes, as those decide which units are out."""
     draws, routes = outline.draws, [outline.draws[:0]]
     for resource in np.unique(draws["resource"]).tolist():
-        present, row = draws[draws["resource"] == resource], instance.resources[resource]
+        present, row = draws.compress(draws["resource"] == resource), instance.resources[resource]
         is_free = row["first_absence"] == row["end_absence"]
         routes.append(_at_best_level(instance, outline, present, in_time) if is_free else present)
-    new = with_draws(outline, np.concatenate(routes, dtype=DRAW))
+    new = with_draws(outline, joined(routes))
     reprice(instance, new)
     return new
 
 
 def with_draws(outline: Outline, draws: Array) -> Outline:
-    new = copy_of(outline)._replace(draws=draws[np.argsort(draws["to"], kind="stable")])
+    new = copy_of(outline)._replace(draws=draws.take(draws["to"].argsort(kind="stable")))
     bounds = np.searchsorted(new.draws["to"], np.arange(len(new.slots) + 1))
     new.slots["first_draw"], new.slots["end_draw"], new.totals["draws"] = bounds[:-1], bounds[1:], len(draws)
     return new
@@ -65,12 +65,12 @@ def _cheapest(
 ) -> tuple[Array, float]:
     """From the pool, the stations and the finishes of one resource's users to their starts; and what that costs."""
     resource, demands = int(present["resource"][0]), np.bincount(present["to"], present["units"])
-    users = np.flatnonzero(demands)
-    users = users[np.argsort(edges[2 * users + 1], kind="stable")]
+    users, starts, finishes = demands.nonzero()[0], edges[::2], edges[1::2]
+    users = users[finishes[users].argsort(kind="stable")]
     depots, stocked = _depots(instance, resource, present, limit)
     draws = np.zeros(len(present) + len(users) * (_SOURCES_PER_TASK + len(depots)) + 2, DRAW)
-    draws[: len(present)], costs = present, np.zeros(len(draws))
-    finished = np.searchsorted(edges[2 * users + 1], edges[2 * users], side="right")
+    as_bytes(draws[: len(present)])[:], costs = as_bytes(present), np.zeros(len(draws))
+    finished = finishes[users].searchsorted(starts[users], side="right")
     count = _list_draws(instance, edges, users, finished, depots, len(present), draws, costs)
     draws, costs = draws[:count], costs[:count]
     nodes = np.zeros(len(instance.tasks) + len(instance.stations) + 1, "i4")  # The depots count from the end.
@@ -83,12 +83,14 @@ def _cheapest(
     draws["units"] = flow.flows.round()
     if flow.stop != Stop.OPTIMAL or draws["units"].sum() < demands.sum():
         return present, math.inf
-    return draws[draws["units"] > 0], float((costs * draws["units"]).sum())
+    return draws.compress(draws["units"] > 0), float((costs * draws["units"]).sum())
 
 
 def _depots(instance: Instance, resource: int, present: Array, limit: int) -> tuple[Array, Array]:
     """The pool and the stations as sources, and their units. Where the limit is under the stations', those in use."""
     row = instance.resources[resource]
+    if row["first_station"] == row["end_station"]:
+        return np.array([POOL], "i8"), np.array([max(0, limit)])
     stations = np.arange(row["first_station"], row["end_station"])
     units = instance.stations["units"][stations]
     if row["stationed"] > limit:

@@ -12,7 +12,7 @@ import numpy as np
 
 from decoder.compiling.jit import entry, inline
 from decoder.model.weekdays import WEEK_MINUTES
-from decoder.scheduling.instance import FORWARD, NEVER, NO_MAX_LAG, NONE, Array, Instance, is_dated
+from decoder.scheduling.instance import FORWARD, NEVER, NO_MAX_LAG, NONE, Array, Instance, is_dated, joined
 from decoder.scheduling.min_cost_flow import ARC, Stop, cheapest_flow, make_arcs
 from decoder.scheduling.off_hire import choose_ways
 from decoder.scheduling.pricing import lateness_rate, reprice
@@ -45,7 +45,7 @@ def retime(instance: Instance, outline: Outline, in_time: Callable[[], bool]) ->
         -_rates(instance, outline, clock),
         np.concatenate([highest, ceilings]),
         -np.concatenate([lowest, floors]),
-        np.concatenate(arcs),
+        joined(arcs),
         0.25,
         in_time,
     )
@@ -69,7 +69,7 @@ def _rates(instance: Instance, outline: Outline, clock: int) -> Array:
     """What a tick's delay of each variable costs: the slopes of the rules in `pricing`."""
     tasks, projects, resources, spans = len(instance.tasks), instance.projects, instance.resources, outline.spans
     stretch = WEEK_MINUTES / instance.calendars.week_work[clock] if instance.calendars and clock != ELAPSED else 1
-    waiting = outline.draws[outline.draws["way"] == DIRECT]
+    waiting = outline.draws.compress(outline.draws["way"] == DIRECT)
     idle = waiting["units"] * resources["idle_rate"][waiting["resource"]]
     is_open = np.bincount(instance.tasks["project"], minlength=len(projects)) > 0
     lateness = [

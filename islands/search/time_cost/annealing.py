@@ -20,7 +20,7 @@ from islands.search.repair import repair
 from islands.search.time_cost.moves import FIRST_REORDERING, LAST_LIMITED, PATIENCE, POOL
 from islands.search.time_cost.mutation import make_move
 from islands.search.time_cost.order_mutation import locate
-from islands.search.time_cost.walk import Walker, survey, tidy
+from islands.search.time_cost.walk import Walker, loosen, survey, tidy
 
 _MOST_IDLE_MOVES = 20
 
@@ -89,8 +89,9 @@ def anneal(
             value = _value(schedule, aim)
         temperature = heat[0] + (heat[1] - heat[0]) * evaluation / evaluations
         accepted = value <= standing.value or value <= standing.value - temperature * log(1 - uniform(rng))
-        _keep_count(standing, move, value, accepted, evaluation)
+        _keep_count(standing, move, value, evaluation)
         if accepted:
+            tidy(walker, schedule, rng)
             if decoded is not None:
                 remember(walker.trial, schedule, decoded)
             _accept(instance, walker, schedule, aim, value, rng)
@@ -101,21 +102,18 @@ def anneal(
 
 
 @inline
-def _keep_count(standing: Row, move: Row, value: float, accepted: bool, evaluation: int) -> None:
+def _keep_count(standing: Row, move: Row, value: float, evaluation: int) -> None:
     if evaluation == 0:
         standing.first_value = value
         return
     move.tries += 1
     move.gain += max(0.0, standing.value - value)
-    uphill = standing.value + 1e-9 * abs(value) < value < math.inf
-    standing.uphill_tried += uphill
-    standing.uphill_taken += uphill and accepted
 
 
 @inline
 def _accept(instance: Instance, walker: Walker, schedule: Schedule, aim: Aim, value: float, rng: Array) -> None:
     standing = walker.standing[0]
-    tidy(walker, schedule, rng)
+    loosen(walker, schedule, rng)
     copy_genes(walker.trial, walker.current)
     if standing.justifies:
         locate(walker)

@@ -66,15 +66,18 @@ def moves_for(instance: Instance, parameters: Parameters, fills_gaps: bool) -> A
         np.count_nonzero(resources["lowest_level"] < resources["highest_level"]),
         len(instance.projects),
     )
+    # Where crews are paid to wait, moves that upset most of a plan all but never gain.
+    waits_are_free = not resources["idle_rate"].any()
     actions = {
         **dict.fromkeys((MODE, PACE, TRADE), len(instance.modes) > len(tasks)),
         **dict.fromkeys((CREW, PATIENCE, POOL), not fills_gaps and len(instance.needs) > 0),
-        **dict.fromkeys((SWAP_SITES, INSERT_SITE, FOLLOW_LINKS), activities["end_lane"].any()),
+        **dict.fromkeys((SWAP_SITES, FOLLOW_LINKS), activities["end_lane"].any()),
+        INSERT_SITE: waits_are_free and activities["end_lane"].any(),
         LEVEL: flexible > 0,
         TRADE_LEVELS: flexible > 1,
         HOLD: instance.delay_can_pay and (fills_gaps or len(tasks) <= _FEW_TASKS),
         OVERTAKE: len(instance.back_links) > 0,
-        REORDER_PROJECTS: projects > 2,
+        REORDER_PROJECTS: waits_are_free and projects > 2,
     }
     scopes = dict.fromkeys((RUN, ACTIVITY), len(activities) < len(tasks)) | {SITE: len(instance.points) > 2}
     rows = [

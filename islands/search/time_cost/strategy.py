@@ -46,6 +46,7 @@ class TimeCostStrategy(Strategy):
             Courses(instance, parameters, shortest_wins),
         )
         self._exact = ExactModes(instance) if parameters.exact_modes and not shortest_wins else None
+        self._rule_built = max(parameters.rule_built, parameters.rule_built_per_task * len(instance.tasks))
         self._site_moves, self._styles = orders_sites(self._moves), [styles.GENERAL]
         # Where crews are paid to wait, a new order of locations gains only together with other moves.
         if (shortest_wins or fills_gaps) and self._site_moves.any() and has_site_orders(instance):
@@ -78,7 +79,7 @@ class TimeCostStrategy(Strategy):
             self.add(
                 deme, [self.rules.build(deme.block[1], deme.random) if fresh else deme.chromosome(deme.ranked()[0])]
             )
-        elif experience.built < self.parameters.rule_built:
+        elif experience.built < self._rule_built:
             levels = deme.block[1] if deme.least_violation() or experience.built % 4 == 0 else deme.random_levels()
             self.add(deme, [self.rules.build(levels, deme.random)])
             experience.built += 1

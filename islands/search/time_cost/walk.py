@@ -23,8 +23,6 @@ STANDING = record(
     second_move="f8",
     critical_focus="f8",
     critical="i8",
-    uphill_tried="i8",
-    uphill_taken="i8",
     modes_may_misfit="?",
     fills_gaps="?",
     justifies="?",
@@ -132,13 +130,29 @@ def tidy(walker: Walker, schedule: Schedule, rng: Array) -> None:
     """Resets some trial genes that made no difference to its plan, which later moves would otherwise trip over."""
     for _ in range(int(_TIDIED_SHARE * len(walker.positions) + uniform(rng))):
         task = below(rng, len(walker.positions))
-        gene, slot = walker.trial.genes[task], schedule.slots[task]
+        gene = walker.trial.genes[task]
+        if not schedule.slots[task].searched:
+            gene.patience = gene.pool_price = 0
+        if gene.crew == ANY_CREW and _has_kept_crew(schedule, task):
+            gene.crew = KEEP_CREW
+
+
+@inline
+def loosen(walker: Walker, schedule: Schedule, rng: Array) -> None:
+    """As `tidy`, for holds and routes. Without them, a plan is nearly always the same, but need not be."""
+    for _ in range(int(_TIDIED_SHARE * len(walker.positions) + uniform(rng))):
+        task = below(rng, len(walker.positions))
+        gene = walker.trial.genes[task]
         if gene.hold < schedule.early_edges[2 * task] and not walker.standing[0].fills_gaps:
             gene.hold = 0
-        if not slot.searched:
-            gene.patience = gene.pool_price = 0
-        if (gene.crew == ANY_CREW or gene.crew == ROUTED_CREW) and slot.crew_before != NONE:
-            kept = True
-            for index in range(slot.first_draw, slot.end_draw):
-                kept &= schedule.draws[index].source == slot.crew_before
-            gene.crew = KEEP_CREW if kept else gene.crew
+        if gene.crew == ROUTED_CREW and _has_kept_crew(schedule, task):
+            gene.crew = KEEP_CREW
+
+
+@inline
+def _has_kept_crew(schedule: Schedule, task: int) -> bool:
+    slot = schedule.slots[task]
+    kept = slot.crew_before != NONE
+    for index in range(slot.first_draw, slot.end_draw):
+        kept &= schedule.draws[index].source == slot.crew_before
+    return bool(kept)
