@@ -35,14 +35,18 @@ class Combination:
     def evenly(self, count: int) -> list[Migrant]:
         return [self.migrant(n) for n in np.unique(np.linspace(0, len(self.costs) - 1, count).round().astype(int))]
 
-    def most_promising(self, front: list[Point], saving: float, count: int) -> tuple[list[Migrant], list[Point]]:
-        """Those that would add most to a front if they cost this share less, and the points that they would add."""
-        hoped: Array = self.costs - saving * np.abs(self.costs)
+    def most_promising(
+        self, others: Archive, front: list[Point], saving: float, count: int
+    ) -> tuple[list[Migrant], list[Point]]:
+        """Of these plans and others, those that add most to a front at this share less, and the points they add."""
+        durations = np.append([own.duration for own in others], self.durations)
+        costs = np.append([own.cost for own in others], self.costs)
+        hoped: Array = costs - saving * np.abs(costs)
         chosen, points = list[int](), list[Point]()
         while len(chosen) < count:
-            promise = added_hypervolume(staircase(front + points), self.durations, hoped)
+            promise = added_hypervolume(staircase(front + points), durations, hoped)
             if (index := int(promise.argmax())) in chosen or promise[index] <= 0:
                 break
             chosen.append(index)
-            points.append((self.durations[index].item(), hoped[index].item()))
-        return [self.migrant(index) for index in chosen], points
+            points.append((durations[index].item(), hoped[index].item()))
+        return [others[n] if n < len(others) else self.migrant(n - len(others)) for n in chosen], points

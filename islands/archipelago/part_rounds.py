@@ -29,6 +29,7 @@ _WHOLE_GAINS_FROM = 30  # evaluations a task
 _TRIAL_PER_TASK = 0.6  # evaluations of the whole, before its fastest plan is judged
 # Parts that still trail the whole with this share of the budget left, or after so many evaluations, are given up.
 _LOST_BY, _LOST_BY_PER_TASK = 0.7, 300
+_LOST_BY_MARGIN = 0.015  # They gain faster than the whole, and gain again when the fleet is pooled.
 _FEWEST_POLISHED = 8  # Fewer polished plans would hide the plans between them for less than they save.
 
 
@@ -76,8 +77,9 @@ class PartRounds:
             return
         whole_gains = left >= _WHOLE_GAINS_FROM * self._tasks
         is_whole_due = whole_gains and budget.share_left() <= parameters.whole_effort
-        if budget.share_left() < _LOST_BY or spent >= _LOST_BY_PER_TASK * size:
-            is_whole_due |= _is_cheaper_whole(agenda, self._combined(agenda, parts, is_whole=True))
+        unseen = sum(order.evaluations for orders in agenda.rounds for order in orders)
+        if left + unseen < _LOST_BY * (left + budget.spent) or spent - unseen >= _LOST_BY_PER_TASK * size:
+            is_whole_due |= _is_cheaper_whole(agenda, self._combined(agenda, parts, is_whole=True), _LOST_BY_MARGIN)
         if is_whole_due or (spent >= parameters.part_evaluations_per_task * size and left > spent / 4):
             stage = len(self.stages) if is_whole_due else agenda.stage + 1
             seeds = {}
@@ -131,7 +133,8 @@ class PartRounds:
         wanted = np.append(np.multiply(sizes, (1 - share) / self._tasks), share)
         dealt = [assemblies[island::islands] for island in range(islands)]
         prices = [sum(self._price(assembly) for assembly in own) for own in dealt]
-        total = min(max(total, islands * max(prices)), most or 2**62)
+        total = max(total, islands * max(prices))
+        total = most if most and most < 1.5 * total else total  # A short last round would leave most islands idle.
         demes, sizes, work = [*demes, top], [*sizes, self._tasks * _whole_price(parts)], []
         for island, evaluations in enumerate(effort.divide(total, np.full(islands, 1 / islands))):
             tasks = max(0, evaluations - prices[island]) * self._tasks
@@ -166,11 +169,12 @@ class PartRounds:
         polished, points = list[Migrant](), list[Point]()
         if polishes and (is_closing or (budget.left is None and agenda.credit >= min(islands, plans) * price)):
             count = min(islands * max(1, total // islands // price), 1 + (budget.left or 2**62) // price)
-            polished, points = combined.most_promising(front + agenda.promised, agenda.saving, count)
+            whole = agenda.archives.get(ONE_FLEET, [])
+            polished, points = combined.most_promising(whole, front + agenda.promised, agenda.saving, count)
             agenda.credit = max(0, agenda.credit - len(polished) * price)
         share = 0.5 if is_closing and not polishes else parameters.assembly_effort / 2
         count = max(2 if not agenda.promised else 1, int(share * total / _ASSEMBLY_PRICE))
-        raw, more = combined.most_promising(front + agenda.promised + points, 0.0, count)
+        raw, more = combined.most_promising([], front + agenda.promised + points, 0.0, count)
         agenda.promised = points + more
         return [Assembly(plan, True) for plan in polished] + [Assembly(plan, False) for plan in raw]
 
@@ -179,9 +183,8 @@ def _whole_price(parts: list[Groups]) -> float:
     return float(exp(_WHOLE_PRICE_POWER * log(len(parts))))
 
 
-def _is_cheaper_whole(agenda: Agenda, combined: Combination) -> bool:
+def _is_cheaper_whole(agenda: Agenda, combined: Combination, margin: float = 0) -> bool:
     """Whether the whole has a plan as good as the parts have halfway along their front."""
     halfway = int(np.searchsorted(combined.durations, (combined.durations[0] + combined.durations[-1]) / 2))
-    return not extends(
-        points_of(agenda.archives.get(ONE_FLEET, [])), combined.durations[halfway], combined.costs[halfway]
-    )
+    cost = combined.costs[halfway] - margin * abs(combined.costs[halfway])
+    return not extends(points_of(agenda.archives.get(ONE_FLEET, [])), combined.durations[halfway], cost)

@@ -70,7 +70,7 @@ class Planner:
         in_parts = agenda.stage < len(self._parts.stages)
         size = effort.round_size(self._tasks, islands, number, budget.left if in_parts else None, self._parameters)
         total = min(size, most or math.inf)
-        one_fleet = Assignment(deme=ONE_FLEET, evaluations=0, shortest=self._bound)
+        one_fleet = Assignment(deme=ONE_FLEET, polishes=False, evaluations=0, shortest=self._bound)
         if not in_parts:
             work = self._plan_whole(int(total), budget, front)
         elif agenda.stage or number > agenda.stage_round:

@@ -36,7 +36,7 @@ class Elites:
     def collect(self, strategy: Strategy, deme: Deme) -> None:
         assignment, members = deme.assignment, deme.population.members
         is_whole = assignment.groups == WHOLE
-        if strategy.polishes and is_whole:
+        if strategy.polishes and is_whole and assignment.polishes:
             for outline in polished_plans(strategy, deme, lambda: self._front):
                 self.offer(outline, assignment.deme)
         best = deme.best()

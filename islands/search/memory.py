@@ -19,12 +19,23 @@ class Walk(Struct):
     best_value: float | None = None
 
 
+class Start(Struct, array_like=True):
+    """The settings of a priority rule, and what they built."""
+
+    duration: int
+    cost: float
+    rule: list[float]
+    levels: list[int]
+
+
 class Experience(Struct):
     """What a deme has learnt of its problem."""
 
     age: int = 0  # evaluations or, where only the duration counts, children
     overspent: int = 0  # evaluations, which the next epochs make up for
     built: int = 0  # members made by rules
+    starts: list[Start] = []  # the undominated ones
+    seeded: bool = False
     hurry_owed: float = 0.0  # evaluations, to the fastest plan
     merits: list[float] = []  # by move
     styles: dict[int, tuple[float, float]] = {}  # what the walks of each style have lately gained, and their work

@@ -31,6 +31,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     part_population: int = 40
     all_parts_tasks: int = 800_000  # in the members of all parts together
     rule_built: int = 60
+    random_rules: int = 24  # The later ones vary the best so far.
     rule_built_per_task: float = 0.1  # In a large problem a new start gains more than a short walk.
     crossover: float = 0.2
     exact_modes: bool = True

@@ -39,7 +39,11 @@ def log_uniform(rng: Array, most: float) -> int:
 
 def scattered(random: np.random.Generator, low: float, high: float) -> float:
     """Between two positive numbers, each scale as likely as the next."""
-    return float(low * exp(random.random() * log(high / low)))
+    return on_log_scale(random.random(), low, high)
+
+
+def on_log_scale(share: float, low: float, high: float) -> float:
+    return float(low * exp(share * log(high / low)))
 
 
 def bell(random: np.random.Generator) -> float:

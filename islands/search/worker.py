@@ -81,7 +81,7 @@ class Worker:
         strategy.prepare(deme)
         if seeds := assignment.seeds or ([] if deme.living else order.seeds):
             self._admit(strategy, deme, seeds)
-            deme.experience.built += deme.living * strategy.parameters.rule_built // 4
+            deme.experience.seeded = True
         migrants = assignment.migrants[: int(deme.left() * _MIGRANTS_SHARE)]
         report.accepted += self._admit(strategy, deme, migrants)
         report.senders += [migrant.island for migrant in migrants]

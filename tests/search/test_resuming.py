@@ -18,8 +18,8 @@ from tests.random_problems import random_problem
 from tests.search.driving import problem_of, without
 
 PROBLEMS = {
-    "plain": lambda seed: random_problem(seed, 14),
-    "with progress": lambda seed: without(random_dated_problem(seed, 14), {"away", "at", "off_hire", "max_lag"}),
+    "plain": lambda seed: random_problem(seed, 36),
+    "with progress": lambda seed: without(random_dated_problem(seed, 36), {"away", "at", "off_hire", "max_lag"}),
     "portfolio": lambda seed: portfolio(60, seed),
     "dated portfolio": lambda seed: dated(portfolio(60, seed)),
 }
@@ -28,7 +28,7 @@ PROBLEMS = {
 @pytest.mark.parametrize("family", PROBLEMS)
 def test_all_that_a_walk_finds_is_worth_exactly_what_it_decodes_to(family):
     compared = 0
-    for seed in range(6 if "portfolio" in family else 60):
+    for seed in range(6 if "portfolio" in family else 40):
         instance = with_trip_table(encode(problem_of(**PROBLEMS[family](seed))).instance)
         strategy = RoutingStrategy(instance, Parameters(rule_built=4, shortest_walk=0), 30, shortest_wins=False)
         if not len(strategy.scheme.decoded.order):

@@ -13,7 +13,7 @@ from decoder.scheduling.holders import add_holder, find_holder
 from decoder.scheduling.instance import NONE, Array, Instance, most_draws
 from decoder.scheduling.schedule import DRAW, POOL, SLOT, Schedule, clear
 
-_FEWEST_SKIPPED = 4  # For fewer tasks, copying takes longer than placing.
+_FEWEST_TASKS, _FEWEST_SKIPPED = 24, 4  # For fewer, copying takes longer than placing.
 
 
 class Decoded(NamedTuple):
@@ -31,7 +31,8 @@ class Decoded(NamedTuple):
 def new_decoded(instance: Instance) -> Decoded:
     """It holds no task where a later one can change an earlier one, or where units have more to them than a holder."""
     has_pool_rules = len(instance.absences) or len(instance.stations) or (instance.resources["off_hire"] >= 0).any()
-    tasks = 0 if has_pool_rules or len(instance.back_links) else len(instance.tasks)
+    tasks = len(instance.tasks)
+    tasks = 0 if has_pool_rules or len(instance.back_links) or tasks < _FEWEST_TASKS else tasks
     return Decoded(
         np.zeros(tasks, "i4"),
         np.zeros(tasks, GENE),
