@@ -19,11 +19,11 @@ def speed_up(recording: Recording, cores: int) -> float:
     """An epoch waits for a core, for its island's last epoch, and for the merge of the round before that one."""
     free, merged = [0.0] * cores, [0.0, 0.0]
     done = [0.0] * len(recording.epochs)
-    for number, coordination in enumerate(recording.coordination):
+    for number, (coordination, merge) in enumerate(zip(recording.coordination, recording.merges, strict=True)):
         for island in sorted(range(len(done)), key=done.__getitem__):
             done[island] = max(heapq.heappop(free), done[island], merged[number]) + recording.epochs[island][number]
             heapq.heappush(free, done[island])
-        merged.append(max(*done, merged[-1]) + coordination)
+        merged.append(max(max(done) + merge, merged[-1] + coordination))
     return math.fsum(seconds for epochs in recording.epochs for seconds in epochs) / merged[-1]
 
 

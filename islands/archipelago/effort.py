@@ -10,9 +10,6 @@ from islands.search.parameters import Parameters
 
 _LEAST_EPOCH = 10
 _DEADLINES = 32
-_LEAST_AT_HOME = 0.1
-_LEAST_LOAN = 0.15
-_LOYALTY = 0.3  # An island stays with the deme that it helps while that wants this share of what it can spare.
 _ROUNDS_LEFT = 5
 _ISLANDS_AT_USUAL_PACE = 32
 
@@ -23,7 +20,7 @@ def round_size(tasks: int, islands: int, number: int, left: int | None, paramete
     """Short rounds at first, for an early front, and as `left` runs out. Longer ones cost less to coordinate."""
     first = islands * max(_LEAST_EPOCH, parameters.first_epoch_tasks // (tasks + 10))
     size = int(first * min(1 + number / 2, 7 + number / 25, 20) * (stretch(islands) if number else 1))
-    return size if left is None else min(size, max(first, left // _ROUNDS_LEFT))
+    return size if left is None else min(size, max(int(first * stretch(islands)), left // _ROUNDS_LEFT))
 
 
 def stretch(islands: int) -> float:
@@ -62,18 +59,20 @@ def epoch_sizes(homes: list[int], wanted: Array, parameters: Parameters) -> Arra
     return sizes + (1 - sizes.sum()) * room / room.sum()
 
 
-def lend(homes: list[int], sizes: Array, wanted: Array, guests: list[int | None]) -> list[Shares]:
+def lend(
+    homes: list[int], sizes: Array, wanted: Array, guests: list[int | None], parameters: Parameters
+) -> list[Shares]:
     """Each island serves its own deme, and gives what is over to one other. `guests` are those of the round before."""
     unmet, shares = wanted.copy(), []
     for home, size in zip(homes, sizes, strict=True):
-        own = float(np.clip(unmet[home] / size, _LEAST_AT_HOME, 1))
-        shares.append({home: 1.0 if own > 1 - _LEAST_LOAN else own})
+        own = float(np.clip(unmet[home] / size, parameters.least_at_home, 1))
+        shares.append({home: 1.0 if own > 1 - parameters.least_loan else own})
         unmet[home] -= shares[-1][home] * size
     lenders = [island for island, home in enumerate(homes) if shares[island][home] < 1]
     for loyal in (True, False):
         for island in list(lenders):
             spare, guest = 1 - shares[island][homes[island]], guests[island] if loyal else int(unmet.argmax())
-            if guest is not None and (not loyal or unmet[guest] > _LOYALTY * spare * sizes[island]):
+            if guest is not None and (not loyal or unmet[guest] > parameters.loyalty * spare * sizes[island]):
                 shares[island][guest] = shares[island].get(guest, 0) + spare
                 unmet[guest] -= spare * sizes[island]
                 lenders.remove(island)

@@ -23,13 +23,6 @@ _PART = "groups"
 _ASSEMBLY_PRICE, _POLISHING_PRICE, _TASKS_PER_POLISHING_PRICE = 16, 100, 80
 _WHOLE_PRICE_POWER = 0.37  # of the number of parts: a task of the whole has more sources to choose from
 _LEAST_ROUND = 400  # for less, taking up each part would cost more than searching it
-_MARGIN = 0.03  # Parts search this much beyond both ends of the combined front.
-_PATIENCE_PER_TASK, _PATIENCE_SHARE = 30, 0.25  # A part that has no plan by either is taken to have too small a fleet.
-_WHOLE_GAINS_FROM = 30  # evaluations a task
-_TRIAL_PER_TASK = 0.6  # evaluations of the whole, before its fastest plan is judged
-# Parts that still trail the whole with this share of the budget left, or after so many evaluations, are given up.
-_LOST_BY, _LOST_BY_PER_TASK = 0.7, 300
-_LOST_BY_MARGIN = 0.015  # They gain faster than the whole, and gain again when the fleet is pooled.
 _FEWEST_POLISHED = 8  # Fewer polished plans would hide the plans between them for less than they save.
 
 
@@ -51,10 +44,8 @@ class PartRounds:
     ) -> None:
         self.stages, self._parameters = stages, parameters
         self._tasks, self._as_of = len(instance.tasks), instance.as_of
-        self._polishing_price, resources = (
-            _POLISHING_PRICE + self._tasks // _TASKS_PER_POLISHING_PRICE,
-            instance.resources,
-        )
+        self._polishing_price = _POLISHING_PRICE + self._tasks // _TASKS_PER_POLISHING_PRICE
+        resources = instance.resources
         self._sizes = np.bincount(np.frombuffer(grouping.of_tasks, "i4")) if grouping else np.zeros(0)
         # Parts pay for the units above their lowest limits, which leaves the level at which those add up.
         lowest = np.sum(grouping.lowest, axis=0) if grouping else resources["capacity"]
@@ -71,15 +62,19 @@ class PartRounds:
         parts, parameters, spent = self.stages[agenda.stage], self._parameters, budget.spent - agenda.stage_began
         size, left = self._tasks / len(parts), math.inf if budget.left is None else budget.left
         if not all(agenda.archives.get(part_name(part)) for part in parts):
-            is_due = spent > _PATIENCE_PER_TASK * size or budget.share_left() < 1 - _PATIENCE_SHARE
+            share, per_task = parameters.part_patience
+            is_due = spent > per_task * size or budget.share_left() < 1 - share
             if is_due and agenda.merged_rounds > agenda.stage_round + 2:
                 self._begin(agenda, len(self.stages), budget)
             return
-        whole_gains = left >= _WHOLE_GAINS_FROM * self._tasks
+        whole_gains = left >= parameters.whole_gains_from * self._tasks
         is_whole_due = whole_gains and budget.share_left() <= parameters.whole_effort
         unseen = sum(order.evaluations for orders in agenda.rounds for order in orders)
-        if left + unseen < _LOST_BY * (left + budget.spent) or spent - unseen >= _LOST_BY_PER_TASK * size:
-            is_whole_due |= _is_cheaper_whole(agenda, self._combined(agenda, parts, is_whole=True), _LOST_BY_MARGIN)
+        share, per_task = parameters.parts_judged
+        if budget.spent - unseen > share * (budget.spent + left) or spent - unseen >= per_task * size:
+            is_whole_due |= _is_cheaper_whole(
+                agenda, self._combined(agenda, parts, is_whole=True), parameters.parts_may_trail
+            )
         if is_whole_due or (spent >= parameters.part_evaluations_per_task * size and left > spent / 4):
             stage = len(self.stages) if is_whole_due else agenda.stage + 1
             seeds = {}
@@ -117,7 +112,7 @@ class PartRounds:
         parts, shortest, longest, assemblies, share = self.stages[agenda.stage], 0, None, [], 0.0
         if all(agenda.archives.get(part_name(part)) for part in parts):
             combined = self._combined(agenda, parts, is_whole=True)
-            margin = 1 + _MARGIN * (combined.durations[0] - self._as_of)
+            margin = 1 + self._parameters.part_margin * (combined.durations[0] - self._as_of)
             shortest, longest = int(combined.durations[0] - margin), int(combined.durations[-1] + margin)
             assemblies = self._assemblies(agenda, combined, total, budget, front, islands)
             if _is_cheaper_whole(agenda, combined):
@@ -145,7 +140,7 @@ class PartRounds:
 
     def _may_be_faster(self, agenda: Agenda, budget: Budget, price: float, duration: int) -> bool:
         """The whole is faster than the parts, or has not had a fair trial and the budget has room for one."""
-        own, trial = agenda.archives.get(ONE_FLEET), _TRIAL_PER_TASK * self._tasks
+        own, trial = agenda.archives.get(ONE_FLEET), self._parameters.whole_trial * self._tasks
         has_room = (
             budget.left is None or self._parameters.fast_end_effort * (budget.spent + budget.left) >= price * trial
         )

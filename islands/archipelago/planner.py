@@ -131,7 +131,7 @@ class Planner:
         fronts = [points_of(agenda.archives.get(name, [])) for name in self._names]
         wanted = self._wanted(fronts, budget, front)
         sizes = effort.epoch_sizes(self._homes, wanted, self._parameters)
-        shares = effort.lend(self._homes, sizes, wanted, agenda.guests)
+        shares = effort.lend(self._homes, sizes, wanted, agenda.guests, self._parameters)
         merged = staircase(itertools.chain(*fronts[: len(self._blocks)]))
         work = []
         for island, evaluations in enumerate(effort.divide(total, sizes)):

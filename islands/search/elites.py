@@ -44,6 +44,7 @@ class Elites:
         for slot in news if is_whole else ():
             if deme.in_time() or extends(self._front, *members[slot][["duration", "cost"]].tolist()):
                 self.offer(outline_in(strategy.decode(deme.chromosome(slot))), assignment.deme)
+                deme.spent += 1
         members["offered"][news] = True
         if is_whole and not self._front and deme.least_violation() < MISFIT:
             self.offer(outline_in(strategy.decode(deme.chromosome(deme.ranked()[0]))), assignment.deme)

@@ -11,6 +11,9 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     most_migrants: int = 16  # from a deme's own level, and as many from the levels next to it
     largest_epoch: float = 0.25  # the most of a round that one of a few islands gets, so that four cores stay busy
     even_effort: float = 0.1  # the share of a round that goes evenly to the levels, whatever they have earned
+    least_at_home: float = 0.1  # of an island's epoch; it lends the rest to a better level, if that is a least loan
+    least_loan: float = 0.15
+    loyalty: float = 0.3  # An island stays with the deme that it helps while that wants this share of its loan.
     makespan_effort: Range = (0.25, 0.75)  # for the search for the fastest plan by gap filling, where that can run
 
     # Parts of a portfolio
@@ -22,6 +25,13 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     whole_effort: float = 0.25  # the end of a known budget that goes to the whole, where that is small enough to gain
     fast_end_effort: float = 0.33  # for the whole, while that has faster plans than the parts
     whole_ahead_effort: float = 0.5  # for the whole, while that has cheaper ones
+    whole_gains_from: int = 30  # evaluations a task
+    whole_trial: float = 0.6  # evaluations a task, before its fastest plan is judged
+    part_margin: float = 0.03  # Parts search this much beyond both ends of the combined front.
+    # A part with no plan after this share of the budget, or so many evaluations a task, has too small a fleet.
+    part_patience: tuple[float, int] = (0.25, 30)
+    parts_judged: tuple[float, int] = (0.3, 300)  # Likewise, when parts that trail the whole are given up.
+    parts_may_trail: float = 0.015  # They gain faster than the whole, and gain again when the fleet is pooled.
     assembly_effort: float = 0.05
     closing_effort: float = 0.2  # the most of a known budget that is kept for polishing assembled plans
 
@@ -31,11 +41,15 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     part_population: int = 40
     all_parts_tasks: int = 800_000  # in the members of all parts together
     rule_built: int = 60
-    random_rules: int = 24  # The later ones vary the best so far.
     rule_built_per_task: float = 0.1  # In a large problem a new start gains more than a short walk.
+    random_rules: int = 24  # After so many, the next share of the starts vary one of the best rules so far.
+    varied_rules: float = 0.85
+    rules_kept: int = 6
     crossover: float = 0.2
     exact_modes: bool = True
     polishing: bool = True
+    polishing_effort: Range = (0.05, 0.5)  # of a deme's time: more by so many times the share that it has lately saved
+    polishing_effort_per_saving: float = 10
 
     # Annealing. Heats are shares of the mean cost of a task.
     heat: Range = (0.03, 0.16)

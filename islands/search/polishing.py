@@ -13,8 +13,6 @@ from islands.search.dominance import Point, added_hypervolume
 from islands.search.random_numbers import exponential
 from islands.search.strategy import Strategy
 
-# Polishing gets this share of a deme's time, and more by what it has lately saved, up to a most.
-_LEAST_SHARE, _SHARE_PER_SAVING, _MOST_SHARE = 0.05, 10, 0.5
 _LEAST_HOPE = 1e-3
 _MOST_OWED = 20
 _TASKS_PER_EVALUATION_OF_DELAY = 250  # A large problem's first plans are not worth polishing.
@@ -22,18 +20,20 @@ _TASKS_PER_EVALUATION_OF_DELAY = 250  # A large problem's first plans are not wo
 _TINY, _TINY_PRICE, _MUTANTS = 8, 12, 0.75
 
 
-def polishing_price(tasks: int) -> int:
+def _price(tasks: int) -> int:
     """Polishing a plan takes about as long as so many evaluations."""
     return int(200 + 7000 / tasks + tasks / 25)
 
 
 def polished_plans(strategy: Strategy, deme: Deme, front: Callable[[], list[Point]]) -> Iterator[Outline]:
     members, own, tasks = deme.population.members, deme.experience, len(strategy.instance.tasks)
-    price = _TINY_PRICE if tasks <= _TINY else polishing_price(tasks)
+    price = _TINY_PRICE if tasks <= _TINY else _price(tasks)
     credit = -tasks / _TASKS_PER_EVALUATION_OF_DELAY if own.credit is None else own.credit
-    credit += (
-        min(_LEAST_SHARE + _SHARE_PER_SAVING * own.saving, _MOST_SHARE if tasks > _TINY else _LEAST_SHARE) * deme.spent
+    (least, most), earned = (
+        strategy.parameters.polishing_effort,
+        strategy.parameters.polishing_effort_per_saving * own.saving,
     )
+    credit += min(least + earned, most if tasks > _TINY else least) * deme.spent
     while credit > 0 and deme.in_time() and not deme.least_violation():
         slot = None if tasks <= _TINY and deme.random.random() < _MUTANTS else _most_promising(deme, front())
         if slot is None and tasks > _TINY:

@@ -90,7 +90,7 @@ def test_migrants_are_sent_and_accepted(portfolio):
 
 def test_effort_follows_contribution_but_leaves_no_island_out():
     merits = effort.merits([[(10, 150)], [(10, 110), (20, 100)], [(12, 140)], []], Parameters())
-    shares = effort.lend([0, 1, 2, 3], np.full(4, 0.25), merits, [None] * 4)
+    shares = effort.lend([0, 1, 2, 3], np.full(4, 0.25), merits, [None] * 4, Parameters())
     assert [sum(own.values()) for own in shares] == pytest.approx([1] * 4)
     assert all(own[home] > 0 for home, own in enumerate(shares))
     assert sum(own.get(1, 0) for own in shares) > 2.5

@@ -1,5 +1,6 @@
 """The code that runs in Ray's workers. It imports the search late, as the driver has no use for numba."""
 
+import gc
 import time
 from collections.abc import Callable
 
@@ -18,6 +19,7 @@ class Island:
 
         compile_kernels(briefing)
         self._worker = Worker(briefing)
+        gc.freeze()  # Or each full collection goes through numba's objects, and holds up the round.
         self._memory: bytes | None = None
         self._unsent_seconds = 0.0
 

@@ -12,10 +12,9 @@ from decoder.scheduling.generation.pools import new_pools
 from decoder.scheduling.generation.resuming import new_decoded
 from decoder.scheduling.instance import Array, Instance, has_site_orders, limits_at
 from decoder.scheduling.schedule import Outline, Schedule
-from islands.search.construction import PriorityRules, Rule, random_rule, varied
+from islands.search.construction import PriorityRules
 from islands.search.deme import Deme
-from islands.search.dominance import undominated
-from islands.search.memory import Start, Walk
+from islands.search.memory import Walk
 from islands.search.parameters import Parameters
 from islands.search.population import MISFIT, enrol, enrol_misfit
 from islands.search.repair import repair
@@ -26,12 +25,11 @@ from islands.search.time_cost.crossover import cross
 from islands.search.time_cost.exact_modes import ExactModes
 from islands.search.time_cost.move_table import moves_for, orders_sites, set_odds, updated_merits
 from islands.search.time_cost.scalarisation import MEND, Courses
+from islands.search.time_cost.starts import add_start, needs_starts
 from islands.search.time_cost.walk import new_walker
 
 _COOLING = (0, 0.75, 1), (1, 0.35, 0)  # at these shares of a walk, these shares of its heat
 _LEAST_STRETCH = 8
-_FEWEST_SEEDS = 4
-_VARIED_RULES, _RULES_KEPT = 0.85, 6
 _FRESH_STARTS = 0.5  # while no member's modes fit; the others repair the nearest further
 
 
@@ -81,8 +79,8 @@ class TimeCostStrategy(Strategy):
             self.add(
                 deme, [self.rules.build(deme.block[1], deme.random) if fresh else deme.chromosome(deme.ranked()[0])]
             )
-        elif self._needs_starts(deme):
-            self._build(deme)
+        elif needs_starts(self, deme):
+            add_start(self, deme, self.rules)
         elif self._exact and self._exact.is_due(deme):
             self._exact.breed(self, deme)
             return
@@ -97,32 +95,6 @@ class TimeCostStrategy(Strategy):
         experience.age += deme.spent - before
         if self._exact:
             self._exact.note_other_work(deme, deme.spent - before)
-
-    def _needs_starts(self, deme: Deme) -> bool:
-        """A deme's age counts the starts that other islands have built for it too."""
-        experience, parameters = deme.experience, self.parameters
-        if experience.seeded:
-            return deme.living < _FEWEST_SEEDS and experience.built < parameters.rule_built // 2
-        wanted = max(parameters.rule_built, parameters.rule_built_per_task * len(self.instance.tasks))
-        return experience.built < parameters.rule_built // 4 or experience.age < wanted
-
-    def _build(self, deme: Deme) -> None:
-        experience, random = deme.experience, deme.random
-        levels = deme.block[1] if deme.least_violation() or experience.built % 4 == 0 else deme.random_levels()
-        rule = random_rule(random)
-        if experience.starts and experience.built >= self.parameters.random_rules and random.random() < _VARIED_RULES:
-            earlier = experience.starts[random.integers(len(experience.starts))]
-            rule, levels = (
-                varied(Rule(*earlier.rule), random),
-                levels if random.random() < 0.2 else np.array(earlier.levels),
-            )
-        member = self.population.members[self.add(deme, [self.rules.build(levels, random, rule)])[0]]
-        if not member["violation"]:
-            new = Start(int(member["duration"]), float(member["cost"]), list(rule), levels.tolist())
-            experience.starts = undominated(
-                [*experience.starts, new], lambda own: (own.duration, own.cost), _RULES_KEPT
-            )
-        experience.built += 1
 
     def _set_out(self, deme: Deme) -> Walk:
         kind, parent, aim, heat, length = self._courses.next(deme)
