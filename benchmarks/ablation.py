@@ -8,15 +8,20 @@ import click
 import decoder
 from benchmarks.comparison import reference_front, standing
 from benchmarks.in_process import search
+from benchmarks.joined import CASES as JOINED
+from benchmarks.joined import front_apart, joined_portfolio
+from decoder.formats import from_data
 from islands.search.kernels import compile_kernels
 from islands.search.parameters import Parameters
 
-EVALUATIONS = {"portfolio-120": 300_000, "portfolio-600": 60_000}
+EVALUATIONS = {"portfolio-120": 300_000, "portfolio-600": 60_000, "joined-600": 60_000}
 SWITCHES = {
     "nothing": Parameters(),
     "parts": Parameters(part_tasks=10**9),
     "migration": Parameters(most_migrants=0),
     "effort by contribution": Parameters(even_effort=1),
+    "longer epochs for better steps": Parameters(largest_epoch=0),
+    "varied rules": Parameters(varied_rules=0),
     "moves on groups of tasks": Parameters(group_moves=False),
     "walks for the fastest plan": Parameters(hurry_at_the_top=0, hurry_elsewhere=0),
     "crossover": Parameters(crossover=0),
@@ -25,8 +30,10 @@ SWITCHES = {
 
 
 def trial(switch: str, case: str, seed: int) -> tuple[float, float]:
-    archipelago = search(decoder.read(f"example:{case}"), EVALUATIONS[case], seed, 7, SWITCHES[switch]).archipelago
-    fastest, cost = standing([(elite.duration, elite.cost) for elite in archipelago.front], reference_front(case))
+    problem = from_data(joined_portfolio(case), case) if case in JOINED else decoder.read(f"example:{case}")
+    reference = front_apart(case) if case in JOINED else reference_front(case)
+    archipelago = search(problem, EVALUATIONS[case], seed, 7, SWITCHES[switch]).archipelago
+    fastest, cost = standing([(elite.duration, elite.cost) for elite in archipelago.front], reference)
     return fastest, cost
 
 

@@ -5,12 +5,13 @@ The speed-up is calculated from each epoch's CPU time and what it must wait for.
 
 import heapq
 import math
+from concurrent.futures import ProcessPoolExecutor
 
 import click
 
-from benchmarks.comparison import standing
+from benchmarks.comparison import Point, standing
 from benchmarks.in_process import Recording, search
-from benchmarks.joined import joined_portfolio
+from benchmarks.joined import front_apart, joined_portfolio
 from decoder.formats import from_data
 from islands.search.kernels import compile_kernels
 
@@ -27,23 +28,30 @@ def speed_up(recording: Recording, cores: int) -> float:
     return math.fsum(seconds for epochs in recording.epochs for seconds in epochs) / merged[-1]
 
 
+def trial(case: str, evaluations: int, seed: int, islands: int) -> tuple[list[Point], float]:
+    compile_kernels()
+    recording = search(from_data(joined_portfolio(case), case), evaluations, seed, islands)
+    return [(elite.duration, elite.cost) for elite in recording.archipelago.front], speed_up(recording, islands)
+
+
 @click.command(help=__doc__)
 @click.argument("islands", type=int, nargs=-1)
 @click.option("--case", default="joined-4800", show_default=True)
-@click.option("--evaluations", default=150_000, show_default=True)
-@click.option("--seed", default=1, show_default=True)
-def main(islands: tuple[int, ...], case: str, evaluations: int, seed: int) -> None:
+@click.option("--evaluations", default=200_000, show_default=True)
+@click.option("--seeds", default=3, show_default=True)
+def main(islands: tuple[int, ...], case: str, evaluations: int, seeds: int) -> None:
     compile_kernels()
-    problem, first = from_data(joined_portfolio(case), case), list[tuple[float, float]]()
-    click.echo("| islands | rounds | fastest, over the first row's | cost | speed-up on as many cores | of ideal |")
+    click.echo("| islands | seed | fastest, over the firms' apart | cost | speed-up on as many cores | of ideal |")
     click.echo("|---" * 6 + "|")
-    for count in islands or (2, 4, 8, 64, 256):
-        recording = search(problem, evaluations, seed, count)
-        front = [(elite.duration, elite.cost) for elite in recording.archipelago.front]
-        first = first or front
-        (fastest, cost), gain = standing(front, first), speed_up(recording, count)
-        rounds = len(recording.coordination)
-        click.echo(f"| {count} | {rounds} | {fastest:.3f} | {cost:.4f} | {gain:.1f} | {gain / count:.0%} |")
+    with ProcessPoolExecutor() as pool:
+        runs = {
+            (count, seed): pool.submit(trial, case, evaluations, seed, count)
+            for count in islands or (2, 4, 8, 64, 256)
+            for seed in range(1, seeds + 1)
+        }
+        for (count, seed), run in runs.items():
+            (fastest, cost), gain = standing(run.result()[0], front_apart(case)), run.result()[1]
+            click.echo(f"| {count} | {seed} | {fastest:.3f} | {cost:.4f} | {gain:.1f} | {gain / count:.0%} |")
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ from decoder.relaxation.bound import CostBound
 METHODS = ("best", "paper")
 SOLVERS = (*METHODS, "cp-sat", "highs", "pymoo")
 SYNTHETIC = "synthetic:"
+_CP_SAT_WORKERS = 8  # With fewer it leaves out most of its strategies, and does worse on the same cores.
 
 
 @dataclass(frozen=True)
@@ -115,10 +116,11 @@ def _cp_sat(trial: Trial) -> Outcome:
 
     problem = decoder.read(trial.problem)
     began = time.perf_counter()
+    workers = max(trial.cores, _CP_SAT_WORKERS)
     if trial.deadline is None:
-        plan = shortest_plan(problem, trial.seconds, cores=trial.cores, seed=trial.seed)
+        plan = shortest_plan(problem, trial.seconds, cores=workers, seed=trial.seed)
     else:
-        plan = cheapest_plan(problem, trial.deadline, trial.seconds, cores=trial.cores, seed=trial.seed)
+        plan = cheapest_plan(problem, trial.deadline, trial.seconds, cores=workers, seed=trial.seed)
     return Outcome([(plan.duration, plan.cost)], time.perf_counter() - began)
 
 

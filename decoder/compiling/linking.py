@@ -46,8 +46,11 @@ class OuterLibrary(JITCodeLibrary):
         for function in self._final_module.functions:
             if not function.is_declaration and function.name not in self._own:
                 function.linkage = llvm.Linkage.internal  # Then it loses the hundreds of arguments that it never reads.
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        # Most loops run once or twice, so unrolling them gains nothing, and doubles the code to compile.
+        tuning.loop_unrolling, tuning.loop_interleaving, tuning.loop_vectorization = False, False, True
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:

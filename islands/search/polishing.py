@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from decoder.scheduling.instance import tasks_of_modes
+from decoder.scheduling.instance import FORWARD, tasks_of_modes
+from decoder.scheduling.ordering import arrange, new_scratch
 from decoder.scheduling.polishing import polish
 from decoder.scheduling.schedule import Outline, copy_of
 from decoder.scheduling.seeding import without_routes
@@ -17,7 +18,7 @@ _LEAST_HOPE = 1e-3
 _MOST_OWED = 20
 _TASKS_PER_EVALUATION_OF_DELAY = 250  # A large problem's first plans are not worth polishing.
 # Annealing soon exhausts a problem this small. What is left to find shows only once a plan is polished.
-_TINY, _TINY_PRICE, _MUTANTS = 8, 12, 0.75
+_TINY, _TINY_PRICE, _MUTANTS, _REORDERED = 8, 8, 0.75, 0.6
 
 
 def _price(tasks: int) -> int:
@@ -61,13 +62,17 @@ def _most_promising(deme: Deme, front: list[Point]) -> int | None:
 
 
 def _mutant(strategy: Strategy, deme: Deme) -> int:
-    """One of the best members with one task in a cheaper or a shorter mode."""
+    """One of the best members in another order, or with one task in a cheaper or a shorter mode."""
     instance, owners = strategy.instance, tasks_of_modes(strategy.instance)
     parent = copy_of(strategy.decode(deme.chromosome(deme.random.choice(deme.best()))))
     child = strategy.immigrant(without_routes(strategy.chromosome_for(parent)))
     present = instance.modes[instance.tasks["first_mode"] + child.genes["mode"]][owners]
     better = np.flatnonzero((instance.modes["cost"] < present["cost"]) | (instance.modes["length"] < present["length"]))
-    for mode in deme.random.permutation(better)[:1]:
+    if not len(better) or deme.random.random() < _REORDERED:
+        scratch = new_scratch(instance)._replace(keys=deme.random.random(len(child.order)))
+        arrange(instance, child, FORWARD, scratch)
+    else:
+        mode = deme.random.choice(better)
         child.genes["mode"][owners[mode]] = mode - instance.tasks["first_mode"][owners[mode]]
     deme.spent -= 1  # It is part of the polishing, which is not counted.
     return int(strategy.add(deme, [child])[0])

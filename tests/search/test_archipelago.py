@@ -116,7 +116,8 @@ def test_an_epoch_with_no_time_still_gives_a_plan(portfolio):
     archipelago = new_search(portfolio)
     archipelago.accept(Worker(archipelago.briefing()).run(archipelago.ready(None)[0].payload, 0))
     archipelago.flush()
-    assert archipelago.evaluations == len(checked_plans(portfolio, archipelago)) == 1
+    assert len(checked_plans(portfolio, archipelago)) == 1
+    assert archipelago.evaluations == 2  # one to find it, and one to write it out
 
 
 def test_a_full_front_keeps_its_ends_and_drops_what_adds_least():
