@@ -1,5 +1,7 @@
 """How a round's evaluations are shared. A deme that earns more than one island may get runs on several."""
 
+import math
+
 import numpy as np
 
 from decoder.compiling.portable import exp
@@ -84,6 +86,16 @@ def deal(wanted: Array, islands: int, island: int) -> Shares:
     cuts = np.append(0, np.cumsum(wanted)) * islands / wanted.sum()
     own = np.diff(cuts.clip(island, island + 1))
     return {int(deme): float(own[deme]) for deme in np.flatnonzero(own > 1e-9)}
+
+
+def favour(shares: Shares, lags: dict[int, float], parameters: Parameters) -> Shares:
+    """The parts' fastest plan waits for the slowest part, so an island gives those that lag more of its effort."""
+    weights = {deme: share * lags[deme] * lags[deme] for deme, share in shares.items() if deme in lags}
+    total, moved = math.fsum(weights.values()), parameters.slowest_parts_effort
+    if not total:
+        return shares
+    spare = moved * math.fsum(shares[deme] for deme in weights)
+    return shares | {deme: (1 - moved) * shares[deme] + spare * weight / total for deme, weight in weights.items()}
 
 
 def divide(total: int, parts: Array) -> list[int]:

@@ -117,8 +117,9 @@ class PartRounds:
             assemblies = self._assemblies(agenda, combined, total, budget, front, islands)
             if _is_cheaper_whole(agenda, combined):
                 share = self._parameters.whole_ahead_effort
-            elif self._may_be_faster(agenda, budget, _whole_price(parts), int(combined.durations[0])):
-                share, top.longest = self._parameters.fast_end_effort, int(combined.durations[0])
+            else:
+                top.longest = int(combined.durations[0])
+                share = self._fast_end_share(agenda, budget, _whole_price(parts), top.longest)
         demes = [
             Assignment(deme=name, groups=part, evaluations=0, merged=merged, shortest=shortest, longest=longest)
             for part, name in zip(parts, map(part_name, parts), strict=True)
@@ -126,6 +127,7 @@ class PartRounds:
         ]
         sizes = [self._sizes[first:end].sum() for first, end in parts]
         wanted = np.append(np.multiply(sizes, (1 - share) / self._tasks), share)
+        lags = {number: max(0, own.merged[0][0] - shortest) for number, own in enumerate(demes) if shortest}
         dealt = [assemblies[island::islands] for island in range(islands)]
         prices = [sum(self._price(assembly) for assembly in own) for own in dealt]
         total = max(total, islands * max(prices))
@@ -133,18 +135,18 @@ class PartRounds:
         demes, sizes, work = [*demes, top], [*sizes, self._tasks * _whole_price(parts)], []
         for island, evaluations in enumerate(effort.divide(total, np.full(islands, 1 / islands))):
             tasks = max(0, evaluations - prices[island]) * self._tasks
-            shares = effort.deal(wanted, islands, island).items()
+            shares = effort.favour(effort.deal(wanted, islands, island), lags, self._parameters).items()
             assignments = [replace(demes[deme], evaluations=int(own * tasks / sizes[deme])) for deme, own in shares]
             work.append(Work(evaluations, assignments, dealt[island]))
         return work
 
-    def _may_be_faster(self, agenda: Agenda, budget: Budget, price: float, duration: int) -> bool:
-        """The whole is faster than the parts, or has not had a fair trial and the budget has room for one."""
+    def _fast_end_share(self, agenda: Agenda, budget: Budget, price: float, duration: int) -> float:
+        """For the whole, while it is faster than the parts or has not had a fair trial. Less with no room for one."""
         own, trial = agenda.archives.get(ONE_FLEET), self._parameters.whole_trial * self._tasks
-        has_room = (
-            budget.left is None or self._parameters.fast_end_effort * (budget.spent + budget.left) >= price * trial
-        )
-        return bool(own and own[0].duration < duration) or (has_room and agenda.ages.get(ONE_FLEET, 0) < trial)
+        share, is_faster = self._parameters.fast_end_effort, bool(own and own[0].duration < duration)
+        if budget.left is not None and share * (budget.spent + budget.left) < price * trial:
+            return is_faster * share / 3
+        return share if is_faster or agenda.ages.get(ONE_FLEET, 0) < trial else 0.0
 
     def _price(self, assembly: Assembly) -> int:
         return _ASSEMBLY_PRICE + assembly.polish * self._polishing_price

@@ -69,6 +69,9 @@ class Planner:
         self._parts.advance(agenda, budget, self.most_seeds())
         in_parts = agenda.stage < len(self._parts.stages)
         size = effort.round_size(self._tasks, islands, number, budget.left if in_parts else None, self._parameters)
+        seeds = len(agenda.seeds.get(part_name(WHOLE), []))
+        if seeds and not in_parts and number < agenda.stage_round + 2:
+            size = min(size, islands * seeds * self._parameters.seeded_epoch)
         total = min(size, most or math.inf)
         one_fleet = Assignment(deme=ONE_FLEET, polishes=False, evaluations=0, shortest=self._bound)
         if not in_parts:

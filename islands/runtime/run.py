@@ -168,7 +168,7 @@ class Run:
             raise Interrupted(self.signals.received, saved)
         if state.error:
             raise RunError(f"{state.error}\n{saved}".strip())
-        if not plans and state.rejected:
+        if not plans and state.checked.rejected:
             raise RunError("No plan of the front passed the checker. This is a bug; please report it.")
         if not plans:
             raise InfeasibleError(why_no_plan(self.problem, state.archipelago))

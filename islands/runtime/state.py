@@ -33,10 +33,6 @@ class RunState:
     def __post_init__(self) -> None:
         self.checked = CheckedFront(self.problem, self.archipelago, self.tally)
 
-    @property
-    def rejected(self) -> int:
-        return self.checked.rejected
-
     def check_optimum(self) -> None:
         """A plan ends a run as optimal only once it has passed the checker."""
         if self.archipelago.meets_bound:

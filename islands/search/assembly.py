@@ -8,7 +8,6 @@ from decoder.scheduling.generation.pools import new_pools
 from decoder.scheduling.instance import Instance
 from decoder.scheduling.parts import Part, Piece, cut_out, restricted, side_by_side
 from decoder.scheduling.schedule import new_schedule
-from decoder.scheduling.travel import with_trip_table
 from islands.search.messages import WHOLE, Grouping, Groups, Migrant
 
 
@@ -23,8 +22,8 @@ class Parts:
             of_tasks, (first, end) = np.frombuffer(self._grouping.of_tasks, "i4"), groups
             limits = self._grouping.lowest[first:end], self._grouping.highest[first:end]
             lowest, highest = np.array(limits, "i8").sum(axis=1)
-            part = cut_out(self._whole, np.flatnonzero((first <= of_tasks) & (of_tasks < end)), lowest, highest)
-            self._known[groups] = part._replace(instance=with_trip_table(part.instance))
+            tasks = np.flatnonzero((first <= of_tasks) & (of_tasks < end))
+            self._known[groups] = cut_out(self._whole, tasks, lowest, highest)
         return self._known[groups]
 
     def chromosome(self, migrant: Migrant, groups: Groups) -> Chromosome:

@@ -88,5 +88,5 @@ class Deme:
             if (own.genes["crew"] == ROUTED_CREW).any():
                 routes[place] = own.route_bounds.tobytes(), own.routes[: own.route_bounds[-1]].tobytes()
         self.experience.overspent = max(0, self.spent - self.assignment.evaluations)
-        arrays = {name: getattr(population, name).take(slots, axis=0).tobytes() for name in _STORED}
+        arrays = {name: memoryview(getattr(population, name).take(slots, axis=0).tobytes()) for name in _STORED}
         return DemeMemory(self.experience, routes=routes, **arrays)

@@ -48,13 +48,13 @@ class Experience(Struct):
 
 
 class DemeMemory(Struct):
-    """The living members, best first."""
+    """The living members, best first. Views save a copy of what can be many megabytes."""
 
     experience: Experience
-    members: bytes
-    orders: bytes
-    genes: bytes
-    levels: bytes
+    members: memoryview
+    orders: memoryview
+    genes: memoryview
+    levels: memoryview
     routes: dict[int, tuple[bytes, bytes]]
 
 

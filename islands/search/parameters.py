@@ -8,6 +8,7 @@ Range = tuple[float, float]
 class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     # Rounds and migration
     first_epoch_tasks: int = 300_000  # the tasks that an island places in its first epoch
+    seeded_epoch: int = 3  # evaluations a seed, in the two rounds before it is known which levels deserve the effort
     most_migrants: int = 16  # from a deme's own level, and as many from the levels next to it
     largest_epoch: float = 0.25  # the most of a round that one of a few islands gets, so that four cores stay busy
     even_effort: float = 0.1  # the share of a round that goes evenly to the levels, whatever they have earned
@@ -27,6 +28,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     whole_ahead_effort: float = 0.5  # for the whole, while that has cheaper ones
     whole_gains_from: int = 30  # evaluations a task
     whole_trial: float = 0.6  # evaluations a task, before its fastest plan is judged
+    slowest_parts_effort: float = 0.3  # of an island's, for the parts that hold back the fastest plan
     part_margin: float = 0.03  # Parts search this much beyond both ends of the combined front.
     # A part with no plan after this share of the budget, or so many evaluations a task, has too small a fleet.
     part_patience: tuple[float, int] = (0.25, 30)
@@ -38,6 +40,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     # NSGA-II for a trade-off
     population: tuple[int, int] = (8, 100)
     population_tasks: int = 120_000
+    vast_population: tuple[int, int] = (30_000, 5)  # from so many tasks, so many members, to spare memory
     part_population: int = 40
     all_parts_tasks: int = 800_000  # in the members of all parts together
     rule_built: int = 60

@@ -61,5 +61,7 @@ def new_strategy(kind: Kind, instance: Instance, method: str, parameters: Parame
     if kind == Kind.MAKESPAN:
         return MakespanStrategy(instance, parameters)
     size = int(np.clip(parameters.population_tasks // len(instance.tasks), *parameters.population))
+    if len(instance.tasks) >= parameters.vast_population[0]:
+        size = parameters.vast_population[1]
     strategy = GapFillingStrategy if kind == Kind.GAP_FILLING else RoutingStrategy
     return strategy(instance, parameters, size, only_duration_counts(instance))

@@ -41,6 +41,7 @@ class Worker:
     def __init__(self, briefing: bytes) -> None:
         self._briefing = decode(briefing, Briefing)
         self._instance = with_trip_table(instance_from_bytes(self._briefing.instance))
+        self._briefing.instance = b""  # It is large, and has been read.
         self._kind = self._briefing.kinds[0]
         self._parts = Parts(self._instance, self._briefing.grouping)
         self._part_strategy = functools.lru_cache(_MOST_STRATEGIES_KEPT)(self._new_part_strategy)
@@ -123,7 +124,7 @@ class Worker:
         return new_strategy(kind, self._instance, self._briefing.method, self._briefing.parameters)
 
     def _new_part_strategy(self, groups: Groups) -> Strategy:
-        instance, parameters = self._parts[groups].instance, self._briefing.parameters
+        instance, parameters = with_trip_table(self._parts[groups].instance), self._briefing.parameters
         fitting = (
             parameters.population_tasks // len(instance.tasks),
             parameters.all_parts_tasks // len(self._instance.tasks),

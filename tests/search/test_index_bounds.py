@@ -24,6 +24,7 @@ def refusing_negatives(method):
 for name in ("__getitem__", "__setitem__"):
     setattr(interpreting._Array, name, refusing_negatives(getattr(interpreting._Array, name)))
 
+from benchmarks.portfolios import portfolio
 from islands.search.parameters import Parameters
 from tests.search.driving import problem_of, search
 from tests.search.test_decoders import PROBLEMS
@@ -32,6 +33,8 @@ quick = Parameters(rule_built=3, population=(4, 4))
 for seed in range(3):
     problem = problem_of(**PROBLEMS[sys.argv[1]](seed, 7))
     assert search(problem, 40, method=sys.argv[2], islands=1, parameters=quick).evaluations == 40
+if sys.argv[1:] == ["priced", "best"]:  # large enough for decoding to be taken up part way
+    assert search(problem_of(**portfolio(30, 1)), 40, islands=1, parameters=quick).evaluations == 40
 """
 
 

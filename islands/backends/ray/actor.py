@@ -19,6 +19,7 @@ class Island:
 
         compile_kernels(briefing)
         self._worker = Worker(briefing)
+        gc.collect()
         gc.freeze()  # Or each full collection goes through numba's objects, and holds up the round.
         self._memory: bytes | None = None
         self._unsent_seconds = 0.0
