@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.compiling.jit import entry, inline
-from decoder.scheduling.instance import NONE, Array, as_bytes, record
+from decoder.scheduling.instance import NONE, Array, joined, record
 
 ARC = record(cost="f8", tail="i4", head="i4")
 NODE = record(flow="f8", arc="i4", parent="i4", depth="i4", child="i4", sibling="i4", prior="i4", upward="?")
@@ -46,13 +46,7 @@ def cheapest_flow(
 ) -> Flow:
     """The root takes or gives what is over. The flows returned are those of `arcs`."""
     root = len(supplies)
-    nodes, potentials, given, arcs = (
-        np.zeros(root + 1, NODE),
-        np.zeros(root + 1),
-        arcs,
-        np.empty(2 * root + len(arcs), ARC),
-    )
-    as_bytes(arcs[2 * root :])[:] = as_bytes(given)
+    nodes, potentials, arcs = np.zeros(root + 1, NODE), np.zeros(root + 1), joined([np.zeros(2 * root, ARC), arcs])
     _plant_tree(nodes, potentials, arcs, *(np.ascontiguousarray(own, float) for own in (supplies, to_root, from_root)))
     for _ in range(2 + 100 * len(nodes) // _PIVOTS_PER_CALL):
         stop = Stop(_pivot(nodes, potentials, arcs, tolerance, _PIVOTS_PER_CALL)) if in_time() else Stop.OUT_OF_TIME

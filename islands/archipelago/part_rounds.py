@@ -72,9 +72,8 @@ class PartRounds:
         unseen = sum(order.evaluations for orders in agenda.rounds for order in orders)
         share, per_task = parameters.parts_judged
         if budget.spent - unseen > share * (budget.spent + left) or spent - unseen >= per_task * size:
-            is_whole_due |= _is_cheaper_whole(
-                agenda, self._combined(agenda, parts, is_whole=True), parameters.parts_may_trail
-            )
+            combined = self._combined(agenda, parts, is_whole=True)
+            is_whole_due |= _is_cheaper_whole(agenda, combined, parameters.parts_may_trail)
         if is_whole_due or (spent >= parameters.part_evaluations_per_task * size and left > spent / 4):
             stage = len(self.stages) if is_whole_due else agenda.stage + 1
             seeds = {}

@@ -30,10 +30,8 @@ def polished_plans(strategy: Strategy, deme: Deme, front: Callable[[], list[Poin
     members, own, tasks = deme.population.members, deme.experience, len(strategy.instance.tasks)
     price = _TINY_PRICE if tasks <= _TINY else _price(tasks)
     credit = -tasks / _TASKS_PER_EVALUATION_OF_DELAY if own.credit is None else own.credit
-    (least, most), earned = (
-        strategy.parameters.polishing_effort,
-        strategy.parameters.polishing_effort_per_saving * own.saving,
-    )
+    least, most = strategy.parameters.polishing_effort
+    earned = strategy.parameters.polishing_effort_per_saving * own.saving
     credit += min(least + earned, most if tasks > _TINY else least) * deme.spent
     while credit > 0 and deme.in_time() and not deme.least_violation():
         slot = None if tasks <= _TINY and deme.random.random() < _MUTANTS else _most_promising(deme, front())

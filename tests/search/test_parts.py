@@ -8,6 +8,7 @@ from benchmarks.joined import joined_portfolio
 from benchmarks.portfolios import portfolio
 from decoder.scheduling.encoding import encode
 from decoder.scheduling.instance import highest_limits
+from islands.archipelago.effort import favour
 from islands.archipelago.grouping import group_projects, stages
 from islands.search.messages import Grouping
 from islands.search.parameters import Parameters
@@ -45,6 +46,22 @@ def test_parts_give_cheaper_plans_than_the_whole_for_the_same_work():
     problem = problem_of(**joined_portfolio("joined-600"))
     fastest, cost = standing(points(problem, 15_000), points(problem, 15_000, parameters=NO_PARTS))
     assert cost < 0.995 and fastest < 1.1
+
+
+def test_parts_that_lag_get_more_of_their_island_and_the_whole_keeps_its_share():
+    shares = favour({0: 0.2, 1: 0.2, 2: 0.2, 9: 0.4}, {0: 0, 1: 1, 2: 4, 3: 9}, Parameters())
+    assert 0.1 < shares[0] < shares[1] < 0.2 < shares[2] and shares[9] == 0.4
+    assert sum(shares.values()) == pytest.approx(1)
+
+
+def test_varying_the_best_rules_builds_better_first_plans_than_random_rules_alone():
+    problem = problem_of(**portfolio(1000, 1))
+
+    def built(seed, share):
+        parameters = Parameters(part_tasks=10**9, rule_built=200, polishing=False, varied_rules=share)
+        return points(problem, 200, seed=seed, islands=1, parameters=parameters)
+
+    assert np.mean([standing(built(seed, 0.85), built(seed, 0)).cost for seed in range(3)]) < 0.995
 
 
 @pytest.mark.parametrize("seed", range(10))
