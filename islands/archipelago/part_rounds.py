@@ -120,7 +120,9 @@ class PartRounds:
                 top.longest = int(combined.durations[0])
                 share = self._fast_end_share(agenda, budget, _whole_price(parts), top.longest)
         demes = [
-            Assignment(deme=name, groups=part, evaluations=0, merged=merged, shortest=shortest, longest=longest)
+            Assignment(
+                deme=name, groups=part, polishes=False, evaluations=0, merged=merged, shortest=shortest, longest=longest
+            )
             for part, name in zip(parts, map(part_name, parts), strict=True)
             for merged in [points_of(agenda.archives.get(name, []))]
         ]

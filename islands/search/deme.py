@@ -28,12 +28,17 @@ class Deme:
         self.rng = random.integers(2**63, size=1).astype("u8")
         self.experience = Experience()
         self.living = self.spent = 0
+        self._began = time.monotonic()
 
     def in_time(self) -> bool:
         return time.monotonic() < self._stop_at
 
     def seconds_left(self) -> float:
         return self._stop_at - time.monotonic()
+
+    def must_polish(self, share: float) -> bool:
+        """Whether the time left is no more than this share of the time that the deme has had."""
+        return bool(self.living) and self.seconds_left() <= share * (time.monotonic() - self._began)
 
     def left(self) -> int:
         """Evaluations. However short the time, a new deme gets to make one."""

@@ -9,7 +9,7 @@ from decoder.scheduling.schedule import Outline, outline_in
 from islands.search.deme import Deme
 from islands.search.dominance import Point, extends, staircase
 from islands.search.messages import WHOLE, Find, Migrant, Report
-from islands.search.polishing import polished_plans
+from islands.search.polishing import polished_plans, polishing_share
 from islands.search.population import MISFIT
 from islands.search.strategy import Strategy
 
@@ -36,7 +36,7 @@ class Elites:
     def collect(self, strategy: Strategy, deme: Deme) -> None:
         assignment, members = deme.assignment, deme.population.members
         is_whole = assignment.groups == WHOLE
-        if strategy.polishes and is_whole and assignment.polishes:
+        if polishing_share(strategy, deme):
             for outline in polished_plans(strategy, deme, lambda: self._front):
                 self.offer(outline, assignment.deme)
         best = deme.best()

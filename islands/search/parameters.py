@@ -53,6 +53,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     polishing: bool = True
     polishing_effort: Range = (0.05, 0.5)  # of a deme's time: more by so many times the share that it has lately saved
     polishing_effort_per_saving: float = 10
+    seeded_saving: float = 0.03  # what it is first expected to save in a deme that begins from others' plans
 
     # Annealing. Heats are shares of the mean cost of a task.
     heat: Range = (0.03, 0.16)

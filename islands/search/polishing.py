@@ -26,13 +26,20 @@ def _price(tasks: int) -> int:
     return int(200 + 7000 / tasks + tasks / 25)
 
 
+def polishing_share(strategy: Strategy, deme: Deme) -> float:
+    """Of the time spent breeding."""
+    if not (strategy.polishes and deme.assignment.polishes):
+        return 0.0
+    least, most = strategy.parameters.polishing_effort
+    earned = strategy.parameters.polishing_effort_per_saving * deme.experience.saving
+    return min(least + earned, most if len(strategy.instance.tasks) > _TINY else least)
+
+
 def polished_plans(strategy: Strategy, deme: Deme, front: Callable[[], list[Point]]) -> Iterator[Outline]:
     members, own, tasks = deme.population.members, deme.experience, len(strategy.instance.tasks)
     price = _TINY_PRICE if tasks <= _TINY else _price(tasks)
     credit = -tasks / _TASKS_PER_EVALUATION_OF_DELAY if own.credit is None else own.credit
-    least, most = strategy.parameters.polishing_effort
-    earned = strategy.parameters.polishing_effort_per_saving * own.saving
-    credit += min(least + earned, most if tasks > _TINY else least) * deme.spent
+    credit += polishing_share(strategy, deme) * deme.spent
     while credit > 0 and deme.in_time() and not deme.least_violation():
         slot = None if tasks <= _TINY and deme.random.random() < _MUTANTS else _most_promising(deme, front())
         if slot is None and tasks > _TINY:

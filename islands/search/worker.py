@@ -28,6 +28,7 @@ from islands.search.messages import (
     decode,
     encode,
 )
+from islands.search.polishing import polishing_share
 from islands.search.repair import repair
 from islands.search.strategies import new_strategy
 from islands.search.strategy import Strategy
@@ -83,10 +84,14 @@ class Worker:
         if seeds := assignment.seeds or ([] if deme.living else order.seeds):
             self._admit(strategy, deme, seeds)
             deme.experience.seeded = True
+            if not assignment.age:
+                deme.experience.saving = strategy.parameters.seeded_saving
         migrants = assignment.migrants[: int(deme.left() * _MIGRANTS_SHARE)]
         report.accepted += self._admit(strategy, deme, migrants)
         report.senders += [migrant.island for migrant in migrants]
-        while deme.left():
+        # Where the clock ends an epoch, its gains would otherwise stay behind the polished plans of the front.
+        reserve = polishing_share(strategy, deme)
+        while deme.left() and not deme.must_polish(reserve):
             strategy.breed(deme)
             strategy.select(deme)
         elites.collect(strategy, deme)

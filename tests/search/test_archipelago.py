@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from islands.archipelago.migration import neighbours
 from islands.archipelago.partition import Block
 from islands.archipelago.rounds import Archipelago
 from islands.search.dominance import staircase
+from islands.search.messages import Envelope, Report, decode
 from islands.search.parameters import Parameters
 from islands.search.worker import Worker
 from tests.random_dated_problems import random_dated_problem
@@ -110,6 +113,17 @@ def test_parts_and_islands_all_get_the_same_work(parts, islands):
     assert [sum(own.get(part, 0) for own in shares) for part in range(parts)] == pytest.approx(
         [islands / parts] * parts
     )
+
+
+def test_a_deme_stops_breeding_while_there_is_still_time_to_polish(portfolio, monkeypatch):
+    clock = itertools.count(0.0)  # a second passes at each look
+    monkeypatch.setattr("time.monotonic", lambda: next(clock))
+    polished = []
+    monkeypatch.setattr("islands.search.polishing.polish", lambda _, outline, __: polished.append(1) or outline)
+    archipelago = new_search(portfolio)
+    worker = Worker(archipelago.briefing())
+    report = decode(decode(worker.run(archipelago.ready(None)[0].payload, 150), Envelope).content, Report)
+    assert report.evaluations < 100 and polished
 
 
 def test_an_epoch_with_no_time_still_gives_a_plan(portfolio):
