@@ -21,7 +21,8 @@ ONE_FLEET = "one fleet"  # the deme of the whole, at any level, that races the p
 _PART = "groups"
 # Islands are kept equally busy by these measured prices, in evaluations of all parts.
 _ASSEMBLY_PRICE, _POLISHING_PRICE, _TASKS_PER_POLISHING_PRICE = 16, 100, 80
-_WHOLE_PRICE_POWER = 0.37  # of the number of parts: a task of the whole has more sources to choose from
+# Of the number of parts, as a task of the whole has more sources to choose from. Too low a price would hold up all.
+_WHOLE_PRICE_POWER = 0.48
 _LEAST_ROUND = 400  # for less, taking up each part would cost more than searching it
 _FEWEST_POLISHED = 8  # Fewer polished plans would hide the plans between them for less than they save.
 

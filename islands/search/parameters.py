@@ -24,7 +24,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     part_evaluations_per_task: int = 3000  # after so many, parts merge into larger ones
     parts_merged: int = 3
     whole_effort: float = 0.25  # the end of a known budget that goes to the whole, where that is small enough to gain
-    fast_end_effort: float = 0.33  # for the whole, while that has faster plans than the parts
+    fast_end_effort: float = 0.37  # for the whole, while that has faster plans than the parts
     whole_ahead_effort: float = 0.5  # for the whole, while that has cheaper ones
     whole_gains_from: int = 30  # evaluations a task
     whole_trial: float = 0.6  # evaluations a task, before its fastest plan is judged
