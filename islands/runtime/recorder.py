@@ -32,7 +32,7 @@ class Recorder:
         self._documents = Documents(state.problem)
         self._front = state.checked
         self._files = FrontFiles(folder, self._documents, self._describe) if folder else None
-        self._post_pace, self._status_pace = Pace(_POST_SHARE), Pace(_STATUS_SHARE)
+        self._post_pace, self._status_pace = Pace(_POST_SHARE, turns=3), Pace(_STATUS_SHARE)
         self._checkpoint_pace = Pace(_CHECKPOINT_SHARE)
         self._front_pace = Pace(_FRONT_SHARE, expected_cost=2 * self._front.seconds_per_plan)
         self._failing: set[str] = set()

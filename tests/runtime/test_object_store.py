@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import signal
 import time
 import uuid
 
@@ -62,9 +63,17 @@ def test_a_killed_job_is_retried_with_the_same_arguments(command, unbroken, aws,
     problem, out = f"{bucket}/site.json", f"{bucket}/run"
     s3.put_file(str(ROOT / "examples/portfolio-120.json"), problem)
     options = ("--out", out, "--resume", "--backend", "local", "--checkpoint-interval", 0.1, *WATCHED)
-    run = command("solve", problem, *unbroken.solve[2:], *options, env=user_environment() | aws)
-    run.until_evaluations(unbroken.budget // 2)
+    job, environment = ("solve", problem, *unbroken.solve[2:], *options), user_environment() | aws
+    run = command(*job, env=environment)
+    run.until_evaluations()
+    run.process.terminate()
+    run.ends_with(143)
+    saved = read_status(out)["evaluations"]
+
+    run = command(*job, env=environment)
+    assert run.until_evaluations(0)["evaluations"] >= saved > 0
     run.process.kill()
+    run.ends_with(-signal.SIGKILL)
 
     settings = islands.Settings(backend="local", evaluations=unbroken.budget, islands=3, seed=5)
     assert islands.solve(problem, out, settings, resume=True).plans == unbroken.plans

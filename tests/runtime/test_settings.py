@@ -54,9 +54,24 @@ def test_only_a_run_without_limits_gets_the_default_ones():
     assert StopRules.of(Settings(evaluations=5)) == StopRules(evaluations=5)
 
 
-def test_a_costly_chore_waits_for_its_share_and_never_overruns_the_limit(monkeypatch):
-    now = [0.0]
-    monkeypatch.setattr("islands.runtime.pacing.time", type("Clock", (), {"monotonic": lambda: now[0]}))
+@pytest.fixture
+def now(monkeypatch):
+    seconds = [0.0]
+    monkeypatch.setattr("islands.runtime.pacing.time", type("Clock", (), {"monotonic": lambda: seconds[0]}))
+    return seconds
+
+
+def test_a_short_chore_is_put_off_only_when_it_is_slow_again_and_again(now):
+    pace, due = Pace(share=0.005, turns=3), []
+    for seconds in (0.05, 0.001, 0.05, 0.05, 0.05):
+        with pace.turn():
+            now[0] += seconds
+        now[0] += 0.3
+        due.append(pace.is_due(interval=0.25))
+    assert due == [True, True, True, True, False]
+
+
+def test_a_costly_chore_waits_for_its_share_and_never_overruns_the_limit(now):
     pace = Pace(share=0.02)
     assert pace.is_due(interval=1)
     with pace.turn():
