@@ -43,6 +43,7 @@ class Experience(Struct):
     exact_owed: float = 0.0  # evaluations, to choosing modes exactly
     exact_success: float = 1.0
     deadlines_tried: list[int] = []
+    modes_tried: list[tuple[int, float, int]] = []  # each on the member of this duration and cost
     saving: float = 0.01  # the share of a plan's cost that polishing has lately saved
     credit: float | None = None  # the evaluations' worth of time that polishing may take
 
