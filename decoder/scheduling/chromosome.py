@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.compiling.jit import inline, kernel
-from decoder.scheduling.instance import NONE, Array, Instance, Row, as_bytes, most_draws, record
+from decoder.scheduling.instance import NONE, Array, Instance, Row, as_bytes, copy_rows, most_draws, record
 
 # Where a task looks first for its resources: nowhere, the unit before it, the unit that finished last, or its route.
 ANY_CREW, KEEP_CREW, ONE_CREW, ROUTED_CREW = 0, 1, 2, 3
@@ -66,21 +66,16 @@ def from_bytes(instance: Instance, data: bytes) -> Chromosome:
 @kernel
 def copy_genes(source: Chromosome, target: Chromosome) -> None:
     """All but the routes."""
-    for task in range(len(source.order)):
-        target.order[task] = source.order[task]
-    for task in range(len(source.order)):
-        target.genes[task] = source.genes[task]
-    for resource in range(len(source.levels)):
-        target.levels[resource] = source.levels[resource]
+    copy_rows(source.order, target.order, len(source.order))
+    copy_rows(source.genes, target.genes, len(source.genes))
+    copy_rows(source.levels, target.levels, len(source.levels))
 
 
 @inline
 def copy_routes(source: Chromosome, target: Chromosome) -> None:
     if source.route_bounds[-1] or target.route_bounds[-1]:
-        for task in range(len(source.route_bounds)):
-            target.route_bounds[task] = source.route_bounds[task]
-        for index in range(source.route_bounds[-1]):
-            target.routes[index] = source.routes[index]
+        copy_rows(source.route_bounds, target.route_bounds, len(source.route_bounds))
+        copy_rows(source.routes, target.routes, source.route_bounds[-1])
 
 
 @inline

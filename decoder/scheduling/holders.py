@@ -25,10 +25,15 @@ def arrival_from(instance: Instance, resource: int, holder: Row, travel: int) ->
 
 @inline
 def find_holder(schedule: Schedule, resource: int, task: int) -> int:
+    holder = _last_place(schedule, resource, task)
+    return holder if holder != NONE and schedule.holders[holder].units else NONE
+
+
+@inline
+def _last_place(schedule: Schedule, resource: int, task: int) -> int:
     holder, stock = schedule.holder_of[task, resource], schedule.stocks[resource]
-    if not stock.first_holder < holder < stock.end_holder:
-        return NONE
-    return holder if schedule.holders[holder].task == task and schedule.holders[holder].units else NONE
+    is_listed = stock.first_holder < holder < stock.end_holder and schedule.holders[holder].task == task
+    return holder if is_listed else NONE
 
 
 @inline
@@ -77,6 +82,7 @@ def take_offers(instance: Instance, schedule: Schedule, resource: int, count: in
     for index in range(count):
         offer = schedule.offers[index]
         last = max(last, take(instance, schedule, resource, offer.holder, NEVER, offer.travel, offer.fare))
+        schedule.stocks[resource].emptied += schedule.holders[offer.holder].units == 0
     return last
 
 
@@ -123,15 +129,12 @@ def last_free_by(schedule: Schedule, resource: int, time: int) -> int:
 
 @inline
 def place(instance: Instance, schedule: Schedule, task: int, start: int) -> None:
-    """Starts a task whose draws are chosen, drops the holders that it has emptied, and makes it one."""
+    """Starts a task whose draws are chosen, and makes it a holder."""
     slot = schedule.slots[task]
     mode, slot.end_draw = instance.modes[slot.mode], schedule.totals[0].draws
     set_start(instance, schedule.edges, task, mode, start)
     for index in range(slot.first_draw, slot.end_draw):
-        draw = schedule.draws[index]
-        draw.to = task
-        if draw.source >= 0:
-            _drop_if_empty(schedule, draw.resource, draw.source)
+        schedule.draws[index].to = task
     for index in range(mode.first_need, mode.end_need):
         add_holder(instance, schedule, task, instance.needs[index].resource, instance.needs[index].units)
 
@@ -146,10 +149,20 @@ def add_holder(instance: Instance, schedule: Schedule, task: int, resource: int,
 
 
 @inline
-def _drop_if_empty(schedule: Schedule, resource: int, task: int) -> None:
-    holder, stock = schedule.holder_of[task, resource], schedule.stocks[resource]
-    # A task can draw twice from one holder, which is then gone the second time.
-    if schedule.holders[holder].units or holder >= stock.end_holder or schedule.holders[holder].task != task:
+def drop_emptied(schedule: Schedule, task: int) -> None:
+    """The holders that a task has drawn the last units from, once its draws are all chosen."""
+    for index in range(schedule.slots[task].first_draw, schedule.totals[0].draws):
+        draw = schedule.draws[index]
+        holder = _last_place(schedule, draw.resource, draw.source) if draw.source >= 0 else NONE
+        if holder != NONE:  # A task can draw twice from one holder, which is then gone the second time.
+            drop_if_empty(schedule, draw.resource, holder)
+
+
+@inline
+def drop_if_empty(schedule: Schedule, resource: int, holder: int) -> None:
+    """This may move another of the newest holders to its place."""
+    stock = schedule.stocks[resource]
+    if schedule.holders[holder].units or holder == stock.first_holder:
         return
     if holder < stock.end_sorted:
         stock.emptied += 1

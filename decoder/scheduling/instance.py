@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import msgpack
 import numpy as np
 
+from decoder.compiling.jit import inline
 from decoder.scheduling.time import CalendarTable
 
 # Compiled code reads records by attribute, which numpy's own types cannot express.
@@ -28,6 +29,12 @@ def record(**fields: str) -> np.dtype:
 def as_bytes(array: Array) -> Array:
     """A view for copying. numpy copies records field by field, which takes many times as long."""
     return array.view("u1")
+
+
+@inline
+def copy_rows(source: Array, target: Array, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]
 
 
 def joined(arrays: list[Array]) -> Array:

@@ -109,12 +109,13 @@ def hold_back(instance: Instance, order: Array, schedule: Schedule) -> float:
     if len(instance.back_links):
         _bound_by_back_links(instance, schedule)
     saved = 0.0
+    _add_pushes(instance, schedule)
     for project in range(len(schedule.spans)):
         schedule.spans[project].first = instance.as_of if instance.projects[project].under_way else NEVER
     for position in range(len(order) - 1, -1, -1):
         task = order[position]
         slot, row = schedule.slots[task], instance.tasks[task]
-        span, push = schedule.spans[row.project], _settle_push(instance, schedule, slot)
+        span, push, slot.push = schedule.spans[row.project], slot.push, 0.0
         if push >= -1e-9 and not row.started and latest[2 * task + 1] > edges[2 * task + 1]:
             start = latest_start(instance, outline, latest, task, span.last if row.project else NEVER)
             if start > edges[2 * task]:
@@ -126,16 +127,13 @@ def hold_back(instance: Instance, order: Array, schedule: Schedule) -> float:
 
 
 @inline
-def _settle_push(instance: Instance, schedule: Schedule, slot: Row) -> float:
-    """What idle cost gains for each tick that a task is held back. Its own waits are passed on to its sources."""
-    push, slot.push = slot.push, 0.0
-    for index in range(slot.first_draw, slot.end_draw):
+def _add_pushes(instance: Instance, schedule: Schedule) -> None:
+    """What idle cost gains for each tick that a task is held back: its units wait less after it, and more before."""
+    for index in range(schedule.totals[0].draws):
         draw = schedule.draws[index]
-        if draw.way == DIRECT:
-            rate = draw.units * instance.resources[draw.resource].idle_rate
-            push -= rate
-            schedule.slots[draw.source].push += rate
-    return push
+        rate = draw.units * (draw.way == DIRECT) * instance.resources[draw.resource].idle_rate
+        schedule.slots[draw.to].push -= rate
+        schedule.slots[max(0, draw.source)].push += rate
 
 
 @kernel

@@ -25,6 +25,7 @@ class Deme:
         self.population, self.assignment, self.random, self._stop_at = population, assignment, random, stop_at
         all_levels = instance.resources["lowest_level"], instance.resources["highest_level"]
         self.block = np.array(assignment.block or all_levels, "i8")
+        self.merged = np.array(assignment.merged, float)
         self.rng = random.integers(2**63, size=1).astype("u8")
         self.experience = Experience()
         self.living = self.spent = 0
@@ -58,7 +59,7 @@ class Deme:
         return first[members["duration"][first].argsort(kind="stable")]
 
     def free_slots(self, count: int) -> Array:
-        return np.flatnonzero(~self.population.members["alive"])[:count].astype("i4")
+        return (~self.population.members["alive"]).nonzero()[0][:count].astype("i4")
 
     def chromosome(self, slot: int) -> Chromosome:
         return chromosome_at(self.population, slot)

@@ -15,7 +15,7 @@ Item = TypeVar("Item")
 
 @also_inline
 def is_cheaper(cost: float, than: float) -> bool:
-    return cost < than and np.floor(100 * cost + 0.5) < np.floor(100 * than + 0.5)
+    return cost < than and (cost + 0.02 < than or np.floor(100 * cost + 0.5) < np.floor(100 * than + 0.5))
 
 
 @also_inline
@@ -27,9 +27,12 @@ def covers(duration: float, cost: float, other_duration: float, other_cost: floa
 def undominated(items: Iterable[Item], point: Callable[[Item], Point], most: int) -> list[Item]:
     """By rising duration; of equals, the first. Beyond `most`, those that add the least hypervolume go."""
     kept: list[Item] = []
-    for item in sorted(items, key=lambda item: point(item)[0]):
-        if not kept or is_cheaper(point(item)[1], point(kept[-1])[1]):
-            kept[len(kept) - (bool(kept) and point(kept[-1])[0] == point(item)[0]) :] = [item]
+    last: Point | None = None
+    for own, item in sorted(((point(item), item) for item in items), key=lambda pair: pair[0][0]):
+        if not last or is_cheaper(own[1], last[1]):
+            kept[len(kept) - bool(last and last[0] == own[0]) :], last = [item], own
+    if len(kept) <= most:
+        return kept
     points = np.array([point(item) for item in kept])
     while len(kept) > most:
         least = 1 + int(np.argmin(np.diff(points[1:, 0]) * -np.diff(points[:-1, 1])))

@@ -7,7 +7,7 @@ from decoder.scheduling.generation.gap_filling import Packer
 from decoder.scheduling.generation.pools import Pools
 from decoder.scheduling.generation.published import decode_as_published
 from decoder.scheduling.generation.serial import decode, set_sequence
-from decoder.scheduling.holders import find_holder, place, shortlist, take, take_offers, trip_to
+from decoder.scheduling.holders import drop_emptied, find_holder, place, shortlist, take, take_offers, trip_to
 from decoder.scheduling.instance import NEVER, NONE, Instance
 from decoder.scheduling.ordering import Scratch, sort_by_key
 from decoder.scheduling.pricing import measure, price
@@ -48,6 +48,7 @@ def hand_over(instance: Instance, chromosome: Chromosome, schedule: Schedule, pa
                 _draw_booked_units(instance, schedule, packer, resource, task)
             else:
                 _draw_free_units(instance, schedule, resource, instance.needs[index].units, task)
+        drop_emptied(schedule, task)
         place(instance, schedule, task, schedule.edges[2 * task])
     measure(instance, outline_in(schedule))
     price(instance, outline_in(schedule))

@@ -17,6 +17,7 @@ from decoder.scheduling.generation.absences import (
     room_in,
 )
 from decoder.scheduling.generation.ways import WAY, Pools, await_preferred, list_ways, units_of
+from decoder.scheduling.holders import drop_emptied
 from decoder.scheduling.instance import NEVER, NONE, Instance, Row, most_draws
 from decoder.scheduling.schedule import AWAY, FIRST_STATION, Schedule
 from decoder.scheduling.time import before, span_from, start_to_finish_by
@@ -84,6 +85,7 @@ def _draw(pools: Pools, instance: Instance, chromosome: Chromosome, schedule: Sc
                 retry = _take_cheapest(pools, instance, schedule, slot, need, count, start, heeds_absences)
         if retry == start:
             _narrow_window(pools, instance, schedule, task, start, finish, heeds_absences)
+            drop_emptied(schedule, task)
             return start
         _give_back(pools, instance, schedule, slot)
         start, heeds_absences = (ready, False) if retry == NEVER else (retry, heeds_absences)

@@ -2,7 +2,7 @@
 
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.chromosome import Chromosome
-from decoder.scheduling.holders import place, shortlist, take_offers, trip_to
+from decoder.scheduling.holders import drop_emptied, place, shortlist, take_offers, trip_to
 from decoder.scheduling.instance import FORWARD, NONE, Instance
 from decoder.scheduling.pricing import measure, price
 from decoder.scheduling.schedule import Schedule, choose_lane, clear, open_slot, outline_in, start_by_links
@@ -30,6 +30,7 @@ def decode_as_published(instance: Instance, chromosome: Chromosome, schedule: Sc
             if schedule.lanes[lane] != NONE:
                 start = max(start, schedule.edges[2 * schedule.lanes[lane] + 1])
             schedule.lanes[lane] = task
+        drop_emptied(schedule, task)
         place(instance, schedule, task, start)
     measure(instance, outline_in(schedule))
     price(instance, outline_in(schedule))

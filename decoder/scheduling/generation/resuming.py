@@ -10,10 +10,10 @@ import numpy as np
 from decoder.compiling.jit import inline
 from decoder.scheduling.chromosome import GENE, Chromosome, are_alike
 from decoder.scheduling.holders import add_holder, find_holder
-from decoder.scheduling.instance import NONE, Array, Instance, most_draws
+from decoder.scheduling.instance import NONE, Array, Instance, copy_rows, most_draws
 from decoder.scheduling.schedule import DRAW, POOL, SLOT, Schedule, clear
 
-_FEWEST_TASKS, _FEWEST_SKIPPED = 24, 4  # For fewer, copying takes longer than placing.
+_FEWEST_TASKS, _FEWEST_SKIPPED = 16, 3  # For fewer, copying takes longer than placing.
 
 
 class Decoded(NamedTuple):
@@ -39,7 +39,7 @@ def new_decoded(instance: Instance) -> Decoded:
         np.zeros(len(instance.resources), "i8"),
         np.zeros(2 * tasks, "i8"),
         np.zeros(tasks, SLOT),
-        np.zeros(4 * most_draws(instance), DRAW),
+        np.zeros(4 * most_draws(instance) if tasks else 0, DRAW),
         np.zeros(1, "i8"),
     )
 
@@ -50,12 +50,12 @@ def remember(chromosome: Chromosome, schedule: Schedule, decoded: Decoded) -> No
     if len(decoded.order) == 0:
         return
     order, count = schedule.sequence, schedule.totals[0].draws
-    _copy(order, decoded.order, len(order))
-    _copy(chromosome.genes, decoded.genes, len(order))
-    _copy(chromosome.levels, decoded.levels, len(decoded.levels))
-    _copy(schedule.early_edges, decoded.edges, len(decoded.edges))
-    _copy(schedule.slots, decoded.slots, len(order))
-    _copy(schedule.draws, decoded.draws, count)
+    copy_rows(order, decoded.order, len(order))
+    copy_rows(chromosome.genes, decoded.genes, len(order))
+    copy_rows(chromosome.levels, decoded.levels, len(decoded.levels))
+    copy_rows(schedule.early_edges, decoded.edges, len(decoded.edges))
+    copy_rows(schedule.slots, decoded.slots, len(order))
+    copy_rows(schedule.draws, decoded.draws, count)
     for resource in range(len(schedule.stocks)):
         for index in range(schedule.stocks[resource].first_holder, schedule.stocks[resource].end_holder):
             holder, rest = schedule.holders[index], decoded.draws[count]
@@ -73,9 +73,9 @@ def resume(instance: Instance, chromosome: Chromosome, schedule: Schedule, decod
         return 0
     draws = decoded.slots[order[placed - 1]].end_draw
     clear(instance, schedule)
-    _copy(decoded.edges, schedule.edges, len(decoded.edges))
-    _copy(decoded.slots, schedule.slots, len(order))
-    _copy(decoded.draws, schedule.draws, draws)
+    copy_rows(decoded.edges, schedule.edges, len(decoded.edges))
+    copy_rows(decoded.slots, schedule.slots, len(order))
+    copy_rows(decoded.draws, schedule.draws, draws)
     schedule.totals[0].draws = draws
     for position in range(placed if len(schedule.lanes) else 0):
         lane = schedule.slots[order[position]].lane
@@ -111,9 +111,3 @@ def _give_back(instance: Instance, schedule: Schedule, task: int, resource: int,
         add_holder(instance, schedule, task, resource, units)
     else:
         schedule.holders[holder].units += units
-
-
-@inline
-def _copy(source: Array, target: Array, count: int) -> None:
-    for index in range(count):
-        target[index] = source[index]

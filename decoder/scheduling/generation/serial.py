@@ -7,6 +7,7 @@ from decoder.scheduling.chromosome import ANY_CREW, ONE_CREW, ROUTED_CREW, Chrom
 from decoder.scheduling.generation.pools import Pools, draw_by_pool_rules, needs_pool_rules, restock
 from decoder.scheduling.holders import (
     arrival_from,
+    drop_if_empty,
     find_holder,
     last_free_by,
     place,
@@ -16,11 +17,10 @@ from decoder.scheduling.holders import (
     take_offers,
     trip_to,
 )
-from decoder.scheduling.instance import FORWARD, NEVER, NONE, Array, Instance, Row
+from decoder.scheduling.instance import FORWARD, NEVER, NONE, Array, Instance, Row, copy_rows
 from decoder.scheduling.off_hire import choose_ways
 from decoder.scheduling.pricing import (
     LEAST_IDLE_RATE,
-    add_draw,
     add_draws,
     add_task,
     close_account,
@@ -53,13 +53,13 @@ def decode(instance: Instance, chromosome: Chromosome, placed: int, schedule: Sc
         _place_all(instance, chromosome, order, placed, schedule, pools, turn > 0)
         if len(instance.back_links):
             settle(instance, order, schedule)
-        for edge in range(len(schedule.edges)):
-            schedule.early_edges[edge] = schedule.edges[edge]
+        copy_rows(schedule.edges, schedule.early_edges, len(schedule.edges))
         if not (len(instance.back_links) and len(instance.absences) and _is_pushed_into_absence(instance, schedule)):
             break
     outline, is_priced = outline_in(schedule), _prices_as_it_goes(instance.calendars, instance)
     if is_priced:
         note_duration(outline)
+        add_draws(instance, outline)
     else:
         measure(instance, outline)
     saved = hold_back(instance, order, schedule) if instance.delay_can_pay else 0.0
@@ -81,8 +81,7 @@ def _prices_as_it_goes(table: Table, instance: Instance) -> bool:
 def set_sequence(instance: Instance, chromosome: Chromosome, schedule: Schedule) -> None:
     """Work that is under way goes on before any other takes its crews."""
     if instance.going_on == 0:
-        for position in range(len(chromosome.order)):
-            schedule.sequence[position] = chromosome.order[position]
+        copy_rows(chromosome.order, schedule.sequence, len(chromosome.order))
         return
     first, rest = 0, instance.going_on
     for task in chromosome.order:
@@ -119,7 +118,6 @@ def _place_all(
     if _prices_as_it_goes(instance.calendars, instance):
         for position in range(placed):
             add_task(instance, outline_in(schedule), order[position])
-        add_draws(instance, outline_in(schedule))
     for position in range(placed, len(order)):
         task = order[position]
         row, gene, slot = instance.tasks[task], chromosome.genes[task], schedule.slots[task]
@@ -145,8 +143,6 @@ def _place_all(
         place(instance, schedule, task, start)
         if _prices_as_it_goes(instance.calendars, instance):
             add_task(instance, outline_in(schedule), task)
-            for index in range(slot.first_draw, slot.end_draw):
-                add_draw(instance, outline_in(schedule), schedule.draws[index])
 
 
 @inline
@@ -161,6 +157,7 @@ def _keep_crew(instance: Instance, schedule: Schedule, task: Row, mode: Row, kep
         if holder != NONE:
             travel, fare = trip_to(instance, resource, schedule.holders[holder], task)
             start = max(start, take(instance, schedule, resource, holder, NEVER, travel, fare))
+            drop_if_empty(schedule, resource, holder)
         short |= stock.missing > 0
     return start, short
 
@@ -184,6 +181,7 @@ def _follow_route(
             missing -= stock.missing
             start = max(start, take(instance, schedule, route.resource, holder, route.units, travel, fare))
             missing += stock.missing
+            drop_if_empty(schedule, route.resource, holder)
     return start, missing > 0
 
 
@@ -207,7 +205,7 @@ def _find_others(instance: Instance, schedule: Schedule, task: Row, mode: Row, g
 def _earliest_supply(instance: Instance, schedule: Schedule, resource: int, task: Row, ready: int) -> int:
     """The first time from `ready` on at which the missing units can be there."""
     stock = schedule.stocks[resource]
-    count, short, enough_by = 0, stock.missing, math.inf
+    count, short, enough_by = 0, stock.missing, NEVER
     clock = work_by(instance.calendars, instance.resources[resource].calendar, ready)
     for index in range(stock.first_holder, stock.end_holder):
         holder = schedule.holders[index]
@@ -216,10 +214,11 @@ def _earliest_supply(instance: Instance, schedule: Schedule, resource: int, task
         if holder.units:
             travel = trip_to(instance, resource, holder, task)[0]
             is_there = instance.calendars is not None and holder.clock + travel < clock
-            there = float(ready if is_there else max(ready, arrival_from(instance, resource, holder, travel)))
+            there = ready if is_there else max(ready, arrival_from(instance, resource, holder, travel))
             if there < enough_by:
-                count, short, enough_by = shortlist(schedule, count, short, index, there, 0, 0.0)
-    return int(enough_by)
+                count, short, _ = shortlist(schedule, count, short, index, float(there), there, 0.0)
+                enough_by = NEVER if short > 0 else schedule.offers[count - 1].travel
+    return enough_by
 
 
 @inline

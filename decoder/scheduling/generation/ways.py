@@ -8,7 +8,7 @@ from decoder.scheduling.generation.absences import (
     first_from,
     first_until_after,
 )
-from decoder.scheduling.holders import find_holder, sort_holders, trip_to
+from decoder.scheduling.holders import arrival_from, find_holder, sort_holders, trip_to
 from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, record
 from decoder.scheduling.pricing import LEAST_IDLE_RATE, move_cost
 from decoder.scheduling.schedule import AWAY, DIRECT, FIRST_STATION, FROM_POOL, OFF_HIRE, POOL, Schedule
@@ -70,7 +70,7 @@ def await_preferred(instance: Instance, chromosome: Chromosome, schedule: Schedu
                 holder = find_holder(schedule, resource, source)
                 if holder != NONE:
                     travel = trip_to(instance, resource, schedule.holders[holder], instance.tasks[task])[0]
-                    ready = max(ready, arrival(instance, resource, schedule.holders[holder].free, travel))
+                    ready = max(ready, arrival_from(instance, resource, schedule.holders[holder], travel))
     return ready
 
 

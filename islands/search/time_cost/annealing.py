@@ -17,6 +17,7 @@ from islands.search.nsga2 import matches, offer
 from islands.search.population import Population
 from islands.search.random_numbers import below, uniform
 from islands.search.repair import repair
+from islands.search.time_cost.move_choice import draw_move, set_odds, update_merits
 from islands.search.time_cost.moves import FIRST_REORDERING, LAST_LIMITED, PATIENCE, POOL
 from islands.search.time_cost.mutation import make_move
 from islands.search.time_cost.order_mutation import locate
@@ -65,6 +66,7 @@ def anneal(
     standing, totals = walker.standing[0], schedule.totals[0]
     copy_genes(walker.current, walker.trial)
     locate(walker)
+    set_odds(moves, standing.least_odds)
     standing.value, move, witness = math.inf, moves[0], 0
     for evaluation in range(evaluations):
         wanted = 1 + (uniform(rng) < standing.second_move) if evaluation else 0
@@ -72,7 +74,7 @@ def anneal(
         for _ in range(_MOST_IDLE_MOVES):
             if wanted == 0:
                 break
-            move = _draw_move(moves, rng)
+            move = draw_move(moves, rng)
             reordered |= move.action >= FIRST_REORDERING
             new_modes |= move.action <= LAST_LIMITED
             wanted -= make_move(instance, walker, move, _draw_focus(walker, move.action, rng), rng)
@@ -99,6 +101,7 @@ def anneal(
             copy_genes(walker.current, walker.trial)
             if reordered:
                 locate(walker)
+    update_merits(moves, standing.tries_remembered)
 
 
 @inline
@@ -134,14 +137,6 @@ def _value(schedule: Schedule, aim: Aim) -> float:
         overrun += max(0, schedule.spans[project].last - aim.deadline)
     value = totals.cost - aim.lateness_waived * totals.lateness + aim.violation_price * totals.violation
     return value + aim.time_price * totals.duration + aim.overrun_price * overrun / 2
-
-
-@inline
-def _draw_move(moves: Array, rng: Array) -> Array:
-    mark, index = (1 - uniform(rng)) * moves[-1].odds, 0
-    while moves[index].odds < mark:
-        index += 1
-    return moves[index]
 
 
 @inline

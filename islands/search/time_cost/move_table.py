@@ -1,9 +1,10 @@
-"""Which moves a problem has use for, and how often each is tried."""
+"""Which moves a problem has use for."""
 
 import numpy as np
 
-from decoder.scheduling.instance import Array, Instance, record
+from decoder.scheduling.instance import Array, Instance
 from islands.search.parameters import Parameters
+from islands.search.time_cost.move_choice import MOVE
 from islands.search.time_cost.moves import (
     ACTIVITY,
     CREW,
@@ -56,7 +57,6 @@ _SCOPES = {
     OVERTAKE: (TASK,),
     REORDER_PROJECTS: (TASK,),
 }
-MOVE = record(action="i4", scope="i4", odds="f8", tries="f8", gain="f8")  # `odds` are cumulative
 
 
 def moves_for(instance: Instance, parameters: Parameters, fills_gaps: bool) -> Array:
@@ -81,7 +81,7 @@ def moves_for(instance: Instance, parameters: Parameters, fills_gaps: bool) -> A
     }
     scopes = dict.fromkeys((RUN, ACTIVITY), len(activities) < len(tasks)) | {SITE: len(instance.points) > 2}
     rows = [
-        (action, scope, 0, 0, 0)
+        (action, scope, 0, 0, 0, 0, True)
         for action, own in _SCOPES.items()
         for scope in own
         if actions.get(action, True) and scopes.get(scope, True) and (parameters.group_moves or scope == TASK)
@@ -92,17 +92,3 @@ def moves_for(instance: Instance, parameters: Parameters, fills_gaps: bool) -> A
 def orders_sites(moves: Array) -> Array:
     """Marks the moves that keep one order of locations for all of a project's activities."""
     return np.isin(moves["action"], (SWAP_SITES, INSERT_SITE)) & (moves["scope"] == PROJECT)
-
-
-def set_odds(moves: Array, merits: Array, allowed: Array, parameters: Parameters) -> None:
-    shares = merits * allowed / max((merits * allowed).sum(), 1e-300)
-    moves["odds"] = np.cumsum(shares + parameters.least_odds * allowed / allowed.sum())
-    moves["tries"] = moves["gain"] = 0
-
-
-def updated_merits(moves: Array, merits: Array, parameters: Parameters) -> Array:
-    """A move's merit is what a try of it has lately gained, against the average move."""
-    if moves["gain"].sum() <= 0:
-        return merits
-    rates = moves["gain"] / moves["gain"].sum() * moves["tries"].sum() / np.maximum(moves["tries"], 1)
-    return merits + (rates - merits) * moves["tries"] / (moves["tries"] + parameters.tries_remembered)

@@ -20,7 +20,7 @@ from islands.search.time_cost.walk import Walker
 _UNROUTED = 0.6  # the chance that the tasks of a move give up the routes of the plan that they came from
 
 
-@kernel
+@inline
 def make_move(instance: Instance, walker: Walker, move: Row, focus: int, rng: Array) -> bool:
     """False where that came to nothing."""
     action = move.action

@@ -7,7 +7,7 @@ import numpy as np
 from decoder.compiling.portable import exp
 from decoder.scheduling.instance import Array, Instance
 from islands.search.deme import Deme
-from islands.search.parameters import Parameters
+from islands.search.parameters import Parameters, Range
 from islands.search.random_numbers import bell, exponential, scattered
 from islands.search.time_cost.annealing import Aim
 
@@ -33,7 +33,7 @@ class Courses:
         self._tasks, self._mean_length = len(instance.tasks), max(1.0, float(instance.modes["length"].mean()))
         self._direct_cost, self._as_of = float(instance.modes["cost"].mean()) * self._tasks, instance.as_of
         resources = instance.resources
-        self._highest_levels = resources["highest_level"]
+        self._highest_levels = resources["highest_level"].tolist()
         is_flexible = (resources["lowest_level"] < resources["highest_level"]).any()
         self._steepest_lateness = float(instance.projects["late_cost"].max()) if is_flexible else 0.0
 
@@ -46,21 +46,22 @@ class Courses:
         length = int(min(max(experience.age / 20, shortest), longest) * scattered(deme.random, 0.3, 1))
         if deme.least_violation():
             return self._mend(deme, length)
-        own = deme.population.members[deme.best()]
-        merged = np.array(deme.assignment.merged or own[["duration", "cost"]].tolist(), float)
-        scale = (abs(own["cost"][-1]) + self._direct_cost) / 2 or 1.0
-        top = bool((deme.block[1] == self._highest_levels).all())
-        lag = max(0, own["duration"][0] / max(1, merged[0, 0]) - 1)
+        members, best = deme.population.members, deme.best()
+        merged = deme.merged if len(deme.merged) else np.array(members[best][["duration", "cost"]].tolist(), float)
+        scale = (abs(members["cost"][best[-1]]) + self._direct_cost) / 2 or 1.0
+        top, fastest = deme.block[1].tolist() == self._highest_levels, members["duration"][best[0]]
+        lag = max(0, fastest / max(1, merged[0, 0]) - 1)
         share = parameters.hurry_at_the_top if top else parameters.hurry_elsewhere * exp(-10 * lag)
-        can_be_faster = (merged[0, 0] if top else own["duration"][0]) > deme.assignment.shortest
+        can_be_faster = (merged[0, 0] if top else fastest) > deme.assignment.shortest
         # The first so much of a deme's effort is for its fastest plan, and the rest is laid along its front.
         share, (first, last) = share * can_be_faster, deme.assignment.share
         hurrying = min(max((share - first) / (last - first), 0), 1)
         if self._shortest_wins or (hurrying and experience.hurry_owed >= 0):
-            course = self._hurry(deme, scale, top, length * (4 if top else 2))
+            course = self._hurry(deme, best[0], scale, top, length * (4 if top else 2))
         else:
             stretch = max(0, first - share) / (1 - share), max(0, last - share) / (1 - share)
-            course = self._economise(deme, self._promising_parent(deme, merged, scale, stretch), merged, scale, length)
+            parent = self._promising_parent(deme, best, merged, scale, stretch)
+            course = self._economise(deme, parent, merged, scale, length)
         experience.hurry_owed += (hurrying - (course.kind == HURRY)) * course.length
         return course
 
@@ -71,9 +72,8 @@ class Courses:
         heat = price * min(member["violation"], self._mean_length) * scattered(deme.random, 0.02, 0.5)
         return Course(MEND, deme.ranked()[0], Aim(2**40, 0.0, 0.0, float(price), 0.0), float(heat), length)
 
-    def _hurry(self, deme: Deme, scale: float, at_any_cost: bool, length: int) -> Course:
-        parent, random = deme.best()[0], deme.random
-        duration = deme.population.members["duration"][parent]
+    def _hurry(self, deme: Deme, parent: int, scale: float, at_any_cost: bool, length: int) -> Course:
+        random, duration = deme.random, deme.population.members["duration"][parent]
         to_go = max(1, duration - self._as_of)
         price = float(scale / to_go * (scattered(random, 10, 100) if at_any_cost else scattered(random, 1, 5)))
         deadline = int(duration - 1 - random.random() * self._mean_length / 2)
@@ -102,13 +102,13 @@ class Courses:
         aim = Aim(deadline, time_price, 1.6 * slope - time_price, (worth + slope) * scattered(random, 1, 30), waived)
         return Course(kind, parent, aim, float(heat), length)
 
-    def _promising_parent(self, deme: Deme, merged: Array, scale: float, stretch: tuple[float, float]) -> int:
+    def _promising_parent(self, deme: Deme, best: Array, merged: Array, scale: float, stretch: Range) -> int:
         """Of a few winners of binary tournaments, the one nearest the best that any island has at its duration."""
-        members, best, assignment = deme.population.members, deme.best(), deme.assignment
+        members, assignment, random = deme.population.members, deme.assignment, deme.random
         durations = members["duration"]
-        rivals = merged[np.maximum(0, np.searchsorted(merged[:, 0], durations, side="right") - 1), 1]
+        rivals = merged[np.maximum(0, merged[:, 0].searchsorted(durations, "right") - 1), 1]
         gaps = (members["cost"] - rivals) / scale + 0.05 * np.maximum(0, durations / max(1, merged[-1, 0]) - 1)
-        shortest = durations[best][max(0, np.searchsorted(durations[best], assignment.shortest, side="right") - 1)]
+        shortest = durations[best][max(0, durations[best].searchsorted(assignment.shortest, "right") - 1)]
         longest = max(shortest, assignment.longest or np.inf)
         useful = best[(durations[best] >= shortest) & (durations[best] <= longest)]
         near = durations[useful[gaps[useful] <= gaps[useful].min() + _NEAR]]
@@ -117,5 +117,5 @@ class Courses:
         slots = deme.ranked()[
             ((durations >= shortest) & (durations <= longest) & (members["violation"] == 0))[deme.ranked()]
         ]
-        winners = slots[deme.random.integers(len(slots), size=(_TOURNAMENTS, 2)).min(axis=1)]
-        return int(winners[(gaps[winners] + [_BLUR * exponential(deme.random) for _ in winners]).argmin()])
+        winners = [slots[int(len(slots) * min(random.random(), random.random()))] for _ in range(_TOURNAMENTS)]
+        return int(min(winners, key=lambda slot: gaps[slot] + _BLUR * exponential(random)))

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from decoder.scheduling.chromosome import Chromosome, from_bytes, read_into, to_bytes
 from decoder.scheduling.generation.decoding import decode_serial, hand_over
 from decoder.scheduling.generation.gap_filling import new_packer
@@ -23,12 +21,12 @@ from islands.search.time_cost import styles
 from islands.search.time_cost.annealing import Aim, Scheme, anneal
 from islands.search.time_cost.crossover import cross
 from islands.search.time_cost.exact_modes import ExactModes
-from islands.search.time_cost.move_table import moves_for, orders_sites, set_odds, updated_merits
+from islands.search.time_cost.move_table import moves_for, orders_sites
 from islands.search.time_cost.scalarisation import MEND, Courses
 from islands.search.time_cost.starts import add_start, needs_starts
 from islands.search.time_cost.walk import new_walker
 
-_COOLING = (0, 0.75, 1), (1, 0.35, 0)  # at these shares of a walk, these shares of its heat
+_BEND, _HEAT_AT_BEND = 0.75, 0.35  # A walk cools evenly to this share of its heat, and from there to nothing.
 _LEAST_STRETCH = 8
 _FRESH_STARTS = 0.5  # while no member's modes fit; the others repair the nearest further
 
@@ -40,7 +38,8 @@ class TimeCostStrategy(Strategy):
         super().__init__(instance, parameters, size)
         self.scheme, self.walker, self.rules = scheme, new_walker(instance), PriorityRules(instance)
         standing = self.walker.standing
-        standing["second_move"], standing["critical_focus"] = parameters.second_move, parameters.critical_focus
+        for name in ("second_move", "critical_focus", "least_odds", "tries_remembered"):
+            standing[name] = getattr(parameters, name)
         standing["fills_gaps"] = fills_gaps = scheme.packer is not None
         self._moves, self._courses = (
             moves_for(instance, parameters, fills_gaps),
@@ -111,28 +110,32 @@ class TimeCostStrategy(Strategy):
 
     def _walk_on(self, deme: Deme, walk: Walk) -> None:
         """One stretch of the walk. Its best chromosome is the child."""
-        walker, moves, parameters, standing = self.walker, self._moves, self.parameters, self.walker.standing[0]
+        walker, moves, standing = self.walker, self._moves, self.walker.standing[0]
         read_into(walker.current, walk.current)
         read_into(walker.best, walk.best)  # Last, as it may still follow routes that the walk has given up.
         standing["best_value"] = math.inf if walk.best_value is None else walk.best_value
         standing["justifies"], passes = walk.style == styles.JUSTIFIED, styles.PASSES[walk.style]
-        merits = np.array(deme.experience.merits)
-        set_odds(moves, merits, self._site_moves | (walk.style != styles.SITE_ORDER), parameters)
-        bend = int(walk.length * _COOLING[0][1])
+        moves["merit"], moves["allowed"] = deme.experience.merits, walk.style != styles.SITE_ORDER or self._site_moves
+        bend = int(walk.length * _BEND)
         work = min(
             max(self.batch, _LEAST_STRETCH), deme.left(), (bend if walk.done < bend else walk.length) - walk.done
         )
-        first, last = (
-            walk.heat * np.interp([walk.done / walk.length, (walk.done + work) / walk.length], *_COOLING)
-        ).tolist()
-        course = moves, Aim(*walk.aim), (first, last), max(1, work // passes)
+        heat = _heat_after(walk, walk.done), _heat_after(walk, walk.done + work)
+        course = moves, Aim(*walk.aim), heat, max(1, work // passes)
         anneal(self.instance, walker, self.schedule, *self.scheme, self.population, *course, deme.rng)  # type: ignore[arg-type]
         if walk.style != styles.SITE_ORDER:
-            deme.experience.merits = updated_merits(moves, merits, parameters).tolist()
+            deme.experience.merits = moves["merit"].tolist()
         walk.first_value = walk.first_value if walk.done else float(standing["first_value"])
         walk.current, walk.best_value = to_bytes(walker.current), float(standing["best_value"])
         walk.best = to_bytes(walker.best)
         deme.spent, walk.done = deme.spent + max(1, work), walk.done + max(1, work)
+
+
+def _heat_after(walk: Walk, evaluations: int) -> float:
+    share = evaluations / walk.length
+    if share < _BEND:
+        return walk.heat * (1 - (1 - _HEAT_AT_BEND) * share / _BEND)
+    return walk.heat * _HEAT_AT_BEND * max(0.0, 1 - share) / (1 - _BEND)
 
 
 class RoutingStrategy(TimeCostStrategy):

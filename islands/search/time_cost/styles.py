@@ -14,6 +14,8 @@ _LEAST_ODDS = 0.02
 
 def choose_style(experience: Experience, styles: list[int], random: np.random.Generator) -> int:
     """By the square of what its walks have lately gained, for the work that they took."""
+    if len(styles) == 1:
+        return styles[0]
     gains, work = np.array([experience.styles.get(style, (0, 1)) for style in styles], float).T
     merits = np.square(gains / work)
     odds = np.cumsum((merits / merits.sum() if merits.sum() else np.ones(len(styles))) + _LEAST_ODDS)
