@@ -166,7 +166,8 @@ class PartRounds:
         is_closing = budget.left is not None and budget.left <= reserve + total
         agenda.credit += total * parameters.assembly_effort
         polished, points = list[Migrant](), list[Point]()
-        if polishes and (is_closing or (budget.left is None and agenda.credit >= min(islands, plans) * price)):
+        is_long = whole_budget >= parameters.long_budget * most_plans(self._tasks) * price
+        if polishes and (is_closing or (is_long and agenda.credit >= min(islands, plans) * price)):
             count = min(islands * max(1, total // islands // price), 1 + (budget.left or 2**62) // price)
             whole = agenda.archives.get(ONE_FLEET, [])
             polished, points = combined.most_promising(whole, front + agenda.promised, agenda.saving, count)

@@ -36,6 +36,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     parts_may_trail: float = 0.015  # They gain faster than the whole, and gain again when the fleet is pooled.
     assembly_effort: float = 0.05
     closing_effort: float = 0.2  # the most of a known budget that is kept for polishing assembled plans
+    long_budget: int = 50  # One that could polish a full front so many times does so as it goes, for those who watch.
 
     # NSGA-II for a trade-off
     population: tuple[int, int] = (8, 100)

@@ -48,6 +48,15 @@ def test_parts_give_cheaper_plans_than_the_whole_for_the_same_work():
     assert cost < 0.995 and fastest < 1.1
 
 
+def test_a_long_run_in_parts_polishes_its_plans_as_it_goes():
+    problem = problem_of(**joined_portfolio("joined-600"))
+
+    def stopped_early(limit):
+        return [(elite.duration, elite.cost) for elite in drive(new_search(problem), limit, rounds=8).front]
+
+    assert standing(stopped_early(10**9), stopped_early(500_000)).cost < 0.999
+
+
 def test_parts_that_lag_get_more_of_their_island_and_the_whole_keeps_its_share():
     shares = favour({0: 0.2, 1: 0.2, 2: 0.2, 9: 0.4}, {0: 0, 1: 1, 2: 4, 3: 9}, Parameters())
     assert 0.1 < shares[0] < shares[1] < 0.2 < shares[2] and shares[9] == 0.4
