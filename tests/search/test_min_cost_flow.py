@@ -3,8 +3,16 @@
 import numpy as np
 import pytest
 
+import decoder
 from decoder.relaxation.program import Program
+from decoder.scheduling.encoding import encode
 from decoder.scheduling.min_cost_flow import Stop, cheapest_flow, make_arcs
+from decoder.scheduling.polishing import rerouting
+from decoder.scheduling.schedule import copy_of
+from islands.search.construction import PriorityRules
+from islands.search.messages import Kind
+from islands.search.parameters import Parameters
+from islands.search.strategies import new_strategy
 
 
 def network(seed):
@@ -42,3 +50,20 @@ def test_it_says_why_it_stopped():
     assert cheapest_flow(supplies, to_root, from_root, arcs, 1e-9, lambda: False).stop == Stop.OUT_OF_TIME
     cycle = make_arcs(np.array([0, 1]), np.array([1, 0]), np.array([-2, 1]))
     assert cheapest_flow(supplies, to_root, from_root, cycle, 1e-9, lambda: True).stop == Stop.UNBOUNDED
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_too_small_a_fleet_is_refused_and_not_made_up_at_a_source(seed):
+    instance, random = encode(decoder.read("example:portfolio-120")).instance, np.random.default_rng(seed)
+    strategy = new_strategy(Kind.ROUTING, instance, "best", Parameters())
+    outline = copy_of(strategy.decode(PriorityRules(instance).build(instance.resources["highest_level"], random)))
+    refused = 0
+    for resource, used in enumerate(outline.stocks["used"].tolist()):
+        present = outline.draws[outline.draws["resource"] == resource]
+        held = np.bincount(present["to"], present["units"], len(instance.tasks))
+        for limit in range(1, used + 1):
+            draws, cost = rerouting._cheapest(instance, outline.edges, present, limit, lambda: True)
+            given = np.bincount(draws["source"] + 1, draws["units"], 1 + len(held))
+            assert cost == np.inf or (given <= [limit, *held]).all()
+            refused += cost == np.inf
+    assert refused

@@ -78,7 +78,8 @@ def _cheapest(
     supplies = np.concatenate([demands[users], -demands[users], np.minimum(stocked, demands.sum())])
     barred = (1 + costs.max()) * len(supplies)
     arcs = make_arcs(nodes[draws["source"]], nodes[draws["to"]] + len(users), costs)
-    to_root, from_root = np.where(supplies > 0, 0, barred), np.full(len(supplies), barred)
+    # Units that are lacking must show at a user. At the same price they could come by a source whose move is free.
+    to_root, from_root = np.where(supplies > 0, 0, barred), np.where(supplies < 0, barred, 2 * barred)
     flow = cheapest_flow(supplies, to_root, from_root, arcs, barred * 1e-12, in_time)
     draws["units"] = flow.flows.round()
     if flow.stop != Stop.OPTIMAL or draws["units"].sum() < demands.sum():
