@@ -41,11 +41,11 @@ def short_home():
 
 @pytest.fixture(scope="session")
 def unbroken(compiled_kernels):
-    """A search of some ten CPU seconds, whatever the machine: its options, and the plans that it must end with."""
+    """A search of over ten CPU seconds, whatever the machine: its options, and the plans that it must end with."""
     search = {"islands": 3, "seed": 5, "backend": "local"}
     began = time.process_time()
     trial = islands.solve("example:portfolio-120", settings=islands.Settings(time_limit=1.5, **search))
-    budget = int(10 * trial.evaluations / (time.process_time() - began))
+    budget = int(15 * trial.evaluations / (time.process_time() - began))
     result = islands.solve("example:portfolio-120", settings=islands.Settings(evaluations=budget, **search))
     options = ("example:portfolio-120", "--out", "run", "--no-report", "--islands", 3, "--seed", 5)
     return SimpleNamespace(
