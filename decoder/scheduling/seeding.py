@@ -7,7 +7,7 @@ import numpy as np
 
 from decoder.model.network import mode_ids
 from decoder.model.plan import Plan
-from decoder.scheduling.chromosome import KEEP_CREW, ROUTED_CREW, Chromosome, new_chromosome
+from decoder.scheduling.chromosome import ANY_CREW, KEEP_CREW, ROUTED_CREW, Chromosome, new_chromosome
 from decoder.scheduling.encoding import Encoding
 from decoder.scheduling.instance import FORWARD, NONE, Array, Instance, owners_of_links
 from decoder.scheduling.packed_plans import PackedPlan, modes_at, number_moves
@@ -19,7 +19,7 @@ def chromosome_of_packed(instance: Instance, packed: PackedPlan) -> Chromosome:
 
 
 def chromosome_of_earlier(encoding: Encoding, plan: Plan) -> Chromosome:
-    """Of a plan for another state of the problem. A task that it lacks goes as soon as its links allow."""
+    """Of a plan for another state of the problem, with its tasks held to their dates. A new one goes when it can."""
     work, given = encoding.work, {task.id: task for task in plan.tasks}
     starts, positions = np.full(len(work.tasks), -math.inf), np.zeros(len(work.tasks), "i4")
     for number, task in enumerate(work.tasks):
@@ -28,13 +28,21 @@ def chromosome_of_earlier(encoding: Encoding, plan: Plan) -> Chromosome:
             starts[number] = earlier.start
             positions[number] = names.index(earlier.mode) if earlier.mode in names else 0
     levels = np.array([plan.steps.get(resource.id, 0) for resource in work.problem.resources], "i8")
-    return _chromosome(encoding.instance, starts, positions, number_moves(encoding, plan.transfers), levels)
+    chromosome = _chromosome(encoding.instance, starts, positions, number_moves(encoding, plan.transfers), levels)
+    chromosome.genes["hold"] = (starts * work.timeline.ticks_per_day).round().clip(0, 2**31 - 1)
+    return chromosome
 
 
-def without_routes(chromosome: Chromosome) -> Chromosome:
-    """Once lengths have changed, crews that find their own way do better than those that wait for their old sources."""
-    genes = chromosome.genes.copy()
-    genes["crew"] = KEEP_CREW
+def without_routes(instance: Instance, chromosome: Chromosome) -> Chromosome:
+    """Once lengths have changed, crews that find their own way do better than those that wait for their old sources.
+
+    A task still waits for its own activity's crew, unless its route had none of that.
+    """
+    genes, activities, counts = chromosome.genes.copy(), instance.tasks["activity"], np.diff(chromosome.route_bounds)
+    takers = np.repeat(np.arange(len(genes)), counts)
+    sources = chromosome.routes["source"][: len(takers)]
+    genes["crew"] = np.where(counts, ANY_CREW, KEEP_CREW)
+    genes["crew"][takers[(sources >= 0) & (activities[sources.clip(0)] == activities[takers])]] = KEEP_CREW
     return chromosome._replace(genes=genes)
 
 

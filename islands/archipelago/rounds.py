@@ -19,7 +19,7 @@ from decoder.scheduling.chromosome import to_bytes
 from decoder.scheduling.encoding import encode as encode_problem
 from decoder.scheduling.instance import instance_to_bytes
 from decoder.scheduling.packed_plans import PackedPlan, named_steps, pack_plan, unpack_plan
-from decoder.scheduling.seeding import chromosome_of_earlier, chromosome_of_packed, without_routes
+from decoder.scheduling.seeding import chromosome_of_packed
 from islands.archipelago.agenda import Budget
 from islands.archipelago.front import Elite, MergedFront, key_of, most_plans
 from islands.archipelago.grouping import group_projects
@@ -28,6 +28,7 @@ from islands.archipelago.memories import Memories
 from islands.archipelago.partition import lay_out
 from islands.archipelago.planner import Planner
 from islands.archipelago.snapshot import Identity, Ledger, Snapshot, Workings
+from islands.archipelago.warm_start import warm_start
 from islands.search.dominance import Point
 from islands.search.messages import Briefing, Envelope, Find, Kind, Report, decode, encode
 from islands.search.parameters import Parameters
@@ -121,10 +122,9 @@ class Archipelago:
 
     def start_from(self, earlier: list[Plan], still_feasible: list[Plan]) -> None:
         """Before the first round. The checker has passed and priced `still_feasible` for this problem."""
-        routed = [chromosome_of_earlier(self.encoding, plan) for plan in spread(earlier, self._planner.most_seeds())]
-        free = [to_bytes(without_routes(chromosome)) for chromosome in routed]
-        self._planner.seed(free, 0, 0)
-        self._planner.try_first(polished=free, as_they_are=list(map(to_bytes, routed)))
+        start = warm_start(self.encoding, earlier, self._planner.most_seeds())
+        self._planner.seed(start.seeds, 0, 0)
+        self._planner.try_first(start.polished, start.as_they_are)
         held = self._identity.held_steps.items()
         packed = [pack_plan(self.encoding, p) for p in still_feasible if all(p.steps.get(k, 0) == n for k, n in held)]
         self._merge_finds([(0, Find(p.duration, p.cost, tuple(p.levels), p.to_bytes(), "")) for p in packed])

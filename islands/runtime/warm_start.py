@@ -62,11 +62,14 @@ def _on_timeline(plan: Plan, timeline: Timeline) -> Plan:
     def has_moved(task: PlannedTask) -> bool:
         return task.start_at is not None and task.start_at != timeline.span_at(task.start, task.finish)[0]
 
+    def moved(task: PlannedTask) -> PlannedTask:
+        start, finish = task.start_at or task.start, task.finish_at or task.finish
+        return task._replace(start=timeline.start_day(start), finish=timeline.finish_day(finish))
+
     ends = min(plan.tasks, key=lambda task: task.start), max(plan.tasks, key=lambda task: task.start)
     if not timeline.has_dates(plan.duration) or not any(map(has_moved, ends)):
         return plan
-    tasks = [task._replace(start=timeline.start_day(task.start_at or task.start)) for task in plan.tasks]
-    return dataclasses.replace(plan, tasks=tasks)
+    return dataclasses.replace(plan, tasks=list(map(moved, plan.tasks)))
 
 
 def still_feasible(problem: Problem, plans: list[Plan]) -> list[Plan]:

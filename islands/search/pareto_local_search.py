@@ -17,7 +17,8 @@ def add_neighbour(strategy: Strategy, deme: Deme) -> int:
     instance, random, untried = strategy.instance, deme.random, _untried_modes(strategy.instance, deme)
     changes_mode = bool(untried) and random.random() >= _REORDERED
     slot, mode = untried[random.integers(len(untried))] if changes_mode else (random.choice(deme.best()), 0)
-    child = strategy.immigrant(without_routes(strategy.chromosome_for(copy_of(strategy.decode(deme.chromosome(slot))))))
+    parent = strategy.chromosome_for(copy_of(strategy.decode(deme.chromosome(slot))))
+    child = strategy.immigrant(without_routes(instance, parent))
     if changes_mode:
         task = tasks_of_modes(instance)[mode]
         child.genes["mode"][task] = mode - instance.tasks["first_mode"][task]

@@ -6,7 +6,10 @@ import decoder
 import islands
 from decoder.errors import InputError
 from decoder.formats import to_data
-from tests.search.driving import task
+from decoder.scheduling.chromosome import from_bytes
+from decoder.scheduling.encoding import encode
+from islands.archipelago.warm_start import warm_start
+from tests.search.driving import problem_of, task
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")
 
@@ -36,6 +39,25 @@ def test_a_changed_problem_starts_far_ahead(earlier):
     data["tasks"] = [task("new", 2, after=[data["activities"][0]["id"]])]
     warm, cold = (islands.solve(data, None, settings(300), start_from=start) for start in (earlier[0], None))
     assert warm.plans[-1].cost < 0.98 * cold.plans[-1].cost
+
+
+@pytest.mark.parametrize("dated", [False, True], ids=["undated", "on a calendar"])
+def test_a_task_that_has_grown_is_also_tried_in_the_mode_that_keeps_its_length(dated):
+    def site(*lengths):
+        modes = [{"duration": days, "cost": 100 / days} for days in lengths]
+        calendars = {"calendar": {"start": "2027-03-01"}, "calendars": [{"id": "site"}]} if dated else {}
+        tasks = [{"id": "a", "modes": modes, "not_before": 3}, task("b", 2, after=["a"])]
+        return problem_of(tasks=tasks, **calendars)
+
+    slowest = islands.solve(site(2, 3, 4), None, settings(2000)).plans[-1]
+    encoding = encode(site(3, 4, 6, 9))
+    assert len(warm_start(encode(site(2, 3, 4)), [slowest], 8).seeds) == 1
+    start = warm_start(encoding, [slowest], 8)
+    seeds, polished = (
+        [from_bytes(encoding.instance, own).genes for own in kind] for kind in (start.seeds, start.polished)
+    )
+    assert [genes["mode"][0] for genes in seeds] == [1, 2]
+    assert all(genes["hold"].all() for genes in polished) and not any(genes["hold"].any() for genes in seeds)
 
 
 CREW = [{"id": "crew", "capacity": 1}]
