@@ -18,6 +18,7 @@ EVALUATIONS = {"portfolio-120": 300_000, "portfolio-600": 60_000, "joined-600": 
 SWITCHES = {
     "nothing": Parameters(),
     "parts": Parameters(part_tasks=10**9),
+    "parts discounting their idle cost": Parameters(part_idle_weight=1),
     "migration": Parameters(most_migrants=0),
     "effort by contribution": Parameters(even_effort=1),
     "longer epochs for better steps": Parameters(largest_epoch=0),

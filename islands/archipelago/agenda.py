@@ -34,5 +34,6 @@ class Agenda(Struct):
     offer_again: bool = False
     # Assembling plans from parts
     credit: float = 0.0
+    markup: float = 0.0
     saving: float = 0.01
     promised: list[Point] = []

@@ -11,9 +11,12 @@ _MOST_DURATIONS = 400
 
 
 class Combination:
-    """`costs` are estimates: until the last part ends, each pays for its units, and the portfolio `daily`."""
+    """`costs` are estimates: until the last part ends, each pays for its units, and the portfolio `daily`.
 
-    def __init__(self, archives: list[Archive], daily: float, as_of: int) -> None:
+    They include the `markup` that assembled plans have shown. A migrant's cost is without it, to measure it by.
+    """
+
+    def __init__(self, archives: list[Archive], daily: float, as_of: int, markup: float) -> None:
         self._archives = archives
         rows = [np.array([(m.duration, m.cost, m.flex_rate) for m in archive]).T for archive in archives]
         durations = np.unique(np.concatenate([row[0] for row in rows]).clip(max(row[0, 0] for row in rows)))
@@ -25,12 +28,13 @@ class Combination:
             costs = costs + prices.min(axis=0)
             choices.append(prices.argmin(axis=0))
         useful = costs < np.minimum.accumulate(np.append(np.inf, costs[:-1]))
-        self.durations, self.costs, self._choices = durations[useful], costs[useful], np.array(choices)[:, useful]
+        self.durations, self._sums, self._choices = durations[useful], costs[useful], np.array(choices)[:, useful]
+        self.costs = self._sums + markup * np.abs(self._sums)
 
     def migrant(self, index: int) -> Migrant:
         chosen = [archive[choice] for archive, choice in zip(self._archives, self._choices[:, index], strict=True)]
         pieces = [piece for member in chosen for piece in member.pieces]
-        return Migrant(pieces, int(self.durations[index]), float(self.costs[index]))
+        return Migrant(pieces, int(self.durations[index]), float(self._sums[index]))
 
     def evenly(self, count: int) -> list[Migrant]:
         return [self.migrant(n) for n in np.unique(np.linspace(0, len(self.costs) - 1, count).round().astype(int))]

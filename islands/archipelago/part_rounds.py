@@ -95,7 +95,8 @@ class PartRounds:
         agenda.stage_round = agenda.merged_rounds + len(agenda.rounds)
 
     def _combined(self, agenda: Agenda, parts: list[Groups], is_whole: bool) -> Combination:
-        return Combination([agenda.archives[part_name(part)] for part in parts], self._daily * is_whole, self._as_of)
+        archives = [agenda.archives[part_name(part)] for part in parts]
+        return Combination(archives, self._daily * is_whole, self._as_of, agenda.markup)
 
     def plan(
         self,

@@ -110,6 +110,8 @@ class Planner:
         for report in reports:
             for deme, emigrants in report.emigrants.items():
                 arrivals.setdefault(deme, []).extend(emigrants)
+            for markup in report.markups:
+                agenda.markup += (markup - agenda.markup) / 3
             for saving in report.savings:
                 agenda.saving += (saving - agenda.saving) / 4
         for deme in (deme for deme in arrivals if arrivals[deme] and deme in agenda.ages):

@@ -12,8 +12,8 @@ from islands.search.messages import WHOLE, Grouping, Groups, Migrant
 
 
 class Parts:
-    def __init__(self, whole: Instance, grouping: Grouping | None) -> None:
-        self._whole, self._grouping = whole, grouping
+    def __init__(self, whole: Instance, grouping: Grouping | None, idle_weight: float) -> None:
+        self._whole, self._grouping, self._idle_weight = whole, grouping, idle_weight
         self._known = {WHOLE: Part(np.arange(len(whole.tasks)), whole)}
 
     def __getitem__(self, groups: Groups) -> Part:
@@ -24,6 +24,7 @@ class Parts:
             lowest, highest = np.array(limits, "i8").sum(axis=1)
             tasks = np.flatnonzero((first <= of_tasks) & (of_tasks < end))
             self._known[groups] = cut_out(self._whole, tasks, lowest, highest)
+            self._known[groups].instance.resources["idle_rate"] *= self._idle_weight
         return self._known[groups]
 
     def chromosome(self, migrant: Migrant, groups: Groups) -> Chromosome:

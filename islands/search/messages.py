@@ -113,6 +113,7 @@ class Report(Struct, kw_only=True):
     accepted: int = 0
     emigrants: dict[str, list[Migrant]] = {}  # by deme
     finds: list[Find] = []
+    markups: list[float] = []  # the share by which each assembled plan cost more than its parts had reckoned
     savings: list[float] = []  # the share of its cost that polishing took off each assembled plan
     nearest: tuple[float, bytes] | None = None  # while there is no front: the least violation, and its packed plan
 

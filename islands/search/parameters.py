@@ -21,6 +21,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     part_tasks: int = 120
     fewest_parts: int = 4
     part_fleet: float = 2  # a part's share of each limit is at least so many times its largest demand
+    part_idle_weight: float = 0.4  # Pooling and polishing take away most of the waiting that a part sees.
     part_evaluations_per_task: int = 3000  # after so many, parts merge into larger ones
     parts_merged: int = 3
     whole_effort: float = 0.25  # the end of a known budget that goes to the whole, where that is small enough to gain

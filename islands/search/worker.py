@@ -44,7 +44,7 @@ class Worker:
         self._instance = with_trip_table(instance_from_bytes(self._briefing.instance))
         self._briefing.instance = b""  # It is large, and has been read.
         self._kind = self._briefing.kinds[0]
-        self._parts = Parts(self._instance, self._briefing.grouping)
+        self._parts = Parts(self._instance, self._briefing.grouping, self._briefing.parameters.part_idle_weight)
         self._part_strategy = functools.lru_cache(_MOST_STRATEGIES_KEPT)(self._new_part_strategy)
         self._whole_strategy = functools.cache(self._new_whole_strategy)
 
@@ -114,10 +114,13 @@ class Worker:
         if repair(self._instance, chromosome, strategy.schedule, np.zeros(1, "u8")):
             return
         outline = copy_of(strategy.decode(chromosome))
+        cost, estimate = float(outline.totals[0]["cost"]), assembly.plan.cost
+        if estimate and assembly.plan.pieces[0][0] != WHOLE:
+            report.markups.append((cost - estimate) / abs(estimate))
         if assembly.polish and strategy.polishes and not outline.totals[0]["violation"]:
             outline = polish(self._instance, outline, lambda: time.monotonic() < stop_at)
-            if estimate := abs(assembly.plan.cost):
-                report.savings.append((assembly.plan.cost - outline.totals[0]["cost"]) / estimate)
+            if estimate and cost:
+                report.savings.append((cost - outline.totals[0]["cost"]) / abs(cost))
         elites.offer(outline, "")
 
     def _strategy(self, assignment: Assignment) -> Strategy:

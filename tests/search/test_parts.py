@@ -48,6 +48,15 @@ def test_parts_give_cheaper_plans_than_the_whole_for_the_same_work():
     assert cost < 0.995 and fastest < 1.1
 
 
+def test_parts_race_the_whole_at_the_cost_that_their_plans_turn_out_to_have():
+    problem = problem_of(**joined_portfolio("joined-600"))
+    full, discounted = (
+        search(problem, 5000, parameters=Parameters(part_idle_weight=weight))._planner.agenda.markup
+        for weight in (1, 0.4)
+    )
+    assert abs(full) < 0.01 and 0.02 < discounted < 0.1
+
+
 def test_a_long_run_in_parts_polishes_its_plans_as_it_goes():
     problem = problem_of(**joined_portfolio("joined-600"))
 
