@@ -9,7 +9,7 @@ from islands.search.kernels import compile_kernels, kernels_are_cached
 from islands.search.messages import Briefing, decode
 
 # numba finds a function only as it compiles the caller, so the total is not known beforehand.
-_USUAL_FUNCTIONS = 190
+_USUAL_FUNCTIONS = 210
 _MOST_SHOWN = 0.97
 
 

@@ -216,6 +216,7 @@ def _earliest_supply(instance: Instance, schedule: Schedule, resource: int, task
             is_there = instance.calendars is not None and holder.clock + travel < clock
             there = ready if is_there else max(ready, arrival_from(instance, resource, holder, travel))
             if there < enough_by:
+                # Its `travel` holds the moment too, as whole numbers compare sooner than ranks.
                 count, short, _ = shortlist(schedule, count, short, index, float(there), there, 0.0)
                 enough_by = NEVER if short > 0 else schedule.offers[count - 1].travel
     return enough_by
