@@ -11,7 +11,7 @@ from highspy import Highs, HighsModelStatus, kSolutionStatusFeasible
 
 from decoder.relaxation.program import Program
 from decoder.scheduling.instance import FORWARD, NONE, Array, Instance, owners_of_links, tasks_of_modes
-from decoder.scheduling.schedule import DIRECT, Outline
+from decoder.scheduling.schedule import DIRECT, FlatPlan
 
 _MOST_TASKS = 1000
 _KEPT_MODES, _FEWEST_KEPT = 0.12, 50  # of those that the relaxation leaves unused, by reduced cost
@@ -31,22 +31,22 @@ def mode_classes(instance: Instance) -> Array | None:
 
 
 def crash(
-    instance: Instance, classes: Array, outline: Outline, deadline: int, seconds: float
+    instance: Instance, classes: Array, plan: FlatPlan, deadline: int, seconds: float
 ) -> tuple[Array, Array] | None:
     """Each task's row of `instance.modes`, and its start. None where none was found in time."""
-    candidates = np.flatnonzero(np.isin(classes, classes[outline.slots["mode"]]))
-    relaxed = _solved(_program(instance, outline, candidates, deadline), seconds, whole=False)
+    candidates = np.flatnonzero(np.isin(classes, classes[plan.slots["mode"]]))
+    relaxed = _solved(_program(instance, plan, candidates, deadline), seconds, whole=False)
     if relaxed.getModelStatus() != HighsModelStatus.kOptimal:
         return None
     solution, count = relaxed.getSolution(), len(candidates)
     used = np.array(solution.col_value[:count]) > 1e-6
     nearest = np.argsort(np.where(used, -np.inf, solution.col_dual[:count]), kind="stable")
     candidates = np.sort(candidates[nearest[: used.sum() + max(_FEWEST_KEPT, int(_KEPT_MODES * (~used).sum()))]])
-    whole = _solved(_program(instance, outline, candidates, deadline), seconds, whole=True)
+    whole = _solved(_program(instance, plan, candidates, deadline), seconds, whole=True)
     if whole.getInfo().primal_solution_status != kSolutionStatusFeasible:
         return None
     values = np.array(whole.getSolution().col_value)
-    return candidates[values[: len(candidates)] > 0.5], values[len(candidates) :][: len(outline.edges) : 2].round()
+    return candidates[values[: len(candidates)] > 0.5], values[len(candidates) :][: len(plan.edges) : 2].round()
 
 
 def _solved(program: Program, seconds: float, whole: bool) -> Highs:
@@ -59,11 +59,11 @@ def _solved(program: Program, seconds: float, whole: bool) -> Highs:
     return solver
 
 
-def _program(instance: Instance, outline: Outline, candidates: Array, deadline: int) -> Program:
+def _program(instance: Instance, plan: FlatPlan, candidates: Array, deadline: int) -> Program:
     """Its first columns are the candidate modes, then the tasks' edges."""
     program, count = Program(), len(instance.tasks)
     modes, owners = instance.modes[candidates], tasks_of_modes(instance)[candidates]
-    draws = outline.draws[: outline.totals[0]["draws"]]
+    draws = plan.draws[: plan.totals[0]["draws"]]
     handed = draws[draws["source"] >= 0]
     idle = handed["units"] * instance.resources["idle_rate"][handed["resource"]] * (handed["way"] == DIRECT)
     waiting = np.bincount(2 * handed["to"], idle, 2 * count) - np.bincount(2 * handed["source"] + 1, idle, 2 * count)
@@ -77,12 +77,12 @@ def _program(instance: Instance, outline: Outline, candidates: Array, deadline: 
     if modes["earliest"].any() or instance.has_windows:
         program.put(program.require(0, (1, starts))[owners], chosen, -modes["earliest"])
         program.put(program.require(0, (-1, starts))[owners], chosen, modes["latest"].clip(max=deadline))
-    links, kept = instance.links[FORWARD], np.flatnonzero(outline.slots["crew_before"] != NONE)
+    links, kept = instance.links[FORWARD], np.flatnonzero(plan.slots["crew_before"] != NONE)
     program.require(
         links["lag"], (1, edges[2 * owners_of_links(instance) + links["to_finish"]]), (-1, edges[links["edge"]])
     )
     program.require(handed["travel"], (1, starts[handed["to"]]), (-1, finishes[handed["source"]]))
-    program.require(np.zeros(len(kept)), (1, starts[kept]), (-1, finishes[outline.slots["crew_before"][kept]]))
+    program.require(np.zeros(len(kept)), (1, starts[kept]), (-1, finishes[plan.slots["crew_before"][kept]]))
     if len(instance.projects) > 1:
         _add_projects(program, instance, starts, finishes, deadline)
     return program

@@ -3,7 +3,7 @@
 from decoder.compiling.jit import inline
 from decoder.scheduling.instance import Array, Instance, Row
 from decoder.scheduling.pricing import move_cost
-from decoder.scheduling.schedule import AWAY, DIRECT, OFF_HIRE, Outline
+from decoder.scheduling.schedule import AWAY, DIRECT, OFF_HIRE, FlatPlan
 from decoder.scheduling.time import Table, before, work_between
 from decoder.scheduling.travel import arrival, direct_trip, trip, trip_by_pool
 
@@ -28,16 +28,16 @@ def take_cheaper_way(instance: Instance, edges: Array, draw: Row, may_go_direct:
 
 
 @inline
-def choose_ways(table: Table, instance: Instance, outline: Outline) -> None:
+def choose_ways(table: Table, instance: Instance, plan: FlatPlan) -> None:
     """Once the dates are final. A unit that is off hire throughout an absence may be needed for it, and so stays."""
     if table is None:
         return
-    for index in range(outline.totals[0].draws):
-        draw = outline.draws[index]
+    for index in range(plan.totals[0].draws):
+        draw = plan.draws[index]
         row = instance.resources[draw.resource]
         if row.off_hire >= 0 and draw.source >= 0 and draw.way != AWAY:
             take_cheaper_way(
-                instance, outline.edges, draw, draw.way == DIRECT or not _spans_absence(instance, outline.edges, draw)
+                instance, plan.edges, draw, draw.way == DIRECT or not _spans_absence(instance, plan.edges, draw)
             )
 
 

@@ -17,7 +17,7 @@ from decoder.model.problem import Problem
 from decoder.scheduling.encoding import Encoding
 from decoder.scheduling.instance import Array, Instance, tasks_of_modes
 from decoder.scheduling.pricing import DIRECT_PARTS, OVERHEAD_PARTS
-from decoder.scheduling.schedule import AWAY, DIRECT, FIRST_STATION, FROM_POOL, OFF_HIRE, POOL, Outline
+from decoder.scheduling.schedule import AWAY, DIRECT, FIRST_STATION, FROM_POOL, OFF_HIRE, POOL, FlatPlan
 
 MOVE = np.dtype([("quantity", "<f8"), ("resource", "<i4"), ("source", "<i4"), ("to", "<i4"), ("way", "<i4")])
 _VIA = {OFF_HIRE: "off_hire", AWAY: "away"}
@@ -49,10 +49,10 @@ def named_steps(problem: Problem, levels: Array) -> dict[str, int]:
     return {resource.id: int(level) for resource, level in zip(problem.resources, levels, strict=True) if resource.flex}
 
 
-def pack_outline(instance: Instance, outline: Outline) -> PackedPlan:
-    totals = outline.totals[0]
-    draws = outline.draws[: totals["draws"]]
-    draws = draws[np.argsort(outline.edges[2 * draws["to"]], kind="stable")]
+def pack_flat_plan(instance: Instance, plan: FlatPlan) -> PackedPlan:
+    totals = plan.totals[0]
+    draws = plan.draws[: totals["draws"]]
+    draws = draws[np.argsort(plan.edges[2 * draws["to"]], kind="stable")]
     moves = np.zeros(len(draws), MOVE)
     for column in ("resource", "source", "to", "way"):
         moves[column] = draws[column]
@@ -60,10 +60,10 @@ def pack_outline(instance: Instance, outline: Outline) -> PackedPlan:
     return PackedPlan(
         int(totals["duration"]),
         float(totals["cost"]),
-        outline.stocks["level"].tolist(),
+        plan.stocks["level"].tolist(),
         {part: float(totals[part]) for part in OVERHEAD_PARTS},
-        outline.edges.astype("<i8").tobytes(),
-        instance.modes["position"][outline.slots["mode"]].astype("<i4").tobytes(),
+        plan.edges.astype("<i8").tobytes(),
+        instance.modes["position"][plan.slots["mode"]].astype("<i4").tobytes(),
         moves.tobytes(),
     )
 

@@ -2,7 +2,7 @@
 
 from decoder.compiling.jit import also_inline, entry, inline, kernel
 from decoder.scheduling.instance import NEVER, Array, Instance, Row
-from decoder.scheduling.schedule import DIRECT, POOL, Outline
+from decoder.scheduling.schedule import DIRECT, POOL, FlatPlan
 from decoder.scheduling.time import work_between
 from decoder.scheduling.windows import add_violation
 
@@ -55,105 +55,105 @@ def covering_level(resource: Row, stock: Row) -> int:
 
 
 @inline
-def open_account(instance: Instance, outline: Outline) -> None:
+def open_account(instance: Instance, plan: FlatPlan) -> None:
     """A project that is under way is paid for from `as_of`."""
-    totals = outline.totals[0]
+    totals = plan.totals[0]
     totals.direct = totals.transfer = totals.idle = 0.0
-    for project in range(len(outline.spans)):
-        row, span = instance.projects[project], outline.spans[project]
+    for project in range(len(plan.spans)):
+        row, span = instance.projects[project], plan.spans[project]
         span.first, span.last = instance.as_of if row.under_way else NEVER, row.done
-    for resource in range(len(outline.stocks)):
-        outline.stocks[resource].used = 0
+    for resource in range(len(plan.stocks)):
+        plan.stocks[resource].used = 0
 
 
 @inline
-def add_task(instance: Instance, outline: Outline, task: int) -> None:
+def add_task(instance: Instance, plan: FlatPlan, task: int) -> None:
     """To its project's span, the direct costs and the use of non-renewables."""
-    span, mode = outline.spans[instance.tasks[task].project], instance.modes[outline.slots[task].mode]
-    span.first, span.last = min(span.first, outline.edges[2 * task]), max(span.last, outline.edges[2 * task + 1])
-    outline.totals[0].direct += mode.cost
+    span, mode = plan.spans[instance.tasks[task].project], instance.modes[plan.slots[task].mode]
+    span.first, span.last = min(span.first, plan.edges[2 * task]), max(span.last, plan.edges[2 * task + 1])
+    plan.totals[0].direct += mode.cost
     for index in range(mode.end_need, mode.end_use):
-        outline.stocks[instance.needs[index].resource].used += instance.needs[index].units
+        plan.stocks[instance.needs[index].resource].used += instance.needs[index].units
 
 
 @inline
-def add_draw(instance: Instance, outline: Outline, draw: Row) -> None:
-    totals, paid = outline.totals[0], paid_ticks(instance, outline.edges, draw)
+def add_draw(instance: Instance, plan: FlatPlan, draw: Row) -> None:
+    totals, paid = plan.totals[0], paid_ticks(instance, plan.edges, draw)
     totals.transfer += draw.units * draw.fare
     totals.idle += draw.units * instance.resources[draw.resource].idle_rate * paid
     if draw.source == POOL:
-        outline.stocks[draw.resource].used += draw.units
+        plan.stocks[draw.resource].used += draw.units
     elif draw.source < POOL:
-        outline.stocks[draw.resource].from_stations += draw.units
+        plan.stocks[draw.resource].from_stations += draw.units
 
 
 @inline
-def note_duration(outline: Outline) -> None:
+def note_duration(plan: FlatPlan) -> None:
     duration = 0
-    for project in range(len(outline.spans)):
-        duration = max(duration, outline.spans[project].last)
-    outline.totals[0].duration = duration
+    for project in range(len(plan.spans)):
+        duration = max(duration, plan.spans[project].last)
+    plan.totals[0].duration = duration
 
 
 @kernel
-def measure(instance: Instance, outline: Outline) -> None:
+def measure(instance: Instance, plan: FlatPlan) -> None:
     """Opens the account, and adds every task."""
-    open_account(instance, outline)
+    open_account(instance, plan)
     for task in range(len(instance.tasks)):
-        add_task(instance, outline, task)
-    note_duration(outline)
+        add_task(instance, plan, task)
+    note_duration(plan)
 
 
 @inline
-def close_account(instance: Instance, outline: Outline) -> None:
-    """Fills in the rest of the totals, and the levels that the outline is priced at."""
-    totals = outline.totals[0]
-    _add_overheads(instance, outline)
+def close_account(instance: Instance, plan: FlatPlan) -> None:
+    """Fills in the rest of the totals, and the levels that the plan is priced at."""
+    totals = plan.totals[0]
+    _add_overheads(instance, plan)
     totals.cost = totals.direct + totals.transfer + totals.idle + totals.indirect + totals.flex + totals.lateness
-    add_violation(instance, outline)
+    add_violation(instance, plan)
 
 
 @inline
-def add_draws(instance: Instance, outline: Outline) -> None:
-    for resource in range(len(outline.stocks)):
-        outline.stocks[resource].from_stations = 0
-    for index in range(outline.totals[0].draws):
-        add_draw(instance, outline, outline.draws[index])
+def add_draws(instance: Instance, plan: FlatPlan) -> None:
+    for resource in range(len(plan.stocks)):
+        plan.stocks[resource].from_stations = 0
+    for index in range(plan.totals[0].draws):
+        add_draw(instance, plan, plan.draws[index])
 
 
 @inline
-def price(instance: Instance, outline: Outline) -> None:
-    """Of an outline that was just measured."""
-    add_draws(instance, outline)
-    close_account(instance, outline)
+def price(instance: Instance, plan: FlatPlan) -> None:
+    """Of a plan that was just measured."""
+    add_draws(instance, plan)
+    close_account(instance, plan)
 
 
 @inline
-def price_at_limits(instance: Instance, outline: Outline) -> None:
+def price_at_limits(instance: Instance, plan: FlatPlan) -> None:
     """As `price`, with no draws, as the moves would be free. All of each renewable limit is taken to be used."""
-    for resource in range(len(outline.stocks)):
+    for resource in range(len(plan.stocks)):
         if instance.resources[resource].renewable:
-            outline.stocks[resource].used = outline.stocks[resource].limit
-    close_account(instance, outline)
+            plan.stocks[resource].used = plan.stocks[resource].limit
+    close_account(instance, plan)
 
 
 @entry
-def reprice(instance: Instance, outline: Outline) -> None:
-    measure(instance, outline)
-    price(instance, outline)
+def reprice(instance: Instance, plan: FlatPlan) -> None:
+    measure(instance, plan)
+    price(instance, plan)
 
 
 @inline
-def _add_overheads(instance: Instance, outline: Outline) -> None:
-    totals, flex_rate = outline.totals[0], 0.0
+def _add_overheads(instance: Instance, plan: FlatPlan) -> None:
+    totals, flex_rate = plan.totals[0], 0.0
     for resource in range(len(instance.resources)):
-        stock = outline.stocks[resource]
+        stock = plan.stocks[resource]
         stock.level = covering_level(instance.resources[resource], stock)
         flex_rate += instance.resources[resource].level_cost * stock.level
     to_go = max(0, totals.duration - instance.as_of)
     indirect, lateness = instance.indirect_cost * to_go, 0.0
     for index in range(1, len(instance.projects)):
-        project, span = instance.projects[index], outline.spans[index]
+        project, span = instance.projects[index], plan.spans[index]
         if span.first != NEVER:
             indirect += project.indirect_cost * max(0, span.last - span.first)
             lateness += (span.last - project.due) * lateness_rate(project, span.last > project.due)

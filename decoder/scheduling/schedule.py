@@ -60,7 +60,7 @@ TOTALS = record(
 )
 
 
-class Outline(NamedTuple):
+class FlatPlan(NamedTuple):
     """A plan as arrays: what is left of a schedule once its scheme is done."""
 
     edges: Array
@@ -112,14 +112,14 @@ def new_schedule(instance: Instance) -> Schedule:
 
 
 @also_inline
-def outline_in(schedule: Schedule) -> Outline:
-    return Outline(schedule.edges, schedule.slots, schedule.draws, schedule.stocks, schedule.spans, schedule.totals)
+def plan_in(schedule: Schedule) -> FlatPlan:
+    return FlatPlan(schedule.edges, schedule.slots, schedule.draws, schedule.stocks, schedule.spans, schedule.totals)
 
 
-def copy_of(outline: Outline | Schedule) -> Outline:
-    draws = outline.draws[: outline.totals[0]["draws"]]
-    arrays = outline.edges, outline.slots, draws, outline.stocks, outline.spans, outline.totals
-    return Outline(*(as_bytes(array).copy().view(array.dtype) for array in arrays))
+def copy_of(plan: FlatPlan | Schedule) -> FlatPlan:
+    draws = plan.draws[: plan.totals[0]["draws"]]
+    arrays = plan.edges, plan.slots, draws, plan.stocks, plan.spans, plan.totals
+    return FlatPlan(*(as_bytes(array).copy().view(array.dtype) for array in arrays))
 
 
 @inline

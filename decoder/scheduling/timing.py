@@ -2,7 +2,7 @@
 
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.instance import FORWARD, NEVER, NO_MAX_LAG, NONE, Array, Instance, Row
-from decoder.scheduling.schedule import DIRECT, Outline, Schedule, outline_in, set_start, start_by_links
+from decoder.scheduling.schedule import DIRECT, FlatPlan, Schedule, plan_in, set_start, start_by_links
 from decoder.scheduling.time import before, last_start, latest_within, linked_latest, start_to_finish_by
 from decoder.scheduling.travel import arrival
 from decoder.scheduling.windows import start_by_back_link, start_by_back_links
@@ -20,28 +20,28 @@ def start_by_draw(instance: Instance, edges: Array, draw: Row) -> int:
 
 
 @inline
-def earliest_start(instance: Instance, outline: Outline, task: int) -> int:
+def earliest_start(instance: Instance, plan: FlatPlan, task: int) -> int:
     """By its window, its links, its crew and its draws."""
-    slot, edges = outline.slots[task], outline.edges
+    slot, edges = plan.slots[task], plan.edges
     start = start_by_links(instance, edges, FORWARD, task, instance.modes[slot.mode], slot.earliest)
     if slot.crew_before != NONE:
         start = max(start, edges[2 * slot.crew_before + 1])
     for index in range(slot.first_draw, slot.end_draw):
-        start = max(start, start_by_draw(instance, edges, outline.draws[index]))
+        start = max(start, start_by_draw(instance, edges, plan.draws[index]))
     return start
 
 
 @kernel
 def settle(instance: Instance, order: Array, schedule: Schedule) -> None:
     """Delays tasks until the back links hold, going back in the list to each task that one pushes."""
-    outline, edges, positions = outline_in(schedule), schedule.edges, schedule.positions
+    plan, edges, positions = plan_in(schedule), schedule.edges, schedule.positions
     for position in range(len(order)):
         positions[order[position]], schedule.slots[order[position]].pulls = position, 0
     position, visits = _first_pushed(instance, schedule, 0, len(instance.back_links), len(order)), 0
     while position < len(order):
         task, visits = order[position], visits + 1
         slot = schedule.slots[task]
-        mode, start = instance.modes[slot.mode], max(edges[2 * task], earliest_start(instance, outline, task))
+        mode, start = instance.modes[slot.mode], max(edges[2 * task], earliest_start(instance, plan, task))
         pushed = start_by_back_links(instance, edges, task, mode)
         if pushed > start and _can_be_pushed(instance, schedule, task):
             start, slot.pulls = pushed, slot.pulls + 1
@@ -71,18 +71,18 @@ def _first_pushed(instance: Instance, schedule: Schedule, first: int, end: int, 
 
 
 @inline
-def latest_start(instance: Instance, outline: Outline, latest: Array, task: int, finish: int) -> int:
+def latest_start(instance: Instance, plan: FlatPlan, latest: Array, task: int, finish: int) -> int:
     """By its window, by `finish`, and by the latest edges that the tasks after it have set."""
-    slot, table = outline.slots[task], instance.calendars
+    slot, table = plan.slots[task], instance.calendars
     mode = instance.modes[slot.mode]
     start = start_to_finish_by(table, mode.calendar, min(finish, latest[2 * task + 1]), mode.length)
     return last_start(table, mode.calendar, min(start, latest[2 * task], slot.latest))
 
 
 @inline
-def bound_those_before(instance: Instance, outline: Outline, latest: Array, task: int) -> None:
+def bound_those_before(instance: Instance, plan: FlatPlan, latest: Array, task: int) -> None:
     """Sets how late the tasks that this one waits for may be."""
-    slot, edges, table = outline.slots[task], outline.edges, instance.calendars
+    slot, edges, table = plan.slots[task], plan.edges, instance.calendars
     own = instance.modes[slot.mode].calendar
     for index in range(instance.link_bounds[FORWARD, task], instance.link_bounds[FORWARD, task + 1]):
         link = instance.links[FORWARD, index]
@@ -91,7 +91,7 @@ def bound_those_before(instance: Instance, outline: Outline, latest: Array, task
     if slot.crew_before != NONE:
         latest[2 * slot.crew_before + 1] = min(latest[2 * slot.crew_before + 1], edges[2 * task])
     for index in range(slot.first_draw, slot.end_draw):
-        draw = outline.draws[index]
+        draw = plan.draws[index]
         if draw.source >= 0:
             moment = before(table, instance.resources[draw.resource].calendar, edges[2 * task], draw.travel)
             latest[2 * draw.source + 1] = min(latest[2 * draw.source + 1], moment)
@@ -103,7 +103,7 @@ def hold_back(instance: Instance, order: Array, schedule: Schedule) -> float:
 
     Returns the idle cost that this saves, if every tick is a working one.
     """
-    outline, edges, latest = outline_in(schedule), schedule.edges, schedule.latest_edges
+    plan, edges, latest = plan_in(schedule), schedule.edges, schedule.latest_edges
     for edge in range(len(latest)):
         latest[edge] = schedule.totals[0].duration
     if len(instance.back_links):
@@ -117,12 +117,12 @@ def hold_back(instance: Instance, order: Array, schedule: Schedule) -> float:
         slot, row = schedule.slots[task], instance.tasks[task]
         span, push, slot.push = schedule.spans[row.project], slot.push, 0.0
         if push >= -1e-9 and not row.started and latest[2 * task + 1] > edges[2 * task + 1]:
-            start = latest_start(instance, outline, latest, task, span.last if row.project else NEVER)
+            start = latest_start(instance, plan, latest, task, span.last if row.project else NEVER)
             if start > edges[2 * task]:
                 saved += push * (start - edges[2 * task])
                 set_start(instance, edges, task, instance.modes[slot.mode], start)
         span.first = min(span.first, edges[2 * task])
-        bound_those_before(instance, outline, latest, task)
+        bound_those_before(instance, plan, latest, task)
     return saved
 
 

@@ -2,7 +2,7 @@
 
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.instance import NO_MAX_LAG, Array, Instance, Row
-from decoder.scheduling.schedule import UNPLACED, Outline
+from decoder.scheduling.schedule import UNPLACED, FlatPlan
 from decoder.scheduling.time import earliest_within, linked_start, start_to_reach
 
 
@@ -34,18 +34,18 @@ def missed_by(instance: Instance, edges: Array, task: int, mode: Row, latest: in
 
 
 @inline
-def add_violation(instance: Instance, outline: Outline) -> None:
-    totals = outline.totals[0]
+def add_violation(instance: Instance, plan: FlatPlan) -> None:
+    totals = plan.totals[0]
     totals.violation, totals.misses = 0.0, 0
     if instance.has_windows or len(instance.back_links):
-        _count_misses(instance, outline)
+        _count_misses(instance, plan)
 
 
 @kernel
-def _count_misses(instance: Instance, outline: Outline) -> None:
-    totals = outline.totals[0]
+def _count_misses(instance: Instance, plan: FlatPlan) -> None:
+    totals = plan.totals[0]
     for task in range(len(instance.tasks)):
-        slot = outline.slots[task]
-        miss = missed_by(instance, outline.edges, task, instance.modes[slot.mode], slot.latest)
+        slot = plan.slots[task]
+        miss = missed_by(instance, plan.edges, task, instance.modes[slot.mode], slot.latest)
         totals.violation += miss
         totals.misses += miss > 0

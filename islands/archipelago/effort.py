@@ -74,7 +74,7 @@ def lend(
     for loyal in (True, False):
         for island in list(lenders):
             spare, guest = 1 - shares[island][homes[island]], guests[island] if loyal else int(unmet.argmax())
-            if guest is not None and (not loyal or unmet[guest] > parameters.loyalty * spare * sizes[island]):
+            if guest is not None and (not loyal or unmet[guest] > parameters.guest_kept_from * spare * sizes[island]):
                 shares[island][guest] = shares[island].get(guest, 0) + spare
                 unmet[guest] -= spare * sizes[island]
                 lenders.remove(island)

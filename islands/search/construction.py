@@ -27,7 +27,7 @@ from decoder.scheduling.schedule import (
     choose_lane,
     new_schedule,
     open_slot,
-    outline_in,
+    plan_in,
     set_start,
     start_by_links,
 )
@@ -179,7 +179,7 @@ def _schedule_unlimited(instance: Instance, chromosome: Chromosome, schedule: Sc
             schedule.slots[slot.crew_before].push += 1.0
         set_start(instance, edges, task, mode, start)
         schedule.early_edges[2 * task] = edges[2 * task]
-    measure(instance, outline_in(schedule))
+    measure(instance, plan_in(schedule))
     hold_back(instance, chromosome.order, schedule)
 
 

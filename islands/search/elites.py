@@ -4,8 +4,8 @@ import math
 
 from decoder.scheduling.chromosome import to_bytes
 from decoder.scheduling.instance import Instance
-from decoder.scheduling.packed_plans import pack_outline
-from decoder.scheduling.schedule import Outline, outline_in
+from decoder.scheduling.packed_plans import pack_flat_plan
+from decoder.scheduling.schedule import FlatPlan, plan_in
 from islands.search.deme import Deme
 from islands.search.dominance import Point, extends, staircase
 from islands.search.messages import WHOLE, Find, Migrant, Report
@@ -20,34 +20,34 @@ class Elites:
     def __init__(self, instance: Instance, report: Report, front: list[Point]) -> None:
         self._instance, self._report, self._front = instance, report, front
 
-    def offer(self, outline: Outline, deme: str) -> None:
+    def offer(self, plan: FlatPlan, deme: str) -> None:
         """A plan of the whole problem."""
-        totals, levels, plan = outline.totals[0], tuple(outline.stocks["level"].tolist()), None
+        totals, levels, packed = plan.totals[0], tuple(plan.stocks["level"].tolist()), None
         duration, cost, violation = int(totals["duration"]), float(totals["cost"]), float(totals["violation"])
         if violation:
             if not self._front and violation < (self._report.nearest or [math.inf])[0]:
-                self._report.nearest = violation, pack_outline(self._instance, outline).to_bytes()
+                self._report.nearest = violation, pack_flat_plan(self._instance, plan).to_bytes()
             return
         if extends(self._front, duration, cost):
-            plan = pack_outline(self._instance, outline).to_bytes()
+            packed = pack_flat_plan(self._instance, plan).to_bytes()
             self._front = staircase([*self._front, (duration, cost)])
-        self._report.finds.append(Find(duration, cost, levels, plan, deme))
+        self._report.finds.append(Find(duration, cost, levels, packed, deme))
 
     def collect(self, strategy: Strategy, deme: Deme) -> None:
         assignment, members = deme.assignment, deme.population.members
         is_whole = assignment.groups == WHOLE
         if polishing_share(strategy, deme):
-            for outline in polished_plans(strategy, deme, lambda: self._front):
-                self.offer(outline, assignment.deme)
+            for plan in polished_plans(strategy, deme, lambda: self._front):
+                self.offer(plan, assignment.deme)
         best = deme.best()
         news = best[~members["offered"][best]]
         for slot in news if is_whole else ():
             if deme.in_time() or extends(self._front, *members[slot][["duration", "cost"]].tolist()):
-                self.offer(outline_in(strategy.decode(deme.chromosome(slot))), assignment.deme)
+                self.offer(plan_in(strategy.decode(deme.chromosome(slot))), assignment.deme)
                 deme.spent += 1
         members["offered"][news] = True
         if is_whole and not self._front and deme.least_violation() < MISFIT:
-            self.offer(outline_in(strategy.decode(deme.chromosome(deme.ranked()[0]))), assignment.deme)
+            self.offer(plan_in(strategy.decode(deme.chromosome(deme.ranked()[0]))), assignment.deme)
         news = [
             slot for slot in news if extends(assignment.own_front, members["duration"][slot], members["cost"][slot])
         ]

@@ -14,7 +14,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     even_effort: float = 0.1  # the share of a round that goes evenly to the levels, whatever they have earned
     least_at_home: float = 0.1  # of an island's epoch; it lends the rest to a better level, if that is a least loan
     least_loan: float = 0.15
-    loyalty: float = 0.3  # An island stays with the deme that it helps while that wants this share of its loan.
+    guest_kept_from: float = 0.3  # An island keeps lending to a deme while that wants this share of the loan.
     makespan_effort: Range = (0.25, 0.75)  # for the search for the fastest plan by gap filling, where that can run
 
     # Parts of a portfolio

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from decoder.scheduling.polishing import polish
-from decoder.scheduling.schedule import Outline, copy_of
+from decoder.scheduling.schedule import FlatPlan, copy_of
 from islands.search.deme import Deme
 from islands.search.dominance import Point, added_hypervolume
 from islands.search.pareto_local_search import add_neighbour
@@ -33,7 +33,7 @@ def polishing_share(strategy: Strategy, deme: Deme) -> float:
     return min(least + earned, most if len(strategy.instance.tasks) > _TINY else least)
 
 
-def polished_plans(strategy: Strategy, deme: Deme, front: Callable[[], list[Point]]) -> Iterator[Outline]:
+def polished_plans(strategy: Strategy, deme: Deme, front: Callable[[], list[Point]]) -> Iterator[FlatPlan]:
     members, own, tasks = deme.population.members, deme.experience, len(strategy.instance.tasks)
     price = _TINY_PRICE if tasks <= _TINY else _price(tasks)
     credit = -tasks / _TASKS_PER_EVALUATION_OF_DELAY if own.credit is None else own.credit
@@ -45,12 +45,12 @@ def polished_plans(strategy: Strategy, deme: Deme, front: Callable[[], list[Poin
         slot, credit = add_neighbour(strategy, deme) if slot is None else slot, credit - price
         members["polished"][slot], before = True, members["cost"][slot]
         if not members["violation"][slot]:
-            outline = polish(strategy.instance, copy_of(strategy.decode(deme.chromosome(slot))), deme.in_time)
-            after = outline.totals[0]["cost"]
+            plan = polish(strategy.instance, copy_of(strategy.decode(deme.chromosome(slot))), deme.in_time)
+            after = plan.totals[0]["cost"]
             own.saving += ((before - after) / max(abs(before), abs(after), 1e-9) - own.saving) / 4
             if after < before and (strategy.adopts_polished or tasks <= _TINY):
-                members["polished"][strategy.adopt(deme, outline)] = True
-            yield outline
+                members["polished"][strategy.adopt(deme, plan)] = True
+            yield plan
         strategy.select(deme)
     own.credit = min(credit, _MOST_OWED * price)
 

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.instance import Array, Instance
-from decoder.scheduling.packed_plans import pack_outline
-from decoder.scheduling.schedule import Outline, Schedule, new_schedule
+from decoder.scheduling.packed_plans import pack_flat_plan
+from decoder.scheduling.schedule import FlatPlan, Schedule, new_schedule
 from decoder.scheduling.seeding import chromosome_of_packed
 from islands.search.deme import Deme
 from islands.search.nsga2 import select
@@ -54,12 +54,12 @@ class Strategy(ABC):
         """The reverse. It may change the chromosome that it is given."""
         return chromosome
 
-    def adopt(self, deme: Deme, outline: Outline) -> Array:
+    def adopt(self, deme: Deme, plan: FlatPlan) -> Array:
         """Adds a member for a plan, and returns its slot."""
-        return self.add(deme, [self.immigrant(self.chromosome_for(outline))])
+        return self.add(deme, [self.immigrant(self.chromosome_for(plan))])
 
-    def chromosome_for(self, outline: Outline) -> Chromosome:
-        return chromosome_of_packed(self.instance, pack_outline(self.instance, outline))
+    def chromosome_for(self, plan: FlatPlan) -> Chromosome:
+        return chromosome_of_packed(self.instance, pack_flat_plan(self.instance, plan))
 
     def add(self, deme: Deme, chromosomes: list[Chromosome]) -> Array:
         """Evaluates no more than a population's worth of new members, and returns their slots."""

@@ -113,15 +113,15 @@ class Worker:
         chromosome = strategy.immigrant(self._parts.chromosome(assembly.plan, WHOLE))
         if repair(self._instance, chromosome, strategy.schedule, np.zeros(1, "u8")):
             return
-        outline = copy_of(strategy.decode(chromosome))
-        cost, estimate = float(outline.totals[0]["cost"]), assembly.plan.cost
+        plan = copy_of(strategy.decode(chromosome))
+        cost, estimate = float(plan.totals[0]["cost"]), assembly.plan.cost
         if estimate and assembly.plan.pieces[0][0] != WHOLE:
             report.markups.append((cost - estimate) / abs(estimate))
-        if assembly.polish and strategy.polishes and not outline.totals[0]["violation"]:
-            outline = polish(self._instance, outline, lambda: time.monotonic() < stop_at)
+        if assembly.polish and strategy.polishes and not plan.totals[0]["violation"]:
+            plan = polish(self._instance, plan, lambda: time.monotonic() < stop_at)
             if estimate and cost:
-                report.savings.append((cost - outline.totals[0]["cost"]) / abs(cost))
-        elites.offer(outline, "")
+                report.savings.append((cost - plan.totals[0]["cost"]) / abs(cost))
+        elites.offer(plan, "")
 
     def _strategy(self, assignment: Assignment) -> Strategy:
         if assignment.groups != WHOLE:

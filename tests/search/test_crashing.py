@@ -11,7 +11,7 @@ from decoder.scheduling.bounds import bounds
 from decoder.scheduling.encoding import encode
 from islands.search.parameters import Parameters
 from tests.search.driving import checked_plans, problem_of, search
-from tests.search.test_decoders import random_outlines, strategies
+from tests.search.test_decoders import random_plans, strategies
 
 
 def network(seed, size=30):
@@ -30,7 +30,7 @@ def network(seed, size=30):
 def test_the_modes_keep_the_deadline_at_nearly_the_least_cost(seed):
     problem = network(seed)
     encoding = encode(problem)
-    instance, outline = encoding.instance, next(random_outlines(strategies(encoding)[0], seed))
+    instance, outline = encoding.instance, next(random_plans(strategies(encoding)[0], seed))
     deadline = round(1.15 * bounds(instance).duration)
     modes, starts = crash(instance, mode_classes(instance), outline, deadline, math.inf)
     assert (starts + instance.modes["length"][modes]).max() <= deadline

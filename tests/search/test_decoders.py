@@ -16,7 +16,7 @@ from decoder.scheduling.encoding import encode
 from decoder.scheduling.generation.gap_filling import travels
 from decoder.scheduling.instance import FORWARD
 from decoder.scheduling.ordering import arrange, new_scratch
-from decoder.scheduling.packed_plans import pack_outline, pack_plan, unpack_plan
+from decoder.scheduling.packed_plans import pack_flat_plan, pack_plan, unpack_plan
 from decoder.scheduling.polishing import polish
 from decoder.scheduling.schedule import copy_of
 from decoder.scheduling.travel import with_trip_table
@@ -47,7 +47,7 @@ def strategies(encoding, method="best", table=True):
     return [new_strategy(kind, instance, method, Parameters(population=(2, 2))) for kind in kinds]
 
 
-def random_outlines(strategy, seed, count=4):
+def random_plans(strategy, seed, count=4):
     instance, dice = strategy.instance, np.random.default_rng(seed)
     tasks, resources, scratch = instance.tasks, instance.resources, new_scratch(instance)
     for _ in range(count):
@@ -69,7 +69,7 @@ def random_outlines(strategy, seed, count=4):
 
 
 def verify(encoding, outline):
-    return Checker(encoding.problem).verify(unpack_plan(encoding, pack_outline(encoding.instance, outline)))
+    return Checker(encoding.problem).verify(unpack_plan(encoding, pack_flat_plan(encoding.instance, outline)))
 
 
 def cases(family, sizes=(4, 12, 40)):
@@ -85,7 +85,7 @@ def test_decoder_and_checker_agree(method, family):
     for seed, encoding in cases(family):
         bound = bounds(encoding.instance)
         for strategy in strategies(encoding, method, table=seed % 4):
-            for outline in random_outlines(strategy, seed):
+            for outline in random_plans(strategy, seed):
                 totals = outline.totals[0]
                 try:
                     plan = verify(encoding, outline)
@@ -105,7 +105,7 @@ def test_polishing_keeps_a_plan_feasible_and_never_makes_it_worse(family):
     improved = 0
     for seed, encoding in cases(family, (6, 30)):
         strategy = strategies(encoding)[0]
-        for outline in (own for own in random_outlines(strategy, seed, count=2) if not own.totals[0]["violation"]):
+        for outline in (own for own in random_plans(strategy, seed, count=2) if not own.totals[0]["violation"]):
             try:
                 before, after = (
                     verify(encoding, outline),
@@ -123,7 +123,7 @@ def test_nearly_every_plan_becomes_a_chromosome_that_is_feasible_and_no_longer(f
     kept = tried = 0
     for seed, encoding in cases(family, (6, 30)):
         strategy = strategies(encoding)[0]
-        for outline in (own for own in random_outlines(strategy, seed, count=2) if not own.totals[0]["violation"]):
+        for outline in (own for own in random_plans(strategy, seed, count=2) if not own.totals[0]["violation"]):
             plan = verify(encoding, outline)
             assert Checker(encoding.problem).verify(unpack_plan(encoding, pack_plan(encoding, plan))) == plan, seed
             again = copy_of(strategy.decode(strategy.immigrant(strategy.chromosome_for(outline))))
@@ -134,7 +134,7 @@ def test_nearly_every_plan_becomes_a_chromosome_that_is_feasible_and_no_longer(f
 
 def test_polishing_out_of_time_gives_the_plan_back():
     encoding = encode(decoder.read("example:portfolio-120"))
-    outline = next(random_outlines(strategies(encoding)[0], 1))
+    outline = next(random_plans(strategies(encoding)[0], 1))
     before, after = verify(encoding, outline), verify(encoding, polish(encoding.instance, outline, lambda: False))
     assert (after.tasks, set(after.transfers)) == (before.tasks, set(before.transfers))
 

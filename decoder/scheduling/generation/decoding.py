@@ -11,7 +11,7 @@ from decoder.scheduling.holders import drop_emptied, find_holder, place, shortli
 from decoder.scheduling.instance import NEVER, NONE, Instance
 from decoder.scheduling.ordering import Scratch, sort_by_key
 from decoder.scheduling.pricing import measure, price
-from decoder.scheduling.schedule import Schedule, choose_lane, clear, open_slot, outline_in, set_limits
+from decoder.scheduling.schedule import Schedule, choose_lane, clear, open_slot, plan_in, set_limits
 
 
 @entry
@@ -50,8 +50,8 @@ def hand_over(instance: Instance, chromosome: Chromosome, schedule: Schedule, pa
                 _draw_free_units(instance, schedule, resource, instance.needs[index].units, task)
         drop_emptied(schedule, task)
         place(instance, schedule, task, schedule.edges[2 * task])
-    measure(instance, outline_in(schedule))
-    price(instance, outline_in(schedule))
+    measure(instance, plan_in(schedule))
+    price(instance, plan_in(schedule))
 
 
 @inline

@@ -6,7 +6,7 @@ from decoder.scheduling.generation.gap_filling import Packer, lower_limits, pack
 from decoder.scheduling.instance import BACKWARD, FORWARD, NONE, Array, Instance
 from decoder.scheduling.ordering import Scratch, mend
 from decoder.scheduling.pricing import measure, price_at_limits
-from decoder.scheduling.schedule import Schedule, finish_from, outline_in, set_start
+from decoder.scheduling.schedule import Schedule, finish_from, plan_in, set_start
 
 ROOM = 3  # for holds, a plan after them, and a backward pass from its end
 
@@ -38,7 +38,7 @@ def decode_by_gaps(
         schedule.early_edges[edge] = schedule.edges[edge]
     if instance.delay_can_pay:
         _hold_back(instance, chromosome, schedule, packer, scratch)
-    price_at_limits(instance, outline_in(schedule))
+    price_at_limits(instance, plan_in(schedule))
 
 
 @kernel
@@ -46,7 +46,7 @@ def _pack_from_holds(instance: Instance, chromosome: Chromosome, schedule: Sched
     for task in range(len(instance.tasks)):
         packer.floors[task] = min(chromosome.genes[task].hold, packer.free.shape[1] // ROOM)
     pack(instance, packer, chromosome.order, chromosome.genes, schedule.edges, FORWARD)
-    measure(instance, outline_in(schedule))
+    measure(instance, plan_in(schedule))
 
 
 @kernel
@@ -82,7 +82,7 @@ def _hold_back(
     for task in range(len(instance.tasks)):
         mode = instance.modes[schedule.slots[task].mode]
         set_start(instance, schedule.edges, task, mode, duration - mirrored[2 * task + 1])
-    measure(instance, outline_in(schedule))
+    measure(instance, plan_in(schedule))
 
 
 @kernel

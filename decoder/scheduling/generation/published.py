@@ -5,7 +5,7 @@ from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.holders import drop_emptied, place, shortlist, take_offers, trip_to
 from decoder.scheduling.instance import FORWARD, NONE, Instance
 from decoder.scheduling.pricing import measure, price
-from decoder.scheduling.schedule import Schedule, choose_lane, clear, open_slot, outline_in, start_by_links
+from decoder.scheduling.schedule import Schedule, choose_lane, clear, open_slot, plan_in, start_by_links
 from decoder.scheduling.travel import arrival
 
 # Ranks a predecessor before any other holder, and still leaves room in a float for the arrival.
@@ -32,8 +32,8 @@ def decode_as_published(instance: Instance, chromosome: Chromosome, schedule: Sc
             schedule.lanes[lane] = task
         drop_emptied(schedule, task)
         place(instance, schedule, task, start)
-    measure(instance, outline_in(schedule))
-    price(instance, outline_in(schedule))
+    measure(instance, plan_in(schedule))
+    price(instance, plan_in(schedule))
 
 
 @inline

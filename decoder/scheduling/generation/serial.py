@@ -35,7 +35,7 @@ from decoder.scheduling.schedule import (
     choose_lane,
     clear,
     open_slot,
-    outline_in,
+    plan_in,
     start_by_links,
     unplace_back_links,
 )
@@ -56,19 +56,19 @@ def decode(instance: Instance, chromosome: Chromosome, placed: int, schedule: Sc
         copy_rows(schedule.edges, schedule.early_edges, len(schedule.edges))
         if not (len(instance.back_links) and len(instance.absences) and _is_pushed_into_absence(instance, schedule)):
             break
-    outline, is_priced = outline_in(schedule), _prices_as_it_goes(instance.calendars, instance)
+    plan, is_priced = plan_in(schedule), _prices_as_it_goes(instance.calendars, instance)
     if is_priced:
-        note_duration(outline)
-        add_draws(instance, outline)
+        note_duration(plan)
+        add_draws(instance, plan)
     else:
-        measure(instance, outline)
+        measure(instance, plan)
     saved = hold_back(instance, order, schedule) if instance.delay_can_pay else 0.0
     if is_priced:
-        outline.totals[0].idle -= saved
+        plan.totals[0].idle -= saved
     else:
-        choose_ways(instance.calendars, instance, outline)
-        add_draws(instance, outline)
-    close_account(instance, outline)
+        choose_ways(instance.calendars, instance, plan)
+        add_draws(instance, plan)
+    close_account(instance, plan)
 
 
 @inline
@@ -113,11 +113,11 @@ def _place_all(
     if placed == 0:
         clear(instance, schedule)
     restock(pools, instance, schedule)
-    open_account(instance, outline_in(schedule))
+    open_account(instance, plan_in(schedule))
     unplace_back_links(instance, schedule.edges)
     if _prices_as_it_goes(instance.calendars, instance):
         for position in range(placed):
-            add_task(instance, outline_in(schedule), order[position])
+            add_task(instance, plan_in(schedule), order[position])
     for position in range(placed, len(order)):
         task = order[position]
         row, gene, slot = instance.tasks[task], chromosome.genes[task], schedule.slots[task]
@@ -142,7 +142,7 @@ def _place_all(
                 start = _find_others(instance, schedule, row, mode, gene, start)
         place(instance, schedule, task, start)
         if _prices_as_it_goes(instance.calendars, instance):
-            add_task(instance, outline_in(schedule), task)
+            add_task(instance, plan_in(schedule), task)
 
 
 @inline

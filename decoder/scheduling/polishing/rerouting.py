@@ -10,7 +10,7 @@ from decoder.scheduling.instance import Array, Instance, as_bytes, joined
 from decoder.scheduling.min_cost_flow import Stop, cheapest_flow, make_arcs
 from decoder.scheduling.off_hire import NO_WAY, take_cheaper_way
 from decoder.scheduling.pricing import move_cost, paid_ticks, reprice
-from decoder.scheduling.schedule import DIRECT, DRAW, FIRST_STATION, FROM_POOL, POOL, Outline, copy_of
+from decoder.scheduling.schedule import DIRECT, DRAW, FIRST_STATION, FROM_POOL, POOL, FlatPlan, copy_of
 from decoder.scheduling.travel import arrival, trip
 
 _SOURCES_PER_TASK = 12
@@ -18,37 +18,37 @@ _MOST_LOOKED_AT = 150
 _MOST_LEVELS_DOWN = 3
 
 
-def reroute(instance: Instance, outline: Outline, in_time: Callable[[], bool]) -> Outline:
+def reroute(instance: Instance, plan: FlatPlan, in_time: Callable[[], bool]) -> FlatPlan:
     """A resource with absences keeps its routes, as those decide which units are out."""
-    draws, routes = outline.draws, [outline.draws[:0]]
+    draws, routes = plan.draws, [plan.draws[:0]]
     for resource in np.unique(draws["resource"]).tolist():
         present, row = draws.compress(draws["resource"] == resource), instance.resources[resource]
         is_free = row["first_absence"] == row["end_absence"]
-        routes.append(_at_best_level(instance, outline, present, in_time) if is_free else present)
-    new = with_draws(outline, joined(routes))
+        routes.append(_at_best_level(instance, plan, present, in_time) if is_free else present)
+    new = with_draws(plan, joined(routes))
     reprice(instance, new)
     return new
 
 
-def with_draws(outline: Outline, draws: Array) -> Outline:
-    new = copy_of(outline)._replace(draws=draws.take(draws["to"].argsort(kind="stable")))
+def with_draws(plan: FlatPlan, draws: Array) -> FlatPlan:
+    new = copy_of(plan)._replace(draws=draws.take(draws["to"].argsort(kind="stable")))
     bounds = np.searchsorted(new.draws["to"], np.arange(len(new.slots) + 1))
     new.slots["first_draw"], new.slots["end_draw"], new.totals["draws"] = bounds[:-1], bounds[1:], len(draws)
     return new
 
 
-def _at_best_level(instance: Instance, outline: Outline, present: Array, in_time: Callable[[], bool]) -> Array:
+def _at_best_level(instance: Instance, plan: FlatPlan, present: Array, in_time: Callable[[], bool]) -> Array:
     """Lowers a flexible limit while that saves more than the longer waits cost. One that is free is used in full."""
     resource = present["resource"][0]
-    row, level = instance.resources[resource], outline.stocks["level"][resource]
-    saving = row["level_cost"] * (outline.totals[0]["duration"] - instance.as_of)
+    row, level = instance.resources[resource], plan.stocks["level"][resource]
+    saving = row["level_cost"] * (plan.totals[0]["duration"] - instance.as_of)
     lowest = max(row["lowest_level"], level - _MOST_LEVELS_DOWN)
     best, to_beat = present, math.inf
     for tried in range(level, lowest - 1, -1) if saving else [row["highest_level"]]:
         limit = row["capacity"] + row["level_units"] * tried
-        if tried < level and limit < _peak(outline.edges, present):
+        if tried < level and limit < _peak(plan.edges, present):
             break
-        draws, cost = _cheapest(instance, outline.edges, present, limit, in_time)
+        draws, cost = _cheapest(instance, plan.edges, present, limit, in_time)
         if cost >= to_beat:
             break
         best, to_beat = draws, cost + saving

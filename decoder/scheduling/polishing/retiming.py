@@ -16,7 +16,7 @@ from decoder.scheduling.instance import FORWARD, NEVER, NO_MAX_LAG, NONE, Array,
 from decoder.scheduling.min_cost_flow import ARC, Stop, cheapest_flow, make_arcs
 from decoder.scheduling.off_hire import choose_ways
 from decoder.scheduling.pricing import lateness_rate, reprice
-from decoder.scheduling.schedule import DIRECT, Outline, copy_of, set_start, start_by_link
+from decoder.scheduling.schedule import DIRECT, FlatPlan, copy_of, set_start, start_by_link
 from decoder.scheduling.time import ELAPSED, Table, next_start, start_at_work, work_by
 from decoder.scheduling.timing import bound_those_before, earliest_start, latest_start, start_by_draw
 from decoder.scheduling.windows import start_by_back_link, start_by_back_links
@@ -26,12 +26,12 @@ _HASTE = 1e-7
 _MOST_SWEEPS = 8
 
 
-def retime(instance: Instance, outline: Outline, in_time: Callable[[], bool]) -> Outline:
+def retime(instance: Instance, plan: FlatPlan, in_time: Callable[[], bool]) -> FlatPlan:
     """With the same modes, routes and order of crews, and no longer."""
-    clock, tasks, projects = _commonest_calendar(instance, outline), len(instance.tasks), instance.projects
-    gaps = np.zeros(instance.links.shape[1] + len(instance.back_links) + len(outline.draws) + tasks, ARC)
+    clock, tasks, projects = _commonest_calendar(instance, plan), len(instance.tasks), instance.projects
+    gaps = np.zeros(instance.links.shape[1] + len(instance.back_links) + len(plan.draws) + tasks, ARC)
     ticks, lowest, highest = np.zeros(2 * tasks, "i8"), np.zeros(tasks), np.zeros(tasks)
-    gaps = gaps[: _list_gaps(instance, outline, clock, ticks, lowest, highest, gaps)]
+    gaps = gaps[: _list_gaps(instance, plan, clock, ticks, lowest, highest, gaps)]
     firsts, lasts = tasks + np.arange(len(projects)), tasks + len(projects) + np.arange(len(projects))
     owners, starts = instance.tasks["project"], np.arange(tasks)
     arcs = [
@@ -40,9 +40,9 @@ def retime(instance: Instance, outline: Outline, in_time: Callable[[], bool]) ->
         make_arcs(starts, lasts[owners], ticks[::2] - ticks[1::2]),
         make_arcs(lasts, lasts[-1] + 1, 0),
     ]
-    floors, ceilings = _project_windows(instance, outline, clock)
+    floors, ceilings = _project_windows(instance, plan, clock)
     flow = cheapest_flow(
-        -_rates(instance, outline, clock),
+        -_rates(instance, plan, clock),
         np.concatenate([highest, ceilings]),
         -np.concatenate([lowest, floors]),
         joined(arcs),
@@ -50,32 +50,32 @@ def retime(instance: Instance, outline: Outline, in_time: Callable[[], bool]) ->
         in_time,
     )
     if flow.stop != Stop.OPTIMAL:
-        return outline
-    new, targets = copy_of(outline), flow.potentials[:tasks].round().astype("i8")
+        return plan
+    new, targets = copy_of(plan), flow.potentials[:tasks].round().astype("i8")
     order = np.argsort(targets, kind="stable")
     if not _follow_targets(instance, new, clock, targets, order, np.zeros(2 * tasks, "i8"), is_dated(instance)):
-        return outline
+        return plan
     reprice(instance, new)
     return new
 
 
-def _commonest_calendar(instance: Instance, outline: Outline) -> int:
+def _commonest_calendar(instance: Instance, plan: FlatPlan) -> int:
     """That of the waiting that is paid for."""
-    calendars = instance.resources["calendar"][outline.draws["resource"]]
+    calendars = instance.resources["calendar"][plan.draws["resource"]]
     return int(np.bincount(np.append(calendars, instance.modes["calendar"].max())).argmax())
 
 
-def _rates(instance: Instance, outline: Outline, clock: int) -> Array:
+def _rates(instance: Instance, plan: FlatPlan, clock: int) -> Array:
     """What a tick's delay of each variable costs: the slopes of the rules in `pricing`."""
-    tasks, projects, resources, spans = len(instance.tasks), instance.projects, instance.resources, outline.spans
+    tasks, projects, resources, spans = len(instance.tasks), instance.projects, instance.resources, plan.spans
     stretch = WEEK_MINUTES / instance.calendars.week_work[clock] if instance.calendars and clock != ELAPSED else 1
-    waiting = outline.draws.compress(outline.draws["way"] == DIRECT)
+    waiting = plan.draws.compress(plan.draws["way"] == DIRECT)
     idle = waiting["units"] * resources["idle_rate"][waiting["resource"]]
     is_open = np.bincount(instance.tasks["project"], minlength=len(projects)) > 0
     lateness = [
         lateness_rate(project, span["last"] > project["due"]) for project, span in zip(projects, spans, strict=True)
     ]
-    daily = instance.indirect_cost + math.fsum(resources["level_cost"] * outline.stocks["level"])
+    daily = instance.indirect_cost + math.fsum(resources["level_cost"] * plan.stocks["level"])
     rates = [
         np.bincount(waiting["to"], idle, tasks) - np.bincount(waiting["source"], idle, tasks) + _HASTE,
         -stretch * projects["indirect_cost"] * (is_open & ~projects["under_way"]),
@@ -85,14 +85,14 @@ def _rates(instance: Instance, outline: Outline, clock: int) -> Array:
     return np.concatenate(rates)
 
 
-def _project_windows(instance: Instance, outline: Outline, clock: int) -> tuple[Array, Array]:
+def _project_windows(instance: Instance, plan: FlatPlan, clock: int) -> tuple[Array, Array]:
     """For the variables after the tasks. Lateness bends at the due date, so each project stays on its side of it."""
 
     def ticks(moment: float) -> int:
         return int(work_by(instance.calendars, clock, np.int64(min(max(moment, 0), duration))))  # type: ignore[arg-type]
 
-    duration, floors, ceilings = int(outline.totals[0]["duration"]), [], []
-    for project, span in zip(instance.projects, outline.spans, strict=True):
+    duration, floors, ceilings = int(plan.totals[0]["duration"]), [], []
+    for project, span in zip(instance.projects, plan.spans, strict=True):
         bends, late = project["late_cost"] != project["early_bonus"], span["last"] > project["due"]
         floors.append(
             ticks(max(project["done"], min(math.ceil(project["due"]), span["last"]) if bends and late else 0))
@@ -106,14 +106,14 @@ def _project_windows(instance: Instance, outline: Outline, clock: int) -> tuple[
 
 @entry
 def _list_gaps(
-    instance: Instance, outline: Outline, clock: int, ticks: Array, lowest: Array, highest: Array, gaps: Array
+    instance: Instance, plan: FlatPlan, clock: int, ticks: Array, lowest: Array, highest: Array, gaps: Array
 ) -> int:
     """Each task's window, and an arc for each least gap between two starts, with minus the gap as its cost."""
-    table, edges, count = instance.calendars, outline.edges, 0
+    table, edges, count = instance.calendars, plan.edges, 0
     for edge in range(len(edges)):
         ticks[edge] = work_by(table, clock, edges[edge])
     for task in range(len(instance.tasks)):
-        slot = outline.slots[task]
+        slot = plan.slots[task]
         mode, earliest = instance.modes[slot.mode], slot.earliest
         for index in range(instance.link_bounds[FORWARD, task], instance.link_bounds[FORWARD, task + 1]):
             link = instance.links[FORWARD, index]
@@ -128,14 +128,14 @@ def _list_gaps(
         if slot.crew_before != NONE:
             count = _add_gap(table, clock, ticks, gaps, count, slot.crew_before, task, edges[2 * slot.crew_before + 1])
         for index in range(slot.first_draw, slot.end_draw):
-            draw = outline.draws[index]
+            draw = plan.draws[index]
             if draw.source >= 0:
                 count = _add_gap(
                     table, clock, ticks, gaps, count, draw.source, task, start_by_draw(instance, edges, draw)
                 )
             else:
                 earliest = max(earliest, start_by_draw(instance, edges, draw))
-        latest = edges[2 * task] if instance.tasks[task].started else min(slot.latest, outline.totals[0].duration)
+        latest = edges[2 * task] if instance.tasks[task].started else min(slot.latest, plan.totals[0].duration)
         lowest[task] = work_by(table, clock, next_start(table, mode.calendar, earliest))
         highest[task] = work_by(table, clock, latest)
     return count
@@ -153,37 +153,37 @@ def _add_gap(
 
 @entry
 def _follow_targets(
-    instance: Instance, outline: Outline, clock: int, targets: Array, order: Array, latest: Array, dated: bool
+    instance: Instance, plan: FlatPlan, clock: int, targets: Array, order: Array, latest: Array, dated: bool
 ) -> bool:
     """False where the tasks do not come to rest."""
-    table, edges, duration = instance.calendars, outline.edges, outline.totals[0].duration
+    table, edges, duration = instance.calendars, plan.edges, plan.totals[0].duration
     for task in order:
         if targets[task] != work_by(table, clock, edges[2 * task]):
             start = start_at_work(table, clock, targets[task])
-            set_start(instance, edges, task, instance.modes[outline.slots[task].mode], start)
+            set_start(instance, edges, task, instance.modes[plan.slots[task].mode], start)
         latest[2 * task] = latest[2 * task + 1] = duration
-    at_rest = _mend(table, instance, outline, order, latest) if dated else True
-    choose_ways(table, instance, outline)
+    at_rest = _mend(table, instance, plan, order, latest) if dated else True
+    choose_ways(table, instance, plan)
     return at_rest
 
 
 @inline
-def _mend(table: Table, instance: Instance, outline: Outline, order: Array, latest: Array) -> bool:
+def _mend(table: Table, instance: Instance, plan: FlatPlan, order: Array, latest: Array) -> bool:
     """Pulls back the tasks that would make the plan longer, then pushes on those that are too early."""
     if table is None:
         return True
-    edges = outline.edges
+    edges = plan.edges
     for position in range(len(order) - 1, -1, -1):
         task = order[position]
         if not instance.tasks[task].started:
             project = instance.tasks[task].project
-            start = latest_start(instance, outline, latest, task, outline.spans[project].last if project else NEVER)
-            set_start(instance, edges, task, instance.modes[outline.slots[task].mode], min(start, edges[2 * task]))
-        bound_those_before(instance, outline, latest, task)
+            start = latest_start(instance, plan, latest, task, plan.spans[project].last if project else NEVER)
+            set_start(instance, edges, task, instance.modes[plan.slots[task].mode], min(start, edges[2 * task]))
+        bound_those_before(instance, plan, latest, task)
     for _ in range(_MOST_SWEEPS):
         moved = False
         for task in order:
-            mode, start = instance.modes[outline.slots[task].mode], earliest_start(instance, outline, task)
+            mode, start = instance.modes[plan.slots[task].mode], earliest_start(instance, plan, task)
             if not instance.tasks[task].started:
                 start = max(start, start_by_back_links(instance, edges, task, mode))
             if start > edges[2 * task]:

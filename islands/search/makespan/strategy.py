@@ -8,7 +8,7 @@ from decoder.scheduling.generation.gap_filling import new_packer
 from decoder.scheduling.generation.justification import pack_forward
 from decoder.scheduling.instance import FORWARD, Array, Instance
 from decoder.scheduling.ordering import arrange
-from decoder.scheduling.schedule import Schedule, outline_in
+from decoder.scheduling.schedule import Schedule, plan_in
 from islands.search.construction import PriorityRules
 from islands.search.deme import Deme
 from islands.search.makespan import forward_backward
@@ -56,7 +56,7 @@ class MakespanStrategy(Strategy):
         return self.schedule
 
     def emigrant(self, chromosome: Chromosome) -> Chromosome:
-        return self.chromosome_for(outline_in(self.decode(chromosome)))
+        return self.chromosome_for(plan_in(self.decode(chromosome)))
 
     def immigrant(self, chromosome: Chromosome) -> Chromosome:
         chromosome.route_bounds[:], chromosome.levels[:] = 0, self.instance.resources["highest_level"]

@@ -6,7 +6,7 @@ from decoder.relaxation.crashing import crash, mode_classes
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.instance import FORWARD, Instance
 from decoder.scheduling.ordering import arrange, new_scratch
-from decoder.scheduling.schedule import outline_in
+from decoder.scheduling.schedule import plan_in
 from islands.search.deme import Deme
 from islands.search.dominance import extends, staircase
 from islands.search.strategy import Strategy
@@ -37,7 +37,7 @@ class ExactModes:
         front = staircase([*deme.assignment.merged, *members[best][["duration", "cost"]].tolist()], 10**6)
         deadline, price = self._next_deadline(deme, np.array(front)), _PRICE_PER_TASK * len(self._instance.tasks)
         parent = deme.chromosome(best[max(0, np.searchsorted(members["duration"][best], deadline, side="right") - 1)])
-        found = crash(self._instance, self._classes, outline_in(strategy.decode(parent)), deadline, deme.seconds_left())
+        found = crash(self._instance, self._classes, plan_in(strategy.decode(parent)), deadline, deme.seconds_left())
         own.deadlines_tried = [*own.deadlines_tried[-_MOST_DEADLINES:], deadline]
         gained = False
         if found and len(found[0]) == len(parent.order):

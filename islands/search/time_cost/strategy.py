@@ -9,7 +9,7 @@ from decoder.scheduling.generation.justification import ROOM, decode_by_gaps
 from decoder.scheduling.generation.pools import new_pools
 from decoder.scheduling.generation.resuming import new_decoded
 from decoder.scheduling.instance import Array, Instance, has_site_orders, limits_at
-from decoder.scheduling.schedule import Outline, Schedule
+from decoder.scheduling.schedule import FlatPlan, Schedule
 from islands.search.construction import PriorityRules
 from islands.search.deme import Deme
 from islands.search.memory import Walk
@@ -163,9 +163,9 @@ class GapFillingStrategy(TimeCostStrategy):
         hand_over(self.instance, chromosome, *arrays)
         return self.schedule
 
-    def chromosome_for(self, outline: Outline) -> Chromosome:
-        chromosome = super().chromosome_for(outline)
-        chromosome.genes["hold"] = outline.edges[::2]
+    def chromosome_for(self, plan: FlatPlan) -> Chromosome:
+        chromosome = super().chromosome_for(plan)
+        chromosome.genes["hold"] = plan.edges[::2]
         return chromosome
 
     def immigrant(self, chromosome: Chromosome) -> Chromosome:
