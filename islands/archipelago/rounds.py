@@ -76,7 +76,7 @@ class Archipelago:
         self.lower_bound = self._bounds.duration / self._per_day
         self.has_costs = not self._shortest_wins or bool(instance.indirect_cost or instance.modes["cost"].any())
         self.cost_bound: CostBound | None = None
-        divides = kinds[0] in (Kind.ROUTING, Kind.DATED_ROUTING) and not self._shortest_wins
+        divides = kinds[0] == Kind.ROUTING and not self._shortest_wins
         grouping = group_projects(instance, parameters) if divides else None
         self._briefing = Briefing(instance_to_bytes(instance), method, kinds, parameters, grouping)
         self._planner = Planner(instance, self._blocks, grouping, parameters, self._bounds.duration, len(kinds) > 1)

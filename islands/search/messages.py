@@ -23,7 +23,6 @@ class Kind(StrEnum):
     """A strategy. Each has kernels of its own."""
 
     ROUTING = "routing"
-    DATED_ROUTING = "dated-routing"
     GAP_FILLING = "gap-filling"
     MAKESPAN = "makespan"
     PUBLISHED = "published"

@@ -34,7 +34,7 @@ def kinds_for(instance: Instance, method: str) -> list[Kind]:
         _require_published_keys(instance, method)
         return [Kind.PUBLISHED]
     if not can_pack(instance):
-        return [Kind.ROUTING if instance.calendars is None else Kind.DATED_ROUTING]
+        return [Kind.ROUTING]
     has_back_links = len(instance.back_links) > 0
     if only_duration_counts(instance) and not (has_back_links or instance.has_windows or has_site_orders(instance)):
         return [Kind.MAKESPAN]
