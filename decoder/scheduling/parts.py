@@ -8,101 +8,25 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.scheduling.chromosome import KEEP_CREW, ROUTED_CREW, Chromosome, new_chromosome
-from decoder.scheduling.instance import NONE, TRIP, Array, Instance, count_demands, highest_limits, limits_at
+from decoder.scheduling.instance import (
+    BACKWARD,
+    FORWARD,
+    NONE,
+    TRIP,
+    Array,
+    Instance,
+    count_demands,
+    highest_limits,
+    limits_at,
+)
 from decoder.scheduling.schedule import POOL
 
 
 class Part(NamedTuple):
+    """Some of the tasks of the whole, and the instance in which they are numbered from 0."""
+
     tasks: Array  # their rising numbers in the whole
     instance: Instance
-
-
-def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array) -> Part:
-    """Its limits go from `lowest` to `highest` by single units, and it bears none of the portfolio's indirect cost."""
-    numbers = np.full(len(whole.tasks) + 1, NONE, "i4")  # The last stands for NONE.
-    numbers[tasks] = np.arange(len(tasks))
-    rows = whole.tasks[tasks]
-    for column in ("follows", "advances_from", "mode_leader"):
-        rows[column] = numbers[rows[column]]
-    modes = whole.modes[_gather(rows, "first_mode", "end_mode")]
-    held = modes["end_need"] - modes["first_need"]
-    needs = whole.needs[_gather(modes, "first_need", "end_use")]
-    modes["end_need"] = modes["first_need"] + held
-    kept, rows["activity"] = np.unique(rows["activity"], return_inverse=True)
-    activities = whole.activities[kept]
-    _gather(activities, "first_task", "end_task")
-    _gather(activities, "first_lane", "end_lane")
-    projects = np.union1d(rows["project"], [0])
-    rows["project"] = np.searchsorted(projects, rows["project"])
-    resources, absences = _share_of_fleet(whole, lowest, highest)
-    locations = np.union1d(rows["location"], [0, *resources["pool"]])
-    rows["location"], resources["pool"] = (np.searchsorted(locations, n) for n in (rows["location"], resources["pool"]))
-    instance = whole._replace(
-        tasks=rows,
-        modes=modes,
-        needs=needs,
-        **_links_of(whole, tasks, numbers),
-        activities=activities,
-        projects=whole.projects[projects],
-        resources=resources,
-        absences=absences,
-        stations=whole.stations[:0].copy(),
-        points=whole.points[locations],
-        trip_table=np.zeros((0, 0, 0), TRIP),
-        travel_rows=_travel_between(whole, locations),
-        most_demands=count_demands(rows, modes),
-        going_on=int(rows["goes_on"].sum()),
-        indirect_cost=0.0,
-    )
-    return Part(tasks, instance)
-
-
-def _gather(rows: Array, first: str, end: str) -> Array:
-    """The indices that the rows' ranges cover. The ranges are renumbered to lie end to end."""
-    indices, bounds = _ranges(rows[first], rows[end])
-    rows[first], rows[end] = bounds[:-1], bounds[1:]
-    return indices
-
-
-def _ranges(firsts: Array, ends: Array) -> tuple[Array, Array]:
-    bounds = np.append(0, np.cumsum(ends - firsts)).astype("i4")
-    return np.repeat(firsts - bounds[:-1], ends - firsts) + np.arange(bounds[-1]), bounds
-
-
-def _links_of(whole: Instance, tasks: Array, numbers: Array) -> dict[str, Array]:
-    def renumbered(edges: Array) -> Array:
-        return 2 * numbers[edges >> 1] + (edges & 1)
-
-    picks = [_ranges(bounds[tasks], bounds[tasks + 1]) for bounds in (*whole.link_bounds, whole.back_link_bounds)]
-    links = np.stack([whole.links[way][picks[way][0]] for way in range(2)], dtype=whole.links.dtype)
-    back = whole.back_links[picks[2][0]]
-    links["edge"], back["owner"] = renumbered(links["edge"]), numbers[back["owner"]]
-    back["earlier"], back["later"] = renumbered(back["earlier"]), renumbered(back["later"])
-    link_bounds = np.stack([picks[0][1], picks[1][1]])
-    return {"links": links, "link_bounds": link_bounds, "back_links": back, "back_link_bounds": picks[2][1]}
-
-
-def _share_of_fleet(whole: Instance, lowest: Array, highest: Array) -> tuple[Array, Array]:
-    """All its units are taken to be in the pool, and its share of those that are away is rounded."""
-    resources, absences = whole.resources.copy(), whole.absences.copy()
-    shares = np.repeat(highest / highest_limits(whole).clip(1), resources["end_absence"] - resources["first_absence"])
-    absences["units"] = (absences["units"] * shares).round()
-    resources["level_cost"] /= resources["level_units"].clip(1)
-    resources["capacity"], resources["level_units"] = lowest, highest > lowest
-    resources["lowest_level"], resources["highest_level"] = 0, highest - lowest
-    resources["stationed"] = resources["first_station"] = resources["end_station"] = 0
-    return resources, absences
-
-
-def _travel_between(whole: Instance, locations: Array) -> Array:
-    numbers, count = np.full(len(whole.points), NONE), len(whole.points)
-    numbers[locations] = np.arange(len(locations))
-    keys = whole.travel_rows["key"]
-    owners, origins, destinations = keys // (count * count), numbers[keys // count % count], numbers[keys % count]
-    inside = (origins != NONE) & (destinations != NONE)
-    rows = whole.travel_rows[inside]
-    rows["key"] = ((owners * len(locations) + origins) * len(locations) + destinations)[inside]
-    return rows
 
 
 class Piece(NamedTuple):
@@ -115,35 +39,205 @@ class Piece(NamedTuple):
     levels: Array
 
 
+def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array) -> Part:
+    """The part with these tasks, and only the modes, activities, projects and locations that they use.
+
+    Its limits go from `lowest` to `highest` by single units, and it bears none of the portfolio's indirect cost.
+    """
+    numbers = _new_numbers(tasks, len(whole.tasks))
+    rows = whole.tasks[tasks]
+    for column in ("follows", "advances_from", "mode_leader"):
+        rows[column] = numbers[rows[column]]
+
+    modes = whole.modes[_close_up(rows, "first_mode", "end_mode")]
+    renewable_needs = modes["end_need"] - modes["first_need"]
+    needs = whole.needs[_close_up(modes, "first_need", "end_use")]
+    modes["end_need"] = modes["first_need"] + renewable_needs
+
+    used_activities = np.unique(rows["activity"])
+    rows["activity"] = np.searchsorted(used_activities, rows["activity"])
+    activities = whole.activities[used_activities]
+    _close_up(activities, "first_task", "end_task")
+    _close_up(activities, "first_lane", "end_lane")
+
+    # Project 0 and location 0 stand for none, so every instance has them.
+    used_projects = np.union1d(rows["project"], [0])
+    rows["project"] = np.searchsorted(used_projects, rows["project"])
+    resources, absences = _share_of_fleet(whole, lowest, highest)
+    used_locations = np.union1d(rows["location"], [0, *resources["pool"]])
+    rows["location"] = np.searchsorted(used_locations, rows["location"])
+    resources["pool"] = np.searchsorted(used_locations, resources["pool"])
+
+    links, link_bounds = _links_of(whole, tasks, numbers)
+    back_links, back_link_bounds = _back_links_of(whole, tasks, numbers)
+    instance = whole._replace(
+        tasks=rows,
+        modes=modes,
+        needs=needs,
+        links=links,
+        link_bounds=link_bounds,
+        back_links=back_links,
+        back_link_bounds=back_link_bounds,
+        activities=activities,
+        projects=whole.projects[used_projects],
+        resources=resources,
+        absences=absences,
+        stations=whole.stations[:0].copy(),
+        points=whole.points[used_locations],
+        trip_table=np.zeros((0, 0, 0), TRIP),
+        travel_rows=_travel_between(whole, used_locations),
+        most_demands=count_demands(rows, modes),
+        going_on=int(rows["goes_on"].sum()),
+        indirect_cost=0.0,
+    )
+    return Part(tasks, instance)
+
+
+def _new_numbers(kept: Array, count: int) -> Array:
+    """For each of `count` old numbers, its place in `kept`, or NONE. One more at the end maps NONE to itself."""
+    numbers = np.full(count + 1, NONE, "i4")
+    numbers[kept] = np.arange(len(kept))
+    return numbers
+
+
+def _close_up(rows: Array, first: str, end: str) -> Array:
+    """Renumbers the ranges in two columns to lie end to end, and returns the indices that they covered before."""
+    indices, bounds = _ranges(rows[first], rows[end])
+    rows[first] = bounds[:-1]
+    rows[end] = bounds[1:]
+    return indices
+
+
+def _ranges(firsts: Array, ends: Array) -> tuple[Array, Array]:
+    """All the indices of these ranges in one array, and the bounds of each range in that array."""
+    lengths = ends - firsts
+    bounds = np.append(0, np.cumsum(lengths)).astype("i4")
+    shifts = np.repeat(firsts - bounds[:-1], lengths)
+    return np.arange(bounds[-1]) + shifts, bounds
+
+
+def _rows_of_tasks(rows: Array, bounds: Array, tasks: Array) -> tuple[Array, Array]:
+    """Of rows that are listed task by task, those of these tasks, and their new bounds."""
+    indices, new_bounds = _ranges(bounds[tasks], bounds[tasks + 1])
+    return rows[indices], new_bounds
+
+
+def _renumbered_edges(edges: Array, numbers: Array) -> Array:
+    """The same starts and finishes, of tasks that have new numbers."""
+    return 2 * numbers[edges // 2] + edges % 2
+
+
+def _links_of(whole: Instance, tasks: Array, numbers: Array) -> tuple[Array, Array]:
+    """The links of these tasks in both directions, and their bounds."""
+    forward, forward_bounds = _rows_of_tasks(whole.links[FORWARD], whole.link_bounds[FORWARD], tasks)
+    backward, backward_bounds = _rows_of_tasks(whole.links[BACKWARD], whole.link_bounds[BACKWARD], tasks)
+    links = np.stack([forward, backward], dtype=whole.links.dtype)
+    links["edge"] = _renumbered_edges(links["edge"], numbers)
+    return links, np.stack([forward_bounds, backward_bounds])
+
+
+def _back_links_of(whole: Instance, tasks: Array, numbers: Array) -> tuple[Array, Array]:
+    """The back links of these tasks, and their bounds."""
+    links, bounds = _rows_of_tasks(whole.back_links, whole.back_link_bounds, tasks)
+    links["owner"] = numbers[links["owner"]]
+    links["earlier"] = _renumbered_edges(links["earlier"], numbers)
+    links["later"] = _renumbered_edges(links["later"], numbers)
+    return links, bounds
+
+
+def _share_of_fleet(whole: Instance, lowest: Array, highest: Array) -> tuple[Array, Array]:
+    """A part's resources and absences. All its units begin in the pool, and its share of those away is rounded."""
+    resources = whole.resources.copy()
+    absences = whole.absences.copy()
+    shares = highest / highest_limits(whole).clip(1)
+    absence_counts = resources["end_absence"] - resources["first_absence"]
+    absences["units"] = (absences["units"] * np.repeat(shares, absence_counts)).round()
+
+    # A level is one unit, and level 0 is the lowest limit.
+    resources["level_cost"] /= resources["level_units"].clip(1)
+    resources["level_units"] = np.where(highest > lowest, 1, 0)
+    resources["capacity"] = lowest
+    resources["lowest_level"] = 0
+    resources["highest_level"] = highest - lowest
+    for column in ("stationed", "first_station", "end_station"):
+        resources[column] = 0
+    return resources, absences
+
+
+def _travel_between(whole: Instance, locations: Array) -> Array:
+    """The travel rows that have both ends among these locations, with keys in the new numbers."""
+    count = len(whole.points)
+    numbers = _new_numbers(locations, count)
+    keys = whole.travel_rows["key"]
+    owners = keys // (count * count)
+    origins = numbers[keys // count % count]
+    destinations = numbers[keys % count]
+    new_keys = (owners * len(locations) + origins) * len(locations) + destinations
+    inside = (origins != NONE) & (destinations != NONE)
+    rows = whole.travel_rows[inside]
+    rows["key"] = new_keys[inside]
+    return rows
+
+
 def side_by_side(larger: Part, pieces: list[Piece]) -> Chromosome:
     """The chromosome of all the pieces' plans at once, each keeping to its own units."""
-    instance = larger.instance
-    joined, keys, listed, draws = new_chromosome(instance), [], [], []
-    for piece in pieces:
-        numbers: Array = np.searchsorted(larger.tasks, piece.part.tasks)
-        order = piece.chromosome.order
-        joined.genes[numbers] = piece.chromosome.genes
-        listed.append(numbers[order])
-        keys.append(np.maximum.accumulate(piece.starts[order]))
-        own = piece.draws.copy()
-        own["to"], own["source"] = numbers[own["to"]], np.where(own["source"] >= 0, numbers[own["source"]], POOL)
-        draws.append(own)
-    joined.order[:] = np.concatenate(listed)[np.argsort(np.concatenate(keys), kind="stable")]
-    moves = np.concatenate(draws)
-    moves = moves[np.argsort(moves["to"], kind="stable")][: len(joined.routes)]
-    for column in ("units", "resource", "source"):
-        joined.routes[column][: len(moves)] = moves[column]
-    joined.route_bounds[:] = np.searchsorted(moves["to"], np.arange(len(instance.tasks) + 1))
-    joined.genes["crew"] = ROUTED_CREW
-    limits, resources = np.sum([limits_at(p.part.instance, p.levels) for p in pieces], axis=0), instance.resources
-    levels = -((resources["capacity"] - limits) // resources["level_units"].clip(1))
-    joined.levels[:] = levels.clip(resources["lowest_level"], resources["highest_level"])
+    joined = new_chromosome(larger.instance)
+    numbers = [np.searchsorted(larger.tasks, piece.part.tasks) for piece in pieces]  # of their tasks, in the larger
+    for piece, own_numbers in zip(pieces, numbers, strict=True):
+        joined.genes[own_numbers] = piece.chromosome.genes
+    joined.order[:] = _merged_order(pieces, numbers)
+    _follow_draws(joined, _merged_draws(pieces, numbers))
+    joined.levels[:] = _covering_levels(larger.instance, pieces)
     return joined
+
+
+def _merged_order(pieces: list[Piece], numbers: list[Array]) -> Array:
+    """The pieces' activity lists, interleaved by start. Each keeps its own order."""
+    tasks = []
+    times = []
+    for piece, own_numbers in zip(pieces, numbers, strict=True):
+        order = piece.chromosome.order
+        tasks.append(own_numbers[order])
+        times.append(np.maximum.accumulate(piece.starts[order]))  # These never fall, so sorting keeps the order.
+    return np.concatenate(tasks)[np.argsort(np.concatenate(times), kind="stable")]
+
+
+def _merged_draws(pieces: list[Piece], numbers: list[Array]) -> Array:
+    """The pieces' draws in the new numbers, sorted by the task that draws."""
+    renumbered = []
+    for piece, own_numbers in zip(pieces, numbers, strict=True):
+        draws = piece.draws.copy()
+        from_task = draws["source"] >= 0
+        draws["source"] = np.where(from_task, own_numbers[draws["source"]], POOL)
+        draws["to"] = own_numbers[draws["to"]]
+        renumbered.append(draws)
+    merged = np.concatenate(renumbered)
+    return merged[np.argsort(merged["to"], kind="stable")]
+
+
+def _follow_draws(chromosome: Chromosome, draws: Array) -> None:
+    """Makes sorted draws the chromosome's routes, as many as it has room for, and has every task follow its route."""
+    draws = draws[: len(chromosome.routes)]
+    for column in ("units", "resource", "source"):
+        chromosome.routes[column][: len(draws)] = draws[column]
+    chromosome.route_bounds[:] = np.searchsorted(draws["to"], np.arange(len(chromosome.route_bounds)))
+    chromosome.genes["crew"] = ROUTED_CREW
+
+
+def _covering_levels(instance: Instance, pieces: list[Piece]) -> Array:
+    """The lowest levels whose limits hold those of all the pieces together, or else the highest."""
+    resources = instance.resources
+    limits = np.sum([limits_at(piece.part.instance, piece.levels) for piece in pieces], axis=0)
+    above_capacity = limits - resources["capacity"]
+    levels = -(-above_capacity // resources["level_units"].clip(1))  # rounded up
+    return levels.clip(resources["lowest_level"], resources["highest_level"])
 
 
 def restricted(chromosome: Chromosome, part: Part) -> Chromosome:
     """A chromosome of the whole problem, for the part's tasks alone. Its routes do not hold there."""
-    own, inside = new_chromosome(part.instance), np.isin(chromosome.order, part.tasks)
-    own.order[:], own.genes[:] = np.searchsorted(part.tasks, chromosome.order[inside]), chromosome.genes[part.tasks]
+    own = new_chromosome(part.instance)
+    listed = chromosome.order[np.isin(chromosome.order, part.tasks)]
+    own.order[:] = np.searchsorted(part.tasks, listed)
+    own.genes[:] = chromosome.genes[part.tasks]
     own.genes["crew"][own.genes["crew"] == ROUTED_CREW] = KEEP_CREW
     return own
