@@ -1,11 +1,15 @@
 """What the coordinator remembers from round to round, beside the merged front. Only the same build can read it."""
 
+import math
 from typing import NamedTuple
 
 from msgspec import Struct
 
 from islands.search.dominance import Point
-from islands.search.messages import Assembly, Migrant, Order
+from islands.search.messages import Assembly, Assignment, Migrant, Order
+
+# A round is planned while the one before it still runs, so what it finds is first used two rounds later.
+ROUNDS_IN_FLIGHT = 2
 
 
 class Budget(NamedTuple):
@@ -14,26 +18,60 @@ class Budget(NamedTuple):
     spent: int
     left: int | None
 
+    def total(self) -> float:
+        """Infinite where it is not known."""
+        return math.inf if self.left is None else self.spent + self.left
+
     def share_left(self) -> float:
+        """From 1 down to 0. It stays 1 where the total is not known."""
         return 1.0 if self.left is None else self.left / max(1, self.spent + self.left)
 
 
+class Work(NamedTuple):
+    """One island's share of a round. Its `evaluations` are of the whole problem."""
+
+    evaluations: int
+    assignments: list[Assignment]
+    assemblies: list[Assembly]
+
+
 class Agenda(Struct):
+    """All the state from which the next round is planned. Demes go by their names."""
+
     rounds: list[list[Order]] = []  # planned, and not yet merged
-    stage: int = 0
-    stage_began: int = 0  # in evaluations
-    stage_round: int = 0
-    archives: dict[str, list[Migrant]] = {}
-    seeds: dict[str, list[Migrant]] = {}  # by part, for demes that have no members yet
-    first_tries: list[Assembly] = []  # earlier plans, for the first round
-    ages: dict[str, int] = {}  # each deme's evaluations
-    contributed: dict[str, int] = {}  # when each deme last added to the merged front
-    hosted: list[dict[str, int]] = []  # by island and deme: the last round whose emigrants it has been sent
-    guests: list[int | None] = []
     merged_rounds: int = 0
-    offer_again: bool = False
+    offer_again: bool = False  # the merged front has lost a plan
+    earlier_plans: list[Assembly] = []  # of another run, to be tried in the first round
+
+    # Demes
+    archives: dict[str, list[Migrant]] = {}
+    seeds: dict[str, list[Migrant]] = {}  # by the name of the part, for demes that have no members yet
+    ages: dict[str, int] = {}  # the evaluations that each has been given
+    contributed_at: dict[str, int] = {}  # when each last added to the merged front, in evaluations
+
+    # Islands
+    hosted: list[dict[str, int]] = []  # the demes that each runs, with the first round whose emigrants it still lacks
+    borrowers: list[int | None] = []  # the deme to which each last lent a share of its epoch
+
+    # The present stage. The last is the search of the whole.
+    stage: int = 0
+    stage_began_at: int = 0  # in evaluations
+    stage_first_round: int = 0
+
     # Assembling plans from parts
-    credit: float = 0.0
-    markup: float = 0.0
-    saving: float = 0.01
-    promised: list[Point] = []
+    polishing_credit: float = 0.0  # the evaluations that are saved up for polishing assembled plans
+    markup: float = 0.0  # the share by which they have lately cost more than their parts had reckoned
+    saving: float = 0.01  # the share of their cost that polishing has lately taken off
+    expected: list[Point] = []  # what those of the last round planned should add to the merged front
+
+    def evaluations_in_flight(self) -> int:
+        """Those of the rounds that are planned, and not yet merged."""
+        return sum(order.evaluations for orders in self.rounds for order in orders)
+
+    def stage_has_reported(self) -> bool:
+        """Whether a round has been merged that was planned with results of this stage in hand."""
+        return self.merged_rounds > self.stage_first_round + ROUNDS_IN_FLIGHT
+
+    def forget_hosts(self) -> None:
+        """From now on every deme is new to every island, and so is sent seeds."""
+        self.hosted = [{} for _ in self.hosted]

@@ -12,7 +12,7 @@ from decoder.scheduling.instance import (
     owners_of_links,
     tasks_of_modes,
 )
-from islands.search.messages import Grouping, Groups
+from islands.search.messages import Grouping
 from islands.search.parameters import Parameters
 
 _MOST_GROUPS = 1000
@@ -47,17 +47,6 @@ def group_projects(instance: Instance, parameters: Parameters) -> Grouping | Non
             )
         count = min(count - 1, int(count * _FEWER))
     return None
-
-
-def stages(grouping: Grouping | None, parameters: Parameters) -> list[list[Groups]]:
-    """The parts that are searched in turn, each time fewer and larger, before the whole."""
-    groups, found = len(grouping.highest) if grouping else 0, []
-    count, cuts = groups, list(range(groups + 1))
-    while count >= parameters.fewest_parts:
-        found.append([(cuts[part], cuts[part + 1]) for part in range(count)])
-        fewer = count // parameters.parts_merged
-        cuts, count = [cuts[part * count // max(1, fewer)] for part in range(fewer + 1)], fewer
-    return found
 
 
 def _divides(floors: Array, limits: Array, parameters: Parameters) -> bool:

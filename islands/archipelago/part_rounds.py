@@ -1,191 +1,136 @@
-"""The rounds in which a portfolio is searched in parts, and its plans are assembled from theirs."""
+"""The rounds in which a portfolio is searched in parts.
 
-import math
-from typing import NamedTuple
+One deme of the whole, the *rival*, races the parts: pooling the fleet can be worth more than their speed.
+"""
 
 import numpy as np
 from msgspec.structs import replace
 
 from decoder.compiling.portable import exp, log
-from decoder.scheduling.instance import Instance
 from islands.archipelago import effort
-from islands.archipelago.agenda import Agenda, Budget
+from islands.archipelago.agenda import Agenda, Budget, Work
+from islands.archipelago.archives import points_of
+from islands.archipelago.assemblies import Assemblies
 from islands.archipelago.combination import Combination
-from islands.archipelago.front import most_plans
-from islands.archipelago.migration import points_of
-from islands.search.dominance import Point, extends
-from islands.search.messages import WHOLE, Assembly, Assignment, Grouping, Groups, Migrant
+from islands.archipelago.stages import RIVAL, Stages, part_name, rival_is_cheaper
+from islands.search.dominance import Point
+from islands.search.messages import Assembly, Assignment, Groups
 from islands.search.parameters import Parameters
 
-ONE_FLEET = "one fleet"  # the deme of the whole, at any level, that races the parts
-_PART = "groups"
-# Islands are kept equally busy by these measured prices, in evaluations of all parts.
-_ASSEMBLY_PRICE, _POLISHING_PRICE, _TASKS_PER_POLISHING_PRICE = 16, 100, 80
-# Of the number of parts, as a task of the whole has more sources to choose from. Too low a price would hold up all.
-_WHOLE_PRICE_POWER = 0.48
+_FIRST_PLANS = 12  # evaluations an island, before parts are searched
 _LEAST_ROUND = 400  # for less, taking up each part would cost more than searching it
-_FEWEST_POLISHED = 8  # Fewer polished plans would hide the plans between them for less than they save.
-
-
-class Work(NamedTuple):
-    """One island's share of a round."""
-
-    evaluations: int
-    assignments: list[Assignment]
-    assemblies: list[Assembly]
-
-
-def part_name(groups: Groups) -> str:
-    return f"{_PART} {groups[0]} to {groups[1]}"
+_FEWEST_ROUNDS_LEFT = 3  # A round is not raised to the least if fewer than so many would then fit the budget.
+_LONGEST_LAST_ROUND = 1.5  # times the usual size
+_RIVAL_PRICE_POWER = 0.48  # measured; too low a price would hold up all islands
+_UNTRIED_RIVAL_DIVISOR = 3  # of its share, where the budget has no room for its trial
 
 
 class PartRounds:
+    """Shares a round among the parts, the rival and the assembling of plans, so that all islands are equally busy."""
+
     def __init__(
-        self, instance: Instance, stages: list[list[Groups]], grouping: Grouping | None, parameters: Parameters
+        self, stages: Stages, tasks: int, as_of: int, islands: int, bound: int, parameters: Parameters
     ) -> None:
-        self.stages, self._parameters = stages, parameters
-        self._tasks, self._as_of = len(instance.tasks), instance.as_of
-        self._polishing_price = _POLISHING_PRICE + self._tasks // _TASKS_PER_POLISHING_PRICE
-        resources = instance.resources
-        self._sizes = np.bincount(np.frombuffer(grouping.of_tasks, "i4")) if grouping else np.zeros(0)
-        # Parts pay for the units above their lowest limits, which leaves the level at which those add up.
-        lowest = np.sum(grouping.lowest, axis=0) if grouping else resources["capacity"]
-        levels = np.where(
-            resources["level_units"], (lowest - resources["capacity"]) / resources["level_units"].clip(1), 0
-        )
-        levels = np.maximum(levels, resources["lowest_level"])
-        self._daily = instance.indirect_cost + math.fsum(resources["level_cost"] * levels)
+        self._stages = stages
+        self._tasks = tasks
+        self._as_of = as_of
+        self._islands = islands
+        self._parameters = parameters
+        self._assemblies = Assemblies(tasks, islands, parameters)
+        self._rival = Assignment(deme=RIVAL, polishes=False, evaluations=0, shortest=bound)
 
-    def advance(self, agenda: Agenda, budget: Budget, most_seeds: int) -> None:
-        """Goes on to larger parts, or to the whole, once these have had their turn."""
-        if agenda.stage == len(self.stages):
-            return
-        parts, parameters, spent = self.stages[agenda.stage], self._parameters, budget.spent - agenda.stage_began
-        size, left = self._tasks / len(parts), math.inf if budget.left is None else budget.left
-        if not all(agenda.archives.get(part_name(part)) for part in parts):
-            share, per_task = parameters.part_patience
-            is_due = spent > per_task * size or budget.share_left() < 1 - share
-            if is_due and agenda.merged_rounds > agenda.stage_round + 2:
-                self._begin(agenda, len(self.stages), budget)
-            return
-        whole_gains = left >= parameters.whole_gains_from * self._tasks
-        is_whole_due = whole_gains and budget.share_left() <= parameters.whole_effort
-        unseen = sum(order.evaluations for orders in agenda.rounds for order in orders)
-        share, per_task = parameters.parts_judged
-        if budget.spent - unseen > share * (budget.spent + left) or spent - unseen >= per_task * size:
-            combined = self._combined(agenda, parts, is_whole=True)
-            is_whole_due |= _is_cheaper_whole(agenda, combined, parameters.parts_may_trail)
-        if is_whole_due or (spent >= parameters.part_evaluations_per_task * size and left > spent / 4):
-            stage = len(self.stages) if is_whole_due else agenda.stage + 1
-            seeds = {}
-            for larger in self.stages[stage] if stage < len(self.stages) else [WHOLE]:
-                inside = [part for part in parts if larger == WHOLE or larger[0] <= part[0] < larger[1]]
-                seeds[part_name(larger)] = self._combined(agenda, inside, larger == WHOLE).evenly(most_seeds)
-            self._begin(agenda, stage, budget)
-            agenda.seeds = seeds
-            if stage == len(self.stages):  # Every deme of the whole begins again, from all the best plans.
-                seeds[part_name(WHOLE)] += [own for archive in agenda.archives.values() for own in archive]
-                agenda.archives, agenda.ages, agenda.hosted = {}, {}, [{} for _ in agenda.hosted]
+    def plan_first(self, total: int) -> list[Work]:
+        """A short round of the rival alone, so that there is a front at once."""
+        counts = effort.divide_evenly(min(total, _FIRST_PLANS * self._islands), self._islands)
+        return [Work(count, [replace(self._rival, evaluations=count)], []) for count in counts]
 
-    def _begin(self, agenda: Agenda, stage: int, budget: Budget) -> None:
-        agenda.stage, agenda.stage_began = stage, budget.spent
-        for name in [name for name in agenda.ages if name.startswith(_PART)]:
-            del agenda.ages[name]
-            agenda.archives.pop(name, None)
-        agenda.stage_round = agenda.merged_rounds + len(agenda.rounds)
+    def plan(self, agenda: Agenda, total: int, most: int | None, budget: Budget, front: list[Point]) -> list[Work]:
+        """Each island's work in a round of about `total` evaluations, and no more than `most`."""
+        total = _long_enough(total, most, budget)
+        parts = self._stages.parts(agenda)
+        combined = self._stages.combined(agenda)
+        demes = [self._part_assignment(agenda, part, combined) for part in parts]
+        lags = _lags(demes)
 
-    def _combined(self, agenda: Agenda, parts: list[Groups], is_whole: bool) -> Combination:
-        archives = [agenda.archives[part_name(part)] for part in parts]
-        return Combination(archives, self._daily * is_whole, self._as_of, agenda.markup)
-
-    def plan(
-        self,
-        agenda: Agenda,
-        total: int,
-        most: int | None,
-        budget: Budget,
-        front: list[Point],
-        islands: int,
-        top: Assignment,
-    ) -> list[Work]:
-        """`top` is for the whole, which gets a share while it leads: pooling can be worth more than speed."""
-        total = min(max(total, min(_LEAST_ROUND, (budget.left or 2**62) // 3)), most or 2**62)
-        parts, shortest, longest, assemblies, share = self.stages[agenda.stage], 0, None, [], 0.0
-        if all(agenda.archives.get(part_name(part)) for part in parts):
-            combined = self._combined(agenda, parts, is_whole=True)
-            margin = 1 + self._parameters.part_margin * (combined.durations[0] - self._as_of)
-            shortest, longest = int(combined.durations[0] - margin), int(combined.durations[-1] + margin)
-            assemblies = self._assemblies(agenda, combined, total, budget, front, islands)
-            if _is_cheaper_whole(agenda, combined):
-                share = self._parameters.whole_ahead_effort
+        rival = self._rival
+        rival_share = 0.0
+        assemblies: list[Assembly] = []
+        if combined is not None:
+            assemblies = self._assemblies.choose(agenda, combined, total, budget, front)
+            if rival_is_cheaper(agenda, combined):
+                rival_share = self._parameters.whole_ahead_effort
             else:
-                top.longest = int(combined.durations[0])
-                share = self._fast_end_share(agenda, budget, _whole_price(parts), top.longest)
-        demes = [
-            Assignment(
-                deme=name, groups=part, polishes=False, evaluations=0, merged=merged, shortest=shortest, longest=longest
-            )
-            for part, name in zip(parts, map(part_name, parts), strict=True)
-            for merged in [points_of(agenda.archives.get(name, []))]
-        ]
-        sizes = [self._sizes[first:end].sum() for first, end in parts]
-        wanted = np.append(np.multiply(sizes, (1 - share) / self._tasks), share)
-        lags = {number: max(0, own.merged[0][0] - shortest) for number, own in enumerate(demes) if shortest}
-        dealt = [assemblies[island::islands] for island in range(islands)]
-        prices = [sum(self._price(assembly) for assembly in own) for own in dealt]
-        total = max(total, islands * max(prices))
-        total = most if most and most < 1.5 * total else total  # A short last round would leave most islands idle.
-        demes, sizes, work = [*demes, top], [*sizes, self._tasks * _whole_price(parts)], []
-        for island, evaluations in enumerate(effort.divide(total, np.full(islands, 1 / islands))):
-            tasks = max(0, evaluations - prices[island]) * self._tasks
-            shares = effort.favour(effort.deal(wanted, islands, island), lags, self._parameters).items()
-            assignments = [replace(demes[deme], evaluations=int(own * tasks / sizes[deme])) for deme, own in shares]
-            work.append(Work(evaluations, assignments, dealt[island]))
+                # It can still be of use where it is faster than any plan of the parts.
+                parts_fastest = int(combined.durations[0])
+                rival = replace(rival, longest=parts_fastest)
+                rival_share = self._fast_end_share(agenda, budget, _rival_price(parts), parts_fastest)
+
+        # The rival is the last deme. An evaluation's price is in tasks placed.
+        part_tasks = [self._stages.tasks_in(part) for part in parts]
+        demes.append(rival)
+        prices = [*part_tasks, self._tasks * _rival_price(parts)]
+        wanted = np.append(np.multiply(part_tasks, (1 - rival_share) / self._tasks), rival_share)
+
+        work = []
+        for island, (evaluations, own_assemblies) in enumerate(self._epochs(total, most, assemblies)):
+            tasks_to_place = max(0, evaluations - self._price(own_assemblies)) * self._tasks
+            shares = effort.favour(effort.deal(wanted, self._islands, island), lags, self._parameters)
+            assignments = [
+                replace(demes[deme], evaluations=int(share * tasks_to_place / prices[deme]))
+                for deme, share in shares.items()
+            ]
+            work.append(Work(evaluations, assignments, own_assemblies))
         return work
 
-    def _fast_end_share(self, agenda: Agenda, budget: Budget, price: float, duration: int) -> float:
-        """For the whole, while it is faster than the parts or has not had a fair trial. Less with no room for one."""
-        own, trial = agenda.archives.get(ONE_FLEET), self._parameters.whole_trial * self._tasks
-        share, is_faster = self._parameters.fast_end_effort, bool(own and own[0].duration < duration)
-        if budget.left is not None and share * (budget.spent + budget.left) < price * trial:
-            return is_faster * share / 3
-        return share if is_faster or agenda.ages.get(ONE_FLEET, 0) < trial else 0.0
+    def _part_assignment(self, agenda: Agenda, part: Groups, combined: Combination | None) -> Assignment:
+        """A part's assignment, with no evaluations yet. It aims at the durations of the combined front, or near."""
+        name = part_name(part)
+        own_front = points_of(agenda.archives.get(name, []))
+        assignment = Assignment(deme=name, groups=part, polishes=False, evaluations=0, merged=own_front)
+        if combined is not None:
+            margin = 1 + self._parameters.part_margin * (combined.durations[0] - self._as_of)
+            assignment.shortest = int(combined.durations[0] - margin)
+            assignment.longest = int(combined.durations[-1] + margin)
+        return assignment
 
-    def _price(self, assembly: Assembly) -> int:
-        return _ASSEMBLY_PRICE + assembly.polish * self._polishing_price
+    def _fast_end_share(self, agenda: Agenda, budget: Budget, price: float, parts_fastest: int) -> float:
+        """The share of a rival that is dearer than the parts: some, while it is faster or has not had a fair trial."""
+        share = self._parameters.fast_end_effort
+        archive = agenda.archives.get(RIVAL)
+        is_faster = bool(archive and archive[0].duration < parts_fastest)
+        trial = self._parameters.whole_trial * self._tasks  # in its own evaluations
+        has_no_room_for_trial = share * budget.total() < price * trial
+        if has_no_room_for_trial:
+            return share / _UNTRIED_RIVAL_DIVISOR if is_faster else 0.0
+        is_on_trial = agenda.ages.get(RIVAL, 0) < trial
+        return share if is_faster or is_on_trial else 0.0
 
-    def _assemblies(
-        self, agenda: Agenda, combined: Combination, total: int, budget: Budget, front: list[Point], islands: int
-    ) -> list[Assembly]:
-        """A steady share of the work, and all that the end of a known budget can hold."""
-        parameters, price = self._parameters, _ASSEMBLY_PRICE + self._polishing_price
-        plans = min(len(combined.costs), most_plans(self._tasks))
-        whole_budget = math.inf if budget.left is None else budget.spent + budget.left
-        reserve = min(plans * price, parameters.closing_effort * whole_budget)
-        polishes = parameters.polishing and reserve >= min(plans, _FEWEST_POLISHED) * price
-        reserve = reserve if polishes else min(plans * _ASSEMBLY_PRICE, parameters.closing_effort * whole_budget)
-        is_closing = budget.left is not None and budget.left <= reserve + total
-        agenda.credit += total * parameters.assembly_effort
-        polished, points = list[Migrant](), list[Point]()
-        is_long = whole_budget >= parameters.long_budget * most_plans(self._tasks) * price
-        if polishes and (is_closing or (is_long and agenda.credit >= min(islands, plans) * price)):
-            count = min(islands * max(1, total // islands // price), 1 + (budget.left or 2**62) // price)
-            whole = agenda.archives.get(ONE_FLEET, [])
-            polished, points = combined.most_promising(whole, front + agenda.promised, agenda.saving, count)
-            agenda.credit = max(0, agenda.credit - len(polished) * price)
-        share = 0.5 if is_closing and not polishes else parameters.assembly_effort / 2
-        count = max(2 if not agenda.promised else 1, int(share * total / _ASSEMBLY_PRICE))
-        raw, more = combined.most_promising([], front + agenda.promised + points, 0.0, count)
-        agenda.promised = points + more
-        return [Assembly(plan, True) for plan in polished] + [Assembly(plan, False) for plan in raw]
+    def _epochs(self, total: int, most: int | None, assemblies: list[Assembly]) -> list[tuple[int, list[Assembly]]]:
+        """Each island's evaluations and assemblies. All epochs are of one length, which has room for the assemblies."""
+        dealt = [assemblies[island :: self._islands] for island in range(self._islands)]
+        total = max(total, self._islands * max(self._price(own) for own in dealt))
+        if most is not None and most < _LONGEST_LAST_ROUND * total:
+            total = most  # A short last round would leave most islands idle.
+        return list(zip(effort.divide_evenly(total, self._islands), dealt, strict=True))
+
+    def _price(self, assemblies: list[Assembly]) -> int:
+        return sum(self._assemblies.price(assembly) for assembly in assemblies)
 
 
-def _whole_price(parts: list[Groups]) -> float:
-    return float(exp(_WHOLE_PRICE_POWER * log(len(parts))))
+def _long_enough(total: int, most: int | None, budget: Budget) -> int:
+    """A round's evaluations, raised to what is worth taking up the parts for, as far as the budget allows."""
+    least = _LEAST_ROUND
+    if budget.left:
+        least = min(least, budget.left // _FEWEST_ROUNDS_LEFT)
+    total = max(total, least)
+    return total if most is None else min(total, most)
 
 
-def _is_cheaper_whole(agenda: Agenda, combined: Combination, margin: float = 0) -> bool:
-    """Whether the whole has a plan as good as the parts have halfway along their front."""
-    halfway = int(np.searchsorted(combined.durations, (combined.durations[0] + combined.durations[-1]) / 2))
-    cost = combined.costs[halfway] - margin * abs(combined.costs[halfway])
-    return not extends(points_of(agenda.archives.get(ONE_FLEET, [])), combined.durations[halfway], cost)
+def _lags(parts: list[Assignment]) -> dict[int, float]:
+    """The ticks by which each part's fastest plan misses the shortest duration that it aims at, if it has an aim."""
+    return {deme: max(0, part.merged[0][0] - part.shortest) for deme, part in enumerate(parts) if part.shortest}
+
+
+def _rival_price(parts: list[Groups]) -> float:
+    """What an evaluation of the whole costs, in evaluations of all parts. Its tasks have more sources to look at."""
+    return float(exp(_RIVAL_PRICE_POWER * log(len(parts))))

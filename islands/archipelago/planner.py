@@ -3,32 +3,30 @@
 A portfolio that divides is searched in parts first, then in fewer and larger ones, and last as a whole.
 """
 
-import itertools
-import math
-from collections import Counter
-
 import numpy as np
-from msgspec.structs import replace
 
-from decoder.scheduling.instance import Array, Instance
+from decoder.scheduling.instance import Instance
 from islands.archipelago import effort
-from islands.archipelago.agenda import Agenda, Budget
-from islands.archipelago.grouping import stages
-from islands.archipelago.migration import neighbours, points_of, with_emigrants
-from islands.archipelago.part_rounds import ONE_FLEET, PartRounds, Work, part_name
+from islands.archipelago.agenda import ROUNDS_IN_FLIGHT, Agenda, Budget, Work
+from islands.archipelago.archives import points_of, without_point
+from islands.archipelago.assemblies import note_assemblies
+from islands.archipelago.migration import Migration
+from islands.archipelago.part_rounds import PartRounds
 from islands.archipelago.partition import Block
-from islands.search.dominance import Point, staircase
-from islands.search.messages import WHOLE, Assembly, Assignment, Grouping, Migrant, Order, Report
+from islands.archipelago.stages import Stages, part_name
+from islands.archipelago.topology import Topology
+from islands.archipelago.whole_rounds import WholeRounds
+from islands.search.dominance import Point
+from islands.search.messages import WHOLE, Assembly, Grouping, Migrant, Order, Report
 from islands.search.parameters import Parameters
-from islands.spacing import spread
 
-_FASTEST = "fastest"
-_RECENT = 0.15  # the share of the search so far within which a contribution counts as recent
-_FIRST_PLANS = 12  # evaluations an island, before parts are searched
+_FEWEST_SEEDS = 4
 _LARGEST_SEEDED_WHOLE = 2000  # tasks; up to here, good plans of the whole are better improved than cut up
 
 
 class Planner:
+    """Writes each round's orders, and learns from its reports. All that it remembers is in `agenda`."""
+
     def __init__(
         self,
         instance: Instance,
@@ -38,160 +36,113 @@ class Planner:
         bound: int,
         seeks_fastest: bool,
     ) -> None:
-        self._tasks, self._parameters = len(instance.tasks), parameters
-        self._bound, self._seeks_fastest = bound, seeks_fastest
-        self._blocks = list(dict.fromkeys(blocks))
-        self._homes = [self._blocks.index(block) for block in blocks]
-        self._names = [f"levels {number}" for number in range(len(self._blocks))] + [_FASTEST] * seeks_fastest
-        self._neighbours = neighbours(self._blocks) + [[0]] * seeks_fastest
-        self._neighbours[0] = [len(self._blocks)] * seeks_fastest + self._neighbours[0]
-        self._parts = PartRounds(instance, stages(grouping, parameters), grouping, parameters)
-        self.agenda = Agenda(hosted=[{} for _ in blocks], guests=[None] * len(blocks))
+        """`blocks` are by island, and `bound` is the lower bound on duration."""
+        self._tasks = len(instance.tasks)
+        self._islands = len(blocks)
+        self._parameters = parameters
+        topology = Topology(blocks, seeks_fastest)
+        self._migration = Migration(topology, self.most_seeds(), parameters.most_migrants)
+        self._stages = Stages(instance, grouping, parameters)
+        self._whole_rounds = WholeRounds(topology, bound, parameters)
+        self._part_rounds = PartRounds(self._stages, self._tasks, instance.as_of, self._islands, bound, parameters)
+        self.agenda = Agenda(hosted=[{} for _ in blocks], borrowers=[None] * self._islands)
 
     def most_seeds(self) -> int:
-        return int(np.clip(self._parameters.population_tasks // self._tasks, 4, self._parameters.population[1]))
+        """How many plans a deme may begin from: about a population's worth."""
+        fitting = self._parameters.population_tasks // self._tasks
+        return int(np.clip(fitting, _FEWEST_SEEDS, self._parameters.population[1]))
 
     def seed(self, chromosomes: list[bytes], rounds: int, evaluations: int) -> None:
-        """For a search that has no populations, after so many rounds and evaluations."""
-        self.agenda.merged_rounds = self.agenda.stage_round = rounds
-        self.agenda.stage_began = evaluations
-        self.agenda.seeds[part_name(WHOLE)] = [Migrant([(WHOLE, chromosome)]) for chromosome in chromosomes]
+        """Gives first members to a search that has no populations, after so many rounds and evaluations."""
+        agenda = self.agenda
+        agenda.merged_rounds = rounds
+        agenda.stage_first_round = rounds
+        agenda.stage_began_at = evaluations
+        agenda.seeds[part_name(WHOLE)] = [_of_whole(chromosome) for chromosome in chromosomes]
         if chromosomes and self._tasks <= _LARGEST_SEEDED_WHOLE:
-            self.agenda.stage = len(self._parts.stages)
+            agenda.stage = self._stages.whole
 
     def try_first(self, polished: list[bytes], as_they_are: list[bytes]) -> None:
-        for chromosomes, polish in ((as_they_are, False), (polished, self._parameters.polishing)):
-            self.agenda.first_tries += [Assembly(Migrant([(WHOLE, own)]), polish) for own in chromosomes]
+        """Has the next round decode these chromosomes and offer them to the merged front, some after polishing."""
+        self.agenda.earlier_plans += [Assembly(_of_whole(own), polish=False) for own in as_they_are]
+        self.agenda.earlier_plans += [Assembly(_of_whole(own), polish=self._parameters.polishing) for own in polished]
 
     def plan(self, number: int, budget: Budget, most: int | None, front: list[Point]) -> list[Order]:
-        """One order an island, of no more than `most` evaluations together. The caller fills in the seed."""
-        agenda, islands = self.agenda, len(self._homes)
-        self._parts.advance(agenda, budget, self.most_seeds())
-        in_parts = agenda.stage < len(self._parts.stages)
-        size = effort.round_size(self._tasks, islands, number, budget.left if in_parts else None, self._parameters)
-        seeds = len(agenda.seeds.get(part_name(WHOLE), []))
-        if seeds and not in_parts and number < agenda.stage_round + 2:
-            size = min(size, islands * seeds * self._parameters.seeded_epoch)
-        total = min(size, most or math.inf)
-        one_fleet = Assignment(deme=ONE_FLEET, polishes=False, evaluations=0, shortest=self._bound)
-        if not in_parts:
-            work = self._plan_whole(int(total), budget, front)
-        elif agenda.stage or number > agenda.stage_round:
-            work = self._parts.plan(agenda, int(total), most, budget, front, islands, one_fleet)
+        """Round `number`: one order an island, of no more than `most` evaluations in all. The caller adds the seed."""
+        agenda = self.agenda
+        self._stages.advance(agenda, budget, self.most_seeds())
+        total = self._round_size(number, budget, most)
+        if not self._stages.in_parts(agenda):
+            work = self._whole_rounds.plan(agenda, total, budget, front)
+        elif agenda.stage == 0 and number <= agenda.stage_first_round:
+            work = self._part_rounds.plan_first(total)
         else:
-            counts = effort.divide(int(min(total, _FIRST_PLANS * islands)), np.full(islands, 1 / islands))
-            work = [Work(count, [replace(one_fleet, evaluations=count)], []) for count in counts]
-        _share_fronts([assignment for own in work for assignment in own.assignments])
+            work = self._part_rounds.plan(agenda, total, most, budget, front)
+        effort.share_fronts([assignment for own in work for assignment in own.assignments])
         orders = [self._order(island, number, own, front) for island, own in enumerate(work)]
-        agenda.offer_again, agenda.first_tries = False, []
+        agenda.offer_again = False
+        agenda.earlier_plans = []
         return orders
 
+    def note(self, reports: list[Report], contributors: set[str], evaluations: int) -> None:
+        """Takes in a round's reports. `contributors` are the demes that have added to the merged front."""
+        agenda = self.agenda
+        self._migration.collect(agenda, reports)
+        note_assemblies(agenda, reports)
+        for deme in sorted(contributors):
+            agenda.contributed_at[deme] = evaluations
+        if reports:
+            agenda.merged_rounds = reports[0].epoch + 1
+        if agenda.stage_has_reported():
+            agenda.seeds = {}  # From now on, a deme that is new to an island begins from its archive.
+
+    def drop_rounds(self) -> None:
+        """Gives up the rounds that were planned. They will not be run, so no island can be taken to have its seeds."""
+        self.agenda.rounds.clear()
+        self.agenda.forget_hosts()
+
+    def forget(self, point: Point) -> None:
+        """Takes a rejected plan out of the archives, and has the islands offer all their plans again."""
+        archives = self.agenda.archives
+        for deme in archives:
+            archives[deme] = without_point(archives[deme], point)
+        self.agenda.offer_again = True
+
+    def _round_size(self, number: int, budget: Budget, most: int | None) -> int:
+        """The evaluations of a round, on all islands together."""
+        agenda = self.agenda
+        if self._stages.in_parts(agenda):
+            size = effort.round_size(self._tasks, self._islands, number, budget.left, self._parameters)
+        else:
+            size = effort.round_size(self._tasks, self._islands, number, None, self._parameters)
+            seeds = agenda.seeds.get(part_name(WHOLE))
+            if seeds and number < agenda.stage_first_round + ROUNDS_IN_FLIGHT:
+                # It is not yet known which levels deserve the effort, so little more than the seeds is evaluated.
+                size = min(size, self._islands * len(seeds) * self._parameters.seeded_epoch)
+        return size if most is None else min(size, most)
+
     def _order(self, island: int, number: int, work: Work, front: list[Point]) -> Order:
+        """An island's work, with all that it needs to know of the other islands."""
         agenda = self.agenda
         has_new_part = any(own.groups != WHOLE and own.deme not in agenda.hosted[island] for own in work.assignments)
+        self._migration.send(agenda, island, work.assignments)
         for assignment in work.assignments:
-            self._add_migrants(island, assignment)
-        agenda.hosted[island] = {assignment.deme: agenda.merged_rounds for assignment in work.assignments}
+            assignment.own_front = points_of(agenda.archives.get(assignment.deme, []))
+            assignment.age = agenda.ages.get(assignment.deme, 0)
+            agenda.ages[assignment.deme] = assignment.age + assignment.evaluations
         return Order(
             island=island,
             epoch=number,
             seed="",
             evaluations=work.evaluations,
             assignments=work.assignments,
-            assemblies=work.assemblies + agenda.first_tries[island :: len(self._homes)],
+            assemblies=work.assemblies + agenda.earlier_plans[island :: self._islands],
             seeds=agenda.seeds.get(part_name(WHOLE), []) if has_new_part else [],
             front=front,
             offer_again=agenda.offer_again,
         )
 
-    def note(self, reports: list[Report], contributors: set[str], evaluations: int) -> None:
-        """Takes in a round's reports."""
-        agenda, arrivals = self.agenda, dict[str, list[Migrant]]()
-        for report in reports:
-            for deme, emigrants in report.emigrants.items():
-                arrivals.setdefault(deme, []).extend(emigrants)
-            for markup in report.markups:
-                agenda.markup += (markup - agenda.markup) / 3
-            for saving in report.savings:
-                agenda.saving += (saving - agenda.saving) / 4
-        for deme in (deme for deme in arrivals if arrivals[deme] and deme in agenda.ages):
-            agenda.archives[deme] = with_emigrants(agenda.archives.get(deme, []), arrivals[deme], self.most_seeds() * 2)
-        agenda.contributed |= dict.fromkeys(sorted(contributors), evaluations)
-        agenda.merged_rounds = reports[0].epoch + 1 if reports else agenda.merged_rounds
-        if agenda.merged_rounds > agenda.stage_round + 2:
-            agenda.seeds = {}
 
-    def drop_rounds(self) -> None:
-        """Those that were planned will not be run, so no island can be taken to have had its seeds."""
-        self.agenda.rounds.clear()
-        self.agenda.hosted = [{} for _ in self._homes]
-
-    def forget(self, point: Point) -> None:
-        for archive in self.agenda.archives.values():
-            archive[:] = [migrant for migrant in archive if (migrant.duration, migrant.cost) != point]
-        self.agenda.offer_again = True
-
-    def _plan_whole(self, total: int, budget: Budget, front: list[Point]) -> list[Work]:
-        agenda = self.agenda
-        fronts = [points_of(agenda.archives.get(name, [])) for name in self._names]
-        wanted = self._wanted(fronts, budget, front)
-        sizes = effort.epoch_sizes(self._homes, wanted, self._parameters)
-        shares = effort.lend(self._homes, sizes, wanted, agenda.guests, self._parameters)
-        merged = staircase(itertools.chain(*fronts[: len(self._blocks)]))
-        work = []
-        for island, evaluations in enumerate(effort.divide(total, sizes)):
-            agenda.guests[island] = next((deme for deme in shares[island] if deme != self._homes[island]), None)
-            counts = effort.divide(evaluations, np.array(list(shares[island].values())))
-            assignments = [
-                Assignment(
-                    deme=self._names[deme],
-                    block=self._blocks[deme % len(self._blocks)],
-                    makespan_only=self._names[deme] == _FASTEST,
-                    evaluations=count,
-                    merged=merged,
-                    shortest=self._bound,
-                )
-                for deme, count in zip(shares[island], counts, strict=True)
-            ]
-            work.append(Work(evaluations, assignments, []))
-        return work
-
-    def _wanted(self, fronts: list[list[Point]], budget: Budget, front: list[Point]) -> Array:
-        """Of the search for the fastest plan and the rest, the one that has lately added to the front gets more."""
-        merits = effort.merits(fronts[: len(self._blocks)], self._parameters)
-        if not self._seeks_fastest:
-            return merits
-        latest = [self.agenda.contributed.get(name, 0) for name in self._names]
-        own, others = (1 / (_RECENT * (1 + budget.spent) + budget.spent - at) for at in (latest[-1], max(latest[:-1])))
-        is_done = front and front[0][0] <= self._bound
-        share = 0.0 if is_done else float(np.clip(own / (own + others), *self._parameters.makespan_effort))
-        return np.append((1 - share) * merits, share)
-
-    def _add_migrants(self, island: int, assignment: Assignment) -> None:
-        """What the island has not yet seen of the deme's archive and its neighbours'."""
-        agenda, name, most = self.agenda, assignment.deme, self._parameters.most_migrants
-        archive, seen = agenda.archives.get(name, []), agenda.hosted[island].get(name)
-        assignment.own_front, assignment.age = points_of(archive), agenda.ages.get(name, 0)
-        agenda.ages[name] = agenda.ages.get(name, 0) + assignment.evaluations
-        if seen is None:
-            seeds = archive or agenda.seeds.get(part_name(assignment.groups), [])
-            assignment.seeds = spread(sorted(seeds, key=lambda seed: seed.duration), self.most_seeds())
-            return
-        assignment.migrants = spread([m for m in archive if m.round >= seen and m.island != island], 2 * most)
-        if name in self._names:
-            nearby = (
-                agenda.archives.get(self._names[other], []) for other in self._neighbours[self._names.index(name)]
-            )
-            news = [m for own in nearby for m in (own[:1] if assignment.makespan_only else own) if m.round >= seen]
-            assignment.migrants += spread(news, most)
-
-
-def _share_fronts(assignments: list[Assignment]) -> None:
-    """Islands that run the same deme each take a stretch of its front, so that their gains add up."""
-    totals, dealt = Counter[str](), Counter[str]()
-    for assignment in assignments:
-        totals[assignment.deme] += assignment.evaluations
-    for assignment in (own for own in assignments if own.evaluations):
-        before, total = dealt[assignment.deme], totals[assignment.deme]
-        dealt[assignment.deme] += assignment.evaluations
-        assignment.share = before / total, dealt[assignment.deme] / total
+def _of_whole(chromosome: bytes) -> Migrant:
+    """A chromosome of the whole problem, whose duration and cost are not known."""
+    return Migrant([(WHOLE, chromosome)])

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from msgspec.structs import asdict, astuple, replace
+from msgspec.structs import asdict, replace
 
 from decoder.model.levels import check_held_steps
 from decoder.model.plan import Plan
@@ -20,7 +20,7 @@ from decoder.scheduling.encoding import encode as encode_problem
 from decoder.scheduling.instance import instance_to_bytes
 from decoder.scheduling.packed_plans import PackedPlan, named_steps, pack_plan, unpack_plan
 from decoder.scheduling.seeding import chromosome_of_packed
-from islands.archipelago.agenda import Budget
+from islands.archipelago.agenda import ROUNDS_IN_FLIGHT, Budget
 from islands.archipelago.front import Elite, MergedFront, key_of, most_plans
 from islands.archipelago.grouping import group_projects
 from islands.archipelago.level_fronts import LevelFronts
@@ -30,21 +30,27 @@ from islands.archipelago.planner import Planner
 from islands.archipelago.snapshot import Identity, Ledger, Snapshot, Workings
 from islands.archipelago.warm_start import warm_start
 from islands.search.dominance import Point
-from islands.search.messages import Briefing, Envelope, Find, Kind, Report, decode, encode
+from islands.search.messages import Briefing, Envelope, Find, Kind, Order, Report, decode, encode
 from islands.search.parameters import Parameters
 from islands.search.strategies import kinds_for, only_duration_counts
 from islands.spacing import spread
 
-_STALL_PER_PAIR_OF_TASKS, _LONGEST_STALL = 3000, 2_000_000
+# The evaluations without a notable gain after which a search has stalled.
+_STALL_PER_PAIR_OF_TASKS = 3000
+_LONGEST_STALL = 2_000_000
 _NEAREST_PLAN_TASKS = 3_000_000  # the tasks that are placed in search of a nearest plan, once none can be feasible
 
 
 class Dispatch(NamedTuple):
+    """An epoch to be run: its order and the island's memory, in an envelope."""
+
     island: int
     payload: bytes
 
 
 class IslandStats(NamedTuple):
+    """What an island has done. `steps` are the lowest and highest of its block, by resource."""
+
     island: int
     steps: dict[str, tuple[int, int]]
     evaluations: int
@@ -54,6 +60,8 @@ class IslandStats(NamedTuple):
 
 
 class Archipelago:
+    """All the islands of a search. `ready` hands out epochs, and `accept` takes their reports in any order."""
+
     def __init__(
         self,
         problem: Problem,
@@ -66,70 +74,104 @@ class Archipelago:
         parameters: Parameters | None = None,
     ) -> None:
         check_held_steps(problem, held_steps)
-        self.encoding, parameters = encode_problem(problem, held_steps), parameters or Parameters()
+        parameters = parameters or Parameters()
+        self.encoding = encode_problem(problem, held_steps)
         instance = self.encoding.instance
-        self._tasks, self._per_day = len(instance.tasks), self.encoding.work.timeline.ticks_per_day
-        kinds, self._shortest_wins = kinds_for(instance, method), only_duration_counts(instance)
-        self._blocks, self.notes = lay_out(self.encoding, islands, cores, self._shortest_wins and method == "best")
+        self._tasks = len(instance.tasks)
+        self._ticks_per_day = self.encoding.work.timeline.ticks_per_day
+        kinds = kinds_for(instance, method)
+        self._shortest_wins = only_duration_counts(instance)
+        top_only = self._shortest_wins and method == "best"
+        self._blocks, self.notes = lay_out(self.encoding, islands, cores, top_only)
         self._identity = Identity(method, seed, len(self._blocks), dict(held_steps))
+
         self._bounds = bounds(instance)
-        self.lower_bound = self._bounds.duration / self._per_day
+        self.lower_bound = self._bounds.duration / self._ticks_per_day
         self.has_costs = not self._shortest_wins or bool(instance.indirect_cost or instance.modes["cost"].any())
         self.cost_bound: CostBound | None = None
+
         divides = kinds[0] == Kind.ROUTING and not self._shortest_wins
         grouping = group_projects(instance, parameters) if divides else None
         self._briefing = Briefing(instance_to_bytes(instance), method, kinds, parameters, grouping)
-        self._planner = Planner(instance, self._blocks, grouping, parameters, self._bounds.duration, len(kinds) > 1)
-        self._front, self._level_fronts = MergedFront(most_plans(self._tasks)), LevelFronts([])
-        self._ledgers, self._memories = [Ledger() for _ in self._blocks], Memories([None] * len(self._blocks))
-        self._nearest: tuple[float, bytes] | None = None
-        self.rounds = self.epochs = self.evaluations = 0
+        seeks_fastest = len(kinds) > 1
+        self._planner = Planner(instance, self._blocks, grouping, parameters, self._bounds.duration, seeks_fastest)
+
+        self._front = MergedFront(most_plans(self._tasks))
+        self._level_fronts = LevelFronts([])
+        self._nearest: tuple[float, bytes] | None = None  # while there is no front: the least violation, and its plan
+        self._ledgers = [Ledger() for _ in self._blocks]
+        self._memories = Memories([None] * len(self._blocks))
+        self.rounds = 0  # merged
+        self.epochs = 0
+        self.evaluations = 0
         self.busy_seconds = 0.0
-        self._planned: int | None = None  # the evaluations of all rounds up to the last that is planned
+
+        self._reports: dict[int, dict[int, Report]] = defaultdict(dict)  # by round and island, until they are merged
         # Islands with the epoch that each is to run next: not yet looked at, and waiting for its round to be planned.
         self._idle: list[tuple[int, int]] = []
         self._waiting: list[tuple[int, int]] = []
-        self._forget_flight()
+        self._has_begun = False  # to hand out epochs, since it was made, restored or flushed
+        self._forget_epochs_in_flight()
 
     @classmethod
     def restore(
         cls, problem: Problem, stored: bytes, same_build: bool, parameters: Parameters | None = None
     ) -> "Archipelago":
-        """Another build's populations are rebuilt from its plans."""
+        """The search of a snapshot. Another build's populations are rebuilt from its plans."""
         snapshot = decode(stored, Snapshot)
         self = cls(problem, **asdict(snapshot.identity), cores=1, parameters=parameters)
-        self.rounds, self.epochs, self._ledgers = snapshot.rounds, snapshot.epochs, snapshot.ledgers
+        self.rounds = snapshot.rounds
+        self.epochs = snapshot.epochs
+        self._ledgers = snapshot.ledgers
         self.evaluations = sum(ledger.evaluations for ledger in self._ledgers)
-        self._front.elites, self._level_fronts = snapshot.front, LevelFronts(snapshot.level_fronts)
-        self._front.improved_at, self._front.notable_at = snapshot.improved_at, snapshot.notable_at
+        self._front.elites = snapshot.front
+        self._front.improved_at = snapshot.improved_at
+        self._front.notable_at = snapshot.notable_at
+        self._level_fronts = LevelFronts(snapshot.level_fronts)
         if snapshot.workings and same_build:
             workings = decode(snapshot.workings, Workings)
-            self._planner.agenda, self._nearest = workings.agenda, workings.nearest
+            self._planner.agenda = workings.agenda
             self._memories = Memories(workings.memories)
+            self._nearest = workings.nearest
         else:
             plans = [PackedPlan.from_bytes(elite.packed) for elite in spread(self.front, self._planner.most_seeds())]
             seeds = [to_bytes(chromosome_of_packed(self.encoding.instance, plan)) for plan in plans]
             self._planner.seed(seeds, self.rounds, self.evaluations)
-        self._forget_flight()
+        self._forget_epochs_in_flight()
         return self
 
     def snapshot(self) -> bytes:
-        front, workings = self._front, encode(Workings(self._planner.agenda, self._memories.stored(), self._nearest))
-        counts = self.rounds, self.epochs, front.improved_at, front.notable_at
-        return encode(
-            Snapshot(self._identity, *counts, front.elites, self._level_fronts.stored(), self._ledgers, workings)
+        """The search as of the last merged round, for a checkpoint."""
+        workings = Workings(self._planner.agenda, self._memories.stored(), self._nearest)
+        snapshot = Snapshot(
+            identity=self._identity,
+            rounds=self.rounds,
+            epochs=self.epochs,
+            improved_at=self._front.improved_at,
+            notable_at=self._front.notable_at,
+            front=self._front.elites,
+            level_fronts=self._level_fronts.stored(),
+            ledgers=self._ledgers,
+            workings=encode(workings),
         )
+        return encode(snapshot)
 
     def start_from(self, earlier: list[Plan], still_feasible: list[Plan]) -> None:
-        """Before the first round. The checker has passed and priced `still_feasible` for this problem."""
+        """Takes in another run's plans, before the first round. The checker has passed and priced `still_feasible`."""
         start = warm_start(self.encoding, earlier, self._planner.most_seeds())
         self._planner.seed(start.seeds, 0, 0)
         self._planner.try_first(start.polished, start.as_they_are)
-        held = self._identity.held_steps.items()
-        packed = [pack_plan(self.encoding, p) for p in still_feasible if all(p.steps.get(k, 0) == n for k, n in held)]
-        self._merge_finds([(0, Find(p.duration, p.cost, tuple(p.levels), p.to_bytes(), "")) for p in packed])
+        held_steps = self._identity.held_steps
+        finds = []
+        for plan in still_feasible:
+            if all(plan.steps.get(resource, 0) == step for resource, step in held_steps.items()):
+                packed = pack_plan(self.encoding, plan)
+                find = Find(packed.duration, packed.cost, tuple(packed.levels), packed.to_bytes(), deme="")
+                finds.append((0, find))  # The first island gets the credit.
+        self._merge_finds(finds)
 
     def briefing(self) -> bytes:
+        """What a worker must know before it can run any epoch."""
         return encode(self._briefing)
 
     def ready(self, evaluation_limit: int | None, expected_total: int | None = None) -> list[Dispatch]:
@@ -137,30 +179,22 @@ class Archipelago:
 
         `expected_total` is how many evaluations a time limit seems to allow. An evaluation limit outranks it.
         """
-        rounds = self._planner.agenda.rounds
-        if self._planned is None:
-            self._take_up_agenda(evaluation_limit)
-        while len(rounds) < 2 and (evaluation_limit is None or (self._planned or 0) < evaluation_limit):
-            planned, total = self._planned or 0, evaluation_limit or expected_total
-            budget = Budget(planned, None if total is None else max(0, total - planned))
-            most = evaluation_limit and evaluation_limit - planned
-            number = self.rounds + len(rounds)
-            rounds.append(self._planner.plan(number, budget, most, self._front.points()))
-            self._planned = planned + sum(order.evaluations for order in rounds[-1])
-            self._idle, self._waiting = self._idle + self._waiting, []
-        idle, self._idle, dispatches = self._idle, [], []
-        for island, epoch in idle:
-            if epoch - self.rounds < len(rounds):
-                order = replace(rounds[epoch - self.rounds][island], seed=str(self._identity.seed))
-                dispatches.append(
-                    Dispatch(island, encode(Envelope(encode(order), self._memories.before(island, epoch))))
-                )
+        if not self._has_begun:
+            self._begin(evaluation_limit)
+        self._plan_rounds(evaluation_limit, expected_total)
+        planned = self._planner.agenda.rounds
+        dispatches = []
+        for island, epoch in self._idle:
+            ahead = epoch - self.rounds
+            if ahead < len(planned):
+                dispatches.append(self._dispatch(planned[ahead][island]))
             else:
                 self._waiting.append((island, epoch))
+        self._idle = []
         return dispatches
 
     def accept(self, payload: bytes) -> bool:
-        """True where the report completes a round."""
+        """Takes in an epoch's report. True where it completes a round."""
         envelope = decode(payload, Envelope)
         report = decode(envelope.content, Report)
         self.busy_seconds += report.busy
@@ -177,18 +211,21 @@ class Archipelago:
         while self._reports[self.rounds]:
             self._merge_round()
         self._planner.drop_rounds()
-        self._forget_flight()
+        self._forget_epochs_in_flight()
 
     @property
     def front(self) -> list[Elite]:
+        """The merged front, fastest first."""
         return self._front.elites
 
     @property
     def improved_at(self) -> int:
+        """The evaluations at which the front last gained a plan."""
         return self._front.improved_at
 
     @property
     def shortest_stall(self) -> int:
+        """The fewest evaluations without a notable gain that count as a stall."""
         return min(_STALL_PER_PAIR_OF_TASKS * self._tasks * self._tasks, _LONGEST_STALL)
 
     @property
@@ -205,92 +242,151 @@ class Archipelago:
 
     @property
     def proved_optimal(self) -> bool:
+        """The front meets the bounds, and the checker has passed all its plans."""
         return self.meets_bound and all(self._front.is_confirmed(elite.key) for elite in self.front)
 
     @property
     def proved_infeasible(self) -> bool:
+        """The bounds show that no plan can be feasible."""
         return self._bounds.infeasible and not self.front
 
     @property
     def hopeless(self) -> bool:
+        """No plan can be feasible, and the search for the nearest has gone on long enough."""
         return self.proved_infeasible and self.evaluations * self._tasks >= _NEAREST_PLAN_TASKS
 
     def plan(self, elite: Elite) -> Plan:
-        """Not yet checked."""
+        """A plan of the front in the planner's words, not yet checked."""
         return unpack_plan(self.encoding, PackedPlan.from_bytes(elite.packed))
 
     def nearest_plan(self) -> Plan | None:
         """While there is no front: the plan that misses its windows least."""
-        return self._nearest and unpack_plan(self.encoding, PackedPlan.from_bytes(self._nearest[1]))
+        if self._nearest is None:
+            return None
+        _, packed = self._nearest
+        return unpack_plan(self.encoding, PackedPlan.from_bytes(packed))
 
     def confirm(self, elite: Elite) -> None:
+        """Notes that the checker has passed a plan."""
         self._front.confirm(elite.key)
 
     def reject(self, elite: Elite) -> None:
-        """The plans that it had evicted come back, and the islands offer all theirs again."""
+        """Drops a plan that the checker has refused. Those that it evicted come back, and islands offer all again."""
         self._front.reject(elite.key)
-        standing = [Find(own.ticks, own.cost, own.levels, None, "") for own in self.front]
-        self._level_fronts.forget((elite.ticks, elite.cost), standing)
-        self._planner.forget((elite.ticks, elite.cost))
+        point = elite.ticks, elite.cost
+        remaining = [Find(own.ticks, own.cost, own.levels, plan=None, deme="") for own in self.front]
+        self._level_fronts.forget(point, remaining)
+        self._planner.forget(point)
 
     def step_fronts(self) -> list[tuple[dict[str, int], list[Point]]]:
-        return [
-            (
-                named_steps(self.encoding.problem, levels),
-                [(ticks / self._per_day, round(cost, 2)) for ticks, cost in points],
-            )
-            for levels, points in self._level_fronts.priced(self.encoding.instance).items()
-        ]
+        """The best found within each mix of steps of the flexible limits, in days and at that mix's price."""
+        fronts = []
+        for levels, points in self._level_fronts.priced(self.encoding.instance).items():
+            in_days = [(ticks / self._ticks_per_day, round(cost, 2)) for ticks, cost in points]
+            fronts.append((named_steps(self.encoding.problem, levels), in_days))
+        return fronts
 
     def island_stats(self) -> list[IslandStats]:
-        stats, found = [], Counter(elite.island for elite in self.front)
+        """What each island has done so far."""
+        plans_found = Counter(elite.island for elite in self.front)
+        stats = []
         for island, (block, ledger) in enumerate(zip(self._blocks, self._ledgers, strict=True)):
-            lowest, highest = (named_steps(self.encoding.problem, corner) for corner in block)
-            steps, share = (
-                {name: (lowest[name], highest[name]) for name in lowest},
-                found[island] / max(1, len(self.front)),
-            )
-            stats.append(IslandStats(island, steps, ledger.evaluations, share, ledger.sent, ledger.accepted))
+            lowest = named_steps(self.encoding.problem, block.lowest)
+            highest = named_steps(self.encoding.problem, block.highest)
+            steps = {name: (lowest[name], highest[name]) for name in lowest}
+            front_share = plans_found[island] / max(1, len(self.front))
+            stats.append(IslandStats(island, steps, ledger.evaluations, front_share, ledger.sent, ledger.accepted))
         return stats
 
-    def _forget_flight(self) -> None:
-        self._reports: dict[int, dict[int, Report]] = defaultdict(dict)
-        self._idle, self._waiting = [(island, self.rounds) for island in range(len(self._blocks))], []
-        self._planned = None
+    def _forget_epochs_in_flight(self) -> None:
+        """Every island is to go on from the last merged round."""
+        self._reports.clear()
+        self._idle = [(island, self.rounds) for island in range(len(self._blocks))]
+        self._waiting = []
+        self._has_begun = False
 
-    def _take_up_agenda(self, evaluation_limit: int | None) -> None:
-        """The rounds that were planned before a stop stand, unless a new limit has no room for them."""
-        self._planned = self.evaluations + sum(o.evaluations for orders in self._planner.agenda.rounds for o in orders)
-        if evaluation_limit is not None and self._planned > evaluation_limit:
+    def _begin(self, evaluation_limit: int | None) -> None:
+        """Keeps the rounds that were planned before a stop, unless a new limit has no room for them."""
+        if evaluation_limit is not None and self._evaluations_planned() > evaluation_limit:
             self._planner.drop_rounds()
-            self._planned = self.evaluations
+        self._has_begun = True
+
+    def _evaluations_planned(self) -> int:
+        """Those of all rounds, up to the last that is planned."""
+        return self.evaluations + self._planner.agenda.evaluations_in_flight()
+
+    def _plan_rounds(self, evaluation_limit: int | None, expected_total: int | None) -> None:
+        """Plans as many rounds as may be in flight, while the limit has room for them."""
+        rounds = self._planner.agenda.rounds
+        while len(rounds) < ROUNDS_IN_FLIGHT:
+            spent = self._evaluations_planned()
+            most = None
+            left = None
+            if evaluation_limit is not None:
+                most = left = evaluation_limit - spent
+                if most <= 0:
+                    return
+            elif expected_total is not None:
+                left = max(0, expected_total - spent)
+            number = self.rounds + len(rounds)
+            rounds.append(self._planner.plan(number, Budget(spent, left), most, self._front.points()))
+            self._idle += self._waiting
+            self._waiting = []
+
+    def _dispatch(self, order: Order) -> Dispatch:
+        """An order with the run's seed, in an envelope with the memory that the island's last epoch left."""
+        seeded = replace(order, seed=str(self._identity.seed))
+        envelope = Envelope(encode(seeded), self._memories.before(order.island, order.epoch))
+        return Dispatch(order.island, encode(envelope))
 
     def _merge_round(self) -> None:
-        reports = [report for _, report in sorted(self._reports.pop(self.rounds).items())]
-        planned = sum(order.evaluations for order in self._planner.agenda.rounds.pop(0))
+        """Takes in the reports of the oldest round in flight, by island and not by who finished first."""
+        by_island = self._reports.pop(self.rounds)
+        reports = [by_island[island] for island in sorted(by_island)]
+        self._planner.agenda.rounds.pop(0)
         for report in reports:
             self._memories.merge(report.island, report.epoch)
-            self._ledgers[report.island].evaluations += report.evaluations
-            self._ledgers[report.island].accepted += report.accepted
-            for sender in report.senders:
-                self._ledgers[sender].sent += 1
-        done = sum(report.evaluations for report in reports)
-        self.evaluations, self._planned = self.evaluations + done, (self._planned or 0) - planned + done
+            self._count(report)
         contributors = self._merge_finds([(report.island, find) for report in reports for find in report.finds])
-        candidates = [nearest for nearest in (self._nearest, *(report.nearest for report in reports)) if nearest]
-        self._nearest = None if self.front else min(candidates, key=lambda nearest: nearest[0], default=None)
+        self._note_nearest(reports)
         self._planner.note(reports, contributors, self.evaluations)
         self.rounds += 1
-        self.epochs += len(reports)
+
+    def _count(self, report: Report) -> None:
+        """Adds an epoch to the totals and the islands' ledgers."""
+        self.epochs += 1
+        self.evaluations += report.evaluations
+        self._ledgers[report.island].evaluations += report.evaluations
+        self._ledgers[report.island].accepted += report.accepted
+        for sender in report.senders:
+            self._ledgers[sender].sent += 1
+
+    def _note_nearest(self, reports: list[Report]) -> None:
+        """Keeps the plan of least violation, for as long as there is no feasible one."""
+        if self.front:
+            self._nearest = None
+            return
+        for report in reports:
+            if report.nearest and (self._nearest is None or report.nearest[0] < self._nearest[0]):
+                self._nearest = report.nearest
 
     def _merge_finds(self, finds: list[tuple[int, Find]]) -> set[str]:
-        """Returns the demes that have added to the front."""
+        """Merges the finds of these islands into the fronts. Returns the demes that have added to the merged one."""
         self._level_fronts.note([find for _, find in finds])
-        elites, demes = [], {}
-        for island, (ticks, cost, levels, plan, deme) in ((island, astuple(find)) for island, find in finds):
-            if plan:
-                elites.append(
-                    Elite(ticks / self._per_day, cost, ticks, levels, island, self.evaluations, plan, key_of(plan))
+        elites = []
+        deme_of_plan = {}
+        for island, find in finds:
+            if find.plan:
+                elite = Elite(
+                    duration=find.duration / self._ticks_per_day,
+                    cost=find.cost,
+                    ticks=find.duration,
+                    levels=find.levels,
+                    island=island,
+                    found_at=self.evaluations,
+                    packed=find.plan,
+                    key=key_of(find.plan),
                 )
-                demes[elites[-1].key] = deme
-        return {demes[elite.key] for elite in self._front.merge(elites)}
+                elites.append(elite)
+                deme_of_plan[elite.key] = find.deme
+        return {deme_of_plan[elite.key] for elite in self._front.merge(elites)}

@@ -7,9 +7,9 @@ import decoder
 from benchmarks import portfolios as synthetic
 from decoder.checker import Checker
 from islands.archipelago import effort
-from islands.archipelago.migration import neighbours
 from islands.archipelago.partition import Block
 from islands.archipelago.rounds import Archipelago
+from islands.archipelago.topology import neighbours
 from islands.search.dominance import staircase
 from islands.search.messages import Envelope, Report, decode
 from islands.search.parameters import Parameters

@@ -9,8 +9,8 @@ from benchmarks.portfolios import portfolio
 from decoder.scheduling.encoding import encode
 from decoder.scheduling.instance import highest_limits
 from islands.archipelago.effort import favour
-from islands.archipelago.grouping import group_projects, stages
-from islands.search.messages import Grouping
+from islands.archipelago.grouping import group_projects
+from islands.archipelago.stages import parts_by_stage
 from islands.search.parameters import Parameters
 from tests.random_dated_problems import random_dated_problem
 from tests.search.driving import checked_plans, drive, new_search, points, problem_of, search
@@ -36,7 +36,7 @@ def test_projects_that_a_link_joins_stay_together():
 
 
 def test_each_stage_joins_whole_parts_of_the_one_before():
-    found = stages(Grouping(b"", [], [[]] * 40), Parameters())
+    found = parts_by_stage(40, Parameters())
     assert [len(parts) for parts in found] == [40, 13, 4]
     for finer, coarser in itertools.pairwise(found):
         assert {first for first, _ in coarser} <= {first for first, _ in finer} and coarser[-1][1] == 40
