@@ -1,4 +1,4 @@
-"""The merged front."""
+"""The merged front: the undominated plans of all islands."""
 
 import hashlib
 
@@ -7,7 +7,10 @@ from msgspec import Struct
 from islands.search.dominance import Point, extends, undominated
 from islands.search.messages import Levels
 
-_NOTABLE_SAVING = 1e-4
+_NOTABLE_SAVING = 1e-4  # of a plan's cost
+_MOST_TASKS_IN_FRONT = 500_000  # in all its plans together
+_SMALLEST_FRONT = 20
+_LARGEST_FRONT = 200
 
 
 class Elite(Struct, frozen=True):
@@ -24,61 +27,84 @@ class Elite(Struct, frozen=True):
 
 
 def most_plans(tasks: int) -> int:
-    return min(max(500_000 // tasks, 20), 200)
+    """How many plans the front of so large a problem may hold."""
+    return min(max(_MOST_TASKS_IN_FRONT // tasks, _SMALLEST_FRONT), _LARGEST_FRONT)
 
 
 def key_of(packed: bytes) -> str:
+    """A short name for a packed plan."""
     return hashlib.blake2b(packed, digest_size=8).hexdigest()
 
 
 class MergedFront:
-    """Its plans are checked later, so those that they evict stay in reserve, in case one is rejected."""
+    """The best plans so far, as `elites`, fastest first.
+
+    They are checked later, so those that they evict stay in reserve, in case one is rejected.
+    """
 
     def __init__(self, most: int) -> None:
         self._most = most
         self.elites: list[Elite] = []
-        self.improved_at = self.notable_at = 0
+        self.improved_at = 0  # the evaluations at which a plan last entered
+        self.notable_at = 0  # likewise, for one that was the fastest or saved more than a trifle
         self._reserve: list[Elite] = []
-        self._passed: set[str] = set()
+        self._confirmed: set[str] = set()
         self._rejected: set[str] = set()
 
     def points(self) -> list[Point]:
+        """Each plan's duration in ticks, and its cost."""
         return [_point(elite) for elite in self.elites]
 
     def merge(self, found: list[Elite]) -> list[Elite]:
-        """Returns those that have entered."""
-        before, known = self.elites, {elite.key for elite in self.elites}
-        self._settle(before + [elite for elite in found if elite.key not in self._rejected])
+        """Takes in new plans, and returns those that have entered the front."""
+        before = self.elites
+        known = {elite.key for elite in before}
+        self._choose_from(before + [elite for elite in found if elite.key not in self._rejected])
         entered = [elite for elite in self.elites if elite.key not in known]
         for new in entered:
             self.improved_at = new.found_at
-            rivals = [elite.cost for elite in before if elite.ticks <= new.ticks]
-            if not rivals or rivals[-1] - new.cost > _NOTABLE_SAVING * abs(new.cost):
+            if _is_notable(new, before):
                 self.notable_at = new.found_at
         return entered
 
     def confirm(self, key: str) -> None:
-        self._passed.add(key)
+        """Notes that the checker has passed a plan."""
+        self._confirmed.add(key)
 
     def is_confirmed(self, key: str) -> bool:
-        return key in self._passed
+        return key in self._confirmed
 
     def reject(self, key: str) -> None:
+        """Drops a plan for good, and fills its place from the reserve."""
         self._rejected.add(key)
-        candidates, self._reserve = self.elites + self._reserve, []
-        self._settle([elite for elite in candidates if elite.key != key])
+        candidates = [elite for elite in self.elites + self._reserve if elite.key != key]
+        self._reserve = []
+        self._choose_from(candidates)
         self.improved_at = max((elite.found_at for elite in self.elites), default=0)
         self.notable_at = min(self.notable_at, self.improved_at)
 
-    def _settle(self, candidates: list[Elite]) -> None:
-        self.elites = undominated(candidates, _point, self._most)
+    def _choose_from(self, candidates: list[Elite]) -> None:
+        """Makes the best candidates the front.
+
+        The reserve keeps the best confirmed plans, and the best of the others that no confirmed plan covers.
+        """
+        self.elites = self._best_of(candidates)
         on_front = {elite.key for elite in self.elites}
         evicted = [elite for elite in self._reserve + candidates if elite.key not in on_front]
-        sound = undominated((e for e in self.elites + evicted if e.key in self._passed), _point, self._most)
-        sound_points = [_point(elite) for elite in sound]
-        hopeful = undominated((e for e in evicted if extends(sound_points, *_point(e))), _point, self._most)
-        self._reserve = [elite for elite in sound if elite.key not in on_front] + hopeful
-        self._passed &= {elite.key for elite in sound} | on_front
+        confirmed = self._best_of([elite for elite in self.elites + evicted if elite.key in self._confirmed])
+        confirmed_points = [_point(elite) for elite in confirmed]
+        unchecked = self._best_of([elite for elite in evicted if extends(confirmed_points, elite.ticks, elite.cost)])
+        self._reserve = [elite for elite in confirmed if elite.key not in on_front] + unchecked
+        self._confirmed &= {elite.key for elite in confirmed} | on_front  # The others are gone.
+
+    def _best_of(self, elites: list[Elite]) -> list[Elite]:
+        return undominated(elites, _point, self._most)
+
+
+def _is_notable(new: Elite, front: list[Elite]) -> bool:
+    """Whether a plan is faster than all of a front, or more than a trifle cheaper than those that are as fast."""
+    as_fast = [elite for elite in front if elite.ticks <= new.ticks]
+    return not as_fast or as_fast[-1].cost - new.cost > _NOTABLE_SAVING * abs(new.cost)
 
 
 def _point(elite: Elite) -> Point:

@@ -11,6 +11,8 @@ from islands.archipelago.level_fronts import StoredFronts
 
 
 class Identity(Struct, frozen=True):
+    """The settings that a resumed search must keep."""
+
     method: str
     seed: int
     islands: int
@@ -18,7 +20,7 @@ class Identity(Struct, frozen=True):
 
 
 class Ledger(Struct):
-    """An island's counts."""
+    """An island's counts: its evaluations, its migrants that others have tried, and those that it has accepted."""
 
     evaluations: int = 0
     sent: int = 0
@@ -26,12 +28,16 @@ class Ledger(Struct):
 
 
 class Workings(Struct):
+    """What only the build that wrote it can read."""
+
     agenda: Agenda
     memories: list[bytes | None]
     nearest: tuple[float, bytes] | None
 
 
 class Snapshot(Struct):
+    """A search as of its last merged round. `improved_at` and `notable_at` are in evaluations."""
+
     identity: Identity
     rounds: int
     epochs: int
