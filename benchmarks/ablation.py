@@ -24,7 +24,7 @@ SWITCHES = {
     "longer epochs for better steps": Parameters(largest_epoch=0),
     "varied rules": Parameters(varied_rules=0),
     "moves on groups of tasks": Parameters(group_moves=False),
-    "walks for the fastest plan": Parameters(hurry_at_the_top=0, hurry_elsewhere=0),
+    "walks for the fastest plan": Parameters(shortening_at_the_top=0, shortening_elsewhere=0),
     "crossover": Parameters(crossover=0),
     "polishing": Parameters(polishing=False),
 }

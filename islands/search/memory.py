@@ -4,17 +4,17 @@ from msgspec import Struct
 
 
 class Walk(Struct):
-    """A walk of annealing, which may well outlast an epoch."""
+    """A run of simulated annealing from one member. It may well outlast an epoch."""
 
-    aim: tuple[int, float, float, float, float]
-    heat: float
-    scale: float  # of its gains; 0 where they say nothing of its style, as it began by mending a crossover
-    length: int
-    kind: int
+    objective: tuple[int, float, float, float, float]  # the fields of an `Objective`
+    temperature: float  # at its start
+    scale: float  # what its gain is measured against; 0 after a crossover, where the gain says nothing of its style
+    length: int  # evaluations
+    goal: int
     style: int
-    current: bytes
+    current: bytes  # chromosomes
     best: bytes
-    done: int = 0
+    done: int = 0  # evaluations
     first_value: float | None = None
     best_value: float | None = None
 
@@ -35,17 +35,17 @@ class Experience(Struct):
     overspent: int = 0  # evaluations, which the next epochs make up for
     built: int = 0  # members made by rules
     starts: list[Start] = []  # the undominated ones
-    seeded: bool = False
-    hurry_owed: float = 0.0  # evaluations, to the fastest plan
-    merits: list[float] = []  # by move
+    seeded: bool = False  # it began from others' plans
+    shortening_credit: float = 0.0  # the evaluations that are due to walks for a shorter duration
+    merits: list[float] = []  # the weight of each move
     styles: dict[int, tuple[float, float]] = {}  # what the walks of each style have lately gained, and their work
     walk: Walk | None = None
-    exact_owed: float = 0.0  # evaluations, to choosing modes exactly
-    exact_success: float = 1.0
+    exact_credit: float = 0.0  # the evaluations that are due to choosing modes exactly
+    exact_success: float = 1.0  # the share of such choices that have lately added to the front
     deadlines_tried: list[int] = []
     modes_tried: list[tuple[int, float, int]] = []  # each on the member of this duration and cost
     saving: float = 0.01  # the share of a plan's cost that polishing has lately saved
-    credit: float | None = None  # the evaluations' worth of time that polishing may take
+    polishing_credit: float | None = None  # the evaluations' worth of time that polishing may take
 
 
 class DemeMemory(Struct):

@@ -40,36 +40,36 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     long_budget: int = 50  # One that could polish a full front so many times does so as it goes, for those who watch.
 
     # NSGA-II for a trade-off
-    population: tuple[int, int] = (8, 100)
-    population_tasks: int = 120_000
+    population: tuple[int, int] = (8, 100)  # the fewest members, and the most
+    population_tasks: int = 120_000  # in all members together, between those bounds
     vast_population: tuple[int, int] = (30_000, 5)  # from so many tasks, so many members, to spare memory
     part_population: int = 40
     all_parts_tasks: int = 800_000  # in the members of all parts together
-    rule_built: int = 60
+    rule_built: int = 60  # the first members, which priority rules build
     rule_built_per_task: float = 0.1  # In a large problem a new start gains more than a short walk.
     random_rules: int = 24  # After so many, the next share of the starts vary one of the best rules so far.
     varied_rules: float = 0.85
-    rules_kept: int = 6
-    crossover: float = 0.2
+    rules_kept: int = 6  # the best rules so far
+    crossover: float = 0.2  # the chance that a walk starts from a child of two parents
     exact_modes: bool = True
     polishing: bool = True
     polishing_effort: Range = (0.05, 0.5)  # of a deme's time: more by so many times the share that it has lately saved
     polishing_effort_per_saving: float = 10
     seeded_saving: float = 0.03  # what it is first expected to save in a deme that begins from others' plans
 
-    # Annealing. Heats are shares of the mean cost of a task.
-    heat: Range = (0.03, 0.16)
-    hurried_heat: Range = (0.2, 1)
-    cool_walks: float = 0.25  # these mend details that the usual heat washes out
-    hurry_at_the_top: float = 0.45  # the share of its evaluations that a deme spends on shortening its fastest plan
-    hurry_elsewhere: float = 0.15
-    shortest_walk: int = 40_000  # in tasks placed; for less, setting out would cost more than the walk
-    longest_walk_per_task: int = 300
-    group_moves: bool = True
-    second_move: float = 0.2
-    critical_focus: float = 0.4
+    # Annealing. Temperatures are shares of the mean cost of a task.
+    temperature: Range = (0.03, 0.16)
+    shortening_temperature: Range = (0.2, 1)
+    cool_walks: float = 0.25  # this share of the walks for a lower cost mend details that the usual temperature blurs
+    shortening_at_the_top: float = 0.45  # the share of its work that the deme of the highest levels spends on duration
+    shortening_elsewhere: float = 0.15  # the same for another deme, if its fastest plan is as fast as any
+    shortest_walk: int = 40_000  # in tasks placed; for less, starting the walk would cost more than the walk
+    longest_walk_per_task: int = 300  # evaluations
+    group_moves: bool = True  # whether a move may act on more than one task
+    second_move: float = 0.2  # the chance that two moves are made before an evaluation
+    critical_focus: float = 0.4  # the chance that a move centres on a task of the critical chain
     least_odds: float = 0.15  # shared among all moves, so that one out of favour can come back
-    tries_remembered: int = 400
+    tries_remembered: int = 400  # So many tries of a move count as much as all that was known of it before.
 
     # Duration alone
     widest_spread: float = 0.6  # the share of their tasks that two members must start at different times

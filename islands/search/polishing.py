@@ -36,7 +36,7 @@ def polishing_share(strategy: Strategy, deme: Deme) -> float:
 def polished_plans(strategy: Strategy, deme: Deme, front: Callable[[], list[Point]]) -> Iterator[FlatPlan]:
     members, own, tasks = deme.population.members, deme.experience, len(strategy.instance.tasks)
     price = _TINY_PRICE if tasks <= _TINY else _price(tasks)
-    credit = -tasks / _TASKS_PER_EVALUATION_OF_DELAY if own.credit is None else own.credit
+    credit = -tasks / _TASKS_PER_EVALUATION_OF_DELAY if own.polishing_credit is None else own.polishing_credit
     credit += polishing_share(strategy, deme) * deme.spent
     while credit > 0 and deme.in_time() and not deme.least_violation():
         slot = None if tasks <= _TINY and deme.random.random() < _NEIGHBOURS else _most_promising(deme, front())
@@ -52,7 +52,7 @@ def polished_plans(strategy: Strategy, deme: Deme, front: Callable[[], list[Poin
                 members["polished"][strategy.adopt(deme, plan)] = True
             yield plan
         strategy.select(deme)
-    own.credit = min(credit, _MOST_OWED * price)
+    own.polishing_credit = min(credit, _MOST_OWED * price)
 
 
 def _most_promising(deme: Deme, front: list[Point]) -> int | None:

@@ -11,60 +11,91 @@ from islands.search.deme import Deme
 from islands.search.dominance import extends, staircase
 from islands.search.strategy import Strategy
 
-_PRICE_PER_TASK = 60  # in evaluations
-_MOST_EFFORT, _LEAST_EFFORT = 0.8, 0.02
+_PRICE_PER_TASK = 60  # Solving the programme takes about as long as so many evaluations for each task.
+_LEAST_EFFORT = 0.02  # shares of a deme's work
+_MOST_EFFORT = 0.8
+_SUCCESS_WEIGHT = 1.5  # It gets the most effort while two tries in three succeed.
 _TRIES_REMEMBERED = 12
 _MOST_DEADLINES = 400
-_GOLDEN = 0.6180339887498949
+_WHOLE_FRONT = 10**6  # points
+_FASTEST_SHARE = 0.95  # Deadlines begin at this share of the shortest duration so far.
+_STRETCHES = 8  # The front's slope is taken over an eighth of it, and deadlines go an eighth beyond its cheap end.
+_GOLDEN = 0.6180339887498949  # The fractions of its multiples spread evenly, and so deal deadlines to islands.
 
 
 class ExactModes:
+    """Breeds by crashing: the cheapest modes that meet a deadline."""
+
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._classes, self._scratch = instance, mode_classes(instance), new_scratch(instance)
+        self._instance = instance
+        self._classes = mode_classes(instance)  # None where the programme does not suit the problem
+        self._scratch = new_scratch(instance)
 
     def is_due(self, deme: Deme) -> bool:
-        """Its share of the work follows the share of its tries that have lately added to the front."""
-        own = deme.experience
-        return self._classes is not None and own.exact_owed >= 0 and not deme.least_violation()
+        """Whether the deme has a feasible member, and has earned another try by its other work."""
+        return self._classes is not None and deme.experience.exact_credit >= 0 and not deme.least_violation()
 
     def note_other_work(self, deme: Deme, evaluations: int) -> None:
-        share = _LEAST_EFFORT + (_MOST_EFFORT - _LEAST_EFFORT) * min(1, 1.5 * deme.experience.exact_success)
-        deme.experience.exact_owed += evaluations * share / (1 - share) * (self._classes is not None)
+        """Earns credit: the more, the more of the tries have lately added to the front."""
+        if self._classes is None:
+            return
+        success = min(1, _SUCCESS_WEIGHT * deme.experience.exact_success)
+        share = _LEAST_EFFORT + (_MOST_EFFORT - _LEAST_EFFORT) * success
+        deme.experience.exact_credit += evaluations * share / (1 - share)
 
     def breed(self, strategy: Strategy, deme: Deme) -> None:
+        """Tries one deadline, from the cheapest member that meets it or else the fastest."""
         assert self._classes is not None
-        own, members, best = deme.experience, deme.population.members, deme.best()
-        front = staircase([*deme.assignment.merged, *members[best][["duration", "cost"]].tolist()], 10**6)
-        deadline, price = self._next_deadline(deme, np.array(front)), _PRICE_PER_TASK * len(self._instance.tasks)
-        parent = deme.chromosome(best[max(0, np.searchsorted(members["duration"][best], deadline, side="right") - 1)])
+        experience = deme.experience
+        members = deme.population.members
+        best = deme.best()
+        front = staircase([*deme.assignment.merged, *members[best][["duration", "cost"]].tolist()], _WHOLE_FRONT)
+        deadline = self._next_deadline(deme, np.array(front))
+        experience.deadlines_tried = [*experience.deadlines_tried[-_MOST_DEADLINES:], deadline]
+
+        in_time = np.searchsorted(members["duration"][best], deadline, side="right")
+        parent = deme.chromosome(best[max(0, in_time - 1)])
         found = crash(self._instance, self._classes, plan_in(strategy.decode(parent)), deadline, deme.seconds_left())
-        own.deadlines_tried = [*own.deadlines_tried[-_MOST_DEADLINES:], deadline]
-        gained = False
+        success = 0.0
         if found and len(found[0]) == len(parent.order):
-            child = members[strategy.add(deme, [self._child(parent, *found)])[0]]
-            gained = not child["violation"] and extends(front, child["duration"], child["cost"])
-        own.exact_success += (gained - own.exact_success) / _TRIES_REMEMBERED
-        own.exact_owed, own.age, deme.spent = own.exact_owed - price, own.age + price, deme.spent + price
+            (slot,) = strategy.add(deme, [self._child(parent, *found)])
+            child = members[slot]
+            if not child["violation"] and extends(front, child["duration"], child["cost"]):
+                success = 1.0
+        experience.exact_success += (success - experience.exact_success) / _TRIES_REMEMBERED
+
+        price = _PRICE_PER_TASK * len(self._instance.tasks)
+        experience.exact_credit -= price
+        experience.age += price
+        deme.spent += price
 
     def _child(self, parent: Chromosome, modes: np.ndarray, starts: np.ndarray) -> Chromosome:
+        """The parent in these modes, listed by these starts, with no task held."""
         child = parent._replace(order=parent.order.copy(), genes=parent.genes.copy())
-        child.genes["mode"], child.genes["hold"] = modes - self._instance.tasks["first_mode"], 0
+        child.genes["mode"] = modes - self._instance.tasks["first_mode"]
+        child.genes["hold"] = 0
         self._scratch.keys[:] = starts
         arrange(self._instance, child, FORWARD, self._scratch)
         return child
 
     def _next_deadline(self, deme: Deme, front: np.ndarray) -> int:
-        """Of this island's share of the deadlines, the one with most cost between it and those that were tried."""
-        fastest, cheapest = (
-            max(deme.assignment.shortest, 0.95 * front[0, 0]),
-            front[-1, 0] + (front[-1, 0] - front[0, 0]) / 8,
-        )
-        deadlines = np.unique(np.linspace(min(fastest, front[0, 0]), cheapest, _MOST_DEADLINES).round())
-        (first, last), lots = deme.assignment.share, deadlines * _GOLDEN % 1
-        mine = deadlines[(first <= lots) & (lots < last)]
-        deadlines, tried = mine if len(mine) else deadlines, np.array([-np.inf, *deme.experience.deadlines_tried])
-        width = (cheapest - fastest) / 8 + 1
-        drops = np.interp(deadlines - width, *front.T) - np.interp(deadlines + width, *front.T)
+        """Of this island's share of the deadlines, one that is far from those tried and where the front is steep."""
+        durations, costs = front.T
+        earliest = max(deme.assignment.shortest, _FASTEST_SHARE * durations[0])
+        latest = durations[-1] + (durations[-1] - durations[0]) / _STRETCHES
+        deadlines = np.unique(np.linspace(min(earliest, durations[0]), latest, _MOST_DEADLINES).round())
+
+        first, last = deme.assignment.share
+        lots = deadlines * _GOLDEN % 1
+        is_own = (first <= lots) & (lots < last)
+        if is_own.any():
+            deadlines = deadlines[is_own]
+
+        width = (latest - earliest) / _STRETCHES + 1
+        drops = np.interp(deadlines - width, durations, costs) - np.interp(deadlines + width, durations, costs)
+        tried = np.array([-np.inf, *deme.experience.deadlines_tried])
         distances = np.abs(deadlines[:, None] - tried).min(axis=1).clip(0, width)
-        worth = distances * (drops + drops.mean() / 2 + 1e-9)
-        return int(deadlines[worth.argmax()] if worth.any() else deme.random.choice(deadlines))
+        promise = distances * (drops + drops.mean() / 2 + 1e-9)  # A flat stretch gets its turn too.
+        if not promise.any():
+            return int(deme.random.choice(deadlines))
+        return int(deadlines[promise.argmax()])

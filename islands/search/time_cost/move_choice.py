@@ -1,38 +1,61 @@
-"""Adaptive choice of moves: each is tried as often as it has lately gained."""
+"""Adaptive choice of moves by roulette wheel: each is tried in proportion to what it has lately gained."""
 
 from decoder.compiling.jit import inline
-from decoder.scheduling.instance import Array, record
+from decoder.scheduling.instance import Array, Row, record
 from islands.search.random_numbers import uniform
 
-# `odds` are cumulative. A move's `merit` is what a try of it has lately gained, against the average move.
-MOVE = record(action="i4", scope="i4", odds="f8", tries="f8", gain="f8", merit="f8", allowed="?")
+MOVE = record(
+    action="i4",
+    scope="i4",
+    odds="f8",  # cumulative: its own, and those of the moves before it
+    tries="f8",  # since the odds were set
+    gain="f8",  # by how much those tries lowered the objective
+    weight="f8",  # what a try has lately gained; 1 for the average move
+    allowed="?",
+)
+
+_NEARLY_ZERO = 1e-300
 
 
 @inline
 def set_odds(moves: Array, least_odds: float) -> None:
-    merits = allowed = odds = 0.0
+    """Gives each allowed move its share of the weights plus an even share of `least_odds`, and clears the counts."""
+    total_weight = 0.0
+    allowed = 0
     for index in range(len(moves)):
-        merits, allowed = merits + moves[index].merit * moves[index].allowed, allowed + moves[index].allowed
+        if moves[index].allowed:
+            total_weight += moves[index].weight
+            allowed += 1
+    odds = 0.0
     for index in range(len(moves)):
         move = moves[index]
-        odds += move.allowed * (move.merit / max(merits, 1e-300) + least_odds / allowed)
-        move.odds, move.tries, move.gain = odds, 0.0, 0.0
+        if move.allowed:
+            odds += move.weight / max(total_weight, _NEARLY_ZERO) + least_odds / allowed
+        move.odds = odds
+        move.tries = 0.0
+        move.gain = 0.0
 
 
 @inline
-def draw_move(moves: Array, rng: Array) -> Array:
-    mark, index = (1 - uniform(rng)) * moves[-1].odds, 0
+def draw_move(moves: Array, rng: Array) -> Row:
+    """A random move, by the odds."""
+    mark = (1 - uniform(rng)) * moves[-1].odds  # above 0, so a first move with no odds is never drawn
+    index = 0
     while moves[index].odds < mark:
         index += 1
     return moves[index]
 
 
 @inline
-def update_merits(moves: Array, tries_remembered: float) -> None:
-    gain = tries = 0.0
+def update_weights(moves: Array, tries_remembered: float) -> None:
+    """Draws each move's weight toward its gain per try over that of all moves: the further, the more it was tried."""
+    total_gain = 0.0
+    total_tries = 0.0
     for index in range(len(moves)):
-        gain, tries = gain + moves[index].gain, tries + moves[index].tries
-    for index in range(len(moves) if gain > 0 else 0):
-        move = moves[index]
-        rate = move.gain / gain * tries / max(move.tries, 1.0)
-        move.merit += (rate - move.merit) * move.tries / (move.tries + tries_remembered)
+        total_gain += moves[index].gain
+        total_tries += moves[index].tries
+    if total_gain > 0:
+        for index in range(len(moves)):
+            move = moves[index]
+            relative_gain = move.gain / total_gain * total_tries / max(move.tries, 1.0)
+            move.weight += (relative_gain - move.weight) * move.tries / (move.tries + tries_remembered)

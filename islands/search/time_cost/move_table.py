@@ -60,33 +60,57 @@ _SCOPES = {
 
 
 def moves_for(instance: Instance, parameters: Parameters, fills_gaps: bool) -> Array:
-    """Those that can make a difference to this problem."""
-    tasks, resources, activities = instance.tasks, instance.resources, instance.activities
-    flexible, projects = (
-        np.count_nonzero(resources["lowest_level"] < resources["highest_level"]),
-        len(instance.projects),
-    )
-    # Where crews are paid to wait, moves that upset most of a plan all but never gain.
-    waits_are_free = not resources["idle_rate"].any()
-    actions = {
-        **dict.fromkeys((MODE, PACE, TRADE), len(instance.modes) > len(tasks)),
-        **dict.fromkeys((CREW, PATIENCE, POOL), not fills_gaps and len(instance.needs) > 0),
-        **dict.fromkeys((SWAP_SITES, FOLLOW_LINKS), activities["end_lane"].any()),
-        INSERT_SITE: waits_are_free and activities["end_lane"].any(),
-        LEVEL: flexible > 0,
-        TRADE_LEVELS: flexible > 1,
-        HOLD: instance.delay_can_pay and (fills_gaps or len(tasks) <= _FEW_TASKS),
-        OVERTAKE: len(instance.back_links) > 0,
-        REORDER_PROJECTS: waits_are_free and projects > 2,
-    }
-    scopes = dict.fromkeys((RUN, ACTIVITY), len(activities) < len(tasks)) | {SITE: len(instance.points) > 2}
-    rows = [
-        (action, scope, 0, 0, 0, 0, True)
-        for action, own in _SCOPES.items()
-        for scope in own
-        if actions.get(action, True) and scopes.get(scope, True) and (parameters.group_moves or scope == TASK)
+    """The table of the moves that can make a difference to this problem."""
+    useless_actions = _useless_actions(instance, fills_gaps)
+    useless_scopes = _useless_scopes(instance)
+    pairs = [
+        (action, scope)
+        for action, scopes in _SCOPES.items()
+        for scope in scopes
+        if action not in useless_actions and scope not in useless_scopes
     ]
-    return np.array(rows, MOVE)
+    if not parameters.group_moves:
+        pairs = [(action, scope) for action, scope in pairs if scope == TASK]
+    moves = np.zeros(len(pairs), MOVE)
+    moves["action"], moves["scope"] = zip(*pairs, strict=True)
+    moves["allowed"] = True
+    return moves
+
+
+def _useless_actions(instance: Instance, fills_gaps: bool) -> set[int]:
+    """The actions that can change nothing in this problem, or all but never gain."""
+    resources = instance.resources
+    flexible_limits = np.count_nonzero(resources["lowest_level"] < resources["highest_level"])
+    useless: set[int] = set()
+    if len(instance.modes) == len(instance.tasks):
+        useless |= {MODE, PACE, TRADE}
+    if fills_gaps or len(instance.needs) == 0:
+        useless |= {CREW, PATIENCE, POOL}
+    if not instance.activities["end_lane"].any():  # No activity is in free order.
+        useless |= {SWAP_SITES, INSERT_SITE, FOLLOW_LINKS}
+    if resources["idle_rate"].any():  # Where crews are paid to wait, these upset too much of a plan.
+        useless |= {INSERT_SITE, REORDER_PROJECTS}
+    if len(instance.projects) <= 2:  # The first row stands for no project.
+        useless.add(REORDER_PROJECTS)
+    if flexible_limits < 1:
+        useless.add(LEVEL)
+    if flexible_limits < 2:
+        useless.add(TRADE_LEVELS)
+    if not instance.delay_can_pay or (not fills_gaps and len(instance.tasks) > _FEW_TASKS):
+        useless.add(HOLD)
+    if len(instance.back_links) == 0:
+        useless.add(OVERTAKE)
+    return useless
+
+
+def _useless_scopes(instance: Instance) -> set[int]:
+    """The scopes that are no different from another in this problem."""
+    useless: set[int] = set()
+    if len(instance.activities) == len(instance.tasks):
+        useless |= {RUN, ACTIVITY}
+    if len(instance.points) <= 2:  # The first row stands for no location.
+        useless.add(SITE)
+    return useless
 
 
 def orders_sites(moves: Array) -> Array:

@@ -2,35 +2,57 @@
 
 import numpy as np
 
+from decoder.scheduling.instance import Array
 from islands.search.construction import PriorityRules, Rule, random_rule, varied
 from islands.search.deme import Deme
-from islands.search.dominance import undominated
+from islands.search.dominance import Point, undominated
 from islands.search.memory import Start
+from islands.search.parameters import Parameters
 from islands.search.strategy import Strategy
 
-_FEWEST_SEEDS = 4
+_FEWEST_SEEDS = 4  # A deme that begins from fewer plans of others builds some of its own.
+_HIGHEST_LEVELS_EVERY = 4  # One start in so many is at the deme's highest levels.
 
 
 def needs_starts(strategy: Strategy, deme: Deme) -> bool:
-    """A deme's age counts the starts that other islands have built for it too."""
-    experience, parameters = deme.experience, strategy.parameters
+    """Whether the deme should build another member by a rule before it walks."""
+    experience = deme.experience
+    parameters = strategy.parameters
     if experience.seeded:
         return deme.living < _FEWEST_SEEDS and experience.built < parameters.rule_built // 2
     wanted = max(parameters.rule_built, parameters.rule_built_per_task * len(strategy.instance.tasks))
-    return experience.built < parameters.rule_built // 4 or experience.age < wanted
+    # The age counts the starts that other islands have built for this deme, but each island builds some itself.
+    return experience.age < wanted or experience.built < parameters.rule_built // 4
 
 
 def add_start(strategy: Strategy, deme: Deme, rules: PriorityRules) -> None:
-    experience, parameters, random = deme.experience, strategy.parameters, deme.random
-    levels = deme.block[1] if deme.least_violation() or experience.built % 4 == 0 else deme.random_levels()
+    """Builds one member, and remembers its rule if no other has done better."""
+    experience = deme.experience
+    rule, levels = _next_rule(strategy.parameters, deme)
+    (slot,) = strategy.add(deme, [rules.build(levels, deme.random, rule)])
+    member = deme.population.members[slot]
+    if not member["violation"]:
+        start = Start(int(member["duration"]), float(member["cost"]), list(rule), levels.tolist())
+        experience.starts = undominated([*experience.starts, start], _point, strategy.parameters.rules_kept)
+    experience.built += 1
+
+
+def _next_rule(parameters: Parameters, deme: Deme) -> tuple[Rule, Array]:
+    """A rule, and the levels to build at."""
+    experience = deme.experience
+    random = deme.random
+    if deme.least_violation() or experience.built % _HIGHEST_LEVELS_EVERY == 0:
+        levels = deme.block[1]
+    else:
+        levels = deme.random_levels()
     rule = random_rule(random)
     if experience.starts and experience.built >= parameters.random_rules and random.random() < parameters.varied_rules:
         earlier = experience.starts[random.integers(len(experience.starts))]
         rule = varied(Rule(*earlier.rule), random)
-        levels = np.array(earlier.levels) if random.random() < parameters.varied_rules else levels
-    (slot,) = strategy.add(deme, [rules.build(levels, random, rule)])
-    member = deme.population.members[slot]
-    if not member["violation"]:
-        known = [*experience.starts, Start(int(member["duration"]), float(member["cost"]), list(rule), levels.tolist())]
-        experience.starts = undominated(known, lambda own: (own.duration, own.cost), parameters.rules_kept)
-    experience.built += 1
+        if random.random() < parameters.varied_rules:
+            levels = np.array(earlier.levels)
+    return rule, levels
+
+
+def _point(start: Start) -> Point:
+    return start.duration, start.cost

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from decoder.scheduling.chromosome import Chromosome, from_bytes, read_into, to_bytes
 from decoder.scheduling.generation.decoding import decode_serial, hand_over
 from decoder.scheduling.generation.gap_filling import new_packer
@@ -18,46 +20,58 @@ from islands.search.population import MISFIT, enrol, enrol_misfit
 from islands.search.repair import repair
 from islands.search.strategy import Strategy
 from islands.search.time_cost import styles
-from islands.search.time_cost.annealing import Aim, Scheme, anneal
+from islands.search.time_cost.annealing import Objective, Scheme, anneal
 from islands.search.time_cost.crossover import cross
 from islands.search.time_cost.exact_modes import ExactModes
 from islands.search.time_cost.move_table import moves_for, orders_sites
-from islands.search.time_cost.scalarisation import MEND, Courses
+from islands.search.time_cost.scalarisation import FEASIBILITY, WalkChooser
 from islands.search.time_cost.starts import add_start, needs_starts
 from islands.search.time_cost.walk import new_walker
 
-_BEND, _HEAT_AT_BEND = 0.75, 0.35  # A walk cools evenly to this share of its heat, and from there to nothing.
-_LEAST_STRETCH = 8
-_FRESH_STARTS = 0.5  # while no member's modes fit; the others repair the nearest further
+# A walk cools evenly until this share of its length, to this share of its temperature, and from there to nothing.
+_BEND = 0.75
+_TEMPERATURE_AT_BEND = 0.35
+_LEAST_STRETCH = 8  # evaluations in one call of `anneal`, whose first only finds the current plan again
+_FRESH_STARTS = 0.5  # the share of new members while no member's modes fit; the others repair the nearest further
 
 
 class TimeCostStrategy(Strategy):
+    """Breeds by walks of simulated annealing. A subclass supplies the generation scheme.
+
+    `shortest_wins` says that no plan is cheaper than the shortest, so that every walk aims at the duration.
+    """
+
     def __init__(
         self, instance: Instance, parameters: Parameters, size: int, shortest_wins: bool, scheme: Scheme
     ) -> None:
         super().__init__(instance, parameters, size)
-        self.scheme, self.walker, self.rules = scheme, new_walker(instance), PriorityRules(instance)
-        standing = self.walker.standing
+        fills_gaps = scheme.packer is not None
+        self.scheme = scheme
+        self.rules = PriorityRules(instance)
+        self.walker = new_walker(instance)
+        self.walker.state["fills_gaps"] = fills_gaps
         for name in ("second_move", "critical_focus", "least_odds", "tries_remembered"):
-            standing[name] = getattr(parameters, name)
-        standing["fills_gaps"] = fills_gaps = scheme.packer is not None
-        self._moves, self._courses = (
-            moves_for(instance, parameters, fills_gaps),
-            Courses(instance, parameters, shortest_wins),
-        )
+            self.walker.state[name] = getattr(parameters, name)
+        self._moves = moves_for(instance, parameters, fills_gaps)
+        self._site_moves = orders_sites(self._moves)
+        self._chooser = WalkChooser(instance, parameters, shortest_wins)
         self._exact = ExactModes(instance) if parameters.exact_modes and not shortest_wins else None
-        self._site_moves, self._styles = orders_sites(self._moves), [styles.GENERAL]
+        self._styles = [styles.GENERAL]
         # Where crews are paid to wait, a new order of locations gains only together with other moves.
         if (shortest_wins or fills_gaps) and self._site_moves.any() and has_site_orders(instance):
             self._styles.append(styles.SITE_ORDER)
-        if fills_gaps and (instance.modes["first_need"] < instance.modes["end_need"]).any():
+        needs_renewables = (instance.modes["first_need"] < instance.modes["end_need"]).any()
+        if fills_gaps and needs_renewables:
             self._styles.append(styles.JUSTIFIED)
 
     def prepare(self, deme: Deme) -> None:
-        self.walker.lowest_levels[:], self.walker.highest_levels[:] = deme.block
-        resources, needs = self.instance.resources, self.instance.needs
-        limits = limits_at(self.instance, deme.block[0]) * resources["renewable"]
-        self.walker.standing["modes_may_misfit"] = (needs["units"] > limits[needs["resource"]]).any()
+        lowest_levels, highest_levels = deme.block
+        self.walker.lowest_levels[:] = lowest_levels
+        self.walker.highest_levels[:] = highest_levels
+        # Any use of a non-renewable may add up to too much, so its limit counts as 0 here.
+        safe_units = np.where(self.instance.resources["renewable"], limits_at(self.instance, lowest_levels), 0)
+        needs = self.instance.needs
+        self.walker.state["modes_may_misfit"] = (needs["units"] > safe_units[needs["resource"]]).any()
         deme.experience.age = max(deme.experience.age, deme.assignment.age)
         if len(deme.experience.merits) != len(self._moves):
             deme.experience.merits = [1.0] * len(self._moves)
@@ -72,77 +86,122 @@ class TimeCostStrategy(Strategy):
         deme.spent += len(slots)
 
     def breed(self, deme: Deme) -> None:
-        before, experience = deme.spent, deme.experience
+        experience = deme.experience
+        spent_before = deme.spent
         if deme.least_violation() >= MISFIT:
-            fresh = not deme.living or deme.random.random() < _FRESH_STARTS
-            self.add(
-                deme, [self.rules.build(deme.block[1], deme.random) if fresh else deme.chromosome(deme.ranked()[0])]
-            )
+            self._seek_modes_that_fit(deme)
         elif needs_starts(self, deme):
             add_start(self, deme, self.rules)
         elif self._exact and self._exact.is_due(deme):
-            self._exact.breed(self, deme)
+            self._exact.breed(self, deme)  # It keeps its own accounts.
             return
         elif not experience.walk:
-            experience.walk = self._set_out(deme)
-        elif experience.walk.done < experience.walk.length and not (experience.walk.kind == MEND and deme.best().size):
-            self._walk_on(deme, experience.walk)
+            experience.walk = self._start_walk(deme)
+        elif _is_over(experience.walk, deme):
+            self._finish_walk(deme, experience.walk)
         else:
-            self.add(deme, [from_bytes(self.instance, experience.walk.best)])
-            styles.note_gain(experience, experience.walk)
-            experience.walk = None
-        experience.age += deme.spent - before
+            self._continue_walk(deme, experience.walk)
+        work = deme.spent - spent_before
+        experience.age += work
         if self._exact:
-            self._exact.note_other_work(deme, deme.spent - before)
+            self._exact.note_other_work(deme, work)
 
-    def _set_out(self, deme: Deme) -> Walk:
-        kind, parent, aim, heat, length = self._courses.next(deme)
+    def _seek_modes_that_fit(self, deme: Deme) -> None:
+        """Adds a new member, or a copy of the one that is nearest to fitting. Adding repairs it."""
+        if not deme.living or deme.random.random() < _FRESH_STARTS:
+            chromosome = self.rules.build(deme.block[1], deme.random)
+        else:
+            chromosome = deme.chromosome(deme.ranked()[0])
+        self.add(deme, [chromosome])
+
+    def _start_walk(self, deme: Deme) -> Walk:
+        """A new walk, from a member or from its child with a random mate."""
+        members = self.population.members
+        goal, parent, objective, temperature, length = self._chooser.choose(deme)
         style = styles.choose_style(deme.experience, self._styles, deme.random)
-        if crossed := deme.random.random() < self.parameters.crossover:
+        if deme.random.random() < self.parameters.crossover:
             mate = deme.chromosome(deme.random.choice(deme.ranked()))
-            (child,) = self.add(
-                deme, [cross(self.instance, deme.chromosome(parent), mate, self.walker.scratch, deme.random)]
-            )
-            parent = child if self.population.members["violation"][child] < MISFIT else parent
+            child = cross(self.instance, deme.chromosome(parent), mate, self.walker.scratch, deme.random)
+            (slot,) = self.add(deme, [child])
+            if members["violation"][slot] < MISFIT:
+                parent = slot
+            scale = 0.0
+        else:
+            cost = abs(float(members["cost"][parent]))
+            scale = (cost + objective.time_price * objective.deadline + temperature) or 1.0
         start = to_bytes(deme.chromosome(parent))
-        scale = abs(float(self.population.members["cost"][parent])) + aim.time_price * aim.deadline + heat or 1.0
-        return Walk(aim, heat, 0.0 if crossed else scale, length, kind, style, start, start)
+        return Walk(objective, temperature, scale, length, goal, style, current=start, best=start)
 
-    def _walk_on(self, deme: Deme, walk: Walk) -> None:
-        """One stretch of the walk. Its best chromosome is the child."""
-        walker, moves, standing = self.walker, self._moves, self.walker.standing[0]
-        read_into(walker.current, walk.current)
-        read_into(walker.best, walk.best)  # Last, as it may still follow routes that the walk has given up.
-        standing["best_value"] = math.inf if walk.best_value is None else walk.best_value
-        standing["justifies"], passes = walk.style == styles.JUSTIFIED, styles.PASSES[walk.style]
-        moves["merit"], moves["allowed"] = deme.experience.merits, walk.style != styles.SITE_ORDER or self._site_moves
+    def _continue_walk(self, deme: Deme, walk: Walk) -> None:
+        """Anneals for one stretch, short enough to look at the clock in time, over which the walk cools evenly."""
+        self._load_walk(deme, walk)
         bend = int(walk.length * _BEND)
-        work = min(
-            max(self.batch, _LEAST_STRETCH), deme.left(), (bend if walk.done < bend else walk.length) - walk.done
+        end = bend if walk.done < bend else walk.length
+        work = min(max(self.batch, _LEAST_STRETCH), deme.left(), end - walk.done)
+        anneal(
+            self.instance,
+            self.walker,
+            self.schedule,
+            self.scheme.decoded,
+            self.scheme.pools,
+            self.scheme.packer,
+            self.population,
+            self._moves,
+            Objective(*walk.objective),
+            (temperature_after(walk, walk.done), temperature_after(walk, walk.done + work)),
+            max(1, work // styles.PASSES[walk.style]),
+            deme.rng,
         )
-        heat = _heat_after(walk, walk.done), _heat_after(walk, walk.done + work)
-        course = moves, Aim(*walk.aim), heat, max(1, work // passes)
-        anneal(self.instance, walker, self.schedule, *self.scheme, self.population, *course, deme.rng)  # type: ignore[arg-type]
-        if walk.style != styles.SITE_ORDER:
-            deme.experience.merits = moves["merit"].tolist()
-        walk.first_value = walk.first_value if walk.done else float(standing["first_value"])
-        walk.current, walk.best_value = to_bytes(walker.current), float(standing["best_value"])
-        walk.best = to_bytes(walker.best)
-        deme.spent, walk.done = deme.spent + max(1, work), walk.done + max(1, work)
+        self._store_walk(deme, walk)
+        walk.done += max(1, work)
+        deme.spent += max(1, work)
+
+    def _load_walk(self, deme: Deme, walk: Walk) -> None:
+        """Sets the walker and the moves to where the walk left off."""
+        read_into(self.walker.current, walk.current)
+        read_into(self.walker.best, walk.best)  # Last, as it may still follow routes that the walk has given up.
+        self.walker.state["best_value"] = math.inf if walk.best_value is None else walk.best_value
+        self.walker.state["justifies"] = walk.style == styles.JUSTIFIED
+        self._moves["weight"] = deme.experience.merits
+        self._moves["allowed"] = self._site_moves if walk.style == styles.SITE_ORDER else True
+
+    def _store_walk(self, deme: Deme, walk: Walk) -> None:
+        """The reverse, as another deme may use the walker next."""
+        state = self.walker.state[0]
+        walk.current = to_bytes(self.walker.current)
+        walk.best = to_bytes(self.walker.best)
+        walk.best_value = float(state["best_value"])
+        if walk.done == 0:
+            walk.first_value = float(state["first_value"])
+        if walk.style != styles.SITE_ORDER:  # That compares too few moves to weigh them.
+            deme.experience.merits = self._moves["weight"].tolist()
+
+    def _finish_walk(self, deme: Deme, walk: Walk) -> None:
+        """The walk's best chromosome joins the population."""
+        self.add(deme, [from_bytes(self.instance, walk.best)])
+        styles.note_gain(deme.experience, walk)
+        deme.experience.walk = None
 
 
-def _heat_after(walk: Walk, evaluations: int) -> float:
+def _is_over(walk: Walk, deme: Deme) -> bool:
+    """Whether the walk has gone its length, or sought a feasible plan and there is one."""
+    return walk.done >= walk.length or (walk.goal == FEASIBILITY and deme.best().size > 0)
+
+
+def temperature_after(walk: Walk, evaluations: int) -> float:
+    """The cooling schedule: two straight lines, of which the second is the steeper."""
     share = evaluations / walk.length
     if share < _BEND:
-        return walk.heat * (1 - (1 - _HEAT_AT_BEND) * share / _BEND)
-    return walk.heat * _HEAT_AT_BEND * max(0.0, 1 - share) / (1 - _BEND)
+        return walk.temperature * (1 - (1 - _TEMPERATURE_AT_BEND) * share / _BEND)
+    return walk.temperature * _TEMPERATURE_AT_BEND * max(0.0, 1 - share) / (1 - _BEND)
 
 
 class RoutingStrategy(TimeCostStrategy):
+    """Decodes by the serial scheme, in which each task draws its resources from the cheapest sources."""
+
     def __init__(self, instance: Instance, parameters: Parameters, size: int, shortest_wins: bool) -> None:
-        super().__init__(
-            instance, parameters, size, shortest_wins, Scheme(new_decoded(instance), new_pools(instance), None)
-        )
+        scheme = Scheme(new_decoded(instance), new_pools(instance), packer=None)
+        super().__init__(instance, parameters, size, shortest_wins, scheme)
         self.polishes = parameters.polishing and not shortest_wins
 
     def decode(self, chromosome: Chromosome) -> Schedule:
@@ -151,6 +210,8 @@ class RoutingStrategy(TimeCostStrategy):
 
 
 class GapFillingStrategy(TimeCostStrategy):
+    """Decodes by putting each task into the first gap that fits it."""
+
     def __init__(self, instance: Instance, parameters: Parameters, size: int, shortest_wins: bool) -> None:
         super().__init__(instance, parameters, size, shortest_wins, Scheme(None, None, new_packer(instance, ROOM)))
         self.polishes = self.adopts_polished = parameters.polishing and instance.delay_can_pay
