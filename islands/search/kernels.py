@@ -87,4 +87,5 @@ def sample_problem(variant: Variant) -> Problem:
         project["indirect_cost"] = 1
     if variant.has_calendars:
         problem["calendar"] = {"start": date(2030, 1, 7)}
+        problem["calendars"] = [{"id": "site", "hours": ["08:00-16:00"]}]
     return Problem.model_validate(problem)
