@@ -7,16 +7,27 @@ import numpy as np
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.instance import NONE, Array, Instance, Row, as_bytes, copy_rows, most_draws, record
 
-# Where a task looks first for its resources: nowhere, the unit before it, the unit that finished last, or its route.
-ANY_CREW, KEEP_CREW, ONE_CREW, ROUTED_CREW = 0, 1, 2, 3
-# `patience` and `pool_price` index `Instance.waits`. A task that `overtakes` may be listed before its loose links.
-# No task starts before its `hold`.
-GENE = record(hold="i4", mode="u2", patience="u2", pool_price="u2", crew="u1", overtakes="?")
+# Where a task looks first for its resources.
+ANY_CREW = 0  # nowhere: it takes the cheapest
+KEEP_CREW = 1  # the unit before it
+ONE_CREW = 2  # the unit of its activity that finishes last
+ROUTED_CREW = 3  # the sources on its route
+GENE = record(
+    hold="i4",  # it starts no earlier
+    mode="u2",  # among its own
+    patience="u2",  # how long it waits for a cheaper source, as an index of `Instance.waits`
+    pool_price="u2",  # the wait that a unit from the pool is taken to cost, likewise
+    crew="u1",
+    overtakes="?",  # it may be listed before the tasks that it has loose links to
+)
 ROUTE = record(units="i4", resource="i4", source="i4")
 
 
 class Chromosome(NamedTuple):
-    """One that is made from a plan has that plan's moves as `routes`. No mutation changes them."""
+    """A list of the tasks, a gene for each, and a level for each resource.
+
+    One that is made from a plan has that plan's moves as `routes`. No mutation changes them.
+    """
 
     order: Array  # an activity list: tasks, each after those that it is linked to
     genes: Array
@@ -26,6 +37,7 @@ class Chromosome(NamedTuple):
 
 
 def new_chromosome(instance: Instance) -> Chromosome:
+    """The tasks in the file's order and their shortest modes, at the highest levels."""
     count = len(instance.tasks)
     return Chromosome(
         np.arange(count, dtype="i4"),
@@ -37,6 +49,7 @@ def new_chromosome(instance: Instance) -> Chromosome:
 
 
 def assign(target: Chromosome, source: Chromosome) -> None:
+    """Copies one chromosome into another. Of the routes, the last array, only the rows in use are copied."""
     for mine, theirs in zip(target[:-1], source[:-1], strict=True):
         as_bytes(mine)[:] = as_bytes(theirs)
     if count := source.route_bounds[-1]:
@@ -44,17 +57,22 @@ def assign(target: Chromosome, source: Chromosome) -> None:
 
 
 def to_bytes(chromosome: Chromosome) -> bytes:
+    """The arrays end to end. The routes are left out unless a task follows one."""
+    arrays = [chromosome.order, chromosome.genes, chromosome.levels]
     count = chromosome.route_bounds[-1]
-    count = count and count * (chromosome.genes["crew"] == ROUTED_CREW).any()
-    routes = (chromosome.route_bounds, chromosome.routes[:count]) if count else ()
-    return b"".join(map(as_bytes, (chromosome.order, chromosome.genes, chromosome.levels, *routes)))
+    if count and (chromosome.genes["crew"] == ROUTED_CREW).any():
+        arrays += [chromosome.route_bounds, chromosome.routes[:count]]
+    return b"".join(map(as_bytes, arrays))
 
 
 def read_into(target: Chromosome, data: bytes) -> None:
-    rest, target.route_bounds[:] = np.frombuffer(data, "u1"), 0
+    """Fills a chromosome from what `to_bytes` gave."""
+    target.route_bounds[:] = 0
+    rest = np.frombuffer(data, "u1")
     for array in target:
         if count := min(array.nbytes, len(rest)):
-            as_bytes(array)[:count], rest = rest[:count], rest[count:]
+            as_bytes(array)[:count] = rest[:count]
+            rest = rest[count:]
 
 
 def from_bytes(instance: Instance, data: bytes) -> Chromosome:
@@ -65,7 +83,7 @@ def from_bytes(instance: Instance, data: bytes) -> Chromosome:
 
 @kernel
 def copy_genes(source: Chromosome, target: Chromosome) -> None:
-    """All but the routes."""
+    """Copies all of a chromosome but the routes."""
     copy_rows(source.order, target.order, len(source.order))
     copy_rows(source.genes, target.genes, len(source.genes))
     copy_rows(source.levels, target.levels, len(source.levels))
@@ -80,7 +98,7 @@ def copy_routes(source: Chromosome, target: Chromosome) -> None:
 
 @inline
 def are_alike(gene: Row, other: Row) -> bool:
-    """In all that decoding reads."""
+    """Whether two genes are the same in all that decoding reads. Without branches, for speed."""
     same_waits = (gene.hold == other.hold) & (gene.patience == other.patience) & (gene.pool_price == other.pool_price)
     return bool(same_waits & (gene.mode == other.mode) & (gene.crew == other.crew))
 
@@ -96,6 +114,7 @@ def sharing_mode(instance: Instance, task: int) -> tuple[int, int]:
 
 @inline
 def set_mode(instance: Instance, genes: Array, task: int, mode: int) -> None:
+    """Gives a mode to a task, and to those that must share it."""
     first, end = sharing_mode(instance, task)
     for other in range(first, end):
         if instance.tasks[other].mode_leader == instance.tasks[task].mode_leader:

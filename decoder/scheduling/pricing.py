@@ -1,4 +1,7 @@
-"""What a plan costs. The rules stand here alone, but for the checker's own reading of them."""
+"""What a plan costs. The rules stand here alone, but for the checker's own reading of them.
+
+A plan's totals are an account: it is opened, each task and each draw is added, and closing it adds the overheads.
+"""
 
 from decoder.compiling.jit import also_inline, entry, inline, kernel
 from decoder.scheduling.instance import NEVER, Array, Instance, Row
@@ -20,12 +23,14 @@ def direct_costs(mode: Row, resources: Row, days: float, material: float, starte
             costs[resources[name].kind] += days * units * resources[name].rate
         else:
             material += units * resources[name].rate
-    return [*costs.values(), *((0.0, 0.0) if started else (material, mode.cost))]
+    if started:
+        return [costs["labor"], costs["equipment"], 0.0, 0.0]
+    return [costs["labor"], costs["equipment"], material, mode.cost]
 
 
 @inline
 def paid_ticks(instance: Instance, edges: Array, draw: Row) -> int:
-    """Units are paid while they wait between two tasks. By way of the pool, only while they travel."""
+    """The idle ticks of a draw: all between its two tasks or, by way of the pool, only those of travel."""
     if draw.way != DIRECT:
         return draw.travel
     calendar = instance.resources[draw.resource].calendar
@@ -34,43 +39,49 @@ def paid_ticks(instance: Instance, edges: Array, draw: Row) -> int:
 
 @inline
 def move_cost(resource: Row, fare: float, paid: int) -> float:
-    """For one unit."""
+    """What it costs to move one unit: its fare, and its idle rate for the `paid` ticks."""
     return fare + resource.idle_rate * paid
 
 
 @also_inline
 def lateness_rate(project: Row, is_late: bool) -> float:
+    """What a project pays for ending a tick later: its late cost, or the bonus that it loses."""
     return project["late_cost"] if is_late else project["early_bonus"]
 
 
 @inline
 def covering_level(resource: Row, stock: Row) -> int:
-    """The lowest level whose limit covers what the plan draws. The pool holds what the stations do not."""
-    used = max(stock.used + resource.stationed if stock.used else stock.from_stations, stock.reserved)
+    """The lowest level whose limit covers what the plan draws."""
     if resource.level_units == 0:
         return resource.lowest_level
-    return min(
-        max(resource.lowest_level, -((resource.capacity - used) // resource.level_units)), resource.highest_level
-    )
+    # The pool holds only what the stations do not, so to draw on it the limit must cover all of those too.
+    used = stock.used + resource.stationed if stock.used else stock.from_stations
+    needed = max(used, stock.reserved)
+    level = -((resource.capacity - needed) // resource.level_units)  # rounded up
+    return min(max(resource.lowest_level, level), resource.highest_level)
 
 
 @inline
 def open_account(instance: Instance, plan: FlatPlan) -> None:
-    """A project that is under way is paid for from `as_of`."""
+    """Empties the totals and the projects' spans. A project that is under way is paid for from `as_of`."""
     totals = plan.totals[0]
     totals.direct = totals.transfer = totals.idle = 0.0
     for project in range(len(plan.spans)):
-        row, span = instance.projects[project], plan.spans[project]
-        span.first, span.last = instance.as_of if row.under_way else NEVER, row.done
+        row = instance.projects[project]
+        span = plan.spans[project]
+        span.first = instance.as_of if row.under_way else NEVER
+        span.last = row.done
     for resource in range(len(plan.stocks)):
         plan.stocks[resource].used = 0
 
 
 @inline
 def add_task(instance: Instance, plan: FlatPlan, task: int) -> None:
-    """To its project's span, the direct costs and the use of non-renewables."""
-    span, mode = plan.spans[instance.tasks[task].project], instance.modes[plan.slots[task].mode]
-    span.first, span.last = min(span.first, plan.edges[2 * task]), max(span.last, plan.edges[2 * task + 1])
+    """Adds a task to its project's span, the direct costs and the use of non-renewables."""
+    mode = instance.modes[plan.slots[task].mode]
+    span = plan.spans[instance.tasks[task].project]
+    span.first = min(span.first, plan.edges[2 * task])
+    span.last = max(span.last, plan.edges[2 * task + 1])
     plan.totals[0].direct += mode.cost
     for index in range(mode.end_need, mode.end_use):
         plan.stocks[instance.needs[index].resource].used += instance.needs[index].units
@@ -78,7 +89,9 @@ def add_task(instance: Instance, plan: FlatPlan, task: int) -> None:
 
 @inline
 def add_draw(instance: Instance, plan: FlatPlan, draw: Row) -> None:
-    totals, paid = plan.totals[0], paid_ticks(instance, plan.edges, draw)
+    """Adds a draw's fares and idle cost, and counts its units if they are new to the plan."""
+    totals = plan.totals[0]
+    paid = paid_ticks(instance, plan.edges, draw)
     totals.transfer += draw.units * draw.fare
     totals.idle += draw.units * instance.resources[draw.resource].idle_rate * paid
     if draw.source == POOL:
@@ -89,6 +102,7 @@ def add_draw(instance: Instance, plan: FlatPlan, draw: Row) -> None:
 
 @inline
 def note_duration(plan: FlatPlan) -> None:
+    """Sets the duration to the last finish of any project."""
     duration = 0
     for project in range(len(plan.spans)):
         duration = max(duration, plan.spans[project].last)
@@ -123,7 +137,7 @@ def add_draws(instance: Instance, plan: FlatPlan) -> None:
 
 @inline
 def price(instance: Instance, plan: FlatPlan) -> None:
-    """Of a plan that was just measured."""
+    """Adds the draws of a plan that was just measured, and closes its account."""
     add_draws(instance, plan)
     close_account(instance, plan)
 
@@ -139,22 +153,29 @@ def price_at_limits(instance: Instance, plan: FlatPlan) -> None:
 
 @entry
 def reprice(instance: Instance, plan: FlatPlan) -> None:
+    """Works out all of a plan's totals afresh."""
     measure(instance, plan)
     price(instance, plan)
 
 
 @inline
 def _add_overheads(instance: Instance, plan: FlatPlan) -> None:
-    totals, flex_rate = plan.totals[0], 0.0
+    """Sets the levels, and the costs that go by time: flex, indirect and lateness."""
+    totals = plan.totals[0]
+    flex_rate = 0.0
     for resource in range(len(instance.resources)):
         stock = plan.stocks[resource]
         stock.level = covering_level(instance.resources[resource], stock)
         flex_rate += instance.resources[resource].level_cost * stock.level
     to_go = max(0, totals.duration - instance.as_of)
-    indirect, lateness = instance.indirect_cost * to_go, 0.0
-    for index in range(1, len(instance.projects)):
-        project, span = instance.projects[index], plan.spans[index]
+    indirect = instance.indirect_cost * to_go
+    lateness = 0.0
+    for index in range(1, len(instance.projects)):  # Row 0 is for the tasks of no project.
+        project = instance.projects[index]
+        span = plan.spans[index]
         if span.first != NEVER:
             indirect += project.indirect_cost * max(0, span.last - span.first)
             lateness += (span.last - project.due) * lateness_rate(project, span.last > project.due)
-    totals.flex, totals.indirect, totals.lateness = flex_rate * to_go, indirect, lateness
+    totals.flex = flex_rate * to_go
+    totals.indirect = indirect
+    totals.lateness = lateness

@@ -48,6 +48,7 @@ def first_with_places(instance: Instance, tallies: Array, first: int, end: int) 
 
 @inline
 def least_limit(instance: Instance, tallies: Array, resource: Row) -> int:
+    """The lowest limit that covers, in every absence, both the units that are out and those that are away."""
     limit = 0
     for index in range(resource.first_absence, resource.end_absence):
         if tallies[index].out:

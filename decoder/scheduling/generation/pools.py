@@ -1,4 +1,4 @@
-"""Drawing units where the pool is more than a beginning: stations, absences, off-hire, and crews already at work.
+"""Drawing units by the pool's rules: where there are stations, absences, off-hire, or crews already at work.
 
 This tries a start, lists every way in which units could come, and takes the cheapest; failing that, it tries the next
 start at which more can. It is slower than the usual draw, so only the tasks that need it come here.
@@ -10,37 +10,41 @@ import numpy as np
 
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.chromosome import Chromosome
-from decoder.scheduling.generation.absences import (
-    TALLY,
-    first_with_places,
-    least_limit,
-    room_in,
-)
-from decoder.scheduling.generation.ways import WAY, Pools, await_preferred, list_ways, units_of
+from decoder.scheduling.generation.absences import TALLY, first_with_places, least_limit, room_in
+from decoder.scheduling.generation.ways import MOST_WAYS_PER_SOURCE, WAY, Pools, await_preferred, list_ways, units_of
 from decoder.scheduling.holders import drop_emptied
 from decoder.scheduling.instance import NEVER, NONE, Instance, Row, most_draws
-from decoder.scheduling.schedule import AWAY, FIRST_STATION, Schedule
+from decoder.scheduling.schedule import AWAY, DRAW_ROOM, FIRST_STATION, Schedule
 from decoder.scheduling.time import before, span_from, start_to_finish_by
 from decoder.scheduling.travel import trip
 
 
 def new_pools(instance: Instance) -> Pools | None:
+    """The work arrays for the pool's rules. None for a plain problem, whose kernels then leave this code out."""
     if instance.calendars is None:
         return None
-    ways = np.zeros(6 * (len(instance.tasks) + len(instance.stations) + 1), WAY)
-    tallies, taken = np.zeros(len(instance.absences), TALLY), np.zeros(3 * most_draws(instance), WAY)
-    return Pools(np.zeros(len(instance.stations), "i8"), tallies, ways, taken)
+    sources = len(instance.tasks) + len(instance.stations) + 1
+    return Pools(
+        station_units=np.zeros(len(instance.stations), "i8"),
+        tallies=np.zeros(len(instance.absences), TALLY),
+        ways=np.zeros(MOST_WAYS_PER_SOURCE * sources, WAY),
+        taken=np.zeros(DRAW_ROOM * most_draws(instance), WAY),
+    )
 
 
 @inline
 def restock(pools: Pools | None, instance: Instance, schedule: Schedule) -> None:
+    """Begins a pass: no unit is out, and the stations are filled in their order, as far as the limit goes."""
     if pools is None:
         return
     for index in range(len(pools.tallies)):
-        pools.tallies[index].out = pools.tallies[index].sent = 0
+        pools.tallies[index].out = 0
+        pools.tallies[index].sent = 0
     for resource in range(len(instance.resources)):
-        row, stock = instance.resources[resource], schedule.stocks[resource]
-        stock.from_stations, left = 0, stock.limit
+        row = instance.resources[resource]
+        stock = schedule.stocks[resource]
+        stock.from_stations = 0
+        left = stock.limit
         for station in range(row.first_station, row.end_station):
             pools.station_units[station] = min(left, instance.stations[station].units)
             left -= pools.station_units[station]
@@ -48,12 +52,17 @@ def restock(pools: Pools | None, instance: Instance, schedule: Schedule) -> None
 
 @inline
 def needs_pool_rules(pools: Pools | None, instance: Instance, schedule: Schedule, task: Row, mode: Row) -> bool:
+    """Whether the task has started, or needs a resource with absences, off-hire or units still at a station."""
     if pools is None:
         return False
     needed = task.started
     for index in range(mode.first_need, mode.end_need):
-        row, stock = instance.resources[instance.needs[index].resource], schedule.stocks[instance.needs[index].resource]
-        needed |= (row.first_absence < row.end_absence) | (row.off_hire >= 0) | (stock.from_stations < row.stationed)
+        resource = instance.needs[index].resource
+        row = instance.resources[resource]
+        has_absences = row.first_absence < row.end_absence
+        has_off_hire = row.off_hire >= 0
+        is_stationed = schedule.stocks[resource].from_stations < row.stationed
+        needed |= has_absences | has_off_hire | is_stationed  # Without branches, for speed.
     return needed
 
 
@@ -61,7 +70,10 @@ def needs_pool_rules(pools: Pools | None, instance: Instance, schedule: Schedule
 def draw_by_pool_rules(
     pools: Pools | None, instance: Instance, chromosome: Chromosome, schedule: Schedule, task: int, ready: int
 ) -> int:
-    """Returns the start. A task for which the units never are all there takes them anyway, and misses its window."""
+    """Draws all of a task's units, and returns its start.
+
+    A task for which the units never are all there takes them anyway, and misses its window.
+    """
     if pools is None:
         return ready
     return _draw(pools, instance, chromosome, schedule, task, ready)
@@ -69,37 +81,33 @@ def draw_by_pool_rules(
 
 @kernel
 def _draw(pools: Pools, instance: Instance, chromosome: Chromosome, schedule: Schedule, task: int, ready: int) -> int:
+    """Tries one start after another, from `ready` on, until every need is met."""
     slot = schedule.slots[task]
-    mode, heeds_absences = instance.modes[slot.mode], True
+    mode = instance.modes[slot.mode]
     if not instance.tasks[task].started:
         ready = await_preferred(instance, chromosome, schedule, task, ready)
         ready += instance.waits[chromosome.genes[task].patience]
     start = ready
+    heeds_absences = True
     while True:
         start, finish = span_from(instance.calendars, mode.calendar, start, mode.length)
-        retry = start
+        next_try = start
         for index in range(mode.first_need, mode.end_need):
-            if retry == start:
-                need = instance.needs[index]
-                count = list_ways(pools, instance, chromosome, schedule, task, need.resource, start, finish)
-                retry = _take_cheapest(pools, instance, schedule, slot, need, count, start, heeds_absences)
-        if retry == start:
+            need = instance.needs[index]
+            count = list_ways(pools, instance, chromosome, schedule, task, need.resource, start, finish)
+            next_try = _take_cheapest(pools, instance, schedule, slot, need, count, start, heeds_absences)
+            if next_try != start:
+                break
+        if next_try == start:
             _narrow_window(pools, instance, schedule, task, start, finish, heeds_absences)
             drop_emptied(schedule, task)
             return start
-        _give_back(pools, instance, schedule, slot)
-        start, heeds_absences = (ready, False) if retry == NEVER else (retry, heeds_absences)
-
-
-@inline
-def _available(pools: Pools, instance: Instance, schedule: Schedule, limit: int, way: Row, heeds_absences: bool) -> int:
-    units = min(way.units, units_of(pools, schedule, way.holder))
-    if way.way == AWAY:
-        way.sent_to = first_with_places(instance, pools.tallies, way.first_spanned, way.first_out)
-        if way.sent_to == NONE:
-            return 0
-        units = min(units, instance.absences[way.sent_to].units - pools.tallies[way.sent_to].sent)
-    return min(units, room_in(instance, pools.tallies, limit, way.first_out, way.end_out)) if heeds_absences else units
+        _give_back(pools, schedule, slot)
+        if next_try == NEVER:
+            start = ready
+            heeds_absences = False
+        else:
+            start = next_try
 
 
 @inline
@@ -113,35 +121,77 @@ def _take_cheapest(
     start: int,
     heeds_absences: bool,
 ) -> int:
-    """Returns `start` once the need is met, else the next start that is worth a try."""
-    missing, limit, totals = need.units, schedule.stocks[need.resource].limit, schedule.totals[0]
+    """Meets a need by the cheapest of the `count` listed ways that arrive by `start`.
+
+    Returns `start` once the need is met, else the next start that is worth a try.
+    """
+    limit = schedule.stocks[need.resource].limit
+    missing = need.units
     while missing:
-        best, units, lowest = NONE, 0, math.inf
+        best = NONE
+        best_rank = math.inf
+        units = 0
         for index in range(count):
             way = pools.ways[index]
-            if way.rank < lowest and way.arrival <= start:
+            if way.rank < best_rank and way.arrival <= start:
                 available = _available(pools, instance, schedule, limit, way, heeds_absences)
                 if available:
-                    best, units, lowest = index, min(available, missing), way.rank
+                    best = index
+                    best_rank = way.rank
+                    units = min(available, missing)
         if best == NONE:
             return _next_chance(pools, schedule, count, start, missing)
-        way, draw = pools.ways[best], schedule.draws[totals.draws]
-        draw.units, draw.travel, draw.fare, draw.resource, draw.way = (
-            units,
-            way.travel,
-            way.fare,
-            need.resource,
-            way.way,
-        )
-        draw.source = schedule.holders[way.holder].task if way.holder >= 0 else way.holder
-        pools.taken[totals.draws - slot.first_draw] = way
-        _book(pools, schedule, way, need.resource, units)
-        totals.draws, way.units, missing = totals.draws + 1, way.units - units, missing - units
+        _take(pools, schedule, slot, pools.ways[best], need.resource, units)
+        missing -= units
     return start
 
 
 @inline
+def _available(pools: Pools, instance: Instance, schedule: Schedule, limit: int, way: Row, heeds_absences: bool) -> int:
+    """How many units can still come this way. On the way AWAY, it also chooses the absence that they are sent to."""
+    units = min(way.units, units_of(pools, schedule, way.holder))
+    if way.way == AWAY:
+        way.sent_to = first_with_places(instance, pools.tallies, way.first_spanned, way.first_out)
+        if way.sent_to == NONE:
+            return 0
+        places = instance.absences[way.sent_to].units - pools.tallies[way.sent_to].sent
+        units = min(units, places)
+    if heeds_absences:
+        units = min(units, room_in(instance, pools.tallies, limit, way.first_out, way.end_out))
+    return units
+
+
+@inline
+def _take(pools: Pools, schedule: Schedule, slot: Row, way: Row, resource: int, units: int) -> None:
+    """Adds a draw, and keeps its way so that it can be given back."""
+    totals = schedule.totals[0]
+    draw = schedule.draws[totals.draws]
+    draw.resource = resource
+    draw.source = schedule.holders[way.holder].task if way.holder >= 0 else way.holder
+    draw.units = units
+    draw.way = way.way
+    draw.travel = way.travel
+    draw.fare = way.fare
+    pools.taken[totals.draws - slot.first_draw] = way
+    totals.draws += 1
+    _book(pools, schedule, way, resource, units)
+    way.units -= units
+
+
+@inline
+def _give_back(pools: Pools, schedule: Schedule, slot: Row) -> None:
+    """Undoes the draws of the task being placed."""
+    totals = schedule.totals[0]
+    while totals.draws > slot.first_draw:
+        totals.draws -= 1
+        draw = schedule.draws[totals.draws]
+        way = pools.taken[totals.draws - slot.first_draw]
+        _book(pools, schedule, way, draw.resource, -draw.units)
+
+
+@inline
 def _book(pools: Pools, schedule: Schedule, way: Row, resource: int, units: int) -> None:
+    """Takes units off their source, and counts them in the absences that they meet. Negative units undo that."""
     if way.holder >= 0:
         schedule.holders[way.holder].units -= units
     else:
@@ -156,46 +206,57 @@ def _book(pools: Pools, schedule: Schedule, way: Row, resource: int, units: int)
 @inline
 def _next_chance(pools: Pools, schedule: Schedule, count: int, start: int, missing: int) -> int:
     """When enough more units can have arrived, or else when an absence stops being in the way."""
-    reopens, moment = NEVER, start
+    reopens = NEVER
     for index in range(count):
-        if units_of(pools, schedule, pools.ways[index].holder):
-            reopens = min(reopens, pools.ways[index].reopens)
+        way = pools.ways[index]
+        if units_of(pools, schedule, way.holder):
+            reopens = min(reopens, way.reopens)
+    moment = start
     while missing > 0 and moment < reopens:
-        soonest, units = NEVER, 0
-        for index in range(count):
-            way = pools.ways[index]
-            if moment < way.arrival <= soonest:
-                units = units_of(pools, schedule, way.holder) + (units if way.arrival == soonest else 0)
-                soonest = way.arrival
-        moment, missing = soonest, missing - units
+        moment, units = _next_arrival(pools, schedule, count, moment)
+        missing -= units
     return min(moment, reopens)
 
 
 @inline
-def _give_back(pools: Pools, instance: Instance, schedule: Schedule, slot: Row) -> None:
-    totals = schedule.totals[0]
-    while totals.draws > slot.first_draw:
-        totals.draws -= 1
-        draw = schedule.draws[totals.draws]
-        _book(pools, schedule, pools.taken[totals.draws - slot.first_draw], draw.resource, -draw.units)
+def _next_arrival(pools: Pools, schedule: Schedule, count: int, moment: int) -> tuple[int, int]:
+    """The first arrival after this moment, or NEVER, and the most units that it can bring."""
+    soonest = NEVER
+    units = 0
+    for index in range(count):
+        way = pools.ways[index]
+        if moment < way.arrival < soonest:
+            soonest = way.arrival
+            units = 0
+        if way.arrival == soonest:
+            units += units_of(pools, schedule, way.holder)
+    return soonest, units
 
 
 @inline
 def _narrow_window(
     pools: Pools, instance: Instance, schedule: Schedule, task: int, start: int, finish: int, heeds_absences: bool
 ) -> None:
-    """Within the window that is left, the task may move without its units meeting any further absence."""
-    slot, table = schedule.slots[task], instance.calendars
+    """Narrows a task's window, so that it may move within it without its units meeting any further absence."""
+    table = instance.calendars
+    slot = schedule.slots[task]
     mode = instance.modes[slot.mode]
     for index in range(slot.first_draw, schedule.totals[0].draws):
-        way, resource = pools.taken[index - slot.first_draw], schedule.draws[index].resource
+        way = pools.taken[index - slot.first_draw]
+        resource = schedule.draws[index].resource
         row = instance.resources[resource]
-        slot.earliest = max(slot.earliest, way.floor)
-        schedule.stocks[resource].reserved = least_limit(instance, pools.tallies, row)
+        stock = schedule.stocks[resource]
+        stock.reserved = least_limit(instance, pools.tallies, row)
+        slot.earliest = max(slot.earliest, way.earliest)
         if way.end_out < row.end_absence:
-            home = trip(instance, resource, instance.tasks[task].location, row.pool)[0]
-            done = before(table, row.calendar, instance.absences[way.end_out].start, home)
-            slot.latest = min(slot.latest, start_to_finish_by(table, mode.calendar, done, mode.length))
-        for absence in range(way.first_out, way.end_out if not heeds_absences else 0):
-            if pools.tallies[absence].out + instance.absences[absence].units > schedule.stocks[resource].limit:
-                slot.latest = min(slot.latest, start - max(1, finish - instance.absences[absence].start))
+            # Its units must be back in the pool when the next absence begins.
+            trip_home = trip(instance, resource, instance.tasks[task].location, row.pool)[0]
+            last_finish = before(table, row.calendar, instance.absences[way.end_out].start, trip_home)
+            slot.latest = min(slot.latest, start_to_finish_by(table, mode.calendar, last_finish, mode.length))
+        if heeds_absences:
+            continue
+        # It took units that should be away, so it misses its window by as much as it runs into their absence.
+        for absence in range(way.first_out, way.end_out):
+            if pools.tallies[absence].out + instance.absences[absence].units > stock.limit:
+                overrun = max(1, finish - instance.absences[absence].start)
+                slot.latest = min(slot.latest, start - overrun)

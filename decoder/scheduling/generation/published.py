@@ -14,6 +14,10 @@ _PREDECESSOR_FIRST = 2.0**50
 
 @kernel
 def decode_as_published(instance: Instance, chromosome: Chromosome, schedule: Schedule, adjacent: bool) -> None:
+    """Places the tasks in list order, each as early as it can go, and prices the plan.
+
+    With `adjacent`, a task draws from its direct predecessors before any other source.
+    """
     clear(instance, schedule)
     for position in range(len(chromosome.order)):
         task = chromosome.order[position]
@@ -38,20 +42,24 @@ def decode_as_published(instance: Instance, chromosome: Chromosome, schedule: Sc
 
 @inline
 def _rank_by_arrival(instance: Instance, schedule: Schedule, resource: int, task: int, adjacent: bool) -> int:
+    """Shortlists the holders whose units arrive first, and returns their count."""
     stock = schedule.stocks[resource]
-    count, short = 0, stock.missing
+    count = 0
+    short = stock.missing
     for index in range(stock.first_holder, stock.end_holder):
         holder = schedule.holders[index]
         if holder.units:
             travel, fare = trip_to(instance, resource, holder, instance.tasks[task])
-            first = adjacent and _precedes(instance, holder.task, task)
-            rank = arrival(instance, resource, holder.free, travel) - _PREDECESSOR_FIRST * first
+            rank = float(arrival(instance, resource, holder.free, travel))
+            if adjacent and _precedes(instance, holder.task, task):
+                rank -= _PREDECESSOR_FIRST
             count, short, _ = shortlist(schedule, count, short, index, rank, travel, fare)
     return count
 
 
 @inline
 def _precedes(instance: Instance, earlier: int, task: int) -> bool:
+    """Whether a task has a link from `earlier`."""
     linked = False
     for index in range(instance.link_bounds[FORWARD, task], instance.link_bounds[FORWARD, task + 1]):
         linked |= instance.links[FORWARD, index].edge >> 1 == earlier

@@ -11,9 +11,11 @@ from decoder.compiling.jit import inline
 from decoder.scheduling.chromosome import GENE, Chromosome, are_alike
 from decoder.scheduling.holders import add_holder, find_holder
 from decoder.scheduling.instance import NONE, Array, Instance, copy_rows, most_draws
-from decoder.scheduling.schedule import DRAW, POOL, SLOT, Schedule, clear
+from decoder.scheduling.schedule import DRAW, DRAW_ROOM, POOL, SLOT, Schedule, clear
 
-_FEWEST_TASKS, _FEWEST_SKIPPED = 16, 3  # For fewer, copying takes longer than placing.
+# For fewer, copying takes longer than placing.
+_FEWEST_TASKS = 16
+_FEWEST_SKIPPED = 3
 
 
 class Decoded(NamedTuple):
@@ -29,27 +31,33 @@ class Decoded(NamedTuple):
 
 
 def new_decoded(instance: Instance) -> Decoded:
-    """It holds no task where a later one can change an earlier one, or where units have more to them than a holder."""
-    has_pool_rules = len(instance.absences) or len(instance.stations) or (instance.resources["off_hire"] >= 0).any()
-    tasks = len(instance.tasks)
-    tasks = 0 if has_pool_rules or len(instance.back_links) or tasks < _FEWEST_TASKS else tasks
+    """Room to remember a chromosome. It holds no task where decoding cannot be resumed, or too few would gain."""
+    tasks = len(instance.tasks) if _can_resume(instance) else 0
+    draws = (DRAW_ROOM + 1) * most_draws(instance) if tasks else 0  # The one more is for the holders.
     return Decoded(
-        np.zeros(tasks, "i4"),
-        np.zeros(tasks, GENE),
-        np.zeros(len(instance.resources), "i8"),
-        np.zeros(2 * tasks, "i8"),
-        np.zeros(tasks, SLOT),
-        np.zeros(4 * most_draws(instance) if tasks else 0, DRAW),
-        np.zeros(1, "i8"),
+        order=np.zeros(tasks, "i4"),
+        genes=np.zeros(tasks, GENE),
+        levels=np.zeros(len(instance.resources), "i8"),
+        edges=np.zeros(2 * tasks, "i8"),
+        slots=np.zeros(tasks, SLOT),
+        draws=np.zeros(draws, DRAW),
+        count=np.zeros(1, "i8"),
     )
+
+
+def _can_resume(instance: Instance) -> bool:
+    """Not where a later task can change an earlier one, or where units have more to them than a holder."""
+    has_pool_rules = len(instance.absences) or len(instance.stations) or (instance.resources["off_hire"] >= 0).any()
+    return not has_pool_rules and not len(instance.back_links) and len(instance.tasks) >= _FEWEST_TASKS
 
 
 @inline
 def remember(chromosome: Chromosome, schedule: Schedule, decoded: Decoded) -> None:
-    """The chromosome that was just decoded."""
+    """Keeps the chromosome that was just decoded, with its schedule."""
     if len(decoded.order) == 0:
         return
-    order, count = schedule.sequence, schedule.totals[0].draws
+    order = schedule.sequence
+    count = schedule.totals[0].draws
     copy_rows(order, decoded.order, len(order))
     copy_rows(chromosome.genes, decoded.genes, len(order))
     copy_rows(chromosome.levels, decoded.levels, len(decoded.levels))
@@ -58,8 +66,12 @@ def remember(chromosome: Chromosome, schedule: Schedule, decoded: Decoded) -> No
     copy_rows(schedule.draws, decoded.draws, count)
     for resource in range(len(schedule.stocks)):
         for index in range(schedule.stocks[resource].first_holder, schedule.stocks[resource].end_holder):
-            holder, rest = schedule.holders[index], decoded.draws[count]
-            rest.resource, rest.source, rest.units = resource, holder.task, holder.units
+            holder = schedule.holders[index]
+            left_over = decoded.draws[count]
+            left_over.resource = resource
+            left_over.source = holder.task
+            left_over.units = holder.units
+            # Without a branch, for speed: the next row overwrites one that does not count.
             count += holder.units > 0 and holder.task != POOL
     decoded.count[0] = count
 
@@ -77,14 +89,16 @@ def resume(instance: Instance, chromosome: Chromosome, schedule: Schedule, decod
     copy_rows(decoded.slots, schedule.slots, len(order))
     copy_rows(decoded.draws, schedule.draws, draws)
     schedule.totals[0].draws = draws
-    for position in range(placed if len(schedule.lanes) else 0):
-        lane = schedule.slots[order[position]].lane
-        if lane != NONE:
-            schedule.lanes[lane] = order[position]
+    if len(schedule.lanes):
+        for position in range(placed):
+            lane = schedule.slots[order[position]].lane
+            if lane != NONE:
+                schedule.lanes[lane] = order[position]
     for index in range(draws):
         draw = decoded.draws[index]
         if draw.source == POOL:
             schedule.holders[schedule.stocks[draw.resource].first_holder].units -= draw.units
+    # A task that is put back holds what the later ones drew from it, and what it was left with in the end.
     for index in range(draws, decoded.count[0]):
         draw = decoded.draws[index]
         if draw.source != POOL and decoded.slots[draw.source].first_draw < draws:
@@ -94,6 +108,7 @@ def resume(instance: Instance, chromosome: Chromosome, schedule: Schedule, decod
 
 @inline
 def _common_start(chromosome: Chromosome, order: Array, decoded: Decoded) -> int:
+    """How many tasks at the head of the list are as they were, with the same genes and under the same limits."""
     for resource in range(len(decoded.levels)):
         if chromosome.levels[resource] != decoded.levels[resource]:
             return 0
@@ -106,6 +121,7 @@ def _common_start(chromosome: Chromosome, order: Array, decoded: Decoded) -> int
 
 @inline
 def _give_back(instance: Instance, schedule: Schedule, task: int, resource: int, units: int) -> None:
+    """Adds units to those that a task holds."""
     holder = find_holder(schedule, resource, task)
     if holder == NONE:
         add_holder(instance, schedule, task, resource, units)

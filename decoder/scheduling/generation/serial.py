@@ -1,36 +1,18 @@
-"""The serial generation scheme: place the tasks in list order, each with the cheapest sources, then hold work back."""
+"""The routing scheme, a serial generation scheme: place the tasks in list order, then hold work back.
 
-import math
+A task starts as early as its links and its units allow. `sources` chooses where the units come from, or `pools` does
+where the pool has rules of its own.
+"""
 
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.chromosome import ANY_CREW, ONE_CREW, ROUTED_CREW, Chromosome
 from decoder.scheduling.generation.pools import Pools, draw_by_pool_rules, needs_pool_rules, restock
-from decoder.scheduling.holders import (
-    arrival_from,
-    drop_if_empty,
-    find_holder,
-    last_free_by,
-    place,
-    shortlist,
-    sort_holders,
-    take,
-    take_offers,
-    trip_to,
-)
+from decoder.scheduling.generation.sources import draw_cheapest, follow_route, keep_crew
+from decoder.scheduling.holders import place
 from decoder.scheduling.instance import FORWARD, NEVER, NONE, Array, Instance, Row, copy_rows
 from decoder.scheduling.off_hire import choose_ways
-from decoder.scheduling.pricing import (
-    LEAST_IDLE_RATE,
-    add_draws,
-    add_task,
-    close_account,
-    measure,
-    move_cost,
-    note_duration,
-    open_account,
-)
+from decoder.scheduling.pricing import add_draws, add_task, close_account, measure, note_duration, open_account
 from decoder.scheduling.schedule import (
-    POOL,
     Schedule,
     choose_lane,
     clear,
@@ -39,64 +21,46 @@ from decoder.scheduling.schedule import (
     start_by_links,
     unplace_back_links,
 )
-from decoder.scheduling.time import Table, next_start, work_by
+from decoder.scheduling.time import Table
 from decoder.scheduling.timing import hold_back, settle
 
 _MOST_PASSES = 3
+# By this moment every crew is free, so the one that became free last is the one that finishes last.
+_AFTER_ALL_WORK = NEVER // 2
 
 
 @kernel
 def decode(instance: Instance, chromosome: Chromosome, placed: int, schedule: Schedule, pools: Pools | None) -> None:
-    """The schedule must have its sequence, the first `placed` tasks of that, and limits that the modes fit."""
+    """Turns a chromosome into a priced schedule.
+
+    The schedule must have its sequence, the first `placed` tasks of that, and limits that the modes fit.
+    """
     order = schedule.sequence
     for turn in range(_MOST_PASSES):
         _place_all(instance, chromosome, order, placed, schedule, pools, turn > 0)
         if len(instance.back_links):
             settle(instance, order, schedule)
         copy_rows(schedule.edges, schedule.early_edges, len(schedule.edges))
-        if not (len(instance.back_links) and len(instance.absences) and _is_pushed_into_absence(instance, schedule)):
+        if not _is_pushed_into_absence(instance, schedule):
             break
-    plan, is_priced = plan_in(schedule), _prices_as_it_goes(instance.calendars, instance)
-    if is_priced:
-        note_duration(plan)
-        add_draws(instance, plan)
-    else:
-        measure(instance, plan)
-    saved = hold_back(instance, order, schedule) if instance.delay_can_pay else 0.0
-    if is_priced:
-        plan.totals[0].idle -= saved
-    else:
-        choose_ways(instance.calendars, instance, plan)
-        add_draws(instance, plan)
-    close_account(instance, plan)
-
-
-@inline
-def _prices_as_it_goes(table: Table, instance: Instance) -> bool:
-    """It saves three passes where, once placed, a task is only held back, at a known gain for each tick."""
-    return table is None and len(instance.back_links) == 0
+    _hold_back_and_price(instance, schedule)
 
 
 @inline
 def set_sequence(instance: Instance, chromosome: Chromosome, schedule: Schedule) -> None:
-    """Work that is under way goes on before any other takes its crews."""
+    """Sets the order of placing: the chromosome's, but work under way goes on before any other takes its crews."""
     if instance.going_on == 0:
         copy_rows(chromosome.order, schedule.sequence, len(chromosome.order))
         return
-    first, rest = 0, instance.going_on
+    next_going_on = 0
+    next_other = instance.going_on
     for task in chromosome.order:
-        goes_on = instance.tasks[task].goes_on
-        schedule.sequence[first if goes_on else rest] = task
-        first, rest = first + goes_on, rest + 1 - goes_on
-
-
-@inline
-def _is_pushed_into_absence(instance: Instance, schedule: Schedule) -> bool:
-    for task in range(len(instance.tasks)):
-        slot = schedule.slots[task]
-        if slot.latest < schedule.edges[2 * task] <= instance.modes[slot.mode].latest:
-            return True
-    return False
+        if instance.tasks[task].goes_on:
+            schedule.sequence[next_going_on] = task
+            next_going_on += 1
+        else:
+            schedule.sequence[next_other] = task
+            next_other += 1
 
 
 @inline
@@ -109,7 +73,7 @@ def _place_all(
     pools: Pools | None,
     again: bool,
 ) -> None:
-    """Gives every task its earliest start and its draws. A further pass starts none before the last one did."""
+    """One pass: gives every task after the first `placed` its draws and its earliest start."""
     if placed == 0:
         clear(instance, schedule)
     restock(pools, instance, schedule)
@@ -120,129 +84,103 @@ def _place_all(
             add_task(instance, plan_in(schedule), order[position])
     for position in range(placed, len(order)):
         task = order[position]
-        row, gene, slot = instance.tasks[task], chromosome.genes[task], schedule.slots[task]
-        mode, activity = open_slot(instance, chromosome, schedule, task), instance.activities[row.activity]
-        start = schedule.early_edges[2 * task] if again else max(mode.earliest, 0 if row.started else gene.hold)
-        start = start_by_links(instance, schedule.edges, FORWARD, task, mode, start)
-        by_pool_rules = needs_pool_rules(pools, instance, schedule, row, mode)
-        if gene.crew == ROUTED_CREW and not by_pool_rules:
-            start, slot.searched = _follow_route(instance, chromosome, schedule, task, mode, start)
-        if activity.first_lane < activity.end_lane and mode.length:
-            lane = choose_lane(schedule, activity, NEVER // 2 if gene.crew == ONE_CREW and not row.started else start)
-            slot.crew_before, slot.lane, schedule.lanes[lane] = schedule.lanes[lane], lane, task
-            if slot.crew_before != NONE:
-                start = max(start, schedule.edges[2 * slot.crew_before + 1])
-        if by_pool_rules:
-            start, slot.searched = draw_by_pool_rules(pools, instance, chromosome, schedule, task, start), True
-        else:
-            if gene.crew != ROUTED_CREW:
-                kept = NONE if gene.crew == ANY_CREW else slot.crew_before
-                start, slot.searched = _keep_crew(instance, schedule, row, mode, kept, start)
-            if slot.searched:
-                start = _find_others(instance, schedule, row, mode, gene, start)
-        place(instance, schedule, task, start)
+        _place_task(instance, chromosome, schedule, pools, task, again)
         if _prices_as_it_goes(instance.calendars, instance):
             add_task(instance, plan_in(schedule), task)
 
 
 @inline
-def _keep_crew(instance: Instance, schedule: Schedule, task: Row, mode: Row, kept: int, start: int) -> tuple[int, bool]:
-    """Draws what the `kept` unit has to give. Returns when that arrives, and whether more is needed."""
-    short = False
-    for index in range(mode.first_need, mode.end_need):
-        resource = instance.needs[index].resource
-        stock = schedule.stocks[resource]
-        stock.missing = instance.needs[index].units
-        holder = NONE if kept == NONE else find_holder(schedule, resource, kept)
-        if holder != NONE:
-            travel, fare = trip_to(instance, resource, schedule.holders[holder], task)
-            start = max(start, take(instance, schedule, resource, holder, NEVER, travel, fare))
-            drop_if_empty(schedule, resource, holder)
-        short |= stock.missing > 0
-    return start, short
+def _place_task(
+    instance: Instance, chromosome: Chromosome, schedule: Schedule, pools: Pools | None, task: int, again: bool
+) -> None:
+    """Each step can only put the start off. A further pass starts no task before the last pass did."""
+    row = instance.tasks[task]
+    gene = chromosome.genes[task]
+    slot = schedule.slots[task]
+    mode = open_slot(instance, chromosome, schedule, task)
+
+    if again:
+        start = schedule.early_edges[2 * task]
+    elif row.started:
+        start = max(mode.earliest, 0)
+    else:
+        start = max(mode.earliest, gene.hold)
+    start = start_by_links(instance, schedule.edges, FORWARD, task, mode, start)
+
+    if needs_pool_rules(pools, instance, schedule, row, mode):
+        start = _join_lane(instance, schedule, task, mode, gene, start)
+        start = draw_by_pool_rules(pools, instance, chromosome, schedule, task, start)
+        slot.searched = True
+    else:
+        # A route comes before the lane, as its arrival decides which lane fits. A kept crew is the lane's.
+        if gene.crew == ROUTED_CREW:
+            start, slot.searched = follow_route(instance, chromosome, schedule, task, mode, start)
+        start = _join_lane(instance, schedule, task, mode, gene, start)
+        if gene.crew != ROUTED_CREW:
+            kept = NONE if gene.crew == ANY_CREW else slot.crew_before
+            start, slot.searched = keep_crew(instance, schedule, row, mode, kept, start)
+        if slot.searched:
+            start = draw_cheapest(instance, schedule, row, mode, gene, start)
+    place(instance, schedule, task, start)
 
 
 @inline
-def _follow_route(
-    instance: Instance, chromosome: Chromosome, schedule: Schedule, task: int, mode: Row, start: int
-) -> tuple[int, bool]:
-    """As `_keep_crew`, from the sources that the chromosome's plan had, as far as they still have units."""
-    missing = 0
-    for index in range(mode.first_need, mode.end_need):
-        schedule.stocks[instance.needs[index].resource].missing = instance.needs[index].units
-        missing += instance.needs[index].units
-    for index in range(chromosome.route_bounds[task], chromosome.route_bounds[task + 1]):
-        route = chromosome.routes[index]
-        stock, holder = schedule.stocks[route.resource], NONE
-        if route.source >= POOL:
-            holder = stock.first_holder if route.source == POOL else find_holder(schedule, route.resource, route.source)
-        if stock.missing and holder != NONE and schedule.holders[holder].units:
-            travel, fare = trip_to(instance, route.resource, schedule.holders[holder], instance.tasks[task])
-            missing -= stock.missing
-            start = max(start, take(instance, schedule, route.resource, holder, route.units, travel, fare))
-            missing += stock.missing
-            drop_if_empty(schedule, route.resource, holder)
-    return start, missing > 0
+def _join_lane(instance: Instance, schedule: Schedule, task: int, mode: Row, gene: Row, ready: int) -> int:
+    """Gives a unit of an activity in free order to one of its crews. Returns when it can then start."""
+    row = instance.tasks[task]
+    activity = instance.activities[row.activity]
+    if activity.first_lane >= activity.end_lane or mode.length == 0:
+        return ready
+    follows_last = gene.crew == ONE_CREW and not row.started
+    lane = choose_lane(schedule, activity, _AFTER_ALL_WORK if follows_last else ready)
+    slot = schedule.slots[task]
+    slot.lane = lane
+    slot.crew_before = schedule.lanes[lane]
+    schedule.lanes[lane] = task
+    if slot.crew_before == NONE:
+        return ready
+    return max(ready, schedule.edges[2 * slot.crew_before + 1])
 
 
 @inline
-def _find_others(instance: Instance, schedule: Schedule, task: Row, mode: Row, gene: Row, start: int) -> int:
-    """Draws what is missing from the cheapest sources that can be there in time, and returns when it arrives."""
-    for index in range(mode.first_need, mode.end_need):
-        if schedule.stocks[instance.needs[index].resource].missing:
-            sort_holders(schedule, instance.needs[index].resource)
-            start = _earliest_supply(instance, schedule, instance.needs[index].resource, task, start)
-    deadline = next_start(instance.calendars, mode.calendar, start + instance.waits[gene.patience])
-    for index in range(mode.first_need, mode.end_need):
-        resource = instance.needs[index].resource
-        if schedule.stocks[resource].missing:
-            count = _cheapest_offers(instance, schedule, resource, task, deadline, instance.waits[gene.pool_price])
-            start = max(start, take_offers(instance, schedule, resource, count))
-    return start
+def _is_pushed_into_absence(instance: Instance, schedule: Schedule) -> bool:
+    """Whether a back link has delayed a task past the last start at which its units are there."""
+    if len(instance.back_links) == 0 or len(instance.absences) == 0:
+        return False
+    for task in range(len(instance.tasks)):
+        slot = schedule.slots[task]
+        if slot.latest < schedule.edges[2 * task] <= instance.modes[slot.mode].latest:
+            return True
+    return False
 
 
 @inline
-def _earliest_supply(instance: Instance, schedule: Schedule, resource: int, task: Row, ready: int) -> int:
-    """The first time from `ready` on at which the missing units can be there."""
-    stock = schedule.stocks[resource]
-    count, short, enough_by = 0, stock.missing, NEVER
-    clock = work_by(instance.calendars, instance.resources[resource].calendar, ready)
-    for index in range(stock.first_holder, stock.end_holder):
-        holder = schedule.holders[index]
-        if max(holder.free, ready) >= enough_by:
-            break
-        if holder.units:
-            travel = trip_to(instance, resource, holder, task)[0]
-            is_there = instance.calendars is not None and holder.clock + travel < clock
-            there = ready if is_there else max(ready, arrival_from(instance, resource, holder, travel))
-            if there < enough_by:
-                # Its `travel` holds the moment too, as whole numbers compare sooner than ranks.
-                count, short, _ = shortlist(schedule, count, short, index, float(there), there, 0.0)
-                enough_by = NEVER if short > 0 else schedule.offers[count - 1].travel
-    return enough_by
+def _hold_back_and_price(instance: Instance, schedule: Schedule) -> None:
+    """Gives the placed tasks their final dates, and fills in the totals."""
+    plan = plan_in(schedule)
+    prices_early_dates = _prices_as_it_goes(instance.calendars, instance)
+    if prices_early_dates:
+        note_duration(plan)
+        add_draws(instance, plan)
+    else:
+        measure(instance, plan)
+
+    saved = 0.0
+    if instance.delay_can_pay:
+        saved = hold_back(instance, schedule.sequence, schedule)
+
+    if prices_early_dates:
+        plan.totals[0].idle -= saved
+    else:
+        choose_ways(instance.calendars, instance, plan)
+        add_draws(instance, plan)
+    close_account(instance, plan)
 
 
 @inline
-def _cheapest_offers(
-    instance: Instance, schedule: Schedule, resource: int, task: Row, deadline: int, pool_price: int
-) -> int:
-    """Shortlists the holders that can arrive by the deadline, by fare and the wait that they would be paid for."""
-    stock, row, table = schedule.stocks[resource], instance.resources[resource], instance.calendars
-    count, short, enough_at = 0, stock.missing, math.inf
-    pool, clock = schedule.holders[stock.first_holder], work_by(table, row.calendar, deadline)
-    if pool.units:
-        travel, fare = trip_to(instance, resource, pool, task)
-        if travel <= clock - pool.clock:
-            rank = move_cost(row, fare, travel + pool_price) + LEAST_IDLE_RATE * deadline
-            count, short, enough_at = shortlist(schedule, count, short, stock.first_holder, rank, travel, fare)
-    for index in range(last_free_by(schedule, resource, deadline), stock.first_holder, -1):
-        holder = schedule.holders[index]
-        wait = clock - holder.clock
-        rank = move_cost(row, LEAST_IDLE_RATE * (deadline - holder.free), wait)
-        if rank >= enough_at:
-            break
-        if holder.units:
-            travel, fare = trip_to(instance, resource, holder, task)
-            if travel <= wait and rank + fare < enough_at:
-                count, short, enough_at = shortlist(schedule, count, short, index, rank + fare, travel, fare)
-    return count
+def _prices_as_it_goes(table: Table, instance: Instance) -> bool:
+    """Whether tasks can be priced as they are placed, which saves three passes.
+
+    They can if a placed task is only ever held back, at a known gain for each tick.
+    """
+    return table is None and len(instance.back_links) == 0

@@ -4,10 +4,7 @@ from typing import NamedTuple
 
 from decoder.compiling.jit import inline
 from decoder.scheduling.chromosome import ANY_CREW, ROUTED_CREW, Chromosome
-from decoder.scheduling.generation.absences import (
-    first_from,
-    first_until_after,
-)
+from decoder.scheduling.generation.absences import first_from, first_until_after
 from decoder.scheduling.holders import arrival_from, find_holder, sort_holders, trip_to
 from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, record
 from decoder.scheduling.pricing import LEAST_IDLE_RATE, move_cost
@@ -15,68 +12,77 @@ from decoder.scheduling.schedule import AWAY, DIRECT, FIRST_STATION, FROM_POOL, 
 from decoder.scheduling.time import before, work_between
 from decoder.scheduling.travel import arrival, trip, trip_by_pool
 
-# One way for a source's units to come. `holder` is negative for a station, as its source is. The units become out in
-# the absences from `first_out` on, and on the way AWAY they are sent to one from `first_spanned` up to that.
+# One way for a source's units to come to the task being placed.
 WAY = record(
-    rank="f8",
+    rank="f8",  # the lowest is taken first: about what one unit costs
     fare="f8",
     units="i8",
     travel="i8",
     arrival="i8",
     reopens="i8",  # the next start at which it meets one absence less
-    floor="i8",  # the first start at which it meets no more
-    holder="i4",
-    way="i4",
-    first_out="i4",
-    first_spanned="i4",
+    earliest="i8",  # the first start at which it meets no more
+    holder="i4",  # negative for a station, as its source is
+    way="i4",  # DIRECT, FROM_POOL, OFF_HIRE or AWAY
+    first_out="i4",  # its units become out in the absences from this one up to `end_out`
+    first_spanned="i4",  # they could sit out those from this one up to `first_out`
     end_out="i4",
-    sent_to="i4",
+    sent_to="i4",  # the one that they do sit out, on the way AWAY
 )
-_PREFERRED = 1e12
+MOST_WAYS_PER_SOURCE = 6  # DIRECT, OFF_HIRE and AWAY, and each again for the units that the task prefers
+
+_PREFERRED = 1e12  # Taken off a rank, it puts the way before all others.
+# A started task has its crews already. They count as the pool's, or else as a station's: at best the one where it is.
+_STARTED_FROM_POOL = -3.0
+_STARTED_FROM_OWN_STATION = -2.0
+_STARTED_FROM_OTHER_STATION = -1.0
 
 
 class Pools(NamedTuple):
-    station_units: Array
+    """The work arrays for drawing by the pool's rules."""
+
+    station_units: Array  # those not yet drawn
     tallies: Array  # by absence
-    ways: Array
+    ways: Array  # for the need being met
     taken: Array  # the way of each draw of the task being placed
 
 
 @inline
-def _preferred_units(
-    instance: Instance, chromosome: Chromosome, schedule: Schedule, task: int, resource: int, source: int
-) -> int:
-    crew = chromosome.genes[task].crew
-    if crew == ANY_CREW or instance.tasks[task].started:
-        return 0
-    if crew != ROUTED_CREW:
-        return NEVER if source >= 0 and source == schedule.slots[task].crew_before else 0
-    for index in range(chromosome.route_bounds[task], chromosome.route_bounds[task + 1]):
-        if chromosome.routes[index].resource == resource and chromosome.routes[index].source == source:
-            return chromosome.routes[index].units
-    return 0
+def units_of(pools: Pools, schedule: Schedule, holder: int) -> int:
+    """The units that a holder has left; or a station, if `holder` is negative."""
+    if holder >= 0:
+        return schedule.holders[holder].units
+    return pools.station_units[FIRST_STATION - holder]
 
 
 @inline
 def await_preferred(instance: Instance, chromosome: Chromosome, schedule: Schedule, task: int, ready: int) -> int:
-    slot, crew = schedule.slots[task], chromosome.genes[task].crew
+    """The first moment from `ready` on at which the task's kept crew, or the crews on its route, can be there."""
+    crew = chromosome.genes[task].crew
+    if crew == ANY_CREW:
+        return ready
+    slot = schedule.slots[task]
     mode = instance.modes[slot.mode]
-    first, end = chromosome.route_bounds[task], chromosome.route_bounds[task + 1]
-    for need in range(mode.first_need, mode.end_need if crew != ANY_CREW else 0):
+    for need in range(mode.first_need, mode.end_need):
         resource = instance.needs[need].resource
-        for index in range(first, end if crew == ROUTED_CREW else first + 1):
-            source = chromosome.routes[index].source if crew == ROUTED_CREW else slot.crew_before
-            if source >= 0 and _preferred_units(instance, chromosome, schedule, task, resource, source):
-                holder = find_holder(schedule, resource, source)
-                if holder != NONE:
-                    travel = trip_to(instance, resource, schedule.holders[holder], instance.tasks[task])[0]
-                    ready = max(ready, arrival_from(instance, resource, schedule.holders[holder], travel))
+        if crew != ROUTED_CREW:
+            ready = _await_source(instance, schedule, task, resource, slot.crew_before, ready)
+            continue
+        for index in range(chromosome.route_bounds[task], chromosome.route_bounds[task + 1]):
+            route = chromosome.routes[index]
+            if route.resource == resource:
+                ready = _await_source(instance, schedule, task, resource, route.source, ready)
     return ready
 
 
 @inline
-def _back_in_pool(instance: Instance, resource: int, location: int, free: int) -> int:
-    return arrival(instance, resource, free, trip(instance, resource, location, instance.resources[resource].pool)[0])
+def _await_source(instance: Instance, schedule: Schedule, task: int, resource: int, source: int, ready: int) -> int:
+    """Puts `ready` off until a source's units can be there, if it is a task that still holds some."""
+    index = find_holder(schedule, resource, source) if source >= 0 else NONE
+    if index == NONE:
+        return ready
+    holder = schedule.holders[index]
+    travel = trip_to(instance, resource, holder, instance.tasks[task])[0]
+    return max(ready, arrival_from(instance, resource, holder, travel))
 
 
 @inline
@@ -90,80 +96,154 @@ def list_ways(
     start: int,
     finish: int,
 ) -> int:
-    """Each source's ways stand together. Returns their count."""
+    """Fills `pools.ways` for a task that would run from `start` to `finish`, and returns their count."""
     sort_holders(schedule, resource)
-    row, stock, receiver = instance.resources[resource], schedule.stocks[resource], instance.tasks[task]
-    end_out = first_from(instance, row, _back_in_pool(instance, resource, receiver.location, finish))
-    count, stations = 0, row.end_station - row.first_station
-    for index in range(stock.first_holder - stations, stock.end_holder):
-        holder = (
-            index if index >= stock.first_holder else FIRST_STATION - (row.end_station + index - stock.first_holder)
-        )
+    row = instance.resources[resource]
+    stock = schedule.stocks[resource]
+    end_out = first_from(instance, row, _back_in_pool(instance, resource, instance.tasks[task].location, finish))
+    stations = row.end_station - row.first_station
+    holders = stock.end_holder - stock.first_holder
+    count = 0
+    for number in range(stations + holders):
+        if number < stations:
+            holder = FIRST_STATION - (row.first_station + number)
+            source = holder
+        else:
+            holder = stock.first_holder + number - stations
+            source = schedule.holders[holder].task
         units = units_of(pools, schedule, holder)
-        source = schedule.holders[holder].task if holder >= 0 else holder
-        for way in range(DIRECT, AWAY + 1) if units else range(0):
-            if _can_go(row, source, way):
-                new = pools.ways[count]
-                new.holder, new.way, new.units, new.end_out = holder, way, units, end_out
-                _describe(instance, chromosome, schedule, task, resource, start, new)
+        if units == 0:
+            continue
+        preferred = _preferred_units(instance, chromosome, schedule, task, resource, source)
+        for kind in range(DIRECT, AWAY + 1):
+            if not _can_go(row, source, kind):
+                continue
+            way = pools.ways[count]
+            way.holder = holder
+            way.way = kind
+            way.units = units
+            way.end_out = end_out
+            _describe(instance, chromosome, schedule, task, resource, start, way)
+            count += 1
+            if preferred:
+                pools.ways[count] = way
+                pools.ways[count].units = min(units, preferred)
+                pools.ways[count].rank = way.rank - _PREFERRED
                 count += 1
-                preferred = _preferred_units(instance, chromosome, schedule, task, resource, source)
-                if preferred:
-                    pools.ways[count] = new
-                    pools.ways[count].units, pools.ways[count].rank = min(units, preferred), new.rank - _PREFERRED
-                    count += 1
     return count
 
 
 @inline
-def _can_go(resource: Row, source: int, way: int) -> bool:
-    if way == AWAY:
-        return source != POOL and resource.first_absence < resource.end_absence
-    if way == FROM_POOL:
-        return source < 0
-    return source >= 0 and (way == DIRECT or resource.off_hire >= 0)
+def _preferred_units(
+    instance: Instance, chromosome: Chromosome, schedule: Schedule, task: int, resource: int, source: int
+) -> int:
+    """How many units a task wants from this source before any other: all of a kept crew, or what its route says."""
+    crew = chromosome.genes[task].crew
+    if crew == ANY_CREW or instance.tasks[task].started:
+        return 0
+    if crew != ROUTED_CREW:
+        is_kept = source >= 0 and source == schedule.slots[task].crew_before
+        return NEVER if is_kept else 0
+    for index in range(chromosome.route_bounds[task], chromosome.route_bounds[task + 1]):
+        route = chromosome.routes[index]
+        if route.resource == resource and route.source == source:
+            return route.units
+    return 0
+
+
+@inline
+def _can_go(resource: Row, source: int, kind: int) -> bool:
+    """Whether a source's units can take this kind of way at all."""
+    is_task = source >= 0
+    if kind == DIRECT:
+        return is_task
+    if kind == FROM_POOL:
+        return not is_task
+    if kind == OFF_HIRE:
+        return is_task and resource.off_hire >= 0
+    return source != POOL and resource.first_absence < resource.end_absence
 
 
 @inline
 def _describe(
-    instance: Instance, chromosome: Chromosome, schedule: Schedule, task: int, resource: int, start: int, new: Row
+    instance: Instance, chromosome: Chromosome, schedule: Schedule, task: int, resource: int, start: int, way: Row
 ) -> None:
-    row, receiver, table = instance.resources[resource], instance.tasks[task], instance.calendars
-    holder = schedule.holders[max(new.holder, 0)]
-    free = holder.free if new.holder >= 0 else instance.as_of
-    origin = holder.location if new.holder >= 0 else instance.stations[FIRST_STATION - new.holder].location
-    if new.way == FROM_POOL and receiver.started:
-        # Its crews are there already. They are not those of a station, unless the pool has too few.
-        new.travel, new.fare = 0, 0.0
-        new.rank = -3.0 if new.holder >= 0 else -1.0 - (origin == receiver.location)
-    elif new.way == FROM_POOL:
-        new.travel, new.fare = trip(instance, resource, origin, receiver.location)
-        paid = new.travel + instance.waits[chromosome.genes[task].pool_price]
-        new.rank = move_cost(row, new.fare, paid) + LEAST_IDLE_RATE * (start + (new.holder >= 0))
-    elif new.way == DIRECT:
-        new.travel, new.fare = trip_to(instance, resource, holder, receiver)
-        new.rank = move_cost(row, new.fare, work_between(table, row.calendar, free, start))
-        new.rank += LEAST_IDLE_RATE * (start - free)
+    """Fills in the rest of a way whose holder and kind are set."""
+    row = instance.resources[resource]
+    receiver = instance.tasks[task]
+    is_station = way.holder < 0
+    if is_station:
+        free = instance.as_of
+        origin = instance.stations[FIRST_STATION - way.holder].location
     else:
-        new.travel, new.fare = trip_by_pool(instance, resource, origin, receiver.location)
-        new.fare += row.off_hire if new.way == OFF_HIRE else 0.0
-        new.rank = move_cost(row, new.fare, new.travel) + LEAST_IDLE_RATE * (start - free)
-    new.arrival, new.reopens, new.floor = arrival(instance, resource, free, new.travel), NEVER, 0
-    new.first_spanned = new.first_out = row.first_absence
-    if row.first_absence == row.end_absence:
-        return
-    if new.holder >= 0 and new.way != FROM_POOL:
-        new.first_spanned = new.first_out = first_from(instance, row, _back_in_pool(instance, resource, origin, free))
-    if new.way > FROM_POOL or (new.way == FROM_POOL and new.holder >= 0):  # Straight from a station is not by the pool.
-        last_leg = new.travel if new.way == FROM_POOL else trip(instance, resource, row.pool, receiver.location)[0]
-        first_open = first_until_after(instance, row, before(table, row.calendar, start, last_leg))
-        new.first_out = max(new.first_out, first_open)
-        if first_open > row.first_absence:
-            new.floor = arrival(instance, resource, instance.absences[first_open - 1].end, last_leg)
-        if new.first_out < row.end_absence and instance.absences[new.first_out].end != NEVER:
-            new.reopens = arrival(instance, resource, instance.absences[new.first_out].end, last_leg)
+        free = schedule.holders[way.holder].free
+        origin = schedule.holders[way.holder].location
+
+    if way.way == FROM_POOL and receiver.started:
+        way.travel = 0
+        way.fare = 0.0
+        way.rank = _rank_for_started(is_station, origin, receiver)
+    elif way.way == FROM_POOL:
+        way.travel, way.fare = trip(instance, resource, origin, receiver.location)
+        paid = way.travel + instance.waits[chromosome.genes[task].pool_price]
+        tie_break = start if is_station else start + 1  # At the same cost, a station goes before the pool.
+        way.rank = move_cost(row, way.fare, paid) + LEAST_IDLE_RATE * tie_break
+    elif way.way == DIRECT:
+        way.travel, way.fare = trip_to(instance, resource, schedule.holders[way.holder], receiver)
+        paid = work_between(instance.calendars, row.calendar, free, start)
+        way.rank = move_cost(row, way.fare, paid) + LEAST_IDLE_RATE * (start - free)
+    else:
+        way.travel, way.fare = trip_by_pool(instance, resource, origin, receiver.location)
+        if way.way == OFF_HIRE:
+            way.fare += row.off_hire
+        way.rank = move_cost(row, way.fare, way.travel) + LEAST_IDLE_RATE * (start - free)
+    way.arrival = arrival(instance, resource, free, way.travel)
+    _meet_absences(instance, resource, origin, free, receiver.location, start, way)
 
 
 @inline
-def units_of(pools: Pools, schedule: Schedule, holder: int) -> int:
-    return schedule.holders[holder].units if holder >= 0 else pools.station_units[FIRST_STATION - holder]
+def _rank_for_started(is_station: bool, origin: int, receiver: Row) -> float:
+    if not is_station:
+        return _STARTED_FROM_POOL
+    if origin == receiver.location:
+        return _STARTED_FROM_OWN_STATION
+    return _STARTED_FROM_OTHER_STATION
+
+
+@inline
+def _meet_absences(
+    instance: Instance, resource: int, origin: int, free: int, destination: int, start: int, way: Row
+) -> None:
+    """Sets the absences in which a way's units become out, and the starts between which those stay the same."""
+    row = instance.resources[resource]
+    way.first_spanned = row.first_absence
+    way.first_out = row.first_absence
+    way.earliest = 0
+    way.reopens = NEVER
+    if row.first_absence == row.end_absence:
+        return
+
+    is_station = way.holder < 0
+    if not is_station and way.way != FROM_POOL:
+        # The task that holds them has counted them as out until they could be back in the pool.
+        way.first_spanned = first_from(instance, row, _back_in_pool(instance, resource, origin, free))
+        way.first_out = way.first_spanned
+    if way.way == DIRECT or (way.way == FROM_POOL and is_station):
+        return  # They never pass through the pool, so they are out all along.
+
+    # They are in the pool until the last leg of their trip.
+    last_leg = way.travel if way.way == FROM_POOL else trip(instance, resource, row.pool, destination)[0]
+    leaves_pool = before(instance.calendars, row.calendar, start, last_leg)
+    first_open = first_until_after(instance, row, leaves_pool)
+    way.first_out = max(way.first_out, first_open)
+    if first_open > row.first_absence:
+        way.earliest = arrival(instance, resource, instance.absences[first_open - 1].end, last_leg)
+    if way.first_out < row.end_absence and instance.absences[way.first_out].end != NEVER:
+        way.reopens = arrival(instance, resource, instance.absences[way.first_out].end, last_leg)
+
+
+@inline
+def _back_in_pool(instance: Instance, resource: int, location: int, free: int) -> int:
+    """When units that are free at a location can be in their pool."""
+    trip_home = trip(instance, resource, location, instance.resources[resource].pool)[0]
+    return arrival(instance, resource, free, trip_home)
