@@ -1,5 +1,6 @@
 """A lower bound on duration, and proofs that no plan exists: from the links, and from each resource's work."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -8,12 +9,16 @@ import numpy as np
 
 from decoder.model.problem import Problem
 from decoder.scheduling import time
-from decoder.scheduling.calendars import as_lists
 from decoder.scheduling.encoding import encode
-from decoder.scheduling.instance import NEVER, Array, Instance, highest_limits, is_dated, modes_of_needs
-from decoder.scheduling.time_windows import TimeWindows, time_windows
+from decoder.scheduling.instance import NEVER, Array, Instance, highest_limits, modes_of_needs
+from decoder.scheduling.time_windows import TimeWindows, python_table, time_windows
 
-_MOST_CUTS = 64
+_MOST_HEADS = 64  # About so many earliest starts are tried as the beginning of a load.
+_MOST_CALENDARS = 3  # The commonest among a resource's modes each give a load of their own.
+_THRESHOLDS = 5  # So many sizes are tried below which a demand counts for nothing.
+# Shaved off a sum of floats and off the bound, so that rounding never makes the bound too high.
+_RELATIVE_ERROR = 1e-12
+_ABSOLUTE_ERROR = 1e-6
 
 
 class Bounds(NamedTuple):
@@ -21,55 +26,91 @@ class Bounds(NamedTuple):
     infeasible: bool  # it is proved that there is no plan
 
 
+class _Load(NamedTuple):
+    """Tasks that share a resource or an activity's crews, so that their `work` cannot overlap."""
+
+    tasks: Array
+    work: Array  # by task: the least ticks for which it would take up all that they share
+    calendar: int  # of those ticks
+
+
 def duration_lower_bound(problem: Problem, held_steps: Mapping[str, int] | None = None) -> float:
-    """In days."""
+    """The days that every plan takes at least."""
     encoding = encode(problem, held_steps)
     return bounds(encoding.instance).duration / encoding.work.timeline.ticks_per_day
 
 
 def bounds(instance: Instance) -> Bounds:
-    need_modes, fitting = modes_of_needs(instance), np.ones(len(instance.modes), bool)
-    fitting[need_modes[instance.needs["units"] > highest_limits(instance)[instance.needs["resource"]]]] = False
+    """The longest path, or the end of the heaviest load if that is later."""
+    fitting = _fitting_modes(instance)
     windows = time_windows(instance, fitting)
-    table = as_lists(instance.calendars) if instance.calendars and is_dated(instance) else None
-    duration = max(0, instance.projects["done"].max(), (windows.earliest[1::2] + windows.tails).max())
+    table = python_table(instance)
+    longest_path = (windows.earliest[1::2] + windows.tails).max()
+    duration = max(0, instance.projects["done"].max(), longest_path)
     infeasible = windows.contradictory
-    for tasks, work, calendar in _workloads(instance, need_modes, fitting):
-        end, overdue = _ends_of_work(windows, tasks, work, table, calendar)
-        duration, infeasible = max(duration, end), infeasible or overdue
+    for load in itertools.chain(_resource_loads(instance, fitting), _crew_loads(instance, fitting)):
+        if len(load.tasks):
+            end, is_overdue = _end_of_load(windows, load, table)
+            duration = max(duration, end)
+            infeasible = infeasible or is_overdue
     return Bounds(int(duration), infeasible)
 
 
-def _workloads(instance: Instance, need_modes: Array, fitting: Array) -> Iterator[tuple[Array, Array, int]]:
-    """Sets of tasks, the least ticks for which each takes up all of something, and the calendar of those ticks."""
-    tasks, modes, limits = instance.tasks, instance.modes, highest_limits(instance)
+def _fitting_modes(instance: Instance) -> Array:
+    """Marks the modes that need no more of any resource than its highest limit."""
+    too_many = instance.needs["units"] > highest_limits(instance)[instance.needs["resource"]]
+    fitting = np.ones(len(instance.modes), bool)
+    fitting[modes_of_needs(instance)[too_many]] = False
+    return fitting
 
-    def least(by_mode: Array) -> Array:
-        values = np.minimum.reduceat(np.where(fitting, by_mode, np.inf), tasks["first_mode"])
-        return np.where(np.isfinite(values), values, 0)
 
-    def common_calendar(users: Array) -> int:
-        calendars = np.unique(users["calendar"][users["length"] > 0])
-        return int(calendars[0]) if len(calendars) == 1 else time.ELAPSED
+def _least_by_task(instance: Instance, fitting: Array, by_mode: Array) -> Array:
+    """Each task's least value among its modes that fit; 0 if none does."""
+    values = np.minimum.reduceat(np.where(fitting, by_mode, np.inf), instance.tasks["first_mode"])
+    return np.where(np.isfinite(values), values, 0)
 
+
+def _resource_loads(instance: Instance, fitting: Array) -> Iterator[_Load]:
+    """The loads of each renewable resource: one for each calendar, and each way to count a share of its limit."""
+    modes = instance.modes
+    needs = instance.needs
+    need_modes = modes_of_needs(instance)
+    limits = highest_limits(instance)
     for resource in np.flatnonzero(instance.resources["renewable"]):
-        mine = instance.needs["resource"] == resource
-        units = np.bincount(need_modes[mine], instance.needs["units"][mine], len(modes))
-        calendars, counts = np.unique(modes["calendar"][units > 0], return_counts=True)
-        # The work on one calendar is a load by itself, which only that calendar's hours can take.
-        subsets = [
-            (units * (modes["calendar"] == own), own) for own in calendars[np.argsort(-counts, kind="stable")][:3]
-        ]
-        for counted, calendar in subsets + [(units, time.ELAPSED)] * (len(calendars) > 1):
-            for share in _shares(counted, int(limits[resource])):
-                work = least(share * modes["length"])
-                yield np.flatnonzero(work), work[work > 0], int(calendar)
-    shortest = least(modes["length"])
+        is_own = needs["resource"] == resource
+        units_by_mode = np.bincount(need_modes[is_own], needs["units"][is_own], len(modes))
+        for units, calendar in _by_calendar(modes, units_by_mode):
+            for share in _shares(units, int(limits[resource])):
+                work = _least_by_task(instance, fitting, share * modes["length"])
+                yield _Load(np.flatnonzero(work), work[work > 0], calendar)
+
+
+def _by_calendar(modes: Array, units: Array) -> Iterator[tuple[Array, int]]:
+    """The demands on each calendar alone, as only its hours can take them; then all, which any hour can."""
+    calendars, counts = np.unique(modes["calendar"][units > 0], return_counts=True)
+    commonest_first = calendars[np.argsort(-counts, kind="stable")]
+    for calendar in commonest_first[:_MOST_CALENDARS]:
+        yield np.where(modes["calendar"] == calendar, units, 0), int(calendar)
+    if len(calendars) > 1:
+        yield units, time.ELAPSED
+
+
+def _crew_loads(instance: Instance, fitting: Array) -> Iterator[_Load]:
+    """The load of each activity in free order: its units that have not started, shared among its crews."""
+    tasks = instance.tasks
+    shortest = _least_by_task(instance, fitting, instance.modes["length"])
     for first, end, first_lane, end_lane in instance.activities.tolist():
-        if end_lane > first_lane:
-            own = first + np.flatnonzero(shortest[first:end] * ~tasks["started"][first:end])
-            users = modes[tasks["first_mode"][first] : tasks["end_mode"][end - 1]]
-            yield own, shortest[own] / (end_lane - first_lane), common_calendar(users)
+        crews = end_lane - first_lane
+        if crews > 0:
+            units = first + np.flatnonzero((shortest[first:end] > 0) & ~tasks["started"][first:end])
+            modes = instance.modes[tasks["first_mode"][first] : tasks["end_mode"][end - 1]]
+            yield _Load(units, shortest[units] / crews, _common_calendar(modes))
+
+
+def _common_calendar(modes: Array) -> int:
+    """The calendar that all these modes work to; ELAPSED if they differ."""
+    calendars = np.unique(modes["calendar"][modes["length"] > 0])
+    return int(calendars[0]) if len(calendars) == 1 else time.ELAPSED
 
 
 def _shares(units: Array, limit: int) -> Iterator[Array]:
@@ -77,39 +118,58 @@ def _shares(units: Array, limit: int) -> Iterator[Array]:
 
     Beside the plain share, these are the dual feasible functions of Fekete and Schepers (2001).
     """
-    if limit and units.any():
-        yield units / limit
-        for parts in (1, 2, 3):
-            scaled = units * (parts + 1)
-            yield np.where(scaled % limit == 0, units / limit, scaled // limit / parts)
-        for small in np.unique(np.linspace(1, max(1, limit // 2), 5).astype(int)) if limit > 1 else ():
-            yield np.where(units > limit - small, 1, np.where(units < small, 0, units / limit))
+    if not limit or not units.any():
+        return
+    plain = units / limit
+    yield plain
+    # Rounded to wholes, halves or thirds: with one part, a demand of over half the limit counts as all of it.
+    for parts in (1, 2, 3):
+        scaled = units * (parts + 1)
+        yield np.where(scaled % limit == 0, plain, scaled // limit / parts)
+    if limit > 1:
+        # Small demands count for nothing, and those that leave room only for a small one count as all.
+        for small in np.unique(np.linspace(1, limit // 2, _THRESHOLDS).astype(int)):
+            without_small = np.where(units < small, 0, plain)
+            yield np.where(units > limit - small, 1, without_small)
 
 
-def _ends_of_work(
-    windows: TimeWindows, tasks: Array, work: Array, table: time.Table, calendar: int
-) -> tuple[int, bool]:
-    """The first moment at which the plan can end for this work, and whether the work must miss a window."""
-
-    def worked(moments: Array) -> Array:
-        if table is None:
-            return moments
-        distinct, places = np.unique(moments, return_inverse=True)
-        return np.array([time.work_by(table, calendar, moment) for moment in distinct.tolist()], "i8")[places]
-
-    if not len(tasks):
-        return 0, False
-    heads, due = worked(windows.earliest[2 * tasks]), windows.latest[2 * tasks + 1] < NEVER // 2
+def _end_of_load(windows: TimeWindows, load: _Load, table: time.Table) -> tuple[int, bool]:
+    """The first moment at which a load lets the plan end, and whether some of its work must miss a window."""
+    tasks, work, calendar = load
+    heads = _working_ticks(table, calendar, windows.earliest[2 * tasks])
     end = time.finish_at_work(table, calendar, _work_bound(heads, work, windows.tails[tasks]))
-    return end, due.any() and _work_bound(heads[due], work[due], -worked(windows.latest[2 * tasks[due] + 1])) > 0
+
+    last_finishes = windows.latest[2 * tasks + 1]
+    is_due = last_finishes < NEVER // 2
+    if not is_due.any():
+        return end, False
+    # With minus its deadline as each task's tail, the bound is how late the latest must be.
+    deadlines = _working_ticks(table, calendar, last_finishes[is_due])
+    return end, _work_bound(heads[is_due], work[is_due], -deadlines) > 0
+
+
+def _working_ticks(table: time.Table, calendar: int, moments: Array) -> Array:
+    """`time.work_by` for each of many moments."""
+    if table is None:
+        return moments
+    distinct, places = np.unique(moments, return_inverse=True)
+    return np.array([time.work_by(table, calendar, moment) for moment in distinct.tolist()], "i8")[places]
 
 
 def _work_bound(heads: Array, work: Array, tails: Array) -> int:
-    """The tasks with at least some head and some tail must do all their work between the two."""
+    """The largest sum of a head, a tail, and the work of the tasks that have at least that head and that tail.
+
+    A task's *head* is the least time before its start, and its *tail* the least after its finish.
+    """
     by_tail = np.argsort(-tails, kind="stable")
-    heads, work, tails = heads[by_tail], work[by_tail], tails[by_tail]
-    cuts, bound = np.unique(heads), -math.inf
-    for head in cuts[:: 1 + len(cuts) // _MOST_CUTS]:
+    heads = heads[by_tail]
+    work = work[by_tail]
+    tails = tails[by_tail]
+    distinct = np.unique(heads)
+    stride = 1 + len(distinct) // _MOST_HEADS
+    bound = -math.inf
+    for head in distinct[::stride]:
         later = heads >= head
-        bound = max(bound, head + (np.cumsum(work[later]) * (1 - 1e-12) + tails[later]).max())
-    return math.ceil(bound - 1e-6)
+        work_so_far = np.cumsum(work[later]) * (1 - _RELATIVE_ERROR)
+        bound = max(bound, head + (work_so_far + tails[later]).max())
+    return math.ceil(bound - _ABSOLUTE_ERROR)

@@ -36,42 +36,55 @@ class CriticalPath(NamedTuple):
 
 
 def critical_path(work: RemainingWork) -> CriticalPath:
-    """A pinned or started task takes its own mode. A deadline that cannot be met shows as a negative float."""
-    order, options = work.topological_order(), [task.options[0] for task in work.tasks]
+    """Every task's early and late dates, and its total float.
+
+    A pinned or started task takes its own mode. A deadline that cannot be met shows as a negative float.
+    """
+    order = work.topological_order()
+    options = [task.options[0] for task in work.tasks]
     settled = _early(work, order, options, with_max_lags=True)
+    max_lags_hold = settled is not None
     early = settled or _early(work, order, options, with_max_lags=False) or []
     end = max([0, *(finish for _, finish in early), *(fact.finish or 0 for fact in work.facts.values())])
-    late = _late(work, order, options, end, with_max_lags=settled is not None)
+    late = _late(work, order, options, end, max_lags_hold)
     if delayed := _as_late_as_possible(work, "total_float"):
-        raised = [
-            replace(own, earliest=max(own.earliest, late[n][0])) if n in delayed else own
-            for n, own in enumerate(options)
-        ]
-        early = _early(work, order, raised, with_max_lags=settled is not None) or early
+        raised = list(options)
+        for task in delayed:
+            raised[task] = replace(options[task], earliest=max(options[task].earliest, late[task][0]))
+        early = _early(work, order, raised, max_lags_hold) or early
     if delayed := _as_late_as_possible(work, "free_float"):
         _use_free_float(work, order, options, early, delayed)
-    per_day, rows = work.timeline.ticks_per_day, []
+    return CriticalPath(_task_dates(work, options, early, late), end / work.timeline.ticks_per_day, max_lags_hold)
+
+
+def _task_dates(work: RemainingWork, options: list[Option], early: Edges, late: Edges) -> list[TaskDates]:
+    """The dates of all tasks in days, with the finished ones as the facts give them."""
+    per_day = work.timeline.ticks_per_day
+    rows = []
     for number, node in enumerate(work.nodes):
-        fact, task = work.facts.get(number), work.open_positions.get(number)
+        fact = work.facts.get(number)
+        task = work.open_positions.get(number)
         if fact and fact.finish_day is not None:
-            name, days = mode_id(node.work.modes[fact.mode], fact.mode), (fact.start_day, fact.finish_day)
-            rows.append(TaskDates(node.id, name, *days, *days, None, fact.start_day))
+            name = mode_id(node.work.modes[fact.mode], fact.mode)
+            days = (fact.start_day, fact.finish_day)
+            rows.append(TaskDates(node.id, name, *days, *days, total_float=None, actual_start=fact.start_day))
         elif task is not None:
             name = mode_id(node.work.modes[options[task].position], options[task].position)
             slack = time.work_between(work.table, work.calendar_numbers[node.calendar], early[task][0], late[task][0])
             start, finish, late_start, late_finish = (tick / per_day for tick in (*early[task], *late[task]))
             total_float = slack / work.timeline.work_ticks_per_day(node.calendar)
-            actual = fact.start_day if fact else None
-            rows.append(TaskDates(node.id, name, start, finish, late_start, late_finish, total_float, actual))
-    return CriticalPath(rows, end / per_day, settled is not None)
+            actual_start = fact.start_day if fact else None
+            rows.append(TaskDates(node.id, name, start, finish, late_start, late_finish, total_float, actual_start))
+    return rows
 
 
 def late_edges(work: RemainingWork, options: list[Option]) -> Edges:
-    """The last that deadlines and pins allow in these modes. Work that leads to none lies in the far future."""
+    """The last dates that deadlines and pins allow in these modes. Work that leads to none lies far ahead."""
     return _late(work, work.topological_order(), options, NEVER // 4, with_max_lags=False)
 
 
 def _as_late_as_possible(work: RemainingWork, kind: str) -> set[int]:
+    """The tasks, not yet started, that are to use up this kind of float."""
     unstarted = ((n, task.node.work) for n, task in enumerate(work.tasks) if not task.started)
     return {n for n, own in unstarted if isinstance(own, Task) and own.as_late_as_possible == kind}
 
@@ -80,7 +93,8 @@ def _use_free_float(
     work: RemainingWork, order: list[int], options: list[Option], early: Edges, delayed: set[int]
 ) -> None:
     """Moves these tasks as late as they can go without moving another, or the end of their project."""
-    table, ends = work.table, dict[str | None, int]()
+    table = work.table
+    ends: dict[str | None, int] = {}
     for task, (_, finish) in zip(work.tasks, early, strict=True):
         ends[task.node.work.project] = max(finish, ends.get(task.node.work.project, finish))
     limits = {n: [min(options[n].latest, NEVER // 2), ends[work.tasks[n].node.work.project]] for n in delayed}
@@ -95,41 +109,46 @@ def _use_free_float(
 
 
 def _last_span(table: time.Table, own: Option, start: int, finish: int) -> tuple[int, int]:
+    """The last start and finish of a mode that are no later than these."""
     start = min(start, time.start_to_finish_by(table, own.calendar, finish, own.length))
     return time.span_from(table, own.calendar, time.last_start(table, own.calendar, start), own.length)
 
 
 def _max_lags(work: RemainingWork, order: list[int]) -> list[tuple[int, Wait, int]]:
+    """Each link with a maximal lag: its later task, the link, and that lag."""
     return [(later, w, w.max_lag) for later in order for w in work.tasks[later].waits if w.max_lag is not None]
 
 
 def _early(work: RemainingWork, order: list[int], options: list[Option], with_max_lags: bool) -> Edges | None:
-    """None where the maximal lags keep pushing tasks later."""
-    table, edges = work.table, [(option.earliest, 0) for option in options]
+    """The forward pass, repeated while maximal lags push tasks later. None if they never stop."""
+    table = work.table
+    edges = [(option.earliest, 0) for option in options]
     max_lags = _max_lags(work, order[::-1]) if with_max_lags else []
     for _ in range(_MOST_SWEEPS):
         for task in order:
-            own, start = options[task], edges[task][0]
+            own = options[task]
+            start = edges[task][0]
             for earlier, from_finish, to_finish, lag, _, calendar in work.tasks[task].waits:
                 moment = edges[earlier][from_finish]
                 start = max(start, time.linked_start(table, calendar, moment, lag, to_finish, own.calendar, own.length))
             edges[task] = time.span_from(table, own.calendar, start, own.length)
         moved = False
         for later, wait, max_lag in max_lags:
-            own, moment = (
-                options[wait.earlier],
-                time.earliest_within(table, wait.calendar, edges[later][wait.to_finish], max_lag),
-            )
+            own = options[wait.earlier]
+            moment = time.earliest_within(table, wait.calendar, edges[later][wait.to_finish], max_lag)
             if moment > edges[wait.earlier][wait.from_finish] and not work.tasks[wait.earlier].started:
                 start = time.start_to_reach(table, own.calendar, moment, own.length) if wait.from_finish else moment
-                edges[wait.earlier], moved = time.span_from(table, own.calendar, start, own.length), True
+                edges[wait.earlier] = time.span_from(table, own.calendar, start, own.length)
+                moved = True
         if not moved:
             return edges
     return None
 
 
 def _late(work: RemainingWork, order: list[int], options: list[Option], end: int, with_max_lags: bool) -> Edges:
-    table, edges = work.table, [(0, 0)] * len(order)
+    """The backward pass from `end`, repeated while maximal lags pull tasks earlier."""
+    table = work.table
+    edges = [(0, 0)] * len(order)
     limits = [[min(option.latest, NEVER // 2), end] for option in options]
     max_lags = _max_lags(work, order) if with_max_lags else []
     for _ in range(_MOST_SWEEPS):
@@ -143,7 +162,8 @@ def _late(work: RemainingWork, order: list[int], options: list[Option], end: int
         for later, wait, max_lag in max_lags:
             moment = time.latest_within(table, wait.calendar, edges[wait.earlier][wait.from_finish], max_lag)
             if moment < edges[later][wait.to_finish]:
-                limits[later][wait.to_finish], moved = min(limits[later][wait.to_finish], moment), True
+                limits[later][wait.to_finish] = min(limits[later][wait.to_finish], moment)
+                moved = True
         if not moved:
             break
     return edges

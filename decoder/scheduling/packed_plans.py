@@ -24,7 +24,7 @@ _VIA = {OFF_HIRE: "off_hire", AWAY: "away"}
 
 
 class PackedPlan(msgspec.Struct):
-    """`edges` are 64-bit ticks, `modes` 32-bit positions, and `moves` rows of MOVE."""
+    """A plan in numbers. `edges` are 64-bit ticks, `modes` 32-bit positions, and `moves` rows of MOVE."""
 
     duration: int
     cost: float
@@ -50,6 +50,7 @@ def named_steps(problem: Problem, levels: Array) -> dict[str, int]:
 
 
 def pack_flat_plan(instance: Instance, plan: FlatPlan) -> PackedPlan:
+    """Packs a priced plan, with its moves in the order of their tasks' starts."""
     totals = plan.totals[0]
     draws = plan.draws[: totals["draws"]]
     draws = draws[np.argsort(plan.edges[2 * draws["to"]], kind="stable")]
@@ -69,9 +70,11 @@ def pack_flat_plan(instance: Instance, plan: FlatPlan) -> PackedPlan:
 
 
 def pack_plan(encoding: Encoding, plan: Plan) -> PackedPlan:
-    """Of a plan that the checker has passed and priced."""
-    work, given = encoding.work, {task.id: task for task in plan.tasks}
-    tasks, per_day = [given[task.node.id] for task in work.tasks], work.timeline.ticks_per_day
+    """Packs a plan that the checker has passed and priced."""
+    work = encoding.work
+    per_day = work.timeline.ticks_per_day
+    given = {task.id: task for task in plan.tasks}
+    tasks = [given[task.node.id] for task in work.tasks]
     names = (mode_ids(task.node) for task in work.tasks)
     return PackedPlan(
         work.timeline.round_up(plan.duration),
@@ -85,33 +88,36 @@ def pack_plan(encoding: Encoding, plan: Plan) -> PackedPlan:
 
 
 def number_moves(encoding: Encoding, moves: list[Move]) -> Array:
-    """As rows of MOVE. One whose resource, source or task the problem no longer has open is left out."""
+    """Moves as rows of MOVE. One whose resource, source or task the problem no longer has open is left out."""
     resources = {resource.id: number for number, resource in enumerate(encoding.problem.resources)}
     tasks = {task.node.id: number for number, task in enumerate(encoding.work.tasks)}
     stations = {station: FIRST_STATION - number for number, station in enumerate(encoding.stations)}
-    ways, rows = {name: way for way, name in _VIA.items()}, []
+    ways = {name: way for way, name in _VIA.items()}
+    rows = []
     for move in moves:
         if move.source is None:
-            source, way = stations.get((move.resource, move.at)) if move.at else POOL, FROM_POOL
+            source = stations.get((move.resource, move.at)) if move.at else POOL
+            way = FROM_POOL
         else:
-            source, way = tasks.get(move.source), DIRECT
+            source = tasks.get(move.source)
+            way = DIRECT
+        way = ways.get(move.via or "", way)
         if source is not None and move.resource in resources and move.to in tasks:
-            rows.append(
-                (move.quantity, resources[move.resource], source, tasks[move.to], ways.get(move.via or "", way))
-            )
+            rows.append((move.quantity, resources[move.resource], source, tasks[move.to], way))
     return np.array(rows, MOVE)
 
 
 def modes_at(instance: Instance, positions: Array) -> Array:
     """Each task's row of `instance.modes` for a position in the file; its first where it may not take that one."""
-    owners, modes = tasks_of_modes(instance), instance.tasks["first_mode"].copy()
+    owners = tasks_of_modes(instance)
+    modes = instance.tasks["first_mode"].copy()
     wanted = np.flatnonzero(instance.modes["position"] == positions[owners])
     modes[owners[wanted]] = wanted
     return modes
 
 
 def unpack_plan(encoding: Encoding, packed: PackedPlan) -> Plan:
-    """The plan states the figures that the search went by, so that the checker vouches for those."""
+    """A plan in the planner's words. It states the search's own figures, so that the checker vouches for those."""
     edges, positions, moves = packed.arrays()
     direct = encoding.direct_costs[modes_at(encoding.instance, positions)]
     plan = Plan(
@@ -126,7 +132,9 @@ def unpack_plan(encoding: Encoding, packed: PackedPlan) -> Plan:
 
 
 def _planned_tasks(encoding: Encoding, edges: Array, positions: Array) -> list[PlannedTask]:
-    work, days = encoding.work, (edges / encoding.work.timeline.ticks_per_day).tolist()
+    """All tasks of the problem: the open ones as planned, and the finished ones as the facts give them."""
+    work = encoding.work
+    days = (edges / work.timeline.ticks_per_day).tolist()
     rows = {
         task.number: PlannedTask(task.node.id, mode_id(task.node.work.modes[position], position), start, finish)
         for task, position, start, finish in zip(work.tasks, positions.tolist(), days[::2], days[1::2], strict=True)
@@ -142,7 +150,9 @@ def _planned_tasks(encoding: Encoding, edges: Array, positions: Array) -> list[P
 
 
 def _named_moves(encoding: Encoding, moves: Array) -> list[Move]:
-    names, resources = [task.node.id for task in encoding.work.tasks], encoding.problem.resources
+    """Moves by name. Those between the same two places and by the same way become one."""
+    names = [task.node.id for task in encoding.work.tasks]
+    resources = encoding.problem.resources
     quantities = defaultdict[tuple[int, ...], float](float)
     for quantity, resource, source, to, way in moves.tolist():
         quantities[resource, source, to, way] += quantity

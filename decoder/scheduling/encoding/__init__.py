@@ -14,7 +14,10 @@ from decoder.scheduling.encoding.tasks import TaskTables
 from decoder.scheduling.instance import NEVER, POINT, PROJECT, TRAVEL_ROW, TRIP, Array, Instance, count_demands
 from decoder.scheduling.remaining import RemainingWork
 
+# The ladder of waits: its rungs, and its ends as multiples of a task's mean length.
 _WAIT_LEVELS = 20
+_SHORTEST_WAIT = 1 / 32
+_LONGEST_WAIT = 128
 
 
 class Encoding(NamedTuple):
@@ -31,19 +34,23 @@ class Encoding(NamedTuple):
 
 
 def encode(problem: Problem, held_steps: Mapping[str, int] | None = None) -> Encoding:
+    """Lays out a problem's open work in arrays. `held_steps` fixes the steps of some flexible resources."""
     work = RemainingWork(problem)
     work.keep_one_open()
-    named = [task.node.location for task in work.tasks] + [resource.pool for resource in problem.resources]
-    named += [position.location for resource in problem.resources for position in resource.at]
-    locations = {name: number for number, name in enumerate(dict.fromkeys([None, *named]))}
+    locations = _number_locations(work)
     resources = ResourceTables(work, locations, held_steps or {})
-    tasks, projects = TaskTables(work, locations, resources), _projects(work)
+    tasks = TaskTables(work, locations, resources)
+    projects = _projects(work)
+    links, link_bounds, back_links, back_link_bounds = link_arrays(work)
     is_plain = not (work.timeline.dated or tasks.tasks["started"].any() or resources.has_pool_rules())
     instance = Instance(
-        tasks.tasks,
-        tasks.modes,
-        tasks.needs,
-        *link_arrays(work),
+        tasks=tasks.tasks,
+        modes=tasks.modes,
+        needs=tasks.needs,
+        links=links,
+        link_bounds=link_bounds,
+        back_links=back_links,
+        back_link_bounds=back_link_bounds,
         activities=tasks.activities,
         projects=projects,
         resources=resources.rows,
@@ -60,46 +67,66 @@ def encode(problem: Problem, held_steps: Mapping[str, int] | None = None) -> Enc
         indirect_cost=problem.indirect_cost / work.timeline.ticks_per_day,
         has_windows=bool((tasks.modes["latest"] != NEVER).any() or len(resources.absences)),
         delay_can_pay=bool(resources.rows["idle_rate"].any() or projects["indirect_cost"].any()),
-    )  # type: ignore[misc]
+    )
     return Encoding(instance, work, tasks.direct_costs, resources.station_names)
 
 
+def _number_locations(work: RemainingWork) -> dict[str | None, int]:
+    """The locations of the open tasks, the pools and the stations. Number 0 is no location."""
+    resources = work.problem.resources
+    named = [task.node.location for task in work.tasks]
+    named += [resource.pool for resource in resources]
+    named += [position.location for resource in resources for position in resource.at]
+    return {name: number for number, name in enumerate(dict.fromkeys([None, *named]))}
+
+
 def _projects(work: RemainingWork) -> Array:
-    per_day, projects = work.timeline.ticks_per_day, work.problem.projects
+    """Rows of PROJECT. Row 0 is for the tasks of no project."""
+    per_day = work.timeline.ticks_per_day
+    projects = work.problem.projects
     rows = np.zeros(len(projects) + 1, PROJECT)
     for row, project in zip(rows[1:], projects, strict=True):
         row["indirect_cost"] = project.indirect_cost / per_day
         if project.due is not None:
             row["due"] = work.timeline.finish_day(project.due) * per_day
-            row["late_cost"], row["early_bonus"] = project.late_cost / per_day, project.early_bonus / per_day
+            row["late_cost"] = project.late_cost / per_day
+            row["early_bonus"] = project.early_bonus / per_day
     rows["done"] = -NEVER
     numbers = {name: number for number, name in enumerate([None, *(project.id for project in projects)])}
     for number, fact in work.facts.items():
         row = rows[numbers[work.nodes[number].work.project]]
-        row["under_way"], row["done"] = True, max(row["done"], -NEVER if fact.finish is None else fact.finish)
+        row["under_way"] = True
+        if fact.finish is not None:
+            row["done"] = max(row["done"], fact.finish)
     return rows
 
 
 def _points(problem: Problem, locations: dict[str | None, int]) -> Array:
+    """The coordinates of each location; NaN where it has none."""
     known = {place.id: (place.x, place.y) for place in problem.locations if place.x is not None}
     return np.array([known.get(name or "", (math.nan, math.nan)) for name in locations], POINT)
 
 
 def _travel_rows(problem: Problem, locations: dict[str | None, int]) -> Array:
+    """The listed trips, sorted by key. A trip serves for the way back too, unless that is listed."""
     owners = {name: number for number, name in enumerate([None, *(resource.id for resource in problem.resources)])}
     count = len(locations)
     trips: dict[int, tuple[float, float]] = {}
     for row in problem.transfers:
         if row.from_ in locations and row.to in locations:
-            base, a, b = owners[row.resource] * count, locations[row.from_], locations[row.to]
-            trip = trips[(base + a) * count + b] = row.days, row.cost
-            trips.setdefault((base + b) * count + a, trip)
+            base = owners[row.resource] * count
+            origin = locations[row.from_]
+            destination = locations[row.to]
+            trip = (row.days, row.cost)
+            trips[(base + origin) * count + destination] = trip
+            trips.setdefault((base + destination) * count + origin, trip)
     return np.array([(key, *trips[key]) for key in sorted(trips)], TRAVEL_ROW)
 
 
 def _waits(mean_length: float) -> Array:
-    """A ladder of waits from none to some hundred tasks' length, for genes to choose from."""
-    shortest = max(1.0, mean_length / 32)
-    rise = log(128 * max(shortest, mean_length) / shortest)
-    ladder = shortest * exp(rise * np.arange(_WAIT_LEVELS - 1) / (_WAIT_LEVELS - 2))
+    """A ladder of waits for genes to choose from: none, then rising by a constant factor, and by a tick at least."""
+    shortest = max(1.0, _SHORTEST_WAIT * mean_length)
+    longest = _LONGEST_WAIT * max(shortest, mean_length)
+    rungs = _WAIT_LEVELS - 1
+    ladder = shortest * exp(log(longest / shortest) * np.arange(rungs) / (rungs - 1))
     return np.maximum(np.arange(_WAIT_LEVELS), np.round([0, *ladder])).astype("i8")

@@ -5,83 +5,147 @@ import math
 
 import numpy as np
 
-from decoder.model.problem import Activity
+from decoder.model.problem import Activity, Mode
 from decoder.scheduling.encoding.resources import ResourceTables
 from decoder.scheduling.instance import ACTIVITY, MODE, NEED, NONE, TASK
 from decoder.scheduling.pricing import direct_costs
 from decoder.scheduling.remaining import OpenTask, Option, RemainingWork
 
+_RESOURCE_BITS = 63  # those of a signed word; further resources share them
+
+_Need = tuple[int, int]  # a row of NEED: units and resource
+
 
 class TaskTables:
+    """Lays out the open tasks in the arrays `tasks`, `modes`, `needs`, `activities` and `direct_costs`.
+
+    Rows are gathered as tuples, in the order of their record's fields.
+    """
+
     def __init__(self, work: RemainingWork, locations: dict[str | None, int], resources: ResourceTables) -> None:
-        self._work, self._locations, self._tables = work, locations, resources
+        self._work = work
+        self._locations = locations
+        self._tables = resources
         self._resources = {resource.id: resource for resource in work.problem.resources}
         self._numbers = {name: number for number, name in enumerate(self._resources)}
         self._projects = {name: n for n, name in enumerate([None, *(project.id for project in work.problem.projects)])}
         self._tasks: list[tuple[int, ...]] = []
         self._modes: list[tuple[float, ...]] = []
-        self._needs: list[tuple[int, int]] = []
+        self._needs: list[_Need] = []
         self._activities: list[tuple[int, int, int, int]] = []
         self._costs: list[list[float]] = []
-        self._families: dict[tuple[tuple[int, int], ...], int] = {}
+        self._families: dict[tuple[_Need, ...], int] = {}
+        self._lanes = 0
         for _, units in itertools.groupby(work.tasks, key=lambda task: id(task.node.work)):
             self._add_activity(list(units))
-        self.tasks, self.modes = np.array(self._tasks, TASK), np.array(self._modes, MODE)
-        self.needs, self.activities = np.array(self._needs, NEED), np.array(self._activities, ACTIVITY)
+        self.tasks = np.array(self._tasks, TASK)
+        self.modes = np.array(self._modes, MODE)
+        self.needs = np.array(self._needs, NEED)
+        self.activities = np.array(self._activities, ACTIVITY)
         self.direct_costs = np.array(self._costs)
 
     def _add_activity(self, units: list[OpenTask]) -> None:
-        own, first, lanes = units[0].node.work, len(self._tasks), self._activities[-1][3] if self._activities else 0
-        activity = own if isinstance(own, Activity) else None
-        crews = min(activity.crews, len(units)) if activity and activity.order == "any" else 0
-        sharing = (
-            [n for n, unit in enumerate(units) if len(unit.options) > 1] if activity and activity.same_mode else []
-        )
+        """Adds the open units of an activity, or a one-off task."""
+        activity = units[0].node.work
+        first_task = len(self._tasks)
+        first_lane = self._lanes
+        sharing = _sharing_a_mode(units)
         # Units that share a mode need their modes in one order.
         shared_lengths = [sum(lengths) for lengths in zip(*(units[n].node.lengths for n in sharing), strict=True)]
         for unit in units:
-            shares = len(sharing) > 1 and len(unit.options) > 1
+            shares = bool(sharing) and len(unit.options) > 1
             lengths = shared_lengths if shares else unit.node.lengths
             options = sorted(unit.options, key=lambda option: lengths[option.position])
-            stride = activity.crews if activity and activity.order == "fixed" else 0
-            self._add_task(unit, options, self._follows(unit, stride, first), first + sharing[0] if shares else NONE)
-        self._activities.append((first, len(self._tasks), lanes, lanes + crews))
+            mode_leader = first_task + sharing[0] if shares else NONE
+            self._add_task(unit, options, self._follows(unit, first_task), mode_leader)
+        if isinstance(activity, Activity) and activity.order == "any":
+            self._lanes += min(activity.crews, len(units))
+        self._activities.append((first_task, len(self._tasks), first_lane, self._lanes))
 
-    def _follows(self, unit: OpenTask, stride: int, first: int) -> int:
+    def _follows(self, unit: OpenTask, first_task: int) -> int:
         """The unit before it in a fixed order, if it still waits for that."""
-        before = self._work.open_positions.get(unit.number - stride, NONE) if stride else NONE
-        return before if before >= first and any(wait.earlier == before for wait in unit.waits) else NONE
+        activity = unit.node.work
+        if not isinstance(activity, Activity) or activity.order != "fixed":
+            return NONE
+        before = self._work.open_positions.get(unit.number - activity.crews, NONE)
+        if before >= first_task and any(wait.earlier == before for wait in unit.waits):
+            return before
+        return NONE
 
     def _add_task(self, task: OpenTask, options: list[Option], follows: int, mode_leader: int) -> None:
-        node, first_mode, first_need = task.node, len(self._modes), len(self._needs)
+        node = task.node
+        first_mode = len(self._modes)
+        first_need = len(self._needs)
         for option in options:
             self._add_mode(task, option)
         needs = tuple(self._needs[first_need:])
-        bits = sum({1 << resource % 63 for _, resource in needs})
+        resource_bits = sum({1 << (resource % _RESOURCE_BITS) for _, resource in needs})
         family = self._families.setdefault(needs, len(self._families))
-        place = self._locations[node.location], self._projects[node.work.project], len(self._activities), family
         advances_from = NONE if node.advances_from is None else self._work.open_positions.get(node.advances_from, NONE)
-        state = task.started, task.started and not task.waits and options[0].earliest == self._work.timeline.as_of
-        self._tasks.append((bits, first_mode, len(self._modes), *place, follows, advances_from, mode_leader, *state))
+        goes_on = task.started and not task.waits and options[0].earliest == self._work.timeline.as_of
+        self._tasks.append(
+            (
+                resource_bits,
+                first_mode,
+                len(self._modes),
+                self._locations[node.location],
+                self._projects[node.work.project],
+                len(self._activities),
+                family,
+                follows,
+                advances_from,
+                mode_leader,
+                task.started,
+                goes_on,
+            )
+        )
 
     def _add_mode(self, task: OpenTask, option: Option) -> None:
-        node, mode = task.node, task.node.work.modes[option.position]
-        held, consumed = [], []
+        node = task.node
+        mode = node.work.modes[option.position]
+        held, consumed = self._needs_of(task, mode, option.length)
+        first_need = len(self._needs)
+        self._needs += held + consumed
+        days = option.length / self._work.timeline.work_ticks_per_day(node.calendar)
+        material = node.quantity * node.work.material_cost if isinstance(node.work, Activity) else 0
+        costs = direct_costs(mode, self._resources, days, material, task.started)
+        self._costs.append(costs)
+        self._modes.append(
+            (
+                option.length,
+                math.fsum(costs),
+                option.earliest,
+                option.latest,
+                first_need,
+                first_need + len(held),
+                len(self._needs),
+                option.calendar,
+                option.position,
+            )
+        )
+
+    def _needs_of(self, task: OpenTask, mode: Mode, length: int) -> tuple[list[_Need], list[_Need]]:
+        """The renewable units that a mode holds, and the others that it uses up."""
+        held = []
+        consumed = []
         for name, demand in mode.demand.items():
             resource = self._resources[name]
-            units = 0 if resource.capacity is None else self._tables.scales[name].units(demand)
+            if resource.capacity is None:
+                continue
+            units = self._tables.scales[name].units(demand)
             if task.started:  # It has consumed what it needs, and it cannot hold more than there is.
                 units = min(units, self._tables.highest_limit(resource)) if resource.renewable else 0
             if units and not resource.renewable:
                 consumed.append((units, self._numbers[name]))
-            elif units and option.length:
+            elif units and length:
                 held.append((units, self._numbers[name]))
-        first = len(self._needs)
-        self._needs += held + consumed
-        days = option.length / self._work.timeline.work_ticks_per_day(node.calendar)
-        material = node.quantity * node.work.material_cost if isinstance(node.work, Activity) else 0
-        self._costs.append(direct_costs(mode, self._resources, days, material, task.started))
-        window, needs = (option.earliest, option.latest), (first, first + len(held), len(self._needs))
-        self._modes.append(
-            (option.length, math.fsum(self._costs[-1]), *window, *needs, option.calendar, option.position)
-        )
+        return held, consumed
+
+
+def _sharing_a_mode(units: list[OpenTask]) -> list[int]:
+    """The places of the units that have a choice of modes and must all make the same; two or more, or none."""
+    activity = units[0].node.work
+    if not isinstance(activity, Activity) or not activity.same_mode:
+        return []
+    choosing = [place for place, unit in enumerate(units) if len(unit.options) > 1]
+    return choosing if len(choosing) > 1 else []
