@@ -12,10 +12,17 @@ from decoder.scheduling.instance import Array
 Point = tuple[float, float]  # a duration and a cost
 Item = TypeVar("Item")
 
+_TWO_CENTS = 0.02
+
 
 @also_inline
 def is_cheaper(cost: float, than: float) -> bool:
-    return cost < than and (cost + 0.02 < than or np.floor(100 * cost + 0.5) < np.floor(100 * than + 0.5))
+    """Whether the first cost is lower, once both are rounded to cents."""
+    if not cost < than:
+        return False
+    if cost + _TWO_CENTS < than:  # Rounding takes time, and cannot close such a gap.
+        return True
+    return bool(np.floor(100 * cost + 0.5) < np.floor(100 * than + 0.5))
 
 
 @also_inline
@@ -25,39 +32,54 @@ def covers(duration: float, cost: float, other_duration: float, other_cost: floa
 
 
 def undominated(items: Iterable[Item], point: Callable[[Item], Point], most: int) -> list[Item]:
-    """By rising duration; of equals, the first. Beyond `most`, those that add the least hypervolume go."""
+    """The items that no other covers, by rising duration; of equals, the first. It thins them to `most`."""
     kept: list[Item] = []
-    last: Point | None = None
-    for own, item in sorted(((point(item), item) for item in items), key=lambda pair: pair[0][0]):
-        if not last or is_cheaper(own[1], last[1]):
-            kept[len(kept) - bool(last and last[0] == own[0]) :], last = [item], own
-    if len(kept) <= most:
-        return kept
-    points = np.array([point(item) for item in kept])
-    while len(kept) > most:
-        least = 1 + int(np.argmin(np.diff(points[1:, 0]) * -np.diff(points[:-1, 1])))
+    points: list[Point] = []
+    by_duration = sorted(((point(item), item) for item in items), key=lambda pair: pair[0][0])
+    for (duration, cost), item in by_duration:
+        if kept:
+            last_duration, last_cost = points[-1]
+            if not is_cheaper(cost, last_cost):
+                continue
+            if duration == last_duration:  # The last is as fast, but dearer.
+                kept.pop()
+                points.pop()
+        kept.append(item)
+        points.append((duration, cost))
+    return kept if len(kept) <= most else _thinned(kept, np.array(points), most)
+
+
+def _thinned(items: list[Item], points: Array, most: int) -> list[Item]:
+    """Drops the item that adds the least hypervolume until `most` are left. The two ends stay."""
+    while len(items) > most:
+        until_next = np.diff(points[1:, 0])
+        below_previous = -np.diff(points[:-1, 1])
+        least = 1 + int(np.argmin(until_next * below_previous))
         points = np.delete(points, least, axis=0)
-        del kept[least]
-    return kept
+        del items[least]
+    return items
 
 
 def staircase(points: Iterable[Point], most: int = 200) -> list[Point]:
+    """The undominated points, by rising duration and so by falling cost."""
     return undominated(((duration, cost) for duration, cost in points), lambda point: point, most)
 
 
 def extends(front: list[Point], duration: float, cost: float) -> bool:
     """Whether no point of a staircase covers this one."""
-    rivals = bisect.bisect_right(front, (duration, np.inf))
-    return not rivals or is_cheaper(cost, front[rivals - 1][1])
+    as_fast = bisect.bisect_right(front, (duration, np.inf))
+    return as_fast == 0 or is_cheaper(cost, front[as_fast - 1][1])
 
 
 def added_hypervolume(front: list[Point], durations: Array, costs: Array) -> Array:
-    """What each point would add to a staircase, which is taken to run a tenth further. A faster one adds most."""
+    """The area that each point would add under a staircase. For one that is faster than all, it is infinite."""
     if not front:
         return np.ones(len(durations))
-    points = np.array(front)
-    ends = np.append(points[1:, 0], points[-1, 0] + 1 + (points[-1, 0] - points[0, 0]) / 10)
-    widths = np.maximum(ends - np.maximum(points[:, 0], durations[:, None]), 0)
-    widths[:, -1] = ends[-1] - points[-1, 0]
-    depths = np.maximum(points[:, 1] - costs[:, None], 0)
-    return np.where(durations < points[0, 0], np.inf, (widths * depths).sum(axis=1))
+    step_starts, step_costs = np.array(front).T
+    # The last step is taken to run for a tenth of the front, and counts in full however slow the point is.
+    last_end = step_starts[-1] + 1 + (step_starts[-1] - step_starts[0]) / 10
+    step_ends = np.append(step_starts[1:], last_end)
+    widths = np.maximum(step_ends - np.maximum(step_starts, durations[:, None]), 0)  # by point and step
+    widths[:, -1] = last_end - step_starts[-1]
+    depths = np.maximum(step_costs - costs[:, None], 0)
+    return np.where(durations < step_starts[0], np.inf, (widths * depths).sum(axis=1))

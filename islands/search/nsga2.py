@@ -13,62 +13,75 @@ from islands.search.random_numbers import below
 
 @inline
 def tournament(population: Population, living: int, rng: Array) -> int:
+    """A binary tournament: the slot of the better of two random members."""
     return population.ranking[min(below(rng, living), below(rng, living))]
 
 
 @inline
 def matches(member: Row, duration: int, cost: float) -> bool:
+    """Whether this is a living, feasible member that is at least as fast and as cheap."""
     return bool(member.alive and member.violation == 0 and covers(member.duration, member.cost, duration, cost))
 
 
 @kernel
 def offer(population: Population, chromosome: Chromosome, duration: int, cost: float) -> int:
-    """Takes in a feasible chromosome that no member matches, in the place of one that it dominates if need be.
+    """Takes in a feasible chromosome that no member matches, in the place of one that it beats or else a free one.
 
-    Returns the slot that matches it now, which is likely to match the next one too.
+    Returns the slot that matches it now, or 0 if there was no room for it.
     """
     target = NONE
     for slot in range(len(population.members)):
         member = population.members[slot]
         if not member.alive:
-            target = slot if target == NONE else target
+            if target == NONE:
+                target = slot
         elif matches(member, duration, cost):
             return slot
         elif member.violation or covers(duration, cost, member.duration, member.cost):
             target = slot
-    if target != NONE:
-        copy_chromosome(chromosome, chromosome_at(population, target))
-        enrol(population, target, duration, cost, 0.0)
-    return max(target, 0)
+    if target == NONE:
+        return 0
+    copy_chromosome(chromosome, chromosome_at(population, target))
+    enrol(population, target, duration, cost, 0.0)
+    return target
 
 
 @kernel
 def sort_members(population: Population) -> int:
     """Ranks the slots by violation, duration, cost and lot, the dead last, and counts the living."""
-    members, ranking, keys = population.members, population.ranking, population.keys
-    living = 0
+    members = population.members
+    # The sort is stable, so the criterion that counts most comes last.
     for criterion in range(4):
         for slot in range(len(members)):
             member = members[slot]
             key = (member.lot, member.cost, float(member.duration), member.violation)[criterion]
-            keys[slot] = key if member.alive else math.inf
-            living += member.alive and criterion == 0
-        sort_by_key(ranking, len(ranking), keys, population.spare)
+            population.keys[slot] = key if member.alive else math.inf
+        sort_by_key(population.ranking, len(members), population.keys, population.spare)
+    living = 0
+    for slot in range(len(members)):
+        if members[slot].alive:
+            living += 1
     return living
 
 
 @entry
 def select(population: Population, size: int) -> int:
     """Keeps the best `size` members by rank, then crowding distance, and returns how many live."""
-    members, ranking, keys = population.members, population.ranking, population.keys
+    members = population.members
+    ranking = population.ranking
+    keys = population.keys
     living = sort_members(population)
     for index in range(living):
         members[ranking[index]].rank = NONE
-    rank, ranked = 0, 0
+    rank = 0
+    ranked = 0
     while ranked < living:
-        ranked += _peel_front(population, living, rank)
+        count = _rank_next_front(population, living, rank)
+        _set_crowding(members, population.spare, count)
+        ranked += count
         rank += 1
     for slot in range(len(members)):
+        # The fraction falls as the distance grows, and is never enough to outweigh a rank.
         keys[slot] = members[slot].rank + 1 / (2 + members[slot].crowding)
     sort_by_key(ranking, living, keys, population.spare)
     for index in range(size, living):
@@ -76,21 +89,38 @@ def select(population: Population, size: int) -> int:
     return min(size, living)
 
 
-@kernel
-def _peel_front(population: Population, living: int, rank: int) -> int:
-    """Gives `rank` and a crowding distance to the unranked members that no other unranked one matches."""
-    members, front, count = population.members, population.spare, 0
+@inline
+def _rank_next_front(population: Population, living: int, rank: int) -> int:
+    """Gives `rank` to the unranked members that no other unranked one matches, and counts them.
+
+    It lists them in `population.spare`, by rising duration. An infeasible member is a front of its own.
+    """
+    members = population.members
+    front = population.spare
+    count = 0
     for index in range(living):
-        member = members[population.ranking[index]]
+        slot = population.ranking[index]
+        member = members[slot]
         if member.rank != NONE:
             continue
+        # The members come by rising duration, so one that is no cheaper than the last is matched by it.
         if count == 0 or (member.violation == 0 and is_cheaper(member.cost, members[front[count - 1]].cost)):
-            member.rank, member.crowding = rank, math.inf
-            front[count] = population.ranking[index]
+            member.rank = rank
+            front[count] = slot
             count += 1
-    fastest, cheapest = members[front[0]], members[front[count - 1]]
-    for index in range(1, count - 1):
-        before, after = members[front[index - 1]], members[front[index + 1]]
-        across = (after.duration - before.duration) / (cheapest.duration - fastest.duration)
-        members[front[index]].crowding = across + (before.cost - after.cost) / (fastest.cost - cheapest.cost)
     return count
+
+
+@inline
+def _set_crowding(members: Array, front: Array, count: int) -> None:
+    """A member's crowding distance is how far apart its neighbours are, in shares of the front's two ranges."""
+    fastest = members[front[0]]
+    cheapest = members[front[count - 1]]
+    fastest.crowding = math.inf
+    cheapest.crowding = math.inf
+    for index in range(1, count - 1):
+        before = members[front[index - 1]]
+        after = members[front[index + 1]]
+        in_duration = (after.duration - before.duration) / (cheapest.duration - fastest.duration)
+        in_cost = (before.cost - after.cost) / (fastest.cost - cheapest.cost)
+        members[front[index]].crowding = in_duration + in_cost

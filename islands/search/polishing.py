@@ -12,8 +12,9 @@ from islands.search.pareto_local_search import add_neighbour
 from islands.search.random_numbers import exponential
 from islands.search.strategy import Strategy
 
-_LEAST_HOPE = 1e-3
-_MOST_OWED = 20
+_LEAST_HOPE = 1e-3  # the share of its cost that polishing may save, even if it has lately saved nothing
+_MOST_CREDIT = 20  # plans' worth of time that can be saved up
+_SAVINGS_REMEMBERED = 4
 _TASKS_PER_EVALUATION_OF_DELAY = 250  # A large problem's first plans are not worth polishing.
 # Annealing soon exhausts a problem this small. What is left to find shows only once a plan is polished.
 _TINY, _TINY_PRICE, _NEIGHBOURS = 8, 8, 0.75
@@ -47,12 +48,12 @@ def polished_plans(strategy: Strategy, deme: Deme, front: Callable[[], list[Poin
         if not members["violation"][slot]:
             plan = polish(strategy.instance, copy_of(strategy.decode(deme.chromosome(slot))), deme.in_time)
             after = plan.totals[0]["cost"]
-            own.saving += ((before - after) / max(abs(before), abs(after), 1e-9) - own.saving) / 4
+            own.saving += ((before - after) / max(abs(before), abs(after), 1e-9) - own.saving) / _SAVINGS_REMEMBERED
             if after < before and (strategy.adopts_polished or tasks <= _TINY):
                 members["polished"][strategy.adopt(deme, plan)] = True
             yield plan
         strategy.select(deme)
-    own.polishing_credit = min(credit, _MOST_OWED * price)
+    own.polishing_credit = min(credit, _MOST_CREDIT * price)
 
 
 def _most_promising(deme: Deme, front: list[Point]) -> int | None:

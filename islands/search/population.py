@@ -8,9 +8,16 @@ from decoder.compiling.jit import also_inline, kernel
 from decoder.scheduling.chromosome import GENE, ROUTE, Chromosome, copy_genes, copy_routes
 from decoder.scheduling.instance import Array, Instance, most_draws, record
 
-# `violation` is 0 for a feasible member. `lot` breaks ties. `offered`: the merged front has seen it.
 MEMBER = record(
-    duration="i8", cost="f8", violation="f8", lot="f8", crowding="f8", rank="i4", alive="?", offered="?", polished="?"
+    duration="i8",
+    cost="f8",
+    violation="f8",  # 0 for a feasible member
+    lot="f8",  # breaks ties
+    crowding="f8",  # its crowding distance
+    rank="i4",  # 0 in the first front
+    alive="?",  # otherwise the slot is free
+    offered="?",  # the merged front has seen it
+    polished="?",
 )
 # The least violation of modes that do not fit the limits. They give no schedule, which is worse than any missed window.
 MISFIT = 1e15
@@ -26,29 +33,35 @@ class Population(NamedTuple):
     routes: Array
     members: Array
     ranking: Array
-    keys: Array
+    keys: Array  # This and the next are work arrays for sorting.
     spare: Array
 
 
 def new_population(instance: Instance, slots: int) -> Population:
     tasks = len(instance.tasks)
     return Population(
-        np.zeros((slots, tasks), "i4"),
-        np.zeros((slots, tasks), GENE),
-        np.zeros((slots, len(instance.resources)), "i8"),
-        np.zeros((slots, tasks + 1), "i4"),
-        np.zeros((slots, most_draws(instance)), ROUTE),
-        np.zeros(slots, MEMBER),
-        np.arange(slots, dtype="i4"),
-        np.zeros(slots),
-        np.zeros(slots, "i4"),
+        orders=np.zeros((slots, tasks), "i4"),
+        genes=np.zeros((slots, tasks), GENE),
+        levels=np.zeros((slots, len(instance.resources)), "i8"),
+        route_bounds=np.zeros((slots, tasks + 1), "i4"),
+        routes=np.zeros((slots, most_draws(instance)), ROUTE),
+        members=np.zeros(slots, MEMBER),
+        ranking=np.arange(slots, dtype="i4"),
+        keys=np.zeros(slots),
+        spare=np.zeros(slots, "i4"),
     )
 
 
 @also_inline
 def chromosome_at(population: Population, slot: int) -> Chromosome:
-    routes = population.route_bounds[slot], population.routes[slot]
-    return Chromosome(population.orders[slot], population.genes[slot], population.levels[slot], routes[0], routes[1])
+    """A view of a slot: changing it changes the member."""
+    return Chromosome(
+        population.orders[slot],
+        population.genes[slot],
+        population.levels[slot],
+        population.route_bounds[slot],
+        population.routes[slot],
+    )
 
 
 @kernel
@@ -59,11 +72,18 @@ def copy_chromosome(source: Chromosome, target: Chromosome) -> None:
 
 @also_inline
 def enrol(population: Population, slot: int, duration: int, cost: float, violation: float) -> None:
+    """Makes the chromosome in a slot a new member, with these figures."""
     member = population.members[slot]
-    member["duration"], member["cost"], member["violation"], member["lot"] = duration, cost, violation, 0.0
-    member["alive"], member["offered"], member["polished"] = True, False, False
+    member["duration"] = duration
+    member["cost"] = cost
+    member["violation"] = violation
+    member["lot"] = 0.0
+    member["alive"] = True
+    member["offered"] = False
+    member["polished"] = False
 
 
 @also_inline
 def enrol_misfit(population: Population, slot: int, excess: float) -> None:
+    """The same for a chromosome whose modes exceed the limits by so much."""
     enrol(population, slot, 0, 0.0, MISFIT * (1 + excess))

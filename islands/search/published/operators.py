@@ -12,7 +12,8 @@ from islands.search.random_numbers import below, other_than, uniform
 from islands.search.repair import repair
 
 _CROSSOVER = 0.9
-_MUTATION = 0.5
+_MUTATION = 0.5  # the chance of a new mode, and that of a swap of two priorities
+_LEVEL_MUTATION = 0.1  # for each resource
 _EXCHANGED_PRIORITIES = 5
 
 
@@ -25,33 +26,49 @@ def breed(
         child = chromosome_at(population, slot)
         copy_genes(chromosome_at(population, tournament(population, living, rng)), child)
         if uniform(rng) < _CROSSOVER:
-            _cross(child, chromosome_at(population, tournament(population, living, rng)), scratch.tasks, rng)
-        tasks = len(child.order)
-        if uniform(rng) < _MUTATION:
-            task = below(rng, tasks)
-            row, gene = instance.tasks[task], child.genes[task]
-            gene.mode = other_than(rng, gene.mode, row.end_mode - row.first_mode)
-        if uniform(rng) < _MUTATION:
-            a, b = below(rng, tasks), below(rng, tasks)
-            child.order[a], child.order[b] = child.order[b], child.order[a]
-        for resource in range(len(child.levels)):
-            if uniform(rng) < _MUTATION / 5:
-                child.levels[resource] = block[0, resource] + below(rng, block[1, resource] - block[0, resource] + 1)
+            father = chromosome_at(population, tournament(population, living, rng))
+            cross(child, father, scratch.tasks, rng)
+        mutate(instance, child, block, rng)
 
 
 @inline
-def _cross(child: Chromosome, father: Chromosome, owner: Array, rng: Array) -> None:
+def cross(child: Chromosome, father: Chromosome, owners: Array, rng: Array) -> None:
+    """Gives a copy of the mother the father's modes from a random task on, and his priorities for a few tasks."""
     priorities = child.order
     for task in range(below(rng, len(priorities)), len(priorities)):
         child.genes[task] = father.genes[task]
     for task in range(len(priorities)):
-        owner[priorities[task]] = task
+        owners[priorities[task]] = task
     for _ in range(_EXCHANGED_PRIORITIES):
         task = below(rng, len(priorities))
-        old, new = priorities[task], father.order[task]
-        repeated = owner[new]
-        priorities[repeated], owner[old] = old, repeated
-        priorities[task], owner[new] = new, task
+        old = priorities[task]
+        new = father.order[task]
+        # No two tasks may have the same priority, so the one that had the new one takes the old.
+        other = owners[new]
+        priorities[other] = old
+        owners[old] = other
+        priorities[task] = new
+        owners[new] = task
+
+
+@inline
+def mutate(instance: Instance, child: Chromosome, block: Array, rng: Array) -> None:
+    """May change one task's mode, swap two tasks' priorities, and draw each level afresh."""
+    tasks = len(child.order)
+    if uniform(rng) < _MUTATION:
+        task = below(rng, tasks)
+        row = instance.tasks[task]
+        gene = child.genes[task]
+        gene.mode = other_than(rng, gene.mode, row.end_mode - row.first_mode)
+    if uniform(rng) < _MUTATION:
+        first = below(rng, tasks)
+        second = below(rng, tasks)
+        child.order[first], child.order[second] = child.order[second], child.order[first]
+    for resource in range(len(child.levels)):
+        if uniform(rng) < _LEVEL_MUTATION:
+            lowest = block[0, resource]
+            highest = block[1, resource]
+            child.levels[resource] = lowest + below(rng, highest - lowest + 1)
 
 
 @entry
@@ -65,6 +82,7 @@ def evaluate(
     adjacent: bool,
     rng: Array,
 ) -> None:
+    """Repairs, decodes and enrols the chromosomes in these slots. `order` is a work array."""
     for slot in slots:
         chromosome = chromosome_at(population, slot)
         excess = repair(instance, chromosome, schedule, rng)
@@ -80,13 +98,16 @@ def evaluate(
 @entry
 def list_by_priority(instance: Instance, priorities: Array, order: Array, scratch: Scratch) -> None:
     """Lists the tasks by always taking the one of highest priority whose predecessors are listed."""
-    waiting, heap, size = scratch.tasks, scratch.stack, 0
+    waiting = scratch.tasks  # by task: its predecessors that are not listed yet
+    heap = scratch.stack
+    size = 0
     for task in range(len(order)):
         waiting[task] = instance.link_bounds[FORWARD, task + 1] - instance.link_bounds[FORWARD, task]
         if waiting[task] == 0:
             size = _push(heap, size, priorities, task)
     for position in range(len(order)):
-        task = order[position] = heap[0]
+        task = heap[0]
+        order[position] = task
         size = _pop(heap, size, priorities)
         for index in range(instance.link_bounds[BACKWARD, task], instance.link_bounds[BACKWARD, task + 1]):
             later = instance.links[BACKWARD, index].edge >> 1
@@ -97,6 +118,7 @@ def list_by_priority(instance: Instance, priorities: Array, order: Array, scratc
 
 @kernel
 def _push(heap: Array, size: int, priorities: Array, task: int) -> int:
+    """Adds a task to a binary heap that has the highest priority on top, and returns the new size."""
     place = size
     while place and priorities[heap[(place - 1) // 2]] < priorities[task]:
         heap[place] = heap[(place - 1) // 2]
@@ -107,11 +129,14 @@ def _push(heap: Array, size: int, priorities: Array, task: int) -> int:
 
 @kernel
 def _pop(heap: Array, size: int, priorities: Array) -> int:
+    """Removes the top of the heap, and returns the new size."""
     size -= 1
-    task, place = heap[size], 0
+    task = heap[size]
+    place = 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
-        child += child + 1 < size and priorities[heap[child + 1]] > priorities[heap[child]]
+        if child + 1 < size and priorities[heap[child + 1]] > priorities[heap[child]]:
+            child += 1
         if priorities[heap[child]] < priorities[task]:
             break
         heap[place] = heap[child]
