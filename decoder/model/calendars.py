@@ -168,7 +168,7 @@ def shifts_of_days(calendar: WorkCalendar, origin: datetime.date, days: range) -
         low, high = max((first - origin).days, days.start), min((last - origin).days + 1, days.stop)
         if low < high:
             by_day[low - days.start : high - days.start] = [shifts] * (high - low)
-    return _merged(
+    return merged(
         (day * DAY_MINUTES + start, day * DAY_MINUTES + end)
         for day, shifts in zip(days, by_day, strict=True)
         for start, end in shifts
@@ -201,14 +201,15 @@ def minutes_together(calendars: Iterable[WorkCalendar]) -> int:
 
 
 def _spans(shifts: Iterable[str]) -> list[Span]:
-    return _merged(sorted(map(shift_minutes, shifts)))
+    return merged(sorted(map(shift_minutes, shifts)))
 
 
-def _merged(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """Sorted spans, with those that touch or overlap made one."""
+    joined: list[Span] = []
     for start, end in spans:
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
         else:
-            merged.append((start, end))
-    return merged
+            joined.append((start, end))
+    return joined

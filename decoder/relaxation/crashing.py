@@ -13,7 +13,6 @@ from decoder.relaxation.program import Program
 from decoder.scheduling.instance import FORWARD, NONE, Array, Instance, owners_of_links, tasks_of_modes
 from decoder.scheduling.schedule import DIRECT, FlatPlan
 
-_MOST_TASKS = 1000
 _KEPT_MODES, _FEWEST_KEPT = 0.12, 50  # of those that the relaxation leaves unused, by reduced cost
 _OPTIONS = {"mip_max_nodes": 1, "mip_rel_gap": 5e-4, "mip_heuristic_run_feasibility_jump": False}
 
@@ -22,7 +21,7 @@ def mode_classes(instance: Instance) -> Array | None:
     """Numbers each task's modes by their needs. None where the programme does not fit, or has little to choose."""
     tasks, modes = instance.tasks, instance.modes
     is_plain = instance.calendars is None and not len(instance.back_links) and (tasks["mode_leader"] == NONE).all()
-    if not is_plain or len(tasks) > _MOST_TASKS:
+    if not is_plain:
         return None
     needs, numbers = instance.needs.tolist(), dict[object, int]()
     keys = zip(tasks_of_modes(instance).tolist(), modes[["first_need", "end_use"]].tolist(), strict=True)
@@ -31,18 +30,21 @@ def mode_classes(instance: Instance) -> Array | None:
 
 
 def crash(
-    instance: Instance, classes: Array, plan: FlatPlan, deadline: int, seconds: float
+    instance: Instance, classes: Array, plan: FlatPlan, deadline: int, seconds: float, time_price: float = 0.0
 ) -> tuple[Array, Array] | None:
-    """Each task's row of `instance.modes`, and its start. None where none was found in time."""
+    """Each task's row of `instance.modes`, and its start. None where none was found in time.
+
+    Each tick to the finish of the last-numbered task costs `time_price`.
+    """
     candidates = np.flatnonzero(np.isin(classes, classes[plan.slots["mode"]]))
-    relaxed = _solved(_program(instance, plan, candidates, deadline), seconds, whole=False)
+    relaxed = _solved(_program(instance, plan, candidates, deadline, time_price), seconds, whole=False)
     if relaxed.getModelStatus() != HighsModelStatus.kOptimal:
         return None
     solution, count = relaxed.getSolution(), len(candidates)
     used = np.array(solution.col_value[:count]) > 1e-6
     nearest = np.argsort(np.where(used, -np.inf, solution.col_dual[:count]), kind="stable")
     candidates = np.sort(candidates[nearest[: used.sum() + max(_FEWEST_KEPT, int(_KEPT_MODES * (~used).sum()))]])
-    whole = _solved(_program(instance, plan, candidates, deadline), seconds, whole=True)
+    whole = _solved(_program(instance, plan, candidates, deadline, time_price), seconds, whole=True)
     if whole.getInfo().primal_solution_status != kSolutionStatusFeasible:
         return None
     values = np.array(whole.getSolution().col_value)
@@ -59,7 +61,7 @@ def _solved(program: Program, seconds: float, whole: bool) -> Highs:
     return solver
 
 
-def _program(instance: Instance, plan: FlatPlan, candidates: Array, deadline: int) -> Program:
+def _program(instance: Instance, plan: FlatPlan, candidates: Array, deadline: int, time_price: float) -> Program:
     """Its first columns are the candidate modes, then the tasks' edges."""
     program, count = Program(), len(instance.tasks)
     modes, owners = instance.modes[candidates], tasks_of_modes(instance)[candidates]
@@ -70,7 +72,9 @@ def _program(instance: Instance, plan: FlatPlan, candidates: Array, deadline: in
     floors = np.zeros(2 * count)
     np.maximum.at(floors, 2 * draws["to"], instance.as_of + draws["travel"])
     chosen = program.add_columns(len(modes), modes["cost"], upper=1, whole=True)
-    edges = program.add_columns(2 * count, waiting, floors, deadline)
+    edge_costs = waiting.astype(float)
+    edge_costs[-1] += time_price
+    edges = program.add_columns(2 * count, edge_costs, floors, deadline)
     starts, finishes = edges[::2], edges[1::2]
     program.put(program.add_rows(count, 1, 1)[owners], chosen)
     program.put(program.require(0, (1, finishes), (-1, starts), upper=0)[owners], chosen, -modes["length"])

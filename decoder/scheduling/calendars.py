@@ -7,7 +7,7 @@ import numpy as np
 
 from decoder.model import limits
 from decoder.model.calendars import ELAPSED as ELAPSED_ID
-from decoder.model.calendars import Span, overlap, shifts_of_days, special_days
+from decoder.model.calendars import Span, merged, overlap, shifts_of_days, special_days
 from decoder.model.problem import Mode, Problem
 from decoder.model.timeline import Timeline
 from decoder.model.weekdays import DAY_MINUTES, WEEK_MINUTES
@@ -65,6 +65,31 @@ class Calendars:
 def as_lists(table: CalendarTable) -> CalendarTable:
     """Python reads lists several times faster than arrays, and their numbers cannot overflow."""
     return CalendarTable(*(np.asarray(column).tolist() for column in table))
+
+
+def shifts_of(table: CalendarTable, calendar: int) -> list[Span]:
+    """The calendar's shifts from the table's beginning to its end."""
+    is_shift = table.starts[calendar] != _FAR
+    return list(zip(table.starts[calendar][is_shift].tolist(), table.ends[calendar][is_shift].tolist(), strict=True))
+
+
+def with_union(table: CalendarTable, calendars: Iterable[int]) -> CalendarTable:
+    """The table with a `common` calendar that works whenever one of these does. It is added only if it is new."""
+    rows = [merged(shifts_of(table, calendar)) for calendar in range(len(table.week_work))]
+    union = merged(sorted(shift for calendar in calendars for shift in rows[calendar]))
+    if union in rows:
+        return table._replace(common=rows.index(union))
+    longer = _laid_out([*rows, union], table.begin, table.end)
+    return longer._replace(loose_finish=table.loose_finish, common=len(rows))
+
+
+def mirrored_table(table: CalendarTable) -> CalendarTable:
+    """The same calendars with time running backward: the moment t becomes -t."""
+    rows = [
+        [(-end, -start) for start, end in reversed(shifts_of(table, calendar))]
+        for calendar in range(len(table.week_work))
+    ]
+    return _laid_out(rows, -table.end, -table.begin)._replace(loose_finish=table.loose_finish, common=table.common)
 
 
 def _laid_out(rows: list[list[Span]], begin: int, end: int) -> CalendarTable:

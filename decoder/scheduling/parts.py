@@ -44,21 +44,18 @@ def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array) -> Par
 
     Its limits go from `lowest` to `highest` by single units, and it bears none of the portfolio's indirect cost.
     """
-    numbers = _new_numbers(tasks, len(whole.tasks))
+    numbers = new_numbers(tasks, len(whole.tasks))
     rows = whole.tasks[tasks]
     for column in ("follows", "advances_from", "mode_leader"):
         rows[column] = numbers[rows[column]]
 
-    modes = whole.modes[_close_up(rows, "first_mode", "end_mode")]
-    renewable_needs = modes["end_need"] - modes["first_need"]
-    needs = whole.needs[_close_up(modes, "first_need", "end_use")]
-    modes["end_need"] = modes["first_need"] + renewable_needs
+    modes, needs = take_modes(whole, rows)
 
     used_activities = np.unique(rows["activity"])
     rows["activity"] = np.searchsorted(used_activities, rows["activity"])
     activities = whole.activities[used_activities]
-    _close_up(activities, "first_task", "end_task")
-    _close_up(activities, "first_lane", "end_lane")
+    close_up(activities, "first_task", "end_task")
+    close_up(activities, "first_lane", "end_lane")
 
     # Project 0 and location 0 stand for none, so every instance has them.
     used_projects = np.union1d(rows["project"], [0])
@@ -93,14 +90,23 @@ def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array) -> Par
     return Part(tasks, instance)
 
 
-def _new_numbers(kept: Array, count: int) -> Array:
+def take_modes(whole: Instance, rows: Array) -> tuple[Array, Array]:
+    """The modes of these tasks, and their needs, numbered from 0. The tasks' rows are changed to match."""
+    modes = whole.modes[close_up(rows, "first_mode", "end_mode")]
+    renewable_needs = modes["end_need"] - modes["first_need"]
+    needs = whole.needs[close_up(modes, "first_need", "end_use")]
+    modes["end_need"] = modes["first_need"] + renewable_needs
+    return modes, needs
+
+
+def new_numbers(kept: Array, count: int) -> Array:
     """For each of `count` old numbers, its place in `kept`, or NONE. One more at the end maps NONE to itself."""
     numbers = np.full(count + 1, NONE, "i4")
     numbers[kept] = np.arange(len(kept))
     return numbers
 
 
-def _close_up(rows: Array, first: str, end: str) -> Array:
+def close_up(rows: Array, first: str, end: str) -> Array:
     """Renumbers the ranges in two columns to lie end to end, and returns the indices that they covered before."""
     indices, bounds = _ranges(rows[first], rows[end])
     rows[first] = bounds[:-1]
@@ -167,7 +173,7 @@ def _share_of_fleet(whole: Instance, lowest: Array, highest: Array) -> tuple[Arr
 def _travel_between(whole: Instance, locations: Array) -> Array:
     """The travel rows that have both ends among these locations, with keys in the new numbers."""
     count = len(whole.points)
-    numbers = _new_numbers(locations, count)
+    numbers = new_numbers(locations, count)
     keys = whole.travel_rows["key"]
     owners = keys // (count * count)
     origins = numbers[keys // count % count]

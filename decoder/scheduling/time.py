@@ -26,6 +26,7 @@ class CalendarTable(NamedTuple):
     begin: int
     end: int
     loose_finish: int = 0  # 1 where a link to a finish goes by the task's own working time alone
+    common: int = ELAPSED  # a calendar that works whenever any task that holds something does
 
 
 Table = CalendarTable | None

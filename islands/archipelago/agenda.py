@@ -6,7 +6,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from islands.search.dominance import Point
-from islands.search.messages import Assembly, Assignment, Migrant, Order
+from islands.search.messages import Assembly, Assignment, Migrant, Order, SlicePlan, Slicing
 
 # A round is planned while the one before it still runs, so what it finds is first used two rounds later.
 ROUNDS_IN_FLIGHT = 2
@@ -35,6 +35,19 @@ class Work(NamedTuple):
     assemblies: list[Assembly]
 
 
+class Sliced(Struct):
+    """A plan that is being improved in slices, and how that goes. Durations are of the whole."""
+
+    slicing: Slicing
+    names: list[str]  # of the slices' demes
+    duration: int
+    share: float  # the slices', of the search for the fastest plan
+    began_at: int  # in evaluations
+    first_round: int
+    plans: dict[int, SlicePlan] = {}  # the best of each slice
+    spliced: Migrant | None = None  # the best that those have given together
+
+
 class Agenda(Struct):
     """All the state from which the next round is planned. Demes go by their names."""
 
@@ -57,6 +70,10 @@ class Agenda(Struct):
     stage: int = 0
     stage_began_at: int = 0  # in evaluations
     stage_first_round: int = 0
+
+    # Improving the fastest plan in slices
+    sliced: Sliced | None = None
+    next_slicing_at: int = 0  # in evaluations, where the last plan tried was too wide to cut
 
     # Assembling plans from parts
     polishing_credit: float = 0.0  # the evaluations that are saved up for polishing assembled plans

@@ -1,6 +1,7 @@
 """Planning a round: which demes each island runs, for how long, and with which migrants.
 
 A portfolio that divides is searched in parts first, then in fewer and larger ones, and last as a whole.
+A long network's fastest plan is improved in slices, beside the search of the whole.
 """
 
 import numpy as np
@@ -13,11 +14,12 @@ from islands.archipelago.assemblies import note_assemblies
 from islands.archipelago.migration import Migration
 from islands.archipelago.part_rounds import PartRounds
 from islands.archipelago.partition import Block
+from islands.archipelago.slice_rounds import SliceRounds, may_slice
 from islands.archipelago.stages import Stages, part_name
-from islands.archipelago.topology import Topology
+from islands.archipelago.topology import FASTEST, Topology
 from islands.archipelago.whole_rounds import WholeRounds
 from islands.search.dominance import Point
-from islands.search.messages import WHOLE, Assembly, Grouping, Migrant, Order, Report
+from islands.search.messages import WHOLE, Assembly, Find, Grouping, Kind, Migrant, Order, Report
 from islands.search.parameters import Parameters
 
 _FEWEST_SEEDS = 4
@@ -34,17 +36,21 @@ class Planner:
         grouping: Grouping | None,
         parameters: Parameters,
         bound: int,
-        seeks_fastest: bool,
+        kinds: list[Kind],
     ) -> None:
         """`blocks` are by island, and `bound` is the lower bound on duration."""
         self._tasks = len(instance.tasks)
         self._islands = len(blocks)
         self._parameters = parameters
-        topology = Topology(blocks, seeks_fastest)
+        topology = Topology(blocks, seeks_fastest=len(kinds) > 1)
         self._migration = Migration(topology, self.most_seeds(), parameters.most_migrants)
         self._stages = Stages(instance, grouping, parameters)
         self._whole_rounds = WholeRounds(topology, bound, parameters)
         self._part_rounds = PartRounds(self._stages, self._tasks, instance.as_of, self._islands, bound, parameters)
+        self._slice_rounds = None
+        if Kind.MAKESPAN in kinds and may_slice(instance, parameters):
+            deme = FASTEST if topology.seeks_fastest else topology.names[0]
+            self._slice_rounds = SliceRounds(instance, deme, parameters)
         self.agenda = Agenda(hosted=[{} for _ in blocks], borrowers=[None] * self._islands)
 
     def most_seeds(self) -> int:
@@ -73,7 +79,7 @@ class Planner:
         self._stages.advance(agenda, budget, self.most_seeds())
         total = self._round_size(number, budget, most)
         if not self._stages.in_parts(agenda):
-            work = self._whole_rounds.plan(agenda, total, budget, front)
+            work = self._plan_whole(number, total, most, budget, front)
         elif agenda.stage == 0 and number <= agenda.stage_first_round:
             work = self._part_rounds.plan_first(total)
         else:
@@ -83,6 +89,17 @@ class Planner:
         agenda.offer_again = False
         agenda.earlier_plans = []
         return orders
+
+    def _plan_whole(self, number: int, total: int, most: int | None, budget: Budget, front: list[Point]) -> list[Work]:
+        if self._slice_rounds is None:
+            return self._whole_rounds.plan(self.agenda, total, budget, front)
+        self._slice_rounds.advance(self.agenda, number, budget)
+        total = self._slice_rounds.long_enough(self.agenda, total, most, budget)
+        return self._slice_rounds.share_in(self.agenda, self._whole_rounds.plan(self.agenda, total, budget, front))
+
+    def splice(self, reports: list[Report]) -> list[Find]:
+        """The plan that a round's slices give together, if it is faster than they had given before."""
+        return self._slice_rounds.splice(self.agenda, reports) if self._slice_rounds else []
 
     def note(self, reports: list[Report], contributors: set[str], evaluations: int) -> None:
         """Takes in a round's reports. `contributors` are the demes that have added to the merged front."""
@@ -106,6 +123,7 @@ class Planner:
         archives = self.agenda.archives
         for deme in archives:
             archives[deme] = without_point(archives[deme], point)
+        self.agenda.sliced = None
         self.agenda.offer_again = True
 
     def _round_size(self, number: int, budget: Budget, most: int | None) -> int:
@@ -125,8 +143,10 @@ class Planner:
         """An island's work, with all that it needs to know of the other islands."""
         agenda = self.agenda
         has_new_part = any(own.groups != WHOLE and own.deme not in agenda.hosted[island] for own in work.assignments)
-        self._migration.send(agenda, island, work.assignments)
-        for assignment in work.assignments:
+        is_sliced = any(own.slice is not None for own in work.assignments)
+        migrating = [own for own in work.assignments if own.slice is None]
+        self._migration.send(agenda, island, migrating)
+        for assignment in migrating:
             assignment.own_front = points_of(agenda.archives.get(assignment.deme, []))
             assignment.age = agenda.ages.get(assignment.deme, 0)
             agenda.ages[assignment.deme] = assignment.age + assignment.evaluations
@@ -138,6 +158,7 @@ class Planner:
             assignments=work.assignments,
             assemblies=work.assemblies + agenda.earlier_plans[island :: self._islands],
             seeds=agenda.seeds.get(part_name(WHOLE), []) if has_new_part else [],
+            slicing=agenda.sliced.slicing if agenda.sliced and is_sliced else None,
             front=front,
             offer_again=agenda.offer_again,
         )

@@ -93,8 +93,7 @@ class Archipelago:
         divides = kinds[0] == Kind.ROUTING and not self._shortest_wins
         grouping = group_projects(instance, parameters) if divides else None
         self._briefing = Briefing(instance_to_bytes(instance), method, kinds, parameters, grouping)
-        seeks_fastest = len(kinds) > 1
-        self._planner = Planner(instance, self._blocks, grouping, parameters, self._bounds.duration, seeks_fastest)
+        self._planner = Planner(instance, self._blocks, grouping, parameters, self._bounds.duration, kinds)
 
         self._front = MergedFront(most_plans(self._tasks))
         self._level_fronts = LevelFronts([])
@@ -347,7 +346,9 @@ class Archipelago:
         for report in reports:
             self._memories.merge(report.island, report.epoch)
             self._count(report)
-        contributors = self._merge_finds([(report.island, find) for report in reports for find in report.finds])
+        finds = [(report.island, find) for report in reports for find in report.finds]
+        finds += [(0, find) for find in self._planner.splice(reports)]  # The first island gets the credit.
+        contributors = self._merge_finds(finds)
         self._note_nearest(reports)
         self._planner.note(reports, contributors, self.evaluations)
         self.rounds += 1

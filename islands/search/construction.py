@@ -103,6 +103,8 @@ class PriorityRules:
         # A need's load is its units, times the mode's length if the resource is renewable.
         renewable = instance.resources["renewable"][instance.needs["resource"]]
         self._loads = instance.needs["units"] * np.where(renewable, instance.modes["length"][self._need_modes], 1.0)
+        has_one_start = instance.modes["earliest"] == instance.modes["latest"]
+        self._is_pinned = np.logical_and.reduceat(has_one_start, instance.tasks["first_mode"])
         # The order of the file, as far as the links allow
         self._natural_order = self._arranged(new_chromosome(instance), np.zeros(len(instance.tasks)), FORWARD).order
 
@@ -121,6 +123,7 @@ class PriorityRules:
 
         keys = self._starts(interleaved, rule) + self._noise(rule, random) + self._project_delays(rule, random)
         keys = self._within_windows(keys, rule)
+        chromosome.genes["overtakes"] = self._is_pinned  # Its date holds, wherever the tasks that it is linked to are.
         chromosome.order.sort(kind="stable")  # so that ties go by the order of the file
         return self._arranged(chromosome, keys, BACKWARD if rule.backward >= _BACKWARD_FROM else FORWARD)
 
@@ -213,10 +216,13 @@ class PriorityRules:
         return int(self._schedule.totals[0]["duration"] - self._instance.as_of)
 
     def _within_windows(self, keys: Array, rule: Rule) -> Array:
-        """What must be done by some time is listed before that, and the ends of a maximal lag near each other."""
+        """What must be done by some time is listed before that, and the ends of a maximal lag near each other.
+
+        Pinned tasks are listed in the order of their dates.
+        """
         instance = self._instance
+        margin = instance.modes["length"].mean() * on_log_scale(rule.window_margin, *_WINDOW_MARGINS)
         if instance.has_windows:
-            margin = instance.modes["length"].mean() * on_log_scale(rule.window_margin, *_WINDOW_MARGINS)
             keys = np.minimum(keys, self._latest_starts - margin)
         tied = instance.back_links[instance.back_links["max_lag"] != NO_MAX_LAG]
         if len(tied) and rule.ties_max_lags > _TIES_MAX_LAGS_FROM:
@@ -224,7 +230,8 @@ class PriorityRules:
             later_tasks = tied["later"] >> 1
             for _ in range(_LONGEST_TIED_CHAIN):
                 np.maximum.at(keys, earlier_tasks, keys[later_tasks] - _JUST_BEFORE)
-        return keys
+        pins = instance.modes["earliest"][instance.tasks["first_mode"]]
+        return np.where(self._is_pinned, pins - margin, keys)
 
     @functools.cached_property
     def _latest_starts(self) -> Array:

@@ -25,7 +25,7 @@ class Variant(NamedTuple):
         return f"{self.kind}-with-calendars" if self.has_calendars else str(self.kind)
 
 
-_KINDS_WITH_CALENDARS = (Kind.ROUTING,)
+_KINDS_WITH_CALENDARS = (Kind.ROUTING, Kind.GAP_FILLING, Kind.MAKESPAN)
 VARIANTS = (
     *(Variant(kind, has_calendars=True) for kind in _KINDS_WITH_CALENDARS),
     *(Variant(kind, has_calendars=False) for kind in Kind),

@@ -42,6 +42,11 @@ class Experience(Struct):
     walk: Walk | None = None
     exact_credit: float = 0.0  # the evaluations that are due to choosing modes exactly
     exact_success: float = 1.0  # the share of such choices that have lately added to the front
+    dispatch_credit: float = 0.0  # the evaluations that are due to dispatching forward and backward
+    dispatch_success: float | None = None  # the share of its children that have lately been the best member
+    dispatch_weights: list[float] = []  # those that made the last such child
+    slicing: int = 0  # the number of the slicing under which a slice's members were evaluated
+    prices_tried: int = 0  # of time, in choosing modes slice by slice
     deadlines_tried: list[int] = []
     modes_tried: list[tuple[int, float, int]] = []  # each on the member of this duration and cost
     saving: float = 0.01  # the share of a plan's cost that polishing has lately saved

@@ -1,6 +1,7 @@
 """What the coordinator and the islands tell each other. Durations are ticks.
 
 A *deme* is one population: of the whole problem at some levels of the flexible limits, or of one part of it.
+A part is some of a portfolio's projects, or a *slice*: the tasks that start within some weeks of one plan.
 """
 
 import functools
@@ -55,11 +56,31 @@ class Migrant(Struct, array_like=True):
     round: int = -1
 
 
+class Slicing(Struct):
+    """A plan that is cut in time. Slice n has the tasks from `cuts[n]` to `cuts[n + 1]` in the chromosome's list."""
+
+    number: int
+    chromosome: bytes  # listed by start
+    edges: bytes
+    cuts: list[int]
+
+
+class SlicePlan(Struct, array_like=True):
+    """The best found for a slice: its tasks by start, and their modes, both as 32-bit numbers of the whole."""
+
+    slicing: int
+    slice: int
+    duration: int  # comparable only within the slice
+    tasks: bytes
+    modes: bytes
+
+
 class Assignment(Struct, kw_only=True):
     """One deme's work in an epoch. Its `evaluations` are of its own tasks."""
 
     deme: str
     groups: Groups = WHOLE
+    slice: int | None = None  # of the order's slicing
     block: tuple[Levels, Levels] | None = None  # the lowest and the highest levels; None for all
     makespan_only: bool = False
     polishes: bool = True
@@ -89,6 +110,7 @@ class Order(Struct, kw_only=True):
     assignments: list[Assignment] = []
     assemblies: list[Assembly] = []
     seeds: list[Migrant] = []  # of the whole, for each part that has no members
+    slicing: Slicing | None = None
     front: list[Point] = []
     offer_again: bool = False  # the merged front has lost a plan
 
@@ -112,6 +134,7 @@ class Report(Struct, kw_only=True):
     accepted: int = 0
     emigrants: dict[str, list[Migrant]] = {}  # by deme
     finds: list[Find] = []
+    slice_plans: list[SlicePlan] = []
     markups: list[float] = []  # the share by which each assembled plan cost more than its parts had reckoned
     savings: list[float] = []  # the share of its cost that polishing took off each assembled plan
     nearest: tuple[float, bytes] | None = None  # while there is no front: the least violation, and its packed plan

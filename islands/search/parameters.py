@@ -39,6 +39,16 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     closing_effort: float = 0.2  # the most of a known budget that is kept for polishing assembled plans
     long_budget: int = 50  # One that could polish a full front so many times does so as it goes, for those who watch.
 
+    # Slices of a network
+    slices: bool = True
+    slice_tasks: int = 120  # at least; or so many times the tasks that are under way at once
+    slice_depth: int = 12
+    slice_population: int = 30
+    first_slicing: int = 400  # evaluations of the whole, before its best plan is cut
+    shortest_slicing: int = 3000  # evaluations before a plan is cut again, or this share of the search so far
+    slicing_share: float = 0.5
+    slices_effort: Range = (0.15, 0.95)  # of the search for the fastest plan, by how they gain against the whole
+
     # NSGA-II for a trade-off
     population: tuple[int, int] = (8, 100)  # the fewest members, and the most
     population_tasks: int = 120_000  # in all members together, between those bounds
@@ -63,6 +73,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     cool_walks: float = 0.25  # this share of the walks for a lower cost mend details that the usual temperature blurs
     shortening_at_the_top: float = 0.45  # the share of its work that the deme of the highest levels spends on duration
     shortening_elsewhere: float = 0.15  # the same for another deme, if its fastest plan is as fast as any
+    shortening_with_gaps: float = 0.15  # at the top, where gap filling has a deme of its own for the fastest plan
     shortest_walk: int = 40_000  # in tasks placed; for less, starting the walk would cost more than the walk
     longest_walk_per_task: int = 300  # evaluations
     group_moves: bool = True  # whether a move may act on more than one task
@@ -74,3 +85,4 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     # Duration alone
     widest_spread: float = 0.6  # the share of their tasks that two members must start at different times
     cycles: tuple[int, int] = (5000, 500_000)  # the children over which that narrows to nothing: at first, and at most
+    dispatch_effort: Range = (0.02, 0.9)  # for dispatching forward and backward, by how often that has lately gained

@@ -3,9 +3,9 @@
 import numpy as np
 
 from decoder.errors import InputError
-from decoder.scheduling.generation.gap_filling import can_pack, travels
+from decoder.scheduling.generation.packer import can_pack, travels
 from decoder.scheduling.instance import NEVER, NONE, Instance, has_max_lags, has_site_orders
-from islands.search.makespan.strategy import MakespanStrategy
+from islands.search.makespan.strategy import MakespanStrategy, population_size
 from islands.search.messages import Kind
 from islands.search.parameters import Parameters
 from islands.search.published.strategy import PublishedStrategy
@@ -35,10 +35,9 @@ def kinds_for(instance: Instance, method: str) -> list[Kind]:
         return [Kind.PUBLISHED]
     if not can_pack(instance):
         return [Kind.ROUTING]
-    has_back_links = len(instance.back_links) > 0
-    if only_duration_counts(instance) and not (has_back_links or instance.has_windows or has_site_orders(instance)):
+    if only_duration_counts(instance) and not has_site_orders(instance):
         return [Kind.MAKESPAN]
-    fills_gaps = _moves_are_free(instance) and not (has_back_links or travels(instance))
+    fills_gaps = _moves_are_free(instance) and not travels(instance)
     return [Kind.GAP_FILLING if fills_gaps else Kind.ROUTING, Kind.MAKESPAN]
 
 
@@ -59,7 +58,7 @@ def new_strategy(kind: Kind, instance: Instance, method: str, parameters: Parame
     if kind == Kind.PUBLISHED:
         return PublishedStrategy(instance, parameters, adjacent=method == "adjacent")
     if kind == Kind.MAKESPAN:
-        return MakespanStrategy(instance, parameters)
+        return MakespanStrategy(instance, parameters, population_size(len(instance.tasks)))
     size = int(np.clip(parameters.population_tasks // len(instance.tasks), *parameters.population))
     if len(instance.tasks) >= parameters.vast_population[0]:
         size = parameters.vast_population[1]

@@ -39,6 +39,9 @@ class Strategy(ABC):
     def breed(self, deme: Deme) -> None:
         """Takes a step toward adding to the population, within what the deme has left to spend."""
 
+    def relist(self, deme: Deme, chromosome: Chromosome) -> None:  # noqa: B027
+        """May give a chromosome that a priority rule has just built a list that suits the scheme better."""
+
     def select(self, deme: Deme) -> None:
         deme.living = select(self.population, self.size)
 

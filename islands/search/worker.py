@@ -14,6 +14,7 @@ from islands.search.admission import admit, affordable_migrants
 from islands.search.assembly import Parts
 from islands.search.deme import Deme
 from islands.search.elites import Elites
+from islands.search.makespan.slice_search import SliceSearch
 from islands.search.memory import Memory
 from islands.search.messages import (
     WHOLE,
@@ -46,6 +47,7 @@ class Worker:
         self._briefing.instance = b""  # It is large, and has been read.
         self._kind = self._briefing.kinds[0]
         self._parts = Parts(self._instance, self._briefing.grouping, self._briefing.parameters.part_idle_weight)
+        self._slices = SliceSearch(self._instance, self._briefing.parameters)
         self._part_strategy = functools.lru_cache(_MOST_PART_STRATEGIES_KEPT)(self._new_part_strategy)
         self._whole_strategy = functools.cache(self._new_whole_strategy)
 
@@ -72,6 +74,14 @@ class Worker:
         after = Memory()
         tasks_not_placed = 0
         for assignment in order.assignments:
+            if order.slicing and assignment.slice is not None:
+                memory = before.demes.get(assignment.deme)
+                outcome = self._slices.search(order.slicing, assignment, memory, random, stop_at)
+                report.slice_plans += outcome.plans
+                if outcome.memory:
+                    after.demes[assignment.deme] = outcome.memory
+                tasks_not_placed += outcome.tasks_not_placed
+                continue
             strategy = self._strategy(assignment)
             deme = Deme(strategy.instance, strategy.population, assignment, random, stop_at)
             _load(strategy, deme, before, order)

@@ -13,7 +13,7 @@ from decoder.errors import InfeasibleError
 from decoder.scheduling.bounds import bounds
 from decoder.scheduling.chromosome import new_chromosome
 from decoder.scheduling.encoding import encode
-from decoder.scheduling.generation.gap_filling import travels
+from decoder.scheduling.generation.packer import travels
 from decoder.scheduling.instance import FORWARD
 from decoder.scheduling.ordering import arrange, new_scratch
 from decoder.scheduling.packed_plans import pack_flat_plan, pack_plan, unpack_plan

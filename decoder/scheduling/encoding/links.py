@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.scheduling.encoding.loose_links import loose_links
-from decoder.scheduling.instance import BACK_LINK, LINK, NO_MAX_LAG, Array
+from decoder.scheduling.instance import BACK_LINK, FORWARD, LINK, NO_MAX_LAG, Array, Instance, owners_of_links
 from decoder.scheduling.remaining import RemainingWork
 
 
-class _Columns(NamedTuple):
+class LinkColumns(NamedTuple):
     """Every link between open tasks, one array a field."""
 
     later: Array
@@ -24,8 +24,11 @@ class _Columns(NamedTuple):
 
 def link_arrays(work: RemainingWork) -> tuple[Array, Array, Array, Array]:
     """The instance's `links`, `link_bounds`, `back_links` and `back_link_bounds`."""
-    tasks = len(work.tasks)
-    links = _columns(work)
+    return link_tables(_columns(work), len(work.tasks))
+
+
+def link_tables(links: LinkColumns, tasks: int) -> tuple[Array, Array, Array, Array]:
+    """The same, of any links between so many tasks."""
     shared = {"lag": links.lag, "calendar": links.calendar, "loose": links.loose}
     forward, forward_bounds = _by_owner(
         LINK, links.later, tasks, edge=2 * links.earlier + links.from_finish, to_finish=links.to_finish, **shared
@@ -44,7 +47,24 @@ def link_arrays(work: RemainingWork) -> tuple[Array, Array, Array, Array]:
     return both_ways, np.stack([forward_bounds, backward_bounds]), back_links, back_link_bounds
 
 
-def _columns(work: RemainingWork) -> _Columns:
+def columns_of(instance: Instance) -> LinkColumns:
+    """The reverse of `link_tables`."""
+    links = instance.links[FORWARD]
+    later = owners_of_links(instance)
+    max_lags = np.full(len(links), NO_MAX_LAG)
+    back = instance.back_links
+    limited = back[(back["owner"] == back["later"] >> 1) & (back["max_lag"] != NO_MAX_LAG)]
+    for lag, max_lag, earlier_edge, later_edge, calendar, owner in limited.tolist():
+        first, end = instance.link_bounds[FORWARD, owner : owner + 2]
+        own = links[first:end]
+        is_same = (own["edge"] == earlier_edge) & (own["to_finish"] == later_edge & 1)
+        is_same &= (own["lag"] == lag) & (own["calendar"] == calendar)
+        np.minimum(max_lags[first:end], max_lag, out=max_lags[first:end], where=is_same)
+    columns = later, links["edge"] >> 1, links["edge"] & 1, links["to_finish"], links["lag"], max_lags
+    return LinkColumns(*np.array([*columns, links["calendar"], links["loose"]], "i8"))
+
+
+def _columns(work: RemainingWork) -> LinkColumns:
     loose = loose_links(work)
     rows = []
     for later, task in enumerate(work.tasks):
@@ -53,10 +73,10 @@ def _columns(work: RemainingWork) -> _Columns:
             if max_lag is None:
                 max_lag = NO_MAX_LAG
             rows.append((later, earlier, from_finish, to_finish, lag, max_lag, calendar, (later, wait) in loose))
-    return _Columns(*np.array(rows, "i8").reshape(-1, len(_Columns._fields)).T)
+    return LinkColumns(*np.array(rows, "i8").reshape(-1, len(LinkColumns._fields)).T)
 
 
-def _back_links(links: _Columns, tasks: int) -> tuple[Array, Array]:
+def _back_links(links: LinkColumns, tasks: int) -> tuple[Array, Array]:
     """The links that are loose or have a maximal lag, each under both its tasks; and their bounds by task."""
     chosen = np.flatnonzero(links.loose | (links.max_lag != NO_MAX_LAG))
     owners = np.concatenate([links.earlier[chosen], links.later[chosen]])

@@ -1,233 +1,205 @@
 """The serial generation scheme that fills gaps, for plans whose moves and waits do not count.
 
-The free units of several resources are packed into one word for each tick, each under a guard bit, so that one
-subtraction tests them all. Where units travel, `bookings` then checks that particular ones can get there and on.
+Each task in turn goes into the first gap that its links, its window and the resource profiles allow. Where units
+travel, `bookings` also checks that particular ones can get there and on. A pass backward in time is a pass over the
+packer's mirror.
 """
 
-from typing import NamedTuple
+from decoder.compiling.jit import entry, inline, kernel
+from decoder.scheduling.chromosome import Chromosome
+from decoder.scheduling.generation.gaps import Gap, find_gap, occupy, vacate
+from decoder.scheduling.generation.packer import Packer
+from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, NONE, Array, Instance
+from decoder.scheduling.mirror import LONG_AGO
+from decoder.scheduling.schedule import start_by_links, unplace_back_links
+from decoder.scheduling.time import linked_start
+from decoder.scheduling.windows import missed_by, start_by_back_link, start_by_back_links
 
-import numpy as np
-
-from decoder.compiling.jit import inline, kernel
-from decoder.scheduling.generation.bookings import BOOKING, MOST_UNITS, Bookings, book, first_opening
-from decoder.scheduling.instance import (
-    FORWARD,
-    NONE,
-    Array,
-    Instance,
-    has_max_lags,
-    highest_limits,
-    modes_of_needs,
-    record,
-)
-from decoder.scheduling.schedule import set_start, start_by_links
-from decoder.scheduling.travel import longest_trip, suits_trip_table
-
-_MOST_TICKS = 4_000_000
-_LONGEST_MEAN_LENGTH = 100
-_MOST_WORDS = 8
-# Packing misses plans in which a detour is quicker. A smaller problem than this, in which units travel, is better
-# served by a scheme that can reach them all.
-_FEWEST_TASKS = 20
-
-FIELD = record(word="i4", shift="i4")
+# A task that maximal lags push more often is taken to lie on a cycle that this list cannot satisfy.
+_MOST_PUSHES = 8
 
 
-class Packer(NamedTuple):
-    demands: Array  # by mode and word
-    guards: Array  # by word
-    limits: Array  # by word, with the guards set
-    fields: Array  # by resource: its word, and its shift within that
-    reserved: Array  # by word: what the highest limits have more than the present ones
-    free: Array  # by word and tick, at the highest limits
-    floors: Array  # by task: no gap is sought before this
-    tally: Array  # by tick, for sorting
-    bookings: Bookings
-    reach: int  # how far behind the task placed last a gap is sought
-    travels: bool
-    plain_links: bool  # no link lets a task start before the other has finished
-
-
-def travels(instance: Instance) -> bool:
-    return longest_trip(instance) > 0
-
-
-def can_pack(instance: Instance) -> bool:
-    """It must be a fresh problem, neither too fine-grained nor too wide, whose travel suits bookings."""
-    limits = highest_limits(instance)
-    if not _is_fresh(instance) or instance.modes["length"].mean() > _LONGEST_MEAN_LENGTH:
-        return False
-    if travels(instance) and (len(instance.tasks) < _FEWEST_TASKS or not _suits_bookings(instance, limits)):
-        return False
-    packed = _pack_demands(instance, limits)
-    return packed is not None and _horizon(instance) * len(packed[1]) <= _MOST_TICKS
-
-
-def new_packer(instance: Instance, room: int = 1) -> Packer:
-    """With ticks for `room` times the longest plan that has no floors. If units travel, it needs the trip table."""
-    limits, links, ticks = highest_limits(instance), instance.links[FORWARD], room * _horizon(instance) + 1
-    packed, trip = _pack_demands(instance, limits), int(instance.trip_table["ticks"].max()) if travels(instance) else 0
-    assert packed
-    demands, guards, full, fields = packed
-    rows = np.zeros((len(limits) if travels(instance) else 0, len(instance.tasks)), BOOKING)
-    return Packer(
-        demands,
-        guards,
-        full,
-        fields,
-        np.zeros(len(guards), "i8"),
-        np.repeat(full[:, None], ticks, axis=1),
-        np.zeros(len(instance.tasks), "i8"),
-        np.zeros(ticks + 2, "i4"),
-        Bookings(rows, np.zeros(len(limits), "i8"), limits, trip),
-        (2 if travels(instance) else 100) * (int(instance.modes["length"].max()) + trip),
-        travels(instance),
-        bool(((links["lag"] >= 0) & (links["edge"] % 2 == 1) & (links["to_finish"] == 0)).all()),
-    )
-
-
-def _horizon(instance: Instance) -> int:
-    modes, lags = instance.modes, instance.links[FORWARD]["lag"]
-    one_task = int(modes["length"].max()) + longest_trip(instance)
-    return int(modes["earliest"].max() + lags.clip(0).sum()) + (len(instance.tasks) + 1) * one_task
-
-
-def _is_fresh(instance: Instance) -> bool:
-    """Undated, with no progress, every unit in its pool, and each task free to choose its mode and to wait."""
-    return not (
-        instance.calendars is not None
-        or instance.as_of
-        or instance.projects["under_way"].any()
-        or (instance.tasks["mode_leader"] != NONE).any()
-        or has_max_lags(instance)
-    )
-
-
-def _suits_bookings(instance: Instance, limits: Array) -> bool:
-    renewable = instance.resources["renewable"] > 0
-    # Bookings leave time for a direct trip between any two tasks of a unit, which linear work does not need.
-    return bool(
-        suits_trip_table(instance)
-        and (limits[renewable] <= MOST_UNITS).all()
-        and (instance.tasks["advances_from"] < 0).all()
-    )
-
-
-def _pack_demands(instance: Instance, limits: Array) -> tuple[Array, Array, Array, Array] | None:
-    """The crews of an activity in free order count as one more resource."""
-    modes, tasks = instance.modes, instance.tasks
-    need_modes, renewable = modes_of_needs(instance), np.flatnonzero(instance.resources["renewable"])
-    fields = [
-        (int(limits[resource]), need_modes[mine], instance.needs["units"][mine])
-        for resource in renewable
-        for mine in [instance.needs["resource"] == resource]
-    ]
-    for first, end, first_lane, end_lane in instance.activities.tolist():
-        if 0 < end_lane - first_lane < end - first:
-            fields.append((end_lane - first_lane, np.arange(tasks["first_mode"][first], tasks["end_mode"][end - 1]), 1))
-    demands, guards, full = np.zeros((len(modes), _MOST_WORDS), "i8"), [0], [0]
-    shift, places = 0, []
-    for limit, users, units in fields:
-        width = (limit + 1).bit_length()
-        if shift + width >= 63:
-            shift, guards, full = 0, [*guards, 0], [*full, 0]
-        if len(guards) > _MOST_WORDS:
-            return None
-        demands[users, len(guards) - 1] += np.minimum(units, limit + 1, dtype="i8") << shift
-        guards[-1] |= 1 << (shift + width)
-        full[-1] |= ((1 << width) | limit) << shift
-        places.append((len(guards) - 1, shift))
-        shift += width + 1
-    by_resource = np.zeros(len(limits), FIELD)
-    by_resource[renewable] = places[: len(renewable)]
-    return demands[:, : len(guards)].copy(), np.array(guards, "i8"), np.array(full, "i8"), by_resource
-
-
-@inline
+@entry
 def lower_limits(instance: Instance, packer: Packer, stocks: Array) -> None:
     """From now on tasks are packed within the stocks' limits. Each of their modes must fit those."""
-    for word in range(len(packer.guards)):
-        packer.reserved[word] = 0
+    for profile in range(len(packer.profiles)):
+        packer.profiles[profile].reserved = 0
     for resource in range(len(stocks)):
-        if instance.resources[resource].renewable:
-            field = packer.fields[resource]
-            packer.reserved[field.word] += (packer.bookings.limits[resource] - stocks[resource].limit) << field.shift
+        place = packer.places[resource]
+        if place.profile != NONE:
+            surplus = packer.bookings.limits[resource] - stocks[resource].limit
+            packer.profiles[place.profile].reserved += surplus << place.shift
 
 
 @inline
-def find_start(
-    instance: Instance, packer: Packer, edges: Array, direction: int, task: int, mode: int, floor: int
-) -> int:
-    """The earliest start from `floor` on. Release dates count forward only."""
+def set_floors(packer: Packer, floor: int) -> None:
+    for task in range(len(packer.placings)):
+        packer.placings[task].floor = floor
+
+
+@kernel
+def begin_pass(instance: Instance, packer: Packer, chromosome: Chromosome, edges: Array, direction: int) -> None:
+    """Empties the profiles, and places the work that is under way, which goes on before any other takes its crews."""
+    for number in range(len(packer.profiles)):
+        profile = packer.profiles[number]
+        first = packer.first_step_bounds[direction, number]
+        count = packer.first_step_bounds[direction, number + 1] - first
+        for offset in range(count):
+            packer.steps[profile.first + offset] = packer.first_steps[direction, first + offset]
+        profile.last = profile.first + count - 1
+    for resource in range(len(packer.bookings.counts)):
+        packer.bookings.counts[resource] = 0
+    if len(instance.back_links):
+        unplace_back_links(instance, edges)
+        for position in range(len(chromosome.order)):
+            placing = packer.placings[chromosome.order[position]]
+            placing.position = position
+            placing.pushes = 0
+            placing.is_placed = False
+    if instance.going_on:
+        for task in chromosome.order:
+            if instance.tasks[task].goes_on:
+                mode = instance.tasks[task].first_mode
+                gap = seek_gap(instance, packer, edges, task, mode, LONG_AGO)
+                fill_gap(instance, packer, edges, task, mode, gap)
+
+
+@inline
+def ready_time(instance: Instance, packer: Packer, edges: Array, task: int, mode: int, last_start: int) -> int:
+    """The first moment from which a gap is sought. `last_start` is that of the task placed before."""
     row = instance.modes[mode]
-    length = row.length
-    start = start_by_links(
-        instance,
-        edges,
-        direction,
-        task,
-        row,
-        max(floor, packer.floors[task], row.earliest if direction == FORWARD else 0),
-    )
-    while True:
-        settled = start = _first_gap(packer, 0, mode, start, length)
-        for word in range(1, len(packer.guards)):
-            start = _first_gap(packer, word, mode, start, length)
-        if packer.travels and start == settled:
-            start = first_opening(instance, packer.bookings, direction, task, mode, start)
-        if start == settled:
-            return start
+    ready = max(row.earliest, packer.placings[task].floor)
+    if row.latest == NEVER:
+        ready = max(ready, last_start - packer.reach)
+    ready = start_by_links(instance, edges, FORWARD, task, row, ready)
+    if len(instance.back_links) and not instance.tasks[task].started:
+        ready = max(ready, start_by_back_links(instance, edges, task, row))
+    return ready
+
+
+@kernel
+def seek_gap(instance: Instance, packer: Packer, edges: Array, task: int, mode: int, last_start: int) -> Gap:
+    """The task's first gap in this mode. `pack` has its own copy of this code, which saves it a call."""
+    return find_gap(instance, packer, task, mode, ready_time(instance, packer, edges, task, mode, last_start))
+
+
+@kernel
+def fill_gap(instance: Instance, packer: Packer, edges: Array, task: int, mode: int, gap: Gap) -> None:
+    occupy(instance, packer, edges, task, mode, gap)
+
+
+@kernel
+def pack(instance: Instance, packer: Packer, chromosome: Chromosome, edges: Array, direction: int) -> None:
+    """Places the tasks in order, each in its first gap from its floor on. Backward, `instance` is the mirror."""
+    begin_pass(instance, packer, chromosome, edges, direction)
+    last_start = LONG_AGO
+    for position in range(len(chromosome.order)):
+        task = chromosome.order[position]
+        if instance.tasks[task].goes_on:
+            continue
+        mode = instance.tasks[task].first_mode + chromosome.genes[task].mode
+        gap = find_gap(instance, packer, task, mode, ready_time(instance, packer, edges, task, mode, last_start))
+        occupy(instance, packer, edges, task, mode, gap)
+        last_start = gap.start
+        if has_back_link(instance, task):
+            bulldoze(instance, packer, edges, task)
 
 
 @inline
-def _first_gap(packer: Packer, word: int, mode: int, start: int, length: int) -> int:
-    free, demand, guard = packer.free[word], packer.demands[mode, word], packer.guards[word]
-    tick, wanted = start, demand + packer.reserved[word]
-    while demand and tick < start + length:
-        start = start if (free[tick] - wanted) & guard == guard else tick + 1
-        tick += 1
-    return start
+def has_back_link(instance: Instance, task: int) -> bool:
+    return len(instance.back_links) > 0 and instance.back_link_bounds[task] < instance.back_link_bounds[task + 1]
+
+
+@kernel
+def bulldoze(instance: Instance, packer: Packer, edges: Array, task: int) -> None:
+    """Moves on the tasks that the one just placed leaves too early, and those that they do (Smith and Pyle, 2004).
+
+    They give up their gaps, and take new ones in the order of the list.
+    """
+    count = _evict_by_back_links(instance, packer, edges, task, 0)
+    while count:
+        first = 0
+        for index in range(1, count):
+            if packer.placings[packer.pending[index]].position < packer.placings[packer.pending[first]].position:
+                first = index
+        moved = packer.pending[first]
+        count -= 1
+        packer.pending[first] = packer.pending[count]
+        mode = packer.placings[moved].mode
+        # Its new gap is later than the old, as the link that evicted it still asks.
+        fill_gap(instance, packer, edges, moved, mode, seek_gap(instance, packer, edges, moved, mode, LONG_AGO))
+        count = _evict_by_back_links(instance, packer, edges, moved, count)
+        count = _evict_successors(instance, packer, edges, moved, count)
+
+
+@kernel
+def _evict_by_back_links(instance: Instance, packer: Packer, edges: Array, task: int, count: int) -> int:
+    """Adds to the `count` pending tasks, and returns how many there are now."""
+    for index in range(instance.back_link_bounds[task], instance.back_link_bounds[task + 1]):
+        link = instance.back_links[index]
+        other = (link.earlier >> 1) + (link.later >> 1) - task
+        placing = packer.placings[other]
+        if not placing.is_placed:
+            continue
+        if start_by_back_link(instance, edges, link, other, instance.modes[placing.mode]) <= edges[2 * other]:
+            continue
+        if other == link.earlier >> 1:
+            if placing.pushes == _MOST_PUSHES or instance.tasks[other].started:
+                continue
+            placing.pushes += 1
+        count = _evict(instance, packer, edges, other, count)
+    return count
 
 
 @inline
-def occupy(instance: Instance, packer: Packer, edges: Array, direction: int, task: int, mode: int, start: int) -> int:
-    set_start(instance, edges, task, instance.modes[mode], start)
-    finish = edges[2 * task + 1]
-    for word in range(len(packer.guards)):
-        free, demand = packer.free[word], packer.demands[mode, word]
-        for tick in range(start, finish if demand else start):
-            free[tick] -= demand
-    if packer.travels:
-        book(instance, packer.bookings, direction, task, mode, start)
+def _evict_successors(instance: Instance, packer: Packer, edges: Array, task: int, count: int) -> int:
+    for index in range(instance.link_bounds[BACKWARD, task], instance.link_bounds[BACKWARD, task + 1]):
+        link = instance.links[BACKWARD, index]  # Its ends are mirrored: a start for a finish.
+        later = link.edge >> 1
+        if packer.placings[later].is_placed:
+            mode = instance.modes[packer.placings[later].mode]
+            moment = edges[2 * task + 1 - link.to_finish]
+            to_finish = 1 - (link.edge & 1)
+            start = linked_start(
+                instance.calendars, link.calendar, moment, link.lag, to_finish, mode.calendar, mode.length
+            )
+            if start > edges[2 * later]:
+                count = _evict(instance, packer, edges, later, count)
+    return count
+
+
+@kernel
+def _evict(instance: Instance, packer: Packer, edges: Array, task: int, count: int) -> int:
+    """The task keeps its old dates until it is placed again, as those after it cannot be sooner than they allow."""
+    vacate(instance, packer, edges, task)
+    packer.pending[count] = task
+    return count + 1
+
+
+@inline
+def last_finish(edges: Array) -> int:
+    finish = LONG_AGO
+    for task in range(len(edges) // 2):
+        finish = max(finish, edges[2 * task + 1])
     return finish
 
 
 @inline
-def begin(packer: Packer) -> None:
-    for resource in range(len(packer.bookings.counts)):
-        packer.bookings.counts[resource] = 0
-
-
-@inline
-def release(packer: Packer, duration: int) -> None:
-    for word in range(len(packer.guards)):
-        free, limit = packer.free[word], packer.limits[word]
-        for tick in range(duration):
-            free[tick] = limit
+def latest_start_of(instance: Instance, packer: Packer, edges: Array, task: int) -> int:
+    """By its window. A task for which the units never are all there counts as late by its length."""
+    placing = packer.placings[task]
+    mode = instance.modes[placing.mode]
+    if placing.holds_units:
+        return mode.latest
+    return min(mode.latest, edges[2 * task] - mode.length)
 
 
 @kernel
-def pack(instance: Instance, packer: Packer, order: Array, genes: Array, edges: Array, direction: int) -> int:
-    """Places the tasks in order, each in its first gap, and returns the duration. Backward, time is mirrored.
-
-    No task may overtake one that it is linked to.
-    """
-    begin(packer)
-    duration = start = 0
-    for position in range(len(order)):
-        task = order[position]
-        mode = instance.tasks[task].first_mode + genes[task].mode
-        start = find_start(instance, packer, edges, direction, task, mode, start - packer.reach)
-        duration = max(duration, occupy(instance, packer, edges, direction, task, mode, start))
-    release(packer, duration)
-    return duration
+def ticks_missed(instance: Instance, packer: Packer, edges: Array) -> int:
+    """By how much the forward pass just made misses windows and maximal lags."""
+    ticks = 0
+    if instance.has_windows or len(instance.back_links):
+        for task in range(len(instance.tasks)):
+            mode = instance.modes[packer.placings[task].mode]
+            ticks += missed_by(instance, edges, task, mode, latest_start_of(instance, packer, edges, task))
+    return ticks

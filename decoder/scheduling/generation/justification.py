@@ -2,18 +2,12 @@
 
 from decoder.compiling.jit import entry, inline, kernel
 from decoder.scheduling.chromosome import Chromosome
-from decoder.scheduling.generation.gap_filling import Packer, lower_limits, pack
-from decoder.scheduling.instance import BACKWARD, FORWARD, NONE, Array, Instance
-from decoder.scheduling.ordering import Scratch, mend
+from decoder.scheduling.generation.gap_filling import latest_start_of, lower_limits, pack
+from decoder.scheduling.generation.packer import Packer
+from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, NONE, Array, Instance, copy_rows
+from decoder.scheduling.ordering import Scratch, mend, sort_by_key
 from decoder.scheduling.pricing import measure, price_at_limits
-from decoder.scheduling.schedule import Schedule, finish_from, plan_in, set_start
-
-ROOM = 3  # for holds, a plan after them, and a backward pass from its end
-
-
-@entry
-def pack_forward(instance: Instance, chromosome: Chromosome, schedule: Schedule, packer: Packer) -> None:
-    pack(instance, packer, chromosome.order, chromosome.genes, schedule.edges, FORWARD)
+from decoder.scheduling.schedule import Schedule, plan_in
 
 
 @entry
@@ -25,97 +19,121 @@ def decode_by_gaps(
     With `justify` the chromosome's list becomes that of the justified plan, in which no project ends later.
     """
     lower_limits(instance, packer, schedule.stocks)
-    for task in range(len(instance.tasks)):
-        slot = schedule.slots[task]
-        slot.mode = instance.tasks[task].first_mode + chromosome.genes[task].mode
-        slot.latest, slot.end_draw, slot.crew_before = instance.modes[slot.mode].latest, slot.first_draw, NONE
     _pack_from_holds(instance, chromosome, schedule, packer)
     if justify:
-        duration = _pack_back(instance, chromosome, schedule, packer, scratch, schedule.edges)
-        turn_round(instance, packer, chromosome, schedule.edges, duration, FORWARD, scratch)
+        _pack_back(instance, chromosome, schedule, packer, scratch)
+        turn_round(instance, packer, chromosome, schedule.latest_edges, FORWARD, scratch)
         _pack_from_holds(instance, chromosome, schedule, packer)
-    for edge in range(len(schedule.edges)):
-        schedule.early_edges[edge] = schedule.edges[edge]
+    copy_rows(schedule.edges, schedule.early_edges, len(schedule.edges))
     if instance.delay_can_pay:
         _hold_back(instance, chromosome, schedule, packer, scratch)
     price_at_limits(instance, plan_in(schedule))
 
 
+@inline
+def hold_to_genes(instance: Instance, packer: Packer, genes: Array) -> None:
+    """Sets the floors of a forward pass. Work under way is never held."""
+    for task in range(len(instance.tasks)):
+        packer.placings[task].floor = 0 if instance.tasks[task].started else genes[task].hold
+
+
 @kernel
 def _pack_from_holds(instance: Instance, chromosome: Chromosome, schedule: Schedule, packer: Packer) -> None:
+    hold_to_genes(instance, packer, chromosome.genes)
+    _pack_and_measure(instance, chromosome, schedule, packer)
+
+
+@kernel
+def _pack_and_measure(instance: Instance, chromosome: Chromosome, schedule: Schedule, packer: Packer) -> None:
+    pack(instance, packer, chromosome, schedule.edges, FORWARD)
     for task in range(len(instance.tasks)):
-        packer.floors[task] = min(chromosome.genes[task].hold, packer.free.shape[1] // ROOM)
-    pack(instance, packer, chromosome.order, chromosome.genes, schedule.edges, FORWARD)
+        slot = schedule.slots[task]
+        slot.mode = packer.placings[task].mode
+        slot.latest = latest_start_of(instance, packer, schedule.edges, task)
+        slot.end_draw = slot.first_draw
+        slot.crew_before = NONE
     measure(instance, plan_in(schedule))
 
 
 @kernel
 def _pack_back(
-    instance: Instance, chromosome: Chromosome, schedule: Schedule, packer: Packer, scratch: Scratch, mirrored: Array
-) -> int:
-    """Against the end of each project, and each task's window. Leaves the list in the order of this pass."""
-    duration = schedule.totals[0].duration
+    instance: Instance, chromosome: Chromosome, schedule: Schedule, packer: Packer, scratch: Scratch
+) -> None:
+    """Against the end of each project, into `schedule.latest_edges`. Leaves the list in the order of this pass."""
     for task in range(len(instance.tasks)):
-        project, slot = instance.tasks[task].project, schedule.slots[task]
-        last = schedule.spans[project].last if project else duration
-        in_window = finish_from(instance, instance.modes[slot.mode], max(slot.latest, schedule.edges[2 * task]))
-        packer.floors[task] = duration - min(last, in_window)
-    turn_round(instance, packer, chromosome, schedule.edges, duration, BACKWARD, scratch)
-    return pack(instance, packer, chromosome.order, chromosome.genes, mirrored, BACKWARD)
+        row = instance.tasks[task]
+        last = schedule.spans[row.project].last if row.project else schedule.totals[0].duration
+        packer.placings[task].floor = -(schedule.edges[2 * task + 1] if row.started else last)
+    turn_round(instance, packer, chromosome, schedule.edges, BACKWARD, scratch)
+    pack(packer.mirror, packer, chromosome, schedule.latest_edges, BACKWARD)
 
 
 @inline
 def _hold_back(
     instance: Instance, chromosome: Chromosome, schedule: Schedule, packer: Packer, scratch: Scratch
 ) -> None:
-    """Every task as late as its project's end allows, unless odd links make that push one forward."""
-    mirrored, duration = schedule.latest_edges, schedule.totals[0].duration
-    for position in range(len(chromosome.order)):
-        schedule.sequence[position] = chromosome.order[position]
+    """Every task as late as its project's end allows, unless odd links or a missed window bring one forward."""
+    copy_rows(chromosome.order, schedule.sequence, len(chromosome.order))
     copy = Chromosome(
         schedule.sequence, chromosome.genes, chromosome.levels, chromosome.route_bounds, chromosome.routes
     )
-    _pack_back(instance, copy, schedule, packer, scratch, mirrored)
+    _pack_back(instance, copy, schedule, packer, scratch)
     for task in range(len(instance.tasks)):
-        if duration - mirrored[2 * task + 1] < schedule.edges[2 * task]:
+        late_start = -schedule.latest_edges[2 * task + 1]
+        if late_start < schedule.edges[2 * task]:
             return
-    for task in range(len(instance.tasks)):
-        mode = instance.modes[schedule.slots[task].mode]
-        set_start(instance, schedule.edges, task, mode, duration - mirrored[2 * task + 1])
-    measure(instance, plan_in(schedule))
+        packer.placings[task].floor = 0 if instance.tasks[task].started else late_start
+    _pack_and_measure(instance, chromosome, schedule, packer)
 
 
 @kernel
 def turn_round(
-    instance: Instance,
-    packer: Packer,
-    chromosome: Chromosome,
-    edges: Array,
-    duration: int,
-    direction: int,
-    scratch: Scratch,
+    instance: Instance, packer: Packer, chromosome: Chromosome, edges: Array, direction: int, scratch: Scratch
 ) -> None:
     """Sorts the list by finish, last first, which is by start for the next pass, in `direction`."""
-    order, tally, before = chromosome.order, packer.tally, scratch.tasks
-    for tick in range(duration + 2):
-        tally[tick] = 0
-    for position in range(len(order)):
-        before[position] = order[position]
-        tally[duration - edges[2 * order[position] + 1] + 1] += 1
-    for tick in range(duration + 1):
-        tally[tick + 1] += tally[tick]
-    for position in range(len(order) - 1, -1, -1):
-        tick = duration - edges[2 * before[position] + 1]
-        order[tally[tick]] = before[position]
-        tally[tick] += 1
-    if not packer.plain_links:
-        _reverse_if(order, direction == BACKWARD)
-        mend(instance, chromosome, 0, len(order), direction, scratch)
-        _reverse_if(order, direction == BACKWARD)
+    order = chromosome.order
+    _sort_by_finish(order, edges, packer.tally, scratch)
+    if packer.plain_links:
+        return
+    if direction == BACKWARD:  # `mend` reads a list in forward order.
+        _reverse(order)
+    mend(instance, chromosome, 0, len(order), direction, scratch)
+    if direction == BACKWARD:
+        _reverse(order)
 
 
 @inline
-def _reverse_if(order: Array, wanted: bool) -> None:
-    for position in range(len(order) // 2 if wanted else 0):
-        mirror = len(order) - 1 - position
-        order[position], order[mirror] = order[mirror], order[position]
+def _sort_by_finish(order: Array, edges: Array, tally: Array, scratch: Scratch) -> None:
+    """Last first, and of equals the one listed last. A counting sort by buckets of time does most or all of it."""
+    first = NEVER
+    last = -NEVER
+    for task in range(len(order)):
+        first = min(first, edges[2 * task + 1])
+        last = max(last, edges[2 * task + 1])
+    coarseness = 0
+    while (last - first) >> coarseness >= len(tally) - 1:
+        coarseness += 1
+    buckets = ((last - first) >> coarseness) + 1
+    for bucket in range(buckets + 1):
+        tally[bucket] = 0
+    before = scratch.tasks
+    for position in range(len(order)):
+        before[position] = order[position]
+        tally[((last - edges[2 * order[position] + 1]) >> coarseness) + 1] += 1
+    for bucket in range(buckets):
+        tally[bucket + 1] += tally[bucket]
+    for position in range(len(order) - 1, -1, -1):
+        bucket = (last - edges[2 * before[position] + 1]) >> coarseness
+        order[tally[bucket]] = before[position]
+        tally[bucket] += 1
+    if coarseness:
+        for task in range(len(order)):
+            scratch.keys[task] = -edges[2 * task + 1]
+        sort_by_key(order, len(order), scratch.keys, scratch.tasks)
+
+
+@inline
+def _reverse(order: Array) -> None:
+    for position in range(len(order) // 2):
+        opposite = len(order) - 1 - position
+        order[position], order[opposite] = order[opposite], order[position]

@@ -1,4 +1,4 @@
-"""Breeding for duration alone: window crossover, then forward-backward improvement (Valls and others, 2005)."""
+"""Breeding for duration alone: crossover, then forward-backward improvement (Valls and others, 2005)."""
 
 from typing import NamedTuple
 
@@ -6,41 +6,41 @@ import numpy as np
 
 from decoder.compiling.jit import entry, inline, kernel
 from decoder.scheduling.chromosome import Chromosome, copy_genes, new_chromosome
-from decoder.scheduling.generation.gap_filling import Packer, pack
-from decoder.scheduling.generation.justification import turn_round
-from decoder.scheduling.instance import FORWARD, Array, Instance
-from decoder.scheduling.ordering import Scratch, mend, new_scratch
+from decoder.scheduling.generation.gap_filling import last_finish, pack, set_floors, ticks_missed
+from decoder.scheduling.generation.justification import hold_to_genes, turn_round
+from decoder.scheduling.generation.packer import Packer
+from decoder.scheduling.instance import BACKWARD, FORWARD, Array, Instance
+from decoder.scheduling.ordering import Scratch, new_scratch
 from decoder.scheduling.schedule import Schedule, set_limits
-from islands.search.makespan.mode_mutation import mutate_modes, pack_switching
+from islands.search.makespan.list_operators import cross_lists, shift_tasks
+from islands.search.makespan.mode_mutation import mutate_modes
+from islands.search.makespan.mode_switching import aim_at_nothing, aim_to_beat, pack_switching
 from islands.search.nsga2 import tournament
-from islands.search.population import Population, chromosome_at, enrol, enrol_misfit
-from islands.search.random_numbers import below, log_uniform, uniform
+from islands.search.population import MISFIT, Population, chromosome_at, enrol, enrol_misfit
+from islands.search.random_numbers import below, uniform
 from islands.search.repair import repair
 
 PASSES = 3
-_MOST_SHIFTS = 3
-_LONGEST_SHIFT = 40
+_FIRST_PASS_SWITCHES = 0.5  # the chance that a child's modes may change before it has been tried as it is
 
 
 class Workspace(NamedTuple):
-    packer: Packer
     trial: Chromosome
     starts: Array  # by slot and task
     scratch: Scratch
     reduced_costs: Array
     has_modes: bool
+    last_actual_finish: int  # no plan is shorter
 
 
-def new_workspace(instance: Instance, packer: Packer, reduced_costs: Array, slots: int) -> Workspace:
-    tasks = len(instance.tasks)
-    starts = np.zeros((slots, tasks), "i4")
+def new_workspace(instance: Instance, reduced_costs: Array, slots: int) -> Workspace:
     return Workspace(
-        packer,
-        new_chromosome(instance),
-        starts,
-        new_scratch(instance),
-        reduced_costs,
-        len(instance.modes) > tasks,
+        trial=new_chromosome(instance),
+        starts=np.zeros((slots, len(instance.tasks)), "i4"),
+        scratch=new_scratch(instance),
+        reduced_costs=reduced_costs,
+        has_modes=len(instance.modes) > len(instance.tasks),
+        last_actual_finish=max(0, int(instance.projects["done"].max())),
     )
 
 
@@ -49,6 +49,7 @@ def breed(
     instance: Instance,
     population: Population,
     schedule: Schedule,
+    packer: Packer,
     space: Workspace,
     living: int,
     slots: Array,
@@ -58,28 +59,52 @@ def breed(
     for slot in slots:
         child = chromosome_at(population, slot)
         if living:
-            mother, father = tournament(population, living, rng), population.ranking[below(rng, living)]
-            _cross(chromosome_at(population, mother), chromosome_at(population, father), child, space.scratch, rng)
-            _mutate(instance, child, space, rng)
-            if space.has_modes:
-                set_limits(instance, child, schedule.stocks)
-                mutate_modes(instance, child, schedule.stocks, space.reduced_costs, rng)
+            _conceive(instance, population, schedule, space, living, child, rng)
         excess = repair(instance, child, schedule, rng) if space.has_modes or not living else 0.0
         if excess:
             enrol_misfit(population, slot, excess)
-        else:
-            missed, duration = _justify(instance, child, schedule, space, space.starts[slot], rng)
-            enrol(population, slot, duration, 0.0, float(missed))
-            population.members[slot].lot = uniform(rng)  # so that equals drift
+            continue
+        missed, duration = _justify(instance, child, schedule, packer, space, space.starts[slot], living > 0, rng)
+        enrol(population, slot, duration, 0.0, float(missed))
+        population.members[slot].lot = uniform(rng)  # so that equals drift
+
+
+@inline
+def _conceive(
+    instance: Instance,
+    population: Population,
+    schedule: Schedule,
+    space: Workspace,
+    living: int,
+    child: Chromosome,
+    rng: Array,
+) -> None:
+    mother = chromosome_at(population, tournament(population, living, rng))
+    father = chromosome_at(population, population.ranking[below(rng, living)])
+    one_cut = below(rng, len(child.order) + 1)
+    other_cut = below(rng, len(child.order) + 1)
+    cross_lists(mother, father, child, min(one_cut, other_cut), max(one_cut, other_cut), space.scratch.tasks)
+    shift_tasks(instance, child, space.scratch, rng)
+    if space.has_modes:
+        set_limits(instance, child, schedule.stocks)
+        mutate_modes(instance, child, schedule.stocks, space.reduced_costs, rng)
 
 
 @entry
-def recall(instance: Instance, population: Population, schedule: Schedule, space: Workspace, slots: Array) -> None:
-    """Works out the starts of members that came without them."""
+def recall(
+    instance: Instance, population: Population, schedule: Schedule, packer: Packer, space: Workspace, slots: Array
+) -> None:
+    """Works out the starts of these members. The schedule is left with the dates of the last."""
     for slot in slots:
-        if population.members[slot].violation == 0:
-            pack(instance, space.packer, population.orders[slot], population.genes[slot], schedule.edges, FORWARD)
+        if population.members[slot].violation < MISFIT:
+            pack_member(instance, chromosome_at(population, slot), schedule, packer)
             _note_starts(schedule.edges, space.starts[slot])
+
+
+@entry
+def pack_member(instance: Instance, chromosome: Chromosome, schedule: Schedule, packer: Packer) -> None:
+    hold_to_genes(instance, packer, chromosome.genes)
+    pack(instance, packer, chromosome, schedule.edges, FORWARD)
 
 
 @inline
@@ -89,73 +114,64 @@ def _note_starts(edges: Array, starts: Array) -> None:
 
 
 @kernel
-def _cross(mother: Chromosome, father: Chromosome, child: Chromosome, scratch: Scratch, rng: Array) -> None:
-    """The mother's list, with one stretch of it filled from the father's."""
-    count, taken = len(child.order), scratch.tasks
-    a, b = below(rng, count + 1), below(rng, count + 1)
-    first, end = min(a, b), max(a, b)
-    copy_genes(mother, child)
-    for position in range(count):
-        taken[mother.order[position]] = position < first
-    written = first
-    for task in father.order:
-        if written < end and not taken[task]:
-            child.order[written], child.genes[task], taken[task] = task, father.genes[task], True
-            written += 1
-    for task in mother.order:
-        if not taken[task]:
-            child.order[written] = task
-            written += 1
-
-
-@kernel
-def _mutate(instance: Instance, child: Chromosome, space: Workspace, rng: Array) -> None:
-    order, count = child.order, len(child.order)
-    for _ in range(log_uniform(rng, _MOST_SHIFTS)):
-        origin, direction = below(rng, count), below(rng, 2)
-        distance = 1 + below(rng, min(count // 2, _LONGEST_SHIFT))
-        target = max(0, origin - distance) if direction == FORWARD else min(count - 1, origin + distance)
-        task, stride = order[origin], -1 if direction == FORWARD else 1
-        for position in range(origin, target, stride):
-            order[position] = order[position + stride]
-        order[target] = task
-        mend(instance, child, min(origin, target), max(origin, target) + 1, direction, space.scratch)
-
-
-@kernel
 def _justify(
-    instance: Instance, child: Chromosome, schedule: Schedule, space: Workspace, starts: Array, rng: Array
+    instance: Instance,
+    child: Chromosome,
+    schedule: Schedule,
+    packer: Packer,
+    space: Workspace,
+    starts: Array,
+    is_bred: bool,
+    rng: Array,
 ) -> tuple[int, int]:
     """Packs forward, backward and forward again, and leaves the better forward pass in the child.
 
     Returns the ticks by which that misses windows, and its duration.
     """
-    trial, edges = space.trial, schedule.edges
-    least_missed = best = duration = 0
-    for turn in range(PASSES):
-        direction = turn % 2
-        if turn == 0:
-            copy_genes(child, trial)
-        else:
-            turn_round(instance, space.packer, trial, edges, duration, direction, space.scratch)
-        if space.has_modes and (turn or uniform(rng) < 0.5):
-            duration = pack_switching(
-                instance, space.packer, trial, schedule, space.reduced_costs, direction, duration, rng
-            )
-        else:
-            duration = pack(instance, space.packer, trial.order, trial.genes, edges, direction)
-        missed = _missed(instance, trial, edges) if instance.has_windows else 0
-        if turn == 0 or (direction == FORWARD and (missed, duration) <= (least_missed, best)):
-            least_missed, best = missed, duration
-            copy_genes(trial, child)
-            _note_starts(edges, starts)
-    return least_missed, best
+    trial = space.trial
+    edges = schedule.edges
+    hold_to_genes(instance, packer, child.genes)
+    switches = space.has_modes and is_bred and uniform(rng) < _FIRST_PASS_SWITCHES
+    if switches:
+        aim_at_nothing(schedule)
+    _pass(instance, packer, child, schedule, space, FORWARD, switches, rng)
+    first = ticks_missed(instance, packer, edges), max(space.last_actual_finish, last_finish(edges))
+    _note_starts(edges, starts)
+
+    copy_genes(child, trial)
+    turn_round(instance, packer, trial, edges, BACKWARD, space.scratch)
+    set_floors(packer, -first[1])
+    if space.has_modes:
+        aim_to_beat(schedule, -first[1])
+    _pass(packer.mirror, packer, trial, schedule, space, BACKWARD, space.has_modes, rng)
+
+    turn_round(instance, packer, trial, edges, FORWARD, space.scratch)
+    set_floors(packer, 0)
+    if space.has_modes:
+        aim_to_beat(schedule, instance.as_of)
+    _pass(instance, packer, trial, schedule, space, FORWARD, space.has_modes, rng)
+    second = ticks_missed(instance, packer, edges), max(space.last_actual_finish, last_finish(edges))
+    if second > first:
+        return first
+    copy_genes(trial, child)
+    for task in range(len(starts)):
+        child.genes[task].hold = 0
+    _note_starts(edges, starts)
+    return second
 
 
 @inline
-def _missed(instance: Instance, chromosome: Chromosome, edges: Array) -> int:
-    ticks = 0
-    for task in range(len(instance.tasks)):
-        mode = instance.modes[instance.tasks[task].first_mode + chromosome.genes[task].mode]
-        ticks += max(0, edges[2 * task] - mode.latest)
-    return ticks
+def _pass(
+    instance: Instance,
+    packer: Packer,
+    chromosome: Chromosome,
+    schedule: Schedule,
+    space: Workspace,
+    direction: int,
+    switches_modes: bool,
+    rng: Array,
+) -> None:
+    if switches_modes:
+        pack_switching(instance, packer, chromosome, schedule, space.reduced_costs, direction, rng)
+    else:
+        pack(instance, packer, chromosome, schedule.edges, direction)

@@ -3,69 +3,131 @@
 import numpy as np
 
 from decoder.scheduling.chromosome import Chromosome
-from decoder.scheduling.generation.decoding import hand_over
-from decoder.scheduling.generation.gap_filling import new_packer
-from decoder.scheduling.generation.justification import pack_forward
-from decoder.scheduling.instance import FORWARD, Array, Instance
+from decoder.scheduling.generation.handovers import hand_over
+from decoder.scheduling.generation.packer import new_packer, with_common_calendar
+from decoder.scheduling.generation.pools import new_pools
+from decoder.scheduling.instance import FORWARD, Array, Instance, has_max_lags
 from decoder.scheduling.ordering import arrange
 from decoder.scheduling.schedule import Schedule, plan_in
 from islands.search.construction import PriorityRules
 from islands.search.deme import Deme
+from islands.search.dispatch_rules import DispatchRules
 from islands.search.makespan import forward_backward
 from islands.search.makespan.reduced_costs import reduced_costs
 from islands.search.makespan.selection import select_spread
 from islands.search.parameters import Parameters
+from islands.search.population import MISFIT
+from islands.search.redispatching import Redispatcher
 from islands.search.strategy import Strategy
+
+# Members by tasks. A large problem gets through fewer children, so it needs a smaller population to converge.
+_POPULATIONS = {150: 60, 300: 30, 1500: 24, 5000: 8}
+_SAME_START = 1 / 8  # Starts within this share of a mean task's length do not make two members differ.
+
+
+def population_size(tasks: int) -> int:
+    return int(np.interp(tasks, list(_POPULATIONS), list(_POPULATIONS.values())))
 
 
 class MakespanStrategy(Strategy):
-    def __init__(self, instance: Instance, parameters: Parameters) -> None:
-        # A large problem gets through fewer children, so it needs a smaller population to converge.
-        size = int(np.interp(len(instance.tasks), (150, 300, 1500, 5000), (60, 30, 24, 8)))
+    """Gap filling at the highest limits. Its members have no cost."""
+
+    def __init__(self, instance: Instance, parameters: Parameters, size: int) -> None:
+        instance = with_common_calendar(instance)
         super().__init__(instance, parameters, size)
-        self.rules, packer = PriorityRules(instance), new_packer(instance)
-        costs = reduced_costs(instance, self.rules.path_share())
-        self.space = forward_backward.new_workspace(instance, packer, costs, 2 * size)
+        self.rules = PriorityRules(instance)
+        self.packer = new_packer(instance)
+        self.space = forward_backward.new_workspace(
+            instance, reduced_costs(instance, self.rules.path_share()), 2 * size
+        )
+        self._pools = new_pools(instance)
+        self._dispatch_rules = DispatchRules(instance, self.packer, self.schedule, self.space.scratch)
+        self._redispatcher = Redispatcher(instance, self.packer, self.space.scratch, parameters.dispatch_effort)
+        self._has_max_lags = has_max_lags(instance)
+        self._tolerance = int(_SAME_START * instance.modes["length"].mean())
 
     def prepare(self, deme: Deme) -> None:
-        forward_backward.recall(self.instance, self.population, self.schedule, self.space, deme.ranked())
+        forward_backward.recall(self.instance, self.population, self.schedule, self.packer, self.space, deme.ranked())
 
     def evaluate(self, deme: Deme, slots: Array) -> None:
-        self._fill(deme, slots, parents=0)
+        self.fill(slots, 0, deme.rng)
+        deme.spent += forward_backward.PASSES * len(slots)
+
+    def fill(self, slots: Array, parents: int, rng: Array) -> None:
+        """With children of the best so many members; or, with none, by improving what the slots hold."""
+        arrays = self.population, self.schedule, self.packer, self.space
+        forward_backward.breed(self.instance, *arrays, parents, slots, rng)
 
     def breed(self, deme: Deme) -> None:
         slots = deme.free_slots(min(self.size, 1 + min(self.batch, deme.left()) // forward_backward.PASSES))
-        founding = deme.experience.built < self.size
-        for slot in slots if founding else ():
-            deme.put(slot, self.immigrant(self.rules.build(deme.block[1], deme.random)))
+        if deme.experience.built < self.size:
+            self._found(deme, slots)
+        elif self._redispatcher.is_due(deme) and deme.least_violation() < MISFIT:
+            self._redispatch(deme)
+        else:
+            self.fill(slots, deme.living, deme.rng)
+            deme.spent += forward_backward.PASSES * len(slots)
+            deme.experience.age += len(slots)
+            self._redispatcher.note_other_work(deme, forward_backward.PASSES * len(slots))
+
+    def _found(self, deme: Deme, slots: Array) -> None:
+        """Fills the slots with members that rules build."""
+        for slot in slots:
+            chromosome = self.rules.build(deme.block[1], deme.random)
+            self.relist(deme, chromosome)
+            deme.put(slot, self.immigrant(chromosome))
             deme.experience.built += 1
-        self._fill(deme, slots, parents=0 if founding else deme.living)
-        deme.experience.age += len(slots)
+        self.evaluate(deme, slots)
+
+    def relist(self, deme: Deme, chromosome: Chromosome) -> None:
+        self._dispatch_rules.relist(deme, chromosome, counts_costs=False)
+
+    def _redispatch(self, deme: Deme) -> None:
+        """Adds one child of the best member."""
+        members = self.population.members
+        best = deme.ranked()[0]
+        slots = deme.free_slots(1)
+        deme.put(slots[0], deme.chromosome(best))
+        child = deme.chromosome(slots[0])
+        weights = self._redispatcher.choose_weights(deme)
+        forward_backward.pack_member(self.instance, child, self.schedule, self.packer)
+        self._redispatcher.relist(deme, child, self.schedule.edges, weights)
+        self.evaluate(deme, slots)
+        before, after = members[["violation", "duration"]][[best, slots[0]]].tolist()
+        self._redispatcher.note_child(deme, weights, after < before)
 
     def select(self, deme: Deme) -> None:
         """The spread narrows to nothing over a cycle. Cycles double, as the search does not know how long it has."""
-        born, (cycle, longest) = deme.experience.age, self.parameters.cycles
+        born = deme.experience.age
+        cycle, longest = self.parameters.cycles
         while born >= cycle and cycle < longest:
-            born, cycle = born - cycle, 2 * cycle
-        distance = self.parameters.widest_spread * (1 - born % cycle / cycle) * len(self.instance.tasks)
-        deme.living = select_spread(self.population, self.space.starts, self.size, distance)
+            born -= cycle
+            cycle *= 2
+        share_left = 1 - born % cycle / cycle
+        distance = self.parameters.widest_spread * share_left * len(self.instance.tasks)
+        deme.living = select_spread(self.population, self.space.starts, self.size, distance, self._tolerance)
 
     def decode(self, chromosome: Chromosome) -> Schedule:
-        pack_forward(self.instance, chromosome, self.schedule, self.space.packer)
-        hand_over(self.instance, chromosome, self.schedule, self.space.packer, self.space.scratch)
+        forward_backward.pack_member(self.instance, chromosome, self.schedule, self.packer)
+        hand_over(self.instance, chromosome, self.schedule, self.packer, self._pools, self.space.scratch)
         return self.schedule
 
+    def list_by_start(self, chromosome: Chromosome) -> Array:
+        """Sorts the list by start, as far as the links allow, and returns the dates."""
+        forward_backward.pack_member(self.instance, chromosome, self.schedule, self.packer)
+        self.space.scratch.keys[:] = self.schedule.edges[::2]
+        arrange(self.instance, chromosome, FORWARD, self.space.scratch)
+        return self.schedule.edges
+
     def emigrant(self, chromosome: Chromosome) -> Chromosome:
-        return self.chromosome_for(plan_in(self.decode(chromosome)))
+        plan = plan_in(self.decode(chromosome))
+        emigrant = self.chromosome_for(plan)
+        if self._has_max_lags:  # A list by start does not say which tasks must wait for a later one.
+            emigrant.genes["hold"] = plan.edges[::2]
+        return emigrant
 
     def immigrant(self, chromosome: Chromosome) -> Chromosome:
-        chromosome.route_bounds[:], chromosome.levels[:] = 0, self.instance.resources["highest_level"]
-        if chromosome.genes["overtakes"].any():
-            chromosome.genes["overtakes"] = False
-            self.space.scratch.keys[:] = 0
-            arrange(self.instance, chromosome, FORWARD, self.space.scratch)
+        chromosome.route_bounds[:] = 0
+        chromosome.levels[:] = self.instance.resources["highest_level"]
+        chromosome.genes["overtakes"] = True  # Gap filling mends a loose link whichever end comes first.
         return chromosome
-
-    def _fill(self, deme: Deme, slots: Array, parents: int) -> None:
-        forward_backward.breed(self.instance, self.population, self.schedule, self.space, parents, slots, deme.rng)
-        deme.spent += forward_backward.PASSES * len(slots)

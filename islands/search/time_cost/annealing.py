@@ -6,8 +6,8 @@ from typing import NamedTuple
 from decoder.compiling.jit import entry, inline
 from decoder.compiling.portable import log
 from decoder.scheduling.chromosome import copy_genes
-from decoder.scheduling.generation.gap_filling import Packer
 from decoder.scheduling.generation.justification import decode_by_gaps
+from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.pools import Pools
 from decoder.scheduling.generation.resuming import Decoded, remember, resume
 from decoder.scheduling.generation.serial import decode, set_sequence

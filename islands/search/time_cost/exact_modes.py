@@ -1,17 +1,23 @@
-"""Children whose modes are chosen by an integer programme, each for a deadline that no island has tried."""
+"""Children whose modes are chosen by an integer programme.
+
+Each is for a deadline that no island has tried or, in a long network, for a price of time, slice by slice.
+"""
 
 import numpy as np
 
 from decoder.relaxation.crashing import crash, mode_classes
 from decoder.scheduling.chromosome import Chromosome
+from decoder.scheduling.generation.packer import travels
 from decoder.scheduling.instance import FORWARD, Instance
 from decoder.scheduling.ordering import arrange, new_scratch
 from decoder.scheduling.schedule import plan_in
 from islands.search.deme import Deme
 from islands.search.dominance import extends, staircase
 from islands.search.strategy import Strategy
+from islands.search.time_cost.sliced_modes import crash_in_slices
 
 _PRICE_PER_TASK = 60  # Solving the programme takes about as long as so many evaluations for each task.
+_MOST_TASKS = 1000  # in one programme
 _LEAST_EFFORT = 0.02  # shares of a deme's work
 _MOST_EFFORT = 0.8
 _SUCCESS_WEIGHT = 1.5  # It gets the most effort while two tries in three succeed.
@@ -29,6 +35,9 @@ class ExactModes:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._classes = mode_classes(instance)  # None where the programme does not suit the problem
+        self._in_slices = len(instance.tasks) > _MOST_TASKS
+        if self._in_slices and travels(instance):
+            self._classes = None
         self._scratch = new_scratch(instance)
 
     def is_due(self, deme: Deme) -> bool:
@@ -44,30 +53,39 @@ class ExactModes:
         deme.experience.exact_credit += evaluations * share / (1 - share)
 
     def breed(self, strategy: Strategy, deme: Deme) -> None:
-        """Tries one deadline, from the cheapest member that meets it or else the fastest."""
-        assert self._classes is not None
+        """Tries for one child."""
         experience = deme.experience
         members = deme.population.members
-        best = deme.best()
-        front = staircase([*deme.assignment.merged, *members[best][["duration", "cost"]].tolist()], _WHOLE_FRONT)
-        deadline = self._next_deadline(deme, np.array(front))
-        experience.deadlines_tried = [*experience.deadlines_tried[-_MOST_DEADLINES:], deadline]
-
-        in_time = np.searchsorted(members["duration"][best], deadline, side="right")
-        parent = deme.chromosome(best[max(0, in_time - 1)])
-        found = crash(self._instance, self._classes, plan_in(strategy.decode(parent)), deadline, deme.seconds_left())
+        front = staircase([*deme.assignment.merged, *members[deme.best()][["duration", "cost"]].tolist()], _WHOLE_FRONT)
+        if self._in_slices:
+            child, work = crash_in_slices(strategy, deme, np.array(front), self._scratch)
+        else:
+            child = self._for_deadline(strategy, deme, np.array(front))
+            work = len(self._instance.tasks)
         success = 0.0
-        if found and len(found[0]) == len(parent.order):
-            (slot,) = strategy.add(deme, [self._child(parent, *found)])
-            child = members[slot]
-            if not child["violation"] and extends(front, child["duration"], child["cost"]):
+        if child is not None:
+            (member,) = members[strategy.add(deme, [child])]
+            if not member["violation"] and extends(front, member["duration"], member["cost"]):
                 success = 1.0
         experience.exact_success += (success - experience.exact_success) / _TRIES_REMEMBERED
 
-        price = _PRICE_PER_TASK * len(self._instance.tasks)
+        price = int(_PRICE_PER_TASK * work)
         experience.exact_credit -= price
         experience.age += price
         deme.spent += price
+
+    def _for_deadline(self, strategy: Strategy, deme: Deme, front: np.ndarray) -> Chromosome | None:
+        """From the cheapest member that meets the next deadline, or else from the fastest."""
+        assert self._classes is not None
+        best = deme.best()
+        deadline = self._next_deadline(deme, front)
+        deme.experience.deadlines_tried = [*deme.experience.deadlines_tried[-_MOST_DEADLINES:], deadline]
+        in_time = np.searchsorted(deme.population.members["duration"][best], deadline, side="right")
+        parent = deme.chromosome(best[max(0, in_time - 1)])
+        found = crash(self._instance, self._classes, plan_in(strategy.decode(parent)), deadline, deme.seconds_left())
+        if not found or len(found[0]) != len(parent.order):
+            return None
+        return self._child(parent, *found)
 
     def _child(self, parent: Chromosome, modes: np.ndarray, starts: np.ndarray) -> Chromosome:
         """The parent in these modes, listed by these starts, with no task held."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decoder.scheduling.instance import Array, Instance
+from decoder.scheduling.instance import Array, Instance, has_max_lags
 from islands.search.parameters import Parameters
 from islands.search.time_cost.move_choice import MOVE
 from islands.search.time_cost.moves import (
@@ -96,7 +96,8 @@ def _useless_actions(instance: Instance, fills_gaps: bool) -> set[int]:
         useless.add(LEVEL)
     if flexible_limits < 2:
         useless.add(TRADE_LEVELS)
-    if not instance.delay_can_pay or (not fills_gaps and len(instance.tasks) > _FEW_TASKS):
+    holds_can_pay = instance.delay_can_pay and (fills_gaps or len(instance.tasks) <= _FEW_TASKS)
+    if not holds_can_pay and not (fills_gaps and has_max_lags(instance)):
         useless.add(HOLD)
     if len(instance.back_links) == 0:
         useless.add(OVERTAKE)

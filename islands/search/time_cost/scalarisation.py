@@ -67,9 +67,13 @@ class WalkChoice(NamedTuple):
 class WalkChooser:
     """Chooses the walks of the demes of one instance."""
 
-    def __init__(self, instance: Instance, parameters: Parameters, shortest_wins: bool) -> None:
+    def __init__(self, instance: Instance, parameters: Parameters, shortest_wins: bool, fills_gaps: bool) -> None:
         self._parameters = parameters
         self._shortest_wins = shortest_wins
+        # With gap filling, one more deme seeks the fastest plan.
+        self._shortening_at_the_top = (
+            parameters.shortening_with_gaps if fills_gaps else parameters.shortening_at_the_top
+        )
         self._as_of = instance.as_of
         self._tasks = len(instance.tasks)
         self._mean_length = max(1.0, float(instance.modes["length"].mean()))
@@ -117,7 +121,7 @@ class WalkChooser:
     def _shortening_share(self, deme: Deme, own_fastest: int, fastest_of_all: float) -> float:
         """The share of the deme's work that goes to walks for duration: none, once no shorter plan is of use."""
         if self._is_at_the_top(deme):
-            return self._parameters.shortening_at_the_top if fastest_of_all > deme.assignment.shortest else 0.0
+            return self._shortening_at_the_top if fastest_of_all > deme.assignment.shortest else 0.0
         if own_fastest <= deme.assignment.shortest:
             return 0.0
         slower_by = max(0, own_fastest / max(1, fastest_of_all) - 1)

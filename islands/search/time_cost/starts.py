@@ -29,7 +29,9 @@ def add_start(strategy: Strategy, deme: Deme, rules: PriorityRules) -> None:
     """Builds one member, and remembers its rule if no other has done better."""
     experience = deme.experience
     rule, levels = _next_rule(strategy.parameters, deme)
-    (slot,) = strategy.add(deme, [rules.build(levels, deme.random, rule)])
+    chromosome = rules.build(levels, deme.random, rule)
+    strategy.relist(deme, chromosome)
+    (slot,) = strategy.add(deme, [chromosome])
     member = deme.population.members[slot]
     if not member["violation"]:
         start = Start(int(member["duration"]), float(member["cost"]), list(rule), levels.tolist())

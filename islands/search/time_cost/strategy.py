@@ -5,15 +5,17 @@ import math
 import numpy as np
 
 from decoder.scheduling.chromosome import Chromosome, from_bytes, read_into, to_bytes
-from decoder.scheduling.generation.decoding import decode_serial, hand_over
-from decoder.scheduling.generation.gap_filling import new_packer
-from decoder.scheduling.generation.justification import ROOM, decode_by_gaps
+from decoder.scheduling.generation.decoding import decode_serial
+from decoder.scheduling.generation.handovers import hand_over
+from decoder.scheduling.generation.justification import decode_by_gaps
+from decoder.scheduling.generation.packer import new_packer, with_common_calendar
 from decoder.scheduling.generation.pools import new_pools
 from decoder.scheduling.generation.resuming import new_decoded
 from decoder.scheduling.instance import Array, Instance, has_site_orders, limits_at
 from decoder.scheduling.schedule import FlatPlan, Schedule
 from islands.search.construction import PriorityRules
 from islands.search.deme import Deme
+from islands.search.dispatch_rules import DispatchRules
 from islands.search.memory import Walk
 from islands.search.parameters import Parameters
 from islands.search.population import MISFIT, enrol, enrol_misfit
@@ -23,6 +25,7 @@ from islands.search.time_cost import styles
 from islands.search.time_cost.annealing import Objective, Scheme, anneal
 from islands.search.time_cost.crossover import cross
 from islands.search.time_cost.exact_modes import ExactModes
+from islands.search.time_cost.levelling import Levelling
 from islands.search.time_cost.move_table import moves_for, orders_sites
 from islands.search.time_cost.scalarisation import FEASIBILITY, WalkChooser
 from islands.search.time_cost.starts import add_start, needs_starts
@@ -54,7 +57,7 @@ class TimeCostStrategy(Strategy):
             self.walker.state[name] = getattr(parameters, name)
         self._moves = moves_for(instance, parameters, fills_gaps)
         self._site_moves = orders_sites(self._moves)
-        self._chooser = WalkChooser(instance, parameters, shortest_wins)
+        self._chooser = WalkChooser(instance, parameters, shortest_wins, fills_gaps)
         self._exact = ExactModes(instance) if parameters.exact_modes and not shortest_wins else None
         self._styles = [styles.GENERAL]
         # Where crews are paid to wait, a new order of locations gains only together with other moves.
@@ -213,15 +216,29 @@ class GapFillingStrategy(TimeCostStrategy):
     """Decodes by putting each task into the first gap that fits it."""
 
     def __init__(self, instance: Instance, parameters: Parameters, size: int, shortest_wins: bool) -> None:
-        super().__init__(instance, parameters, size, shortest_wins, Scheme(None, None, new_packer(instance, ROOM)))
+        instance = with_common_calendar(instance)
+        self._packer = new_packer(instance)
+        super().__init__(instance, parameters, size, shortest_wins, Scheme(None, None, self._packer))
         self.polishes = self.adopts_polished = parameters.polishing and instance.delay_can_pay
+        self._pools = new_pools(instance)
+        self._dispatch_rules = DispatchRules(instance, self._packer, self.schedule, self.walker.scratch)
+        self._levelling = Levelling(instance, self._packer, self.walker.scratch, parameters)
+
+    def breed(self, deme: Deme) -> None:
+        if self._levelling.is_due(deme) and not needs_starts(self, deme):
+            self._levelling.breed(self, deme)
+            return
+        spent_before = deme.spent
+        super().breed(deme)
+        self._levelling.note_other_work(deme, deme.spent - spent_before)
+
+    def relist(self, deme: Deme, chromosome: Chromosome) -> None:
+        self._dispatch_rules.relist(deme, chromosome, counts_costs=True)
 
     def decode(self, chromosome: Chromosome) -> Schedule:
-        assert self.scheme.packer
-        arrays = self.schedule, self.scheme.packer, self.walker.scratch
         self.schedule.stocks["limit"] = limits_at(self.instance, chromosome.levels)
-        decode_by_gaps(self.instance, chromosome, *arrays, False)
-        hand_over(self.instance, chromosome, *arrays)
+        decode_by_gaps(self.instance, chromosome, self.schedule, self._packer, self.walker.scratch, False)
+        hand_over(self.instance, chromosome, self.schedule, self._packer, self._pools, self.walker.scratch)
         return self.schedule
 
     def chromosome_for(self, plan: FlatPlan) -> Chromosome:
