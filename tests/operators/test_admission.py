@@ -11,6 +11,7 @@ from decoder.scheduling.travel import with_trip_table
 from islands.search.admission import admit, affordable_migrants
 from islands.search.assembly import Parts
 from islands.search.deme import Deme
+from islands.search.memory import Memory
 from islands.search.messages import WHOLE, Assembly, Assignment, Briefing, Kind, Migrant, Order, Report, decode, encode
 from islands.search.parameters import Parameters
 from islands.search.time_cost.strategy import RoutingStrategy
@@ -106,6 +107,19 @@ def test_the_seeds_of_an_order_are_for_a_deme_with_no_members_and_no_seeds_of_it
     second, _ = epoch(memory, assignments=no_breeding(), seeds=[migrant(CHEAP)])
     with_its_own, _ = epoch(assignments=no_breeding(FAST), seeds=[migrant(CHEAP)])
     assert [found(first), found(second), found(with_its_own)] == [[(2, 50)], [], [(1, 90)]]
+
+
+def test_a_deme_remembers_that_it_began_from_seeds():
+    memories = [decode(epoch(assignments=no_breeding(*modes))[1], Memory) for modes in ([], [GOOD])]
+    assert [memory.demes["a"].experience.seeded for memory in memories] == [False, True]
+
+
+def test_a_new_deme_takes_over_what_the_island_has_learnt_of_the_moves():
+    memory = decode(epoch(assignments=[Assignment(deme="other", evaluations=0)])[1], Memory)
+    learnt = memory.demes["other"].experience.merits
+    learnt[0] = 7.0
+    _, after = epoch(encode(memory), assignments=no_breeding())
+    assert decode(after, Memory).demes["a"].experience.merits == learnt
 
 
 def test_a_member_is_offered_again_when_the_order_asks():

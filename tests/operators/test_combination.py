@@ -66,3 +66,8 @@ def test_a_plan_that_the_front_covers_is_chosen_only_for_what_polishing_would_sa
 def test_other_plans_compete_with_those_of_the_parts():
     plans, _ = combined().most_promising([plan(15, 95)], [(12, 150)], 0.0, 9)
     assert sorted(points_of(plans)) == [(15, 95), (20, 90)]
+
+
+def test_durations_that_the_slowest_part_cannot_meet_take_no_place_in_the_sample():
+    many = [plan(duration, 1000 - duration) for duration in range(1000)]
+    assert combined([many, [plan(995, 0)]]).durations.tolist() == [995, 996, 997, 998, 999]

@@ -4,11 +4,11 @@ import numpy as np
 from pytest import approx
 
 from decoder.scheduling.chromosome import KEEP_CREW, ONE_CREW, ROUTED_CREW, new_chromosome, to_bytes
-from decoder.scheduling.instance import BACKWARD, FORWARD, instance_to_bytes, limits_at
-from decoder.scheduling.parts import Part, Piece, cut_out, restricted, side_by_side
+from decoder.scheduling.instance import BACKWARD, FORWARD, NONE, instance_to_bytes, limits_at
+from decoder.scheduling.parts import Part, Piece, cut_out, side_by_side
 from decoder.scheduling.schedule import DRAW, POOL
 from islands.search.assembly import Parts
-from islands.search.messages import Assembly, Briefing, Grouping, Kind, Migrant, Order, Report, decode, encode
+from islands.search.messages import WHOLE, Assembly, Briefing, Grouping, Kind, Migrant, Order, Report, decode, encode
 from islands.search.parameters import Parameters
 from islands.search.worker import Worker
 from tests.operators.small_portfolios import grouping_of, instance_of, portfolio
@@ -56,6 +56,14 @@ def test_its_links_join_the_same_edges_in_its_own_numbers():
     assert part.back_links[["earlier", "later"]].tolist() == [(finish_of_first, start_of_second)] * 2
 
 
+def test_the_units_of_its_activities_follow_each_other_in_its_own_numbers():
+    units = [{"location": name, "quantity": 1} for name in "xy"]
+    whole = instance_of(activities=[{"id": name, "units": units, "modes": [{"productivity": 1}]} for name in "ab"])
+    part = cut_out(whole, np.array([2, 3]), np.zeros(0, int), np.zeros(0, int))
+    assert whole.tasks["follows"].tolist() == [NONE, 0, NONE, 2]
+    assert part.instance.tasks["follows"].tolist() == [NONE, 0]
+
+
 def test_it_keeps_the_journeys_between_its_own_locations():
     part = WEST.instance
     y, z = part.tasks["location"].tolist()
@@ -88,7 +96,8 @@ def test_a_chromosome_of_the_whole_keeps_its_order_and_genes_in_a_part_but_not_i
     chromosome.order[:] = [3, 0, 1, 2]
     chromosome.genes["hold"] = [10, 11, 12, 13]
     chromosome.genes["crew"] = [ONE_CREW, ROUTED_CREW, ONE_CREW, ONE_CREW]
-    own = restricted(chromosome, WEST)
+    parts = Parts(WHOLE_INSTANCE, Grouping(np.array([0, 1, 0, 1], "i4").tobytes(), [[1], [3]], [[3], [5]]), 1)
+    own = parts.chromosome(Migrant([(WHOLE, to_bytes(chromosome))]), (1, 2))
     assert own.order.tolist() == [1, 0]
     assert own.genes[["hold", "crew"]].tolist() == [(11, KEEP_CREW), (13, ONE_CREW)]
 

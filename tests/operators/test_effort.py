@@ -117,6 +117,10 @@ def test_three_tenths_of_the_parts_effort_go_by_the_squares_of_their_lags():
     assert shares == approx({0: 0.14, 1: 0.14 + 0.036, 2: 0.14 + 0.144, 3: 0.4})
 
 
+def test_parts_that_lag_alike_keep_their_shares():
+    assert effort.favour({0: 0.3, 1: 0.7}, {0: 5, 1: 5}, DEFAULTS) == approx({0: 0.3, 1: 0.7})
+
+
 def test_with_no_lag_no_share_moves():
     assert effort.favour({0: 0.3, 1: 0.7}, {0: 0, 1: 0}, DEFAULTS) == {0: 0.3, 1: 0.7}
 

@@ -76,3 +76,14 @@ def test_a_task_loads_its_group_by_the_mean_of_its_modes():
     modes = [{"duration": 20, "demand": {"crew": 1}}, {"duration": 40, "demand": {"crew": 1}}]
     tasks = [{"id": "a", "modes": modes}, task("b", 10, {"crew": 1})]
     assert grouped(instance_of(resources=[CREW], tasks=tasks)).highest == [[6], [2]]
+
+
+def test_the_group_that_gets_the_odd_unit_gets_more_of_the_work():
+    grouping = grouped(portfolio([10] * 20, crew={"capacity": 5}), part_tasks=10)
+    assert (grouping.highest, [len(tasks) for tasks in members(grouping)]) == ([[3], [2]], [11, 9])
+
+
+def test_a_mode_that_no_limit_allows_does_not_stop_the_fleet_from_dividing():
+    modes = [{"duration": 11, "demand": {"crew": 1}}, {"duration": 1, "demand": {"crew": 9}}]
+    tasks = [{"id": "a", "modes": modes}, task("b", 10, {"crew": 1})]
+    assert grouped(instance_of(resources=[CREW], tasks=tasks)).highest == [[4], [4]]

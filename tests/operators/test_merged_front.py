@@ -97,6 +97,11 @@ def test_a_level_has_the_plans_of_those_below_it_at_its_own_price():
     }
 
 
+def test_a_higher_level_is_paid_for_only_from_the_status_date():
+    fronts = LevelFronts([((-1,), [(20, 100)])])
+    assert fronts.priced(FLEXIBLE._replace(as_of=15))[0,] == [(20, 100 + 5 * 3)]
+
+
 def test_a_rejected_plan_gives_way_to_the_one_that_it_hid():
     fronts = LevelFronts([((0,), [(10, 5)]), ((1,), [(10, 5)])])
     fronts.forget((10, 5), [find(0, 12, 50)])

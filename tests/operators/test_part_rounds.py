@@ -100,6 +100,11 @@ def test_an_island_that_assembles_a_plan_breeds_for_sixteen_evaluations_less():
     assert evaluations(work) == [[2 * (500 - 16)] * 2, [1000, 1000]]
 
 
+def test_a_round_is_long_enough_for_the_plans_that_it_polishes():
+    work = planned(with_rival(300, 999), total=50, budget=Budget(10**6, 100), front=[(200, 100)])
+    assert [own.evaluations for own in work] == [16 + 100 + 1] * 2
+
+
 THIRTY_PLANS = Combination([[plan(10 + number, 1000 - 20 * number) for number in range(30)]], 0.0, 0, 0.0)
 POLISHED_PRICE = 16 + 100 + 1
 
@@ -113,12 +118,31 @@ def assembled(agenda, total, budget):
 
 def test_a_short_run_polishes_nothing_until_its_end():
     # A fortieth of 3,200 evaluations pays for 5 plans. Polishing all 30 would take 3,510.
-    assert assembled(Agenda(), 3200, Budget(50_000, 3510 + 3201)) == (0, 5)
+    assert assembled(Agenda(polishing_credit=9999), 3200, Budget(50_000, 3510 + 3201)) == (0, 5)
 
 
 def test_at_its_end_it_polishes_as_many_as_fill_the_epochs_or_the_budget():
     assert assembled(Agenda(), 1000, Budget(50_000, 3510 + 1000))[0] == 2 * (500 // POLISHED_PRICE)
     assert assembled(Agenda(), 1000, Budget(50_000, 2 * POLISHED_PRICE))[0] == 3
+
+
+def closing(agenda, front):
+    """The duration of each plan that the last round assembles from a single one of the parts, and if it is polished."""
+    combined = Combination([[plan(20, 100)]], 0.0, 0, 0.0)
+    chosen = Assemblies(80, 2, Parameters()).choose(agenda, combined, 1000, Budget(50_000, 1000), front)
+    return [(assembly.plan.duration, assembly.polish) for assembly in chosen]
+
+
+def test_a_plan_that_is_polished_is_not_also_assembled_as_it_is():
+    assert closing(Agenda(), [(10, 200)]) == [(20, True)]
+
+
+def test_a_plan_behind_the_front_is_polished_if_the_usual_saving_would_put_it_ahead():
+    assert [closing(Agenda(saving=saving), [(20, 95)]) for saving in (0.04, 0.06)] == [[], [(20, True)]]
+
+
+def test_the_rivals_plans_are_polished_too():
+    assert closing(Agenda(archives={RIVAL: [plan(15, 50)]}), [(20, 95)]) == [(15, True)]
 
 
 def test_with_no_room_to_polish_eight_plans_half_of_the_last_round_assembles_them():

@@ -1,11 +1,13 @@
 """The orders of a round in which the whole is searched: two islands, at two levels, and a bound of 10 on duration."""
 
+import pytest
+
 from islands.archipelago.agenda import Budget
 from islands.archipelago.archives import points_of
 from islands.archipelago.planner import Planner
-from islands.archipelago.stages import RIVAL
+from islands.archipelago.stages import RIVAL, part_name
 from islands.archipelago.topology import FASTEST
-from islands.search.messages import Report
+from islands.search.messages import WHOLE, Report
 from islands.search.parameters import Parameters
 from tests.operators.small_portfolios import grouping_of, plan, portfolio, steps
 
@@ -18,8 +20,8 @@ def new_planner(seeks_fastest=False, grouping=None):
     return Planner(portfolio([1] * 4), steps(1, 0), grouping, parameters, 10, seeks_fastest)
 
 
-def orders(planner, number=0, most=None, front=(), spent=0):
-    return planner.plan(number, Budget(spent, None), most, list(front))
+def orders(planner, number=0, most=None, front=(), spent=0, left=None):
+    return planner.plan(number, Budget(spent, left), most, list(front))
 
 
 def shares(round_orders):
@@ -51,6 +53,16 @@ def test_an_island_whose_level_is_far_behind_lends_nine_tenths_to_the_better_one
     assert (at_home.own_front, at_home.merged) == ([(40, 900)], [(20, 100)])
     assert (points_of(at_home.migrants), points_of(borrower.seeds)) == ([], [(20, 100)])
     assert (borrower.age, borrower.share) == (1000 + 100, (100 / 190, 1))
+
+
+def test_islands_go_on_lending_to_the_same_demes():
+    # The two best levels are alike, and each of the others lends to one of them.
+    planner = Planner(portfolio([1] * 4), steps(3, 2, 1, 0), None, Parameters(), 10, seeks_fastest=False)
+    planner.agenda.archives = {HIGH: [plan(20, 100)], LOW: [plan(20, 100)]}
+    for borrowers in ([None, None, 0, 1], [None, None, 1, 0]):
+        planner.agenda.borrowers = list(borrowers)
+        orders(planner)
+        assert planner.agenda.borrowers == borrowers
 
 
 def for_fastest(round_orders):
@@ -124,3 +136,28 @@ def test_a_small_portfolio_with_seeds_is_searched_whole():
     planner = new_planner(grouping=grouping_of([1] * 4))
     planner.seed([b"a"], rounds=0, evaluations=0)
     assert list(shares(orders(planner))[0]) == [HIGH]
+
+
+def test_only_rounds_in_parts_shrink_as_the_budget_runs_out():
+    def size(planner):
+        return sum(order.evaluations for order in orders(planner, 12, left=25_000))
+
+    assert (size(new_planner()), size(new_planner(grouping=grouping_of([1] * 4)))) == (14_000, 5000)
+
+
+def test_an_island_gets_the_seeds_of_the_whole_with_parts_that_are_new_to_it():
+    planner = new_planner(grouping=grouping_of([1] * 4))
+    planner.agenda.seeds[part_name(WHOLE)] = [plan(20, 100)]
+    assert [len(orders(planner, number)[0].seeds) for number in range(3)] == [0, 1, 0]
+
+
+def test_a_round_is_planned_for_the_stage_that_is_due():
+    planner = new_planner(grouping=grouping_of([1] * 4))
+    report(planner, {}, epoch=2)  # No part has found a plan.
+    assert list(shares(orders(planner, 3, spent=1000))[0]) == [HIGH]
+
+
+def test_the_planner_learns_from_assembled_plans():
+    planner = new_planner()
+    planner.note([Report(island=0, epoch=0, markups=[0.06])], set(), 0)
+    assert planner.agenda.markup == pytest.approx(0.02)

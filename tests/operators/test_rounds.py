@@ -1,5 +1,7 @@
 """Orders out and reports in, on two islands whose reports are made up."""
 
+from islands.archipelago.agenda import Budget
+from islands.archipelago.planner import Planner
 from islands.archipelago.rounds import Archipelago
 from islands.archipelago.snapshot import Snapshot, Workings
 from islands.search.messages import Envelope, Find, Order, Report, decode, encode
@@ -98,3 +100,26 @@ def test_a_restored_search_runs_its_planned_round_unless_a_new_limit_has_no_room
     assert [memory for _, memory in orders(restored())] == [b"0 after 0", b"1 after 0"]
     assert ready(restored(), 500) == [(0, 1, 150), (1, 1, 150)]
     assert ready(restored(), 300) == [(0, 1, 50), (1, 1, 50)]
+
+
+def test_after_a_plan_is_rejected_the_islands_are_asked_for_theirs_again():
+    search = two_islands()
+    search.ready(None)
+    finish(search, 0, 0, finds=[Find(5, 9, (0,), b"wrong", "")])
+    search.flush()
+    search.reject(search.front[0])
+    assert (search.front, search.step_fronts()) == ([], [])
+    assert [order.offer_again for order, _ in orders(search)] == [True, True]
+
+
+def test_each_round_is_planned_with_what_a_time_limit_seems_to_leave(monkeypatch):
+    budgets = []
+    plan = Planner.plan
+
+    def noting_plan(planner, number, budget, most, front):
+        budgets.append((budget, most))
+        return plan(planner, number, budget, most, front)
+
+    monkeypatch.setattr(Planner, "plan", noting_plan)
+    two_islands().ready(None, expected_total=1000)
+    assert budgets == [(Budget(0, 1000), None), (Budget(200, 800), None)]

@@ -36,11 +36,16 @@ def test_with_no_grouping_the_search_is_of_the_whole_from_the_start():
     assert not Stages(INSTANCE, None, IN_PAIRS).in_parts(agenda_with_parts([]))
 
 
-def test_the_portfolio_pays_for_the_level_at_which_the_parts_lowest_limits_add_up():
-    # Four times 3 units are 2 levels above the capacity of 8.
+@pytest.mark.parametrize(("lowest", "level"), [(3, 2), (1, 0)])
+def test_the_portfolio_pays_for_the_level_at_which_the_parts_lowest_limits_add_up(lowest, level):
+    # Four times 3 units are 2 levels above the capacity of 8. There is no level below it.
     instance = portfolio([1] * 4, crew={"flex": {"step": 2, "down": 0, "up": 4, "cost": 5}}, indirect_cost=1)
-    stages = Stages(instance, grouping_of([1] * 4, lowest=3, highest=4), IN_PAIRS)
-    assert stages.combined(agenda_with_parts([[(10, 0)]] * 4)).costs.tolist() == [10 * (1 + 2 * 5)]
+    stages = Stages(instance, grouping_of([1] * 4, lowest, highest=4), IN_PAIRS)
+    assert stages.combined(agenda_with_parts([[(10, 0)]] * 4)).costs.tolist() == [10 * (1 + level * 5)]
+
+
+def test_the_parts_plans_are_reckoned_at_the_markup_that_assembled_ones_have_shown():
+    assert STAGES.combined(agenda_with_parts(FRONTS, markup=0.5)).costs.tolist() == [1530, 1500, 1290]
 
 
 @pytest.mark.parametrize(
@@ -59,6 +64,7 @@ def test_a_larger_part_begins_from_the_plans_of_those_within_it_with_no_indirect
     seeds = agenda.seeds[part_name((2, 4))]
     assert points_of(seeds) == [(10, 500), (30, 400)]
     assert [groups for groups, _ in seeds[0].pieces] == [(2, 3), (3, 4)]
+    assert [groups for groups, _ in agenda.seeds[part_name((0, 2))][0].pieces] == [(0, 1), (1, 2)]
     assert (agenda.stage_began_at, agenda.stage_first_round) == (30_000, 8)
     assert list(agenda.archives) == list(agenda.ages) == [RIVAL]
 
