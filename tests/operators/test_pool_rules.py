@@ -87,6 +87,21 @@ def test_a_unit_goes_off_hire_if_the_fee_is_less_than_its_wait(fee, source, cost
     assert (result.sources("b"), result.plan.cost) == ({source: 1}, cost)
 
 
+@pytest.mark.parametrize(("fee", "source"), [(5, "old via off_hire"), (15, "fresh")])
+def test_the_fee_counts_in_the_choice_of_a_source(fee, source):
+    # One unit has long been free at the pool, where it is needed. The other has just finished, a fare of 10 away.
+    tasks = [job("old", 1, location="km0", deadline=1), job("fresh", 8, location="km1")]
+    tasks += [job("next", 1, location="km0", after=["fresh"])]
+    resource = crew(2, idle_rate=100, pool="km0", travel=FARE_ONLY, off_hire={"cost": fee})
+    assert Site(resource, tasks=tasks).routed().sources("next") == {source: 1}
+
+
+def test_a_unit_that_is_off_hire_during_its_absence_does_not_stay_on_site_to_save_the_fares():
+    resource = crew(pool="km0", travel=FARE_ONLY, off_hire={"cost": 0}, away=away(2, 6))
+    result = Site(resource, tasks=[job("a", 2, location="km2"), job("b", 2, location="km2")]).routed()
+    assert (result.sources("b"), result.costs["transfer"]) == ({"a via off_hire": 1}, 3 * 20)
+
+
 def test_off_hire_pays_for_both_journeys():
     result = two_lifts(50, second_start=13, pool="km0", travel=DAY_AND_FARE)
     assert result.sources("b") == {"a via off_hire": 1}

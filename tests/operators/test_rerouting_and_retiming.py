@@ -44,6 +44,12 @@ def test_retiming_closes_the_waits_and_makes_the_plan_no_longer():
     assert after.starts == {"a": 6, "b": 7, "c": 9}
 
 
+def test_retiming_starts_no_task_in_the_absence_that_it_waited_for():
+    site = Site(crew(away=[{"from": 0, "to": 5}]), tasks=[job("a", 2)], indirect_cost=100)
+    before = site.with_genes("a", hold=8).routed()
+    assert (before.starts, improved(retime, site, before).starts) == ({"a": 8}, {"a": 5})
+
+
 def test_the_chromosome_of_a_polished_plan_keeps_its_routes():
     site = crossing_crews()
     polished = improved(reroute, site, site.routed())

@@ -72,6 +72,14 @@ def test_a_cheaper_crew_that_would_be_late_is_passed_over(rules):
     assert (result.starts["next"], result.sources("next")) == (4, {"near": 1})
 
 
+def test_a_cheaper_unit_of_the_pool_that_would_be_late_is_passed_over(rules):
+    trips = [{"from": "yard", "to": "east"}, {"from": "yard", "to": "west", "days": 5}]
+    trips += [{"from": "east", "to": "west", "cost": 50}]
+    tasks = [job("a", 1, location="east"), job("b", 1, location="west")]
+    result = Site(crew(2, pool="yard", **rules), tasks=tasks, transfers=trips).routed()
+    assert (result.starts["b"], result.sources("b")) == (1, {"a": 1})
+
+
 @pytest.mark.parametrize(("patience", "source"), [(0, "pool"), (1, "pool"), (2, "a")])
 def test_patience_waits_for_a_cheaper_crew(rules, patience, source):
     # The pool's second unit costs a fare of 50. The first is on the spot, and free on day 2.
