@@ -141,6 +141,8 @@ _ARRAY = 1
 
 
 def instance_to_bytes(instance: Instance) -> bytes:
+    """For a briefing. Only the same build can read it."""
+
     def pack_array(array: Array) -> msgpack.ExtType:
         description = np.lib.format.dtype_to_descr(array.dtype)
         return msgpack.ExtType(_ARRAY, msgpack.packb([description, array.shape, array.tobytes()]))
@@ -159,11 +161,13 @@ def instance_from_bytes(data: bytes) -> Instance:
 
 
 def modes_of_needs(instance: Instance) -> Array:
+    """The mode that each row of `needs` belongs to."""
     modes = instance.modes
     return np.repeat(np.arange(len(modes)), modes["end_use"] - modes["first_need"])
 
 
 def tasks_of_modes(instance: Instance) -> Array:
+    """The task that each row of `modes` belongs to."""
     tasks = instance.tasks
     return np.repeat(np.arange(len(tasks)), tasks["end_mode"] - tasks["first_mode"])
 
@@ -189,7 +193,14 @@ def has_max_lags(instance: Instance) -> bool:
     return bool((instance.back_links["max_lag"] != NO_MAX_LAG).any())
 
 
+def pinned_tasks(instance: Instance) -> Array:
+    """Marks the tasks that have one possible start, whichever mode they take."""
+    has_one_start = instance.modes["earliest"] == instance.modes["latest"]
+    return np.logical_and.reduceat(has_one_start, instance.tasks["first_mode"])
+
+
 def count_demands(tasks: Array, modes: Array) -> int:
+    """The most renewable needs that one plan can have."""
     return int(np.maximum.reduceat(modes["end_need"] - modes["first_need"], tasks["first_mode"]).sum())
 
 
@@ -200,7 +211,8 @@ def most_draws(instance: Instance) -> int:
 
 def has_site_orders(instance: Instance) -> bool:
     """Whether several activities of a project, each in free order, work at the same location."""
-    activities, tasks = instance.activities, instance.tasks
+    activities = instance.activities
+    tasks = instance.tasks
     free = tasks[(activities["end_lane"] > activities["first_lane"])[tasks["activity"]]]
     sites = free["project"].astype("i8") * len(instance.points) + free["location"]
     return len(np.unique(sites)) < len(sites)

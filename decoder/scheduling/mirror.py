@@ -14,7 +14,7 @@ LONG_AGO = -(2**42)
 
 
 def mirrored(instance: Instance) -> Instance:
-    """Deadlines become release dates. Release dates are dropped, and no task counts as started."""
+    """Deadlines become release dates. Pins stay, release dates are dropped, and no task counts as started."""
     tasks = instance.tasks.copy()
     tasks["started"] = tasks["goes_on"] = False
     return instance._replace(
@@ -39,6 +39,8 @@ def _mirrored_modes(instance: Instance) -> Array:
         calendar, latest, length = instance.modes[["calendar", "latest", "length"]][number].tolist()
         _, last_finish = span_from(instance.calendars, calendar, latest, length)
         modes["earliest"][number] = -last_finish
+        if latest == instance.modes["earliest"][number]:
+            modes["latest"][number] = -last_finish
     return modes
 
 

@@ -18,6 +18,7 @@ from decoder.scheduling.instance import (
     Instance,
     limits_at,
     modes_of_needs,
+    pinned_tasks,
     tasks_of_modes,
 )
 from decoder.scheduling.ordering import arrange, new_scratch
@@ -103,8 +104,7 @@ class PriorityRules:
         # A need's load is its units, times the mode's length if the resource is renewable.
         renewable = instance.resources["renewable"][instance.needs["resource"]]
         self._loads = instance.needs["units"] * np.where(renewable, instance.modes["length"][self._need_modes], 1.0)
-        has_one_start = instance.modes["earliest"] == instance.modes["latest"]
-        self._is_pinned = np.logical_and.reduceat(has_one_start, instance.tasks["first_mode"])
+        self._is_pinned = pinned_tasks(instance)
         # The order of the file, as far as the links allow
         self._natural_order = self._arranged(new_chromosome(instance), np.zeros(len(instance.tasks)), FORWARD).order
 

@@ -39,7 +39,7 @@ def set_floors(packer: Packer, floor: int) -> None:
 
 @kernel
 def begin_pass(instance: Instance, packer: Packer, chromosome: Chromosome, edges: Array, direction: int) -> None:
-    """Empties the profiles, and places the work that is under way, which goes on before any other takes its crews."""
+    """Empties the profiles. Work under way, and then pinned work, gets its units before any other."""
     for number in range(len(packer.profiles)):
         profile = packer.profiles[number]
         first = packer.first_step_bounds[direction, number]
@@ -62,10 +62,30 @@ def begin_pass(instance: Instance, packer: Packer, chromosome: Chromosome, edges
                 mode = instance.tasks[task].first_mode
                 gap = seek_gap(instance, packer, edges, task, mode, LONG_AGO)
                 fill_gap(instance, packer, edges, task, mode, gap)
+    for task in packer.pinned:
+        _reserve(instance, packer, edges, task, instance.tasks[task].first_mode + chromosome.genes[task].mode)
+
+
+@kernel
+def _reserve(instance: Instance, packer: Packer, edges: Array, task: int, mode: int) -> None:
+    """Keeps a pinned task's units from those that are listed before it."""
+    pin = instance.modes[mode].earliest
+    gap = find_gap(instance, packer, task, mode, pin)
+    placing = packer.placings[task]
+    placing.is_reserved = gap.start == pin
+    if placing.is_reserved:
+        fill_gap(instance, packer, edges, task, mode, gap)
+        placing.is_placed = False
+
+
+@kernel
+def _end_reservation(instance: Instance, packer: Packer, edges: Array, task: int) -> None:
+    vacate(instance, packer, edges, task)
+    packer.placings[task].is_reserved = False
 
 
 @inline
-def ready_time(instance: Instance, packer: Packer, edges: Array, task: int, mode: int, last_start: int) -> int:
+def _ready_time(instance: Instance, packer: Packer, edges: Array, task: int, mode: int, last_start: int) -> int:
     """The first moment from which a gap is sought. `last_start` is that of the task placed before."""
     row = instance.modes[mode]
     ready = max(row.earliest, packer.placings[task].floor)
@@ -77,10 +97,17 @@ def ready_time(instance: Instance, packer: Packer, edges: Array, task: int, mode
     return ready
 
 
+@inline
+def _first_gap(instance: Instance, packer: Packer, edges: Array, task: int, mode: int, last_start: int) -> Gap:
+    if packer.placings[task].is_reserved:
+        _end_reservation(instance, packer, edges, task)
+    return find_gap(instance, packer, task, mode, _ready_time(instance, packer, edges, task, mode, last_start))
+
+
 @kernel
 def seek_gap(instance: Instance, packer: Packer, edges: Array, task: int, mode: int, last_start: int) -> Gap:
     """The task's first gap in this mode. `pack` has its own copy of this code, which saves it a call."""
-    return find_gap(instance, packer, task, mode, ready_time(instance, packer, edges, task, mode, last_start))
+    return _first_gap(instance, packer, edges, task, mode, last_start)
 
 
 @kernel
@@ -98,7 +125,7 @@ def pack(instance: Instance, packer: Packer, chromosome: Chromosome, edges: Arra
         if instance.tasks[task].goes_on:
             continue
         mode = instance.tasks[task].first_mode + chromosome.genes[task].mode
-        gap = find_gap(instance, packer, task, mode, ready_time(instance, packer, edges, task, mode, last_start))
+        gap = _first_gap(instance, packer, edges, task, mode, last_start)
         occupy(instance, packer, edges, task, mode, gap)
         last_start = gap.start
         if has_back_link(instance, task):

@@ -9,7 +9,7 @@ from decoder.scheduling.calendars import with_union
 from decoder.scheduling.generation.bookings import Bookings, new_bookings, suits_bookings
 from decoder.scheduling.generation.claims import Field, all_free, binding_limits, guard_of, list_claims, share_profiles
 from decoder.scheduling.generation.profiles import END_OF_TIME, PROFILE, STEP
-from decoder.scheduling.instance import FORWARD, NEVER, NONE, Array, Instance, is_dated, record
+from decoder.scheduling.instance import FORWARD, NEVER, NONE, Array, Instance, is_dated, pinned_tasks, record
 from decoder.scheduling.mirror import mirrored
 from decoder.scheduling.time import ELAPSED, work_by
 from decoder.scheduling.travel import longest_trip
@@ -20,7 +20,8 @@ _BUCKETS_PER_TASK = 4
 
 PLACE = record(profile="i4", shift="i4")
 # A task's state in a pass. It starts no sooner than its `floor`. `pushes` counts how often a maximal lag has moved it.
-PLACING = record(floor="i8", mode="i4", position="i4", pushes="i4", is_placed="?", holds_units="?")
+# A pinned task `is_reserved` until its turn comes.
+PLACING = record(floor="i8", mode="i4", position="i4", pushes="i4", is_placed="?", holds_units="?", is_reserved="?")
 
 
 class Packer(NamedTuple):
@@ -35,6 +36,7 @@ class Packer(NamedTuple):
     claim_bounds: Array  # by mode
     places: Array  # by resource: where its free units stand; the profile is NONE if its limit cannot bind
     placings: Array  # by task
+    pinned: Array
     pending: Array  # the tasks that were pushed out of their places
     tally: Array  # for sorting by time
     bookings: Bookings
@@ -88,6 +90,7 @@ def new_packer(instance: Instance) -> Packer:
         claim_bounds=claim_bounds,
         places=_places(instance, fields),
         placings=np.zeros(len(instance.tasks), PLACING),
+        pinned=np.flatnonzero(pinned_tasks(instance) & ~instance.tasks["started"] & ~instance.tasks["goes_on"]),
         pending=np.zeros(len(instance.tasks), "i4"),
         tally=np.zeros(_BUCKETS_PER_TASK * len(instance.tasks) + 2, "i4"),
         bookings=new_bookings(instance, travels(instance)),
