@@ -51,6 +51,7 @@ class Experience(Struct):
     modes_tried: list[tuple[int, float, int]] = []  # each on the member of this duration and cost
     saving: float = 0.01  # the share of a plan's cost that polishing has lately saved
     polishing_credit: float | None = None  # the evaluations' worth of time that polishing may take
+    local_search_credit: float = 0.0  # the steps that Pareto local search may take
 
 
 class DemeMemory(Struct):
