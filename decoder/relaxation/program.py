@@ -7,6 +7,21 @@ from numpy.typing import ArrayLike
 from decoder.scheduling.instance import Array
 
 
+class _Solver(highspy.Highs):
+    """HiGHS, safe beside other users of it in this process.
+
+    HiGHS keeps a scheduler for each thread that calls it, and refuses a solve that asks for another number of threads
+    than the one before. So this neither takes over a scheduler nor leaves one.
+    """
+
+    def run(self) -> highspy.HighsStatus:
+        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            return super().run()
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)
+
+
 class Program:
     """It minimises. Every argument but a count may be one value for all, or an array."""
 
@@ -45,7 +60,7 @@ class Program:
         return np.flatnonzero(np.hstack(self._columns)[0]).astype("i4")
 
     def relaxed(self) -> highspy.Highs:
-        """A silent solver that holds the programme, with every column continuous."""
+        """A silent solver on one thread that holds the programme, with every column continuous."""
         model = highspy.HighsLp()
         model.num_col_, model.num_row_, model.offset_ = self.columns, self.rows, self.constant
         _, model.col_cost_, model.col_lower_, model.col_upper_ = np.hstack(self._columns)
@@ -56,8 +71,9 @@ class Program:
         model.a_matrix_.start_ = np.searchsorted(places, height * np.arange(self.columns + 1))
         model.a_matrix_.index_ = places % height
         model.a_matrix_.value_ = np.bincount(place_of, values, len(places)).astype(float)
-        solver = highspy.Highs()
+        solver = _Solver()
         solver.silent()
+        solver.setOptionValue("threads", 1)  # The islands have the cores.
         if solver.passModel(model) == highspy.HighsStatus.kError:
             raise OverflowError("HiGHS refuses a number of this size.")
         return solver
