@@ -51,13 +51,12 @@ def test_the_search_uses_nothing_that_differs_between_machines():
 def test_the_front_is_the_same_without_numpys_vector_code():
     def front(**variables):
         command = [sys.executable, "-c", FRONT]
-        return subprocess.run(command, env=os.environ | variables, cwd=ROOT, capture_output=True, check=True).stdout
+        done = subprocess.run(command, env=os.environ | variables, cwd=ROOT, capture_output=True, check=True)
+        return ast.literal_eval(done.stdout.decode())
 
-    assert (
-        front(PYTHONHASHSEED="1")
-        == front(PYTHONHASHSEED="2", NPY_DISABLE_CPU_FEATURES=" ".join(__cpu_dispatch__))
-        != b"[]"
-    )
+    with_vector_code = front(PYTHONHASHSEED="1")
+    assert len(with_vector_code) > 1
+    assert front(PYTHONHASHSEED="2", NPY_DISABLE_CPU_FEATURES=" ".join(__cpu_dispatch__)) == with_vector_code
 
 
 def test_the_portable_functions_are_near_the_true_ones():
