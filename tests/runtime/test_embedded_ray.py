@@ -3,16 +3,22 @@ import os
 import re
 import signal
 import socket
-from contextlib import suppress
+import threading
+from contextlib import closing, suppress
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
 
 import islands
+from islands.backends.ray.embedded import EmbeddedBackend
+from islands.backends.ray.timing import seconds_on_threads
+from islands.errors import RunError
 from islands.events import LOGGER, event_of
 from tests.runtime.harness import (
     ENDLESS,
+    PATIENCE,
     WATCHED,
     actors_under,
     assert_goes_on_as_if_unbroken,
@@ -24,7 +30,8 @@ from tests.runtime.harness import (
     wait_until,
 )
 
-LONG = ("solve", "example:bridge", "--out", "run", "--time-limit", 600, "--no-report", *WATCHED)
+# With this limit Ray starts at once, even on one core.
+LONG = ("solve", "example:bridge", "--out", "run", "--time-limit", 1200, "--no-report", *WATCHED)
 
 
 def is_loopback(address):
@@ -152,9 +159,27 @@ def test_an_early_end_saves_the_front_and_leaves_no_process(command, tmp_path, l
     assert not any(map(is_alive, processes))
 
 
-def test_a_short_search_starts_no_ray(compiled_kernels, monkeypatch):
-    monkeypatch.setattr("islands.backends.ray.embedded.Session", None)
-    assert islands.solve("example:bridge", settings=islands.Settings(time_limit=0.5)).plans
+@pytest.mark.parametrize(("seconds_left", "starts"), [(None, False), (13, False), (300, False), (500, True)])
+def test_only_a_search_with_much_time_left_starts_ray_at_once(monkeypatch, seconds_left, starts):
+    started = threading.Event()
+
+    def start_ray(settings):
+        started.set()
+        raise RunError("This Ray is a mock.")
+
+    monkeypatch.setattr("islands.backends.ray.embedded.Session", start_ray)
+    monkeypatch.setattr("islands.backends.ray.embedded.LocalBackend", Mock())
+    monkeypatch.setattr("islands.backends.ray.embedded.usable_cores", lambda: 2)
+    with closing(EmbeddedBackend(islands.Settings(time_limit=3600))) as backend:  # It may have been resumed.
+        backend.start(b"", 7)
+        backend.submit(0, b"", seconds_left)
+        assert started.wait(PATIENCE if starts else 0.3) == starts
+
+
+def test_the_wait_for_ray_grows_with_the_islands_and_shrinks_with_the_cores():
+    # Seven actors and Ray take 7 * 1.6 + 4 = 15.2 CPU seconds, which is 5% of 152 s on two cores.
+    assert seconds_on_threads(islands=7, cores=2) == pytest.approx(152)
+    assert seconds_on_threads(islands=16, cores=16) == pytest.approx(37)
 
 
 def test_a_search_that_lasts_moves_to_ray_and_leaves_the_caller_as_it_was(compiled_kernels, monkeypatch, caplog):
@@ -163,7 +188,7 @@ def test_a_search_that_lasts_moves_to_ray_and_leaves_the_caller_as_it_was(compil
             os.kill(os.getpid(), signal.SIGINT)
         return True
 
-    monkeypatch.setattr("islands.backends.ray.embedded.SHORT_SEARCH_SECONDS", 0.2)
+    monkeypatch.setattr("islands.backends.ray.embedded.seconds_on_threads", lambda islands, cores: 0.2)
     monkeypatch.setattr(LOGGER, "filters", [stop_once_on_ray])
     environment, children = dict(os.environ), psutil.Process().children()
     with caplog.at_level("INFO", LOGGER.name), pytest.raises(KeyboardInterrupt):

@@ -14,13 +14,14 @@ class Island:
     """The actor. It keeps its island's memory, and sends a snapshot of it now and then. Messages are compressed."""
 
     def __init__(self, briefing: bytes) -> None:
+        gc.disable()  # Importing numba makes a great many objects, and little garbage.
         from islands.search.kernels import compile_kernels
         from islands.search.worker import Worker
 
         compile_kernels(briefing)
         self._worker = Worker(briefing)
-        gc.collect()
         gc.freeze()  # Or each full collection goes through numba's objects, and holds up the round.
+        gc.enable()
         self._memory: bytes | None = None
         self._unsent_seconds = 0.0
 

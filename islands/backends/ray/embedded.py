@@ -7,12 +7,11 @@ import psutil
 from islands.backends.base import Inbox, Report, Restart, usable_cores
 from islands.backends.local import LocalBackend
 from islands.backends.ray.session import Session
+from islands.backends.ray.timing import seconds_on_threads, starts_at_once
 from islands.errors import RunError
 from islands.events import note, warn
 from islands.settings import Settings
 
-# A search that ends by then would be over before its actors were warm, and starting Ray would only take its CPU.
-SHORT_SEARCH_SECONDS = 12
 _START_SECONDS = 180
 # Ray gives its raylet a fixed 30 s, which a loaded machine can miss.
 _START_ATTEMPTS = 3
@@ -28,16 +27,17 @@ class EmbeddedBackend:
         self._settings = settings
         self._inbox = Inbox()
         self._threads = LocalBackend(self._inbox)
+        self._cores = usable_cores()
         self._islands = 0
         self._moved: set[int] = set()
         self._closed = threading.Event()
         self._replacing = threading.Lock()
-        is_long = (settings.time_limit or 0) > SHORT_SEARCH_SECONDS
-        self._session = Session(settings) if is_long else None
+        self._stop_waiting = threading.Event()
+        self._session: Session | None = None
         self._listener: threading.Thread | None = None
 
     def cores(self) -> int:
-        return usable_cores()
+        return self._cores
 
     def start(self, briefing: bytes, islands: int) -> None:
         _require_memory_for(islands)
@@ -47,6 +47,8 @@ class EmbeddedBackend:
         self._listener.start()
 
     def submit(self, island: int, order: bytes, seconds: float | None) -> None:
+        if starts_at_once(seconds, self._islands, self._cores):
+            self._stop_waiting.set()
         if not (self._session and island in self._moved):
             self._threads.submit(island, order, seconds)
             return
@@ -60,6 +62,7 @@ class EmbeddedBackend:
     def close(self) -> None:
         with self._replacing:
             self._closed.set()
+        self._stop_waiting.set()
         if self._session:
             self._session.kill()
             if self._listener:
@@ -68,8 +71,8 @@ class EmbeddedBackend:
         self._threads.close()
 
     def _listen(self, briefing: bytes) -> None:
-        if not self._session:
-            self._closed.wait(SHORT_SEARCH_SECONDS)
+        """Waits until Ray is worth its start, starts it, and passes on its news."""
+        self._stop_waiting.wait(seconds_on_threads(self._islands, self._cores))
         try:
             session = self._start_ray(briefing)
             while session:
@@ -88,9 +91,7 @@ class EmbeddedBackend:
             with self._replacing:
                 if self._closed.is_set():
                     break
-                if self._session is None:
-                    self._session = Session(self._settings)
-                session = self._session
+                session = self._session = Session(self._settings)
             try:
                 session.send("start", briefing, self._islands)
                 session.await_nodes(_START_SECONDS, f"Ray did not start within {_START_SECONDS} s.")
