@@ -15,7 +15,14 @@ _OWN = ("decoder.", "islands.")
 _TAKEN_APART = ("CalendarTable",)  # It is a part of another, so it would have to be copied for every call.
 
 
-@register_default(types.NamedTuple)
+def install() -> None:
+    register_default(types.NamedTuple)(_NamedTupleModel)
+
+
+def uninstall() -> None:
+    register_default(types.NamedTuple)(models.TupleModel)
+
+
 class _NamedTupleModel(models.TupleModel):
     def __init__(self, manager: Any, kind: Any) -> None:
         super().__init__(manager, kind)

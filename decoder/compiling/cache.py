@@ -5,12 +5,12 @@ import hashlib
 import os
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, _CacheLocator
-from numba.core.registry import cpu_target
 
 from decoder.compiling.sources import code_digest
 
@@ -36,37 +36,28 @@ def cache_folder(source: Path) -> Path:
     return cache_root() / _digest(source)
 
 
-class Cache(FunctionCache):
-    """Goes by the sources' content, not by their place or their age, so a new install of the same code finds it."""
-
-    class _Locator(_CacheLocator):
-        def __init__(self, function: Any, source: str) -> None:
-            self._py_file, self._line = source, function.__code__.co_firstlineno
-
-        def get_cache_path(self) -> str:
-            return str(cache_folder(Path(self._py_file)))
-
-        def get_source_stamp(self) -> int:
-            return 0
-
-        def get_disambiguator(self) -> str:
-            return str(self._line)
-
-        @classmethod
-        def from_function(cls, function: Any, source: str) -> Any:
-            return cls(function, source)
-
-    _impl_class: Any = type("Implementation", (CompileResultCacheImpl,), {"_locator_classes": [_Locator]})
+def leave_mark(mark: Path) -> None:
+    """Makes an empty file in the cache, to say that some work need not be done again. It may fail, and then it is."""
+    with suppress(OSError):
+        if not mark.exists():
+            mark.parent.mkdir(exist_ok=True)
+            mark.touch()
 
 
 def _digest(source: Path) -> str:
-    checks = "bounds checked" if numba.config.BOUNDSCHECK else ""  # type: ignore[attr-defined]
-    target = "interpreted" if numba.config.DISABLE_JIT else processor()  # type: ignore[attr-defined]
+    config: Any = numba.config
+    checks = "bounds checked" if config.BOUNDSCHECK else ""
+    target = "interpreted" if config.DISABLE_JIT else _processor()
     machine = f"{numba.__version__} {sys.implementation.cache_tag} {target} {checks}"
     return hashlib.sha256(f"{machine} {code_digest(source)}".encode()).hexdigest()[:16]
 
 
 @functools.cache
-def processor() -> str:
+def _processor() -> str:
     """What the code is compiled for. Machines that share a home folder need not share this."""
-    return str(cpu_target.target_context.codegen().magic_tuple())
+    config: Any = numba.config
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell on every system.
+        features = ""
+    return f"{llvm.get_process_triple()} {llvm.get_host_cpu_name()} {features} {config.CPU_NAME} {config.CPU_FEATURES}"

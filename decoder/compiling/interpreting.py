@@ -6,14 +6,33 @@ arrays are wrapped on the way in.
 
 import functools
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+
+OnCall = Callable[[Callable[..., Any], tuple[Any, ...], dict[str, Any]], None]
+
+_listeners: list[OnCall | None] = [None]  # The last is told of the next call. Inside a kernel, that is None.
+
+
+@contextmanager
+def outermost_calls(listener: OnCall | None) -> Iterator[None]:
+    """Tells the listener of each call of an entry function that is not made by a kernel. For one thread only."""
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.pop()
 
 
 def interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
+        if listener := _listeners[-1]:
+            listener(function, arguments, keywords)
+            with outermost_calls(None):
+                return call(*arguments, **keywords)
         with np.errstate(all="ignore"):  # Hashes overflow on purpose.
             result = function(*map(_wrapped, arguments), **{name: _wrapped(value) for name, value in keywords.items()})
         return _plain(result)

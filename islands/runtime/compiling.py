@@ -2,38 +2,28 @@
 
 import logging
 
-from numba.core import event
+import numba
 
-from islands.events import emit, note
+from decoder.compiling.choice import is_tuned
+from decoder.compiling.jit import IS_INTERPRETED
+from islands.events import emit, note, warn
 from islands.search.kernels import compile_kernels, kernels_are_cached
-from islands.search.messages import Briefing, decode
 
-# numba finds a function only as it compiles the caller, so the total is not known beforehand.
-_USUAL_FUNCTIONS = 210
-_MOST_SHOWN = 0.97
-
-
-class _Progress(event.Listener):
-    def __init__(self, expected: int) -> None:
-        self._expected = expected
-        self._done = 0
-
-    def on_start(self, _: event.Event) -> None:
-        pass
-
-    def on_end(self, _: event.Event) -> None:
-        self._done += 1
-        _tell(min(_MOST_SHOWN, self._done / self._expected))
+_MOST_SHOWN = 0.99  # until the kernels are loaded too
 
 
 def prepare_kernels(briefing: bytes) -> None:
+    if not IS_INTERPRETED and not is_tuned():
+        warn(
+            "unknown_numba",
+            f"frc-islands is not tuned for this numba ({numba.__version__}), so it compiles and searches more slowly. "
+            "The same evaluations give the same front. For full speed, install the numba that frc-islands asks for.",
+        )
     if kernels_are_cached(briefing):
         compile_kernels(briefing)  # It only loads them.
         return
     note("compiling", "Compiling the search for this machine and this kind of problem. This happens once.")
-    expected = _USUAL_FUNCTIONS * len(decode(briefing, Briefing).kinds)
-    with event.install_listener("numba:compile", _Progress(expected)):
-        compile_kernels(briefing)
+    compile_kernels(briefing, lambda share: _tell(min(share, _MOST_SHOWN)))
     _tell(1.0)
 
 

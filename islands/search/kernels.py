@@ -1,14 +1,19 @@
 """Compiling the kernels that a problem needs, before any epoch waits for them."""
 
 import gc
+from collections.abc import Iterable
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from decoder.compiling.cache import cache_folder
+from decoder.compiling.cache import cache_folder, leave_mark
+from decoder.compiling.jit import IS_INTERPRETED
+from decoder.compiling.parallel import OnProgress, compile_in_children
 from decoder.model.problem import Problem
 from decoder.scheduling.encoding import encode as encode_problem
 from decoder.scheduling.instance import instance_from_bytes, instance_to_bytes
+from islands.backends.base import usable_cores
 from islands.search.messages import Assignment, Briefing, Kind, Order, decode, encode
 from islands.search.parameters import Parameters
 from islands.search.worker import Worker
@@ -30,25 +35,30 @@ VARIANTS = (
     *(Variant(kind, has_calendars=True) for kind in _KINDS_WITH_CALENDARS),
     *(Variant(kind, has_calendars=False) for kind in Kind),
 )
-_SAMPLE_EVALUATIONS = 600
+# Enough to reach every kernel, and few enough to run interpreted in a moment.
+_SAMPLE_PARAMETERS = Parameters(rule_built=2, population=(4, 4))
+_SAMPLE_EVALUATIONS = 120
 
 
 def kernels_are_cached(briefing: bytes | None = None) -> bool:
     return all(_mark(variant).exists() for variant in variants_for(briefing))
 
 
-def compile_kernels(briefing: bytes | None = None) -> None:
-    """Compiles those of a briefing, or all, or loads them from the cache: by searching a problem of one task."""
+def compile_kernels(briefing: bytes | None = None, on_progress: OnProgress = lambda share_done: None) -> None:
+    """Makes the kernels of a briefing, or all, ready in this process. Those not yet cached are compiled in parallel."""
+    variants = variants_for(briefing)
+    missing = [variant for variant in variants if not _mark(variant).exists()]
+    if missing and not IS_INTERPRETED:
+        compile_in_children(partial(search_samples, missing), usable_cores(), on_progress)
     collecting = gc.isenabled()
-    gc.disable()  # The compiler makes millions of objects, and little garbage.
+    gc.disable()  # numba makes a great many objects, and little garbage.
     try:
-        for variant in variants_for(briefing):
-            search_sample(variant)
-            _mark(variant).parent.mkdir(exist_ok=True)
-            _mark(variant).touch()
+        search_samples(variants)  # This loads them, and compiles any that the cache lacks after all.
     finally:
         if collecting:
             gc.enable()
+    for variant in missing:
+        leave_mark(_mark(variant))
 
 
 def variants_for(briefing: bytes | None) -> list[Variant]:
@@ -65,11 +75,16 @@ def _mark(variant: Variant) -> Path:
     return cache_folder(Path(__file__)) / variant.name
 
 
-def search_sample(variant: Variant) -> None:
+def search_samples(variants: Iterable[Variant]) -> None:
+    for variant in variants:
+        _search_sample(variant)
+
+
+def _search_sample(variant: Variant) -> None:
     """Runs one epoch on the variant's sample problem, which calls its kernels."""
     instance = encode_problem(sample_problem(variant)).instance
     method = "paper" if variant.kind == Kind.PUBLISHED else "best"
-    briefing = Briefing(instance_to_bytes(instance), method, [variant.kind], Parameters())
+    briefing = Briefing(instance_to_bytes(instance), method, [variant.kind], _SAMPLE_PARAMETERS)
     assignment = Assignment(deme="", evaluations=_SAMPLE_EVALUATIONS)
     order = Order(island=0, epoch=0, seed="0", evaluations=_SAMPLE_EVALUATIONS, assignments=[assignment])
     Worker(encode(briefing)).run_epoch(encode(order), None, None)

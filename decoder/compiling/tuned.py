@@ -1,0 +1,83 @@
+"""Compiling with our changes to numba's internals, which make the compiler and the compiled code faster."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+from decoder.compiling import arguments, flags
+from decoder.compiling.indexing import UnsignedIndexing
+from decoder.compiling.storing import Cache
+
+# Without numba's runtime there is no reference counting, which otherwise dominates calls that pass many arrays.
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": UnsignedIndexing,
+}
+
+
+def install() -> None:
+    """Makes the changes that hold for all of numba, and not just for a function that is marked here."""
+    arguments.install()
+    flags.install()
+
+
+def uninstall() -> None:
+    arguments.uninstall()
+    flags.uninstall()
+
+
+def inner(function: Callable[..., Any], inlined: bool) -> Any:
+    """A function that only compiled code calls."""
+    return _dispatcher(function, no_cpython_wrapper=True, forceinline=inlined)
+
+
+def shared(function: Callable[..., Any], inlined: bool) -> Any:
+    """A Python function that compiled code may call too."""
+    return register_jitable(**_OPTIONS, forceinline=inlined)(function)
+
+
+def entry(function: Callable[..., Any]) -> Any:
+    """A compiled function that Python may call, cached on disk."""
+    dispatcher = _dispatcher(function, nogil=True)
+    dispatcher._cache = Cache(function)
+    return dispatcher
+
+
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
+    dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
+    template = dispatcher.get_call_template
+    # Left alone, numba compiles a function again for each constant and each width of integer that it is called with.
+    dispatcher.get_call_template = lambda given, keywords: template(tuple(map(_widened, given)), keywords)
+    return dispatcher
+
+
+def _widened(argument: Any) -> Any:
+    plain = numba.types.unliteral(argument)
+    return numba.int64 if isinstance(plain, numba.types.Integer) else plain
+
+
+def try_out() -> None:
+    """Compiles a small function that needs every change, and loads it from the cache. Raises if that goes wrong."""
+    for _ in range(2):
+        if entry(_trial)(_Table(np.array([10, 20, 30])), 1) != 20:
+            raise RuntimeError("The compiled code gave a wrong result.")
+
+
+class _Table(NamedTuple):
+    values: Any
+
+
+def _look_up(table: _Table, index: int) -> int:
+    return table.values[index]
+
+
+_compiled_look_up = inner(_look_up, inlined=False)
+
+
+def _trial(table: _Table, index: int) -> int:
+    return _compiled_look_up(table, index)

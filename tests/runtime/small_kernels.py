@@ -1,0 +1,59 @@
+"""Kernels that compile in a moment, with each thing in them that the search asks of the compiler."""
+
+import json
+from typing import NamedTuple
+
+import numpy as np
+
+from decoder.compiling.bits import count_bits
+from decoder.compiling.choice import is_tuned
+from decoder.compiling.jit import entry, inline, kernel
+from decoder.compiling.portable import exp
+from decoder.scheduling.instance import record
+
+
+class Shelf(NamedTuple):
+    rows: np.ndarray
+    extras: np.ndarray | None
+
+
+@inline
+def _difference(first, second):
+    return first - second
+
+
+@kernel
+def _extra(extras, index):
+    if extras is None:
+        return 0
+    return extras[index]
+
+
+@entry
+def double(number):
+    return 2 * number
+
+
+@entry
+def total(shelf, factor=1):
+    result = 0.0
+    for index in range(len(shelf.rows)):
+        row = shelf.rows[index]
+        result += _difference(row.low, row.high) + _extra(shelf.extras, index) + count_bits(double(index))
+    return factor * result * exp(0.0)
+
+
+def rehearse():
+    """Calls `total` with two signatures, and `double` only through it."""
+    rows = np.array([(1, 5), (2, 9)], record(low="u2", high="u2"))
+    return [total(Shelf(rows, None)), total(Shelf(rows, np.array([100, 200])), 2)]
+
+
+# (1 - 5) + (2 - 9), and one bit in the number 2; then twice that with 300 more.
+RESULTS = [-10.0, 580.0]
+
+
+def report():
+    """Prints the results, and how this process came by them."""
+    results = rehearse()
+    print(json.dumps({"results": results, "tuned": is_tuned(), "compiled": sum(total.stats.cache_misses.values())}))
