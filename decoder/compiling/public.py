@@ -14,7 +14,19 @@ from numba.extending import intrinsic, overload, register_jitable
 
 from decoder.compiling.cache import cache_folder
 
+
+def _can_omit_reference_counts() -> bool:
+    """numba shows this option in its documentation, but its name promises nothing. It saves most of the time."""
+    try:
+        numba.njit(_nrt=False)(lambda: None)()  # type: ignore[call-overload]
+    except Exception:
+        return False
+    return True
+
+
 _OPTIONS: Any = {"error_model": "numpy"}
+if _can_omit_reference_counts():
+    _OPTIONS["_nrt"] = False
 
 
 def inner(function: Callable[..., Any], inlined: bool) -> Any:
@@ -60,6 +72,8 @@ def _widened_type(given: Any) -> Any:
 @intrinsic
 def _widened(context: Any, given: Any) -> Any:
     def cast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if "_nrt" not in _OPTIONS:
+            context.nrt.incref(builder, signature.args[0], arguments[0])  # The result holds the same arrays.
         return context.cast(builder, arguments[0], signature.args[0], signature.return_type)
 
     return types.Tuple([_widened_type(part) for part in given])(given), cast

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.core.typing.templates import infer_global
 
 from decoder.compiling import arguments, flags
 from decoder.compiling.indexing import UnsignedIndexing
@@ -18,6 +18,8 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "pipeline_class": UnsignedIndexing,
 }
+
+_stand_ins: list[Any] = []  # numba holds a dispatcher only weakly.
 
 
 def install() -> None:
@@ -37,8 +39,14 @@ def inner(function: Callable[..., Any], inlined: bool) -> Any:
 
 
 def shared(function: Callable[..., Any], inlined: bool) -> Any:
-    """A Python function that compiled code may call too."""
-    return register_jitable(**_OPTIONS, forceinline=inlined)(function)
+    """A Python function that compiled code may call too.
+
+    numba's `register_jitable` would compile it again for each caller's options, and each width of integer.
+    """
+    dispatcher = inner(function, inlined)
+    _stand_ins.append(dispatcher)
+    infer_global(function, numba.types.Dispatcher(dispatcher))
+    return function
 
 
 def entry(function: Callable[..., Any]) -> Any:
@@ -64,7 +72,7 @@ def _widened(argument: Any) -> Any:
 def try_out() -> None:
     """Compiles a small function that needs every change, and loads it from the cache. Raises if that goes wrong."""
     for _ in range(2):
-        if entry(_trial)(_Table(np.array([10, 20, 30])), 1) != 20:
+        if entry(_trial)(_Table(np.array([10, 20, 30])), 1) != 20 + 30:
             raise RuntimeError("The compiled code gave a wrong result.")
 
 
@@ -76,8 +84,9 @@ def _look_up(table: _Table, index: int) -> int:
     return table.values[index]
 
 
-_compiled_look_up = inner(_look_up, inlined=False)
+_inner_look_up = inner(_look_up, inlined=False)
+shared(_look_up, inlined=True)
 
 
 def _trial(table: _Table, index: int) -> int:
-    return _compiled_look_up(table, index)
+    return _inner_look_up(table, index) + _look_up(table, index + 1)

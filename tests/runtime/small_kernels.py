@@ -1,8 +1,10 @@
 """Kernels that compile in a moment, with each thing in them that the search asks of the compiler."""
 
 import json
+import sys
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from decoder.compiling.bits import count_bits
@@ -39,18 +41,34 @@ def total(shelf, factor=1):
     result = 0.0
     for index in range(len(shelf.rows)):
         row = shelf.rows[index]
-        result += _difference(row.low, row.high) + _extra(shelf.extras, index) + count_bits(double(index))
+        result += _difference(row.low, row.high) + _extra(shelf.extras, row.place) + count_bits(double(index))
     return factor * result * exp(0.0)
 
 
 def rehearse():
     """Calls `total` with two signatures, and `double` only through it."""
-    rows = np.array([(1, 5), (2, 9)], record(low="u2", high="u2"))
-    return [total(Shelf(rows, None)), total(Shelf(rows, np.array([100, 200])), 2)]
+    rows = np.array([(1, 5, 0), (2, 9, 1)], record(low="u2", high="u2", place="u1"))
+    extras = np.array([100, 200])
+    return [total(Shelf(rows, None)), total(Shelf(rows, extras), 2)]
 
 
 # (1 - 5) + (2 - 9), and one bit in the number 2; then twice that with 300 more.
 RESULTS = [-10.0, 580.0]
+
+
+@entry
+def _look_up(extras, places):
+    return _extra(extras, places[0])
+
+
+def references_lost():
+    """How many references to an array are gone after a kernel was given it, together with a narrow integer."""
+    extras = np.array([100, 200])
+    places = np.zeros(1, "u1")
+    _look_up.compile((numba.typeof(extras), numba.typeof(places)))
+    before = sys.getrefcount(extras)
+    _look_up(extras, places)
+    return before - sys.getrefcount(extras)
 
 
 def report():

@@ -29,7 +29,12 @@ assert not psutil.Process().children()
 """
 UNKNOWN_VERSION = "import numba; numba.__version__ = '0.99.0'"
 LOST_NAME = "import numba, numba.core.caching; del numba.core.caching._CacheLocator"
+LOST_OPTION = """
+njit = numba.njit
+numba.njit = lambda **options: 1 / 0 if "_nrt" in options else njit(**options)
+"""
 CHANGED_BEHAVIOUR = "from decoder.compiling import linking; linking._callees_first = None"
+REFERENCES = "from tests.runtime import small_kernels; print(small_kernels.references_lost())"
 FRONT = """
 import numpy as np
 import decoder
@@ -167,6 +172,10 @@ def test_an_unknown_numba_caches_too_and_survives_damage(run, tmp_path):
         damage([path], how)
     assert run(UNKNOWN_VERSION, REPORT) == outcome(compiled=2, tuned=False)
     assert run(UNKNOWN_VERSION, REPORT) == outcome(compiled=0, tuned=False)
+
+
+def test_an_unknown_numba_that_always_counts_references_loses_none(run):
+    assert run(UNKNOWN_VERSION, LOST_OPTION, REFERENCES) == 0
 
 
 def test_an_unknown_numba_selects_the_same_front(run):
