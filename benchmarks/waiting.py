@@ -1,6 +1,7 @@
 """How long a user waits: for the first compile, for the first plans, and for a short search on each back end.
 
 python -m benchmarks.waiting example:bridge
+python -m benchmarks.waiting example:valley --limit 12 --limit 13 --limit 30 --limit 180
 """
 
 import json
@@ -47,9 +48,22 @@ def solve(problem: str, *options: object, cache: str | None = None) -> Wait:
     return Wait(firsts["searching"], firsts.get("progress", firsts["finished"]), end, evaluations, front)
 
 
+def compare_limits(problem: str, limits: tuple[float, ...]) -> None:
+    """Prints how many plans the default back end tries within each time limit, beside threads."""
+    click.echo("| time limit | default back end | threads | share |\n|---|---|---|---|")
+    for limit in limits:
+        default = solve(problem, "--time-limit", limit).evaluations
+        threads = solve(problem, "--time-limit", limit, "--backend", "local").evaluations
+        click.echo(f"| {limit:g} s | {default:,} | {threads:,} | {default / threads:.0%} |")
+
+
 @click.command(help=__doc__)
 @click.argument("problem", default="example:bridge")
-def main(problem: str) -> None:
+@click.option("--limit", "limits", type=float, multiple=True, help="Instead, compare the back ends at this time limit.")
+def main(problem: str, limits: tuple[float, ...]) -> None:
+    if limits:
+        compare_limits(problem, limits)
+        return
     with tempfile.TemporaryDirectory() as cache:
         cold = solve(problem, "--evaluations", 1000, cache=cache)
         click.echo(f"With an empty cache, the search begins after {cold.searching:.1f} s.")
