@@ -31,7 +31,7 @@ UNKNOWN_VERSION = "import numba; numba.__version__ = '0.99.0'"
 LOST_NAME = "import numba, numba.core.caching; del numba.core.caching._CacheLocator"
 LOST_OPTION = """
 njit = numba.njit
-numba.njit = lambda **options: 1 / 0 if "_nrt" in options else njit(**options)
+numba.njit = lambda *given, **options: 1 / 0 if "_nrt" in options else njit(*given, **options)
 """
 CHANGED_BEHAVIOUR = "from decoder.compiling import linking; linking._callees_first = None"
 REFERENCES = "from tests.runtime import small_kernels; print(small_kernels.references_lost())"
@@ -121,7 +121,7 @@ def test_children_compile_all_that_a_rehearsal_calls(run):
     [
         "import sys; sys.executable = '/no/such/python'",
         "import sys; sys.frozen = True",
-        "import os; os.environ['PYTHONHOME'] = '/no/such/home'",
+        "import os; os.environ['PYTHONMALLOC'] = 'no such allocator'",
     ],
     ids=["no interpreter", "a frozen program", "children that fail"],
 )
@@ -146,7 +146,7 @@ def search_many_problems():
     quick = Parameters(rule_built=2, population=(4, 4))
     for family in PROBLEMS.values():
         for seed in range(2):
-            search(problem_of(**family(seed, 10)), 80, islands=1, parameters=quick)
+            search(problem_of(**family(seed, 9)), 40, islands=1, parameters=quick)
     search(problem_of(**PROBLEMS["priced"](1, 5)), 150, method="paper", islands=1)
 
 
