@@ -16,9 +16,10 @@ GENE = record(
     hold="i4",  # it starts no earlier
     mode="u2",  # among its own
     patience="u2",  # how long it waits for a cheaper source, as an index of `Instance.waits`
-    pool_price="u2",  # the wait that a unit from the pool is taken to cost, likewise
+    pool_price="u1",  # the wait that a unit from the pool is taken to cost, likewise
     crew="u1",
     overtakes="?",  # it may be listed before the tasks that it has loose links to
+    is_critical="?",  # it had no float when the list was last justified; no scheme reads this
 )
 ROUTE = record(units="i4", resource="i4", source="i4")
 

@@ -33,6 +33,13 @@ Table = CalendarTable | None
 
 
 @also_inline
+def common_calendar(table: Table) -> int:
+    if table is None:
+        return ELAPSED
+    return table.common
+
+
+@also_inline
 def work_by(table: Table, calendar: int, moment: int) -> int:
     """The working ticks before a moment, from an origin of the table's own."""
     if table is None:

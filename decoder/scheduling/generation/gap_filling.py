@@ -85,7 +85,7 @@ def _end_reservation(instance: Instance, packer: Packer, edges: Array, task: int
 
 
 @inline
-def _ready_time(instance: Instance, packer: Packer, edges: Array, task: int, mode: int, last_start: int) -> int:
+def ready_time(instance: Instance, packer: Packer, edges: Array, task: int, mode: int, last_start: int) -> int:
     """The first moment from which a gap is sought. `last_start` is that of the task placed before."""
     row = instance.modes[mode]
     ready = max(row.earliest, packer.placings[task].floor)
@@ -101,7 +101,7 @@ def _ready_time(instance: Instance, packer: Packer, edges: Array, task: int, mod
 def _first_gap(instance: Instance, packer: Packer, edges: Array, task: int, mode: int, last_start: int) -> Gap:
     if packer.placings[task].is_reserved:
         _end_reservation(instance, packer, edges, task)
-    return find_gap(instance, packer, task, mode, _ready_time(instance, packer, edges, task, mode, last_start))
+    return find_gap(instance, packer, task, mode, ready_time(instance, packer, edges, task, mode, last_start))
 
 
 @kernel

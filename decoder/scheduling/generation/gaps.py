@@ -7,7 +7,7 @@ from decoder.scheduling.generation.bookings import book, cancel, first_opening
 from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.profiles import first_fit, give_back, take_gap
 from decoder.scheduling.instance import NEVER, Array, Instance, Row
-from decoder.scheduling.time import ELAPSED, Table, finish_at_work, span_from, start_at_work, work_by
+from decoder.scheduling.time import Table, common_calendar, finish_at_work, span_from, start_at_work, work_by
 
 
 class Gap(NamedTuple):
@@ -17,13 +17,6 @@ class Gap(NamedTuple):
     finish: int
     begin: int
     end: int
-
-
-@inline
-def _common(table: Table) -> int:
-    if table is None:
-        return ELAPSED
-    return table.common
 
 
 @inline
@@ -44,7 +37,7 @@ def _gap_in_profiles(table: Table, packer: Packer, row: Row, mode: int, ready: i
     if packer.claim_bounds[mode] == packer.claim_bounds[mode + 1]:
         start, finish = span_from(table, row.calendar, ready, row.length)
         return Gap(start, finish, 0, 0)
-    common = _common(table)
+    common = common_calendar(table)
     begin = work_by(table, common, ready)
     end = begin + row.length
     while True:
@@ -107,8 +100,8 @@ def vacate(instance: Instance, packer: Packer, edges: Array, task: int) -> None:
     placing.is_placed = False
     if not placing.holds_units:
         return
-    begin = work_by(instance.calendars, _common(instance.calendars), edges[2 * task])
-    end = work_by(instance.calendars, _common(instance.calendars), edges[2 * task + 1])
+    begin = work_by(instance.calendars, common_calendar(instance.calendars), edges[2 * task])
+    end = work_by(instance.calendars, common_calendar(instance.calendars), edges[2 * task + 1])
     for index in range(packer.claim_bounds[placing.mode], packer.claim_bounds[placing.mode + 1]):
         claim = packer.claims[index]
         give_back(packer.steps, packer.profiles[claim.profile], claim, begin, end)

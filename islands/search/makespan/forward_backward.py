@@ -12,6 +12,7 @@ from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.instance import BACKWARD, FORWARD, Array, Instance
 from decoder.scheduling.ordering import Scratch, new_scratch
 from decoder.scheduling.schedule import Schedule, set_limits
+from decoder.scheduling.time import common_calendar, work_between
 from islands.search.makespan.list_operators import cross_lists, shift_tasks
 from islands.search.makespan.mode_mutation import mutate_modes
 from islands.search.makespan.mode_switching import aim_at_nothing, aim_to_beat, pack_switching
@@ -27,6 +28,7 @@ _FIRST_PASS_SWITCHES = 0.5  # the chance that a child's modes may change before 
 class Workspace(NamedTuple):
     trial: Chromosome
     starts: Array  # by slot and task
+    late_starts: Array  # by task, in the last backward pass
     scratch: Scratch
     reduced_costs: Array
     has_modes: bool
@@ -37,6 +39,7 @@ def new_workspace(instance: Instance, reduced_costs: Array, slots: int) -> Works
     return Workspace(
         trial=new_chromosome(instance),
         starts=np.zeros((slots, len(instance.tasks)), "i4"),
+        late_starts=np.zeros(len(instance.tasks), "i8"),
         scratch=new_scratch(instance),
         reduced_costs=reduced_costs,
         has_modes=len(instance.modes) > len(instance.tasks),
@@ -66,7 +69,16 @@ def breed(
             continue
         missed, duration = _justify(instance, child, schedule, packer, space, space.starts[slot], living > 0, rng)
         enrol(population, slot, duration, 0.0, float(missed))
-        population.members[slot].lot = uniform(rng)  # so that equals drift
+        # Of two plans as long, the one with fewer critical tasks is nearer to a gain. Equals drift.
+        population.members[slot].lot = _count_critical(child) + uniform(rng)
+
+
+@inline
+def _count_critical(chromosome: Chromosome) -> int:
+    count = 0
+    for task in range(len(chromosome.order)):
+        count += chromosome.genes[task].is_critical
+    return count
 
 
 @inline
@@ -144,6 +156,8 @@ def _justify(
     if space.has_modes:
         aim_to_beat(schedule, -first[1])
     _pass(packer.mirror, packer, trial, schedule, space, BACKWARD, space.has_modes, rng)
+    for task in range(len(starts)):
+        space.late_starts[task] = -edges[2 * task + 1]
 
     turn_round(instance, packer, trial, edges, FORWARD, space.scratch)
     set_floors(packer, 0)
@@ -154,8 +168,12 @@ def _justify(
     if second > first:
         return first
     copy_genes(trial, child)
+    common = common_calendar(instance.calendars)
+    gain = work_between(instance.calendars, common, second[1], first[1])
     for task in range(len(starts)):
         child.genes[task].hold = 0
+        slack = work_between(instance.calendars, common, edges[2 * task], space.late_starts[task])
+        child.genes[task].is_critical = slack <= gain
     _note_starts(edges, starts)
     return second
 

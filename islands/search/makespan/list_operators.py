@@ -1,6 +1,6 @@
 """Crossover and mutation of activity lists, where only the duration counts."""
 
-from decoder.compiling.jit import kernel
+from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.chromosome import Chromosome, copy_genes
 from decoder.scheduling.instance import FORWARD, Array, Instance
 from decoder.scheduling.ordering import Scratch, mend
@@ -8,6 +8,7 @@ from islands.search.random_numbers import below, log_uniform
 
 _MOST_SHIFTS = 3
 _LONGEST_SHIFT = 40  # places in the list
+_LOOKS_FOR_CRITICAL = 20
 
 
 @kernel
@@ -30,12 +31,23 @@ def cross_lists(mother: Chromosome, father: Chromosome, child: Chromosome, first
             written += 1
 
 
+@inline
+def critical_position(chromosome: Chromosome, rng: Array) -> int:
+    """A random place in the list. If a few looks find a critical task, it is that one's."""
+    position = below(rng, len(chromosome.order))
+    for _ in range(_LOOKS_FOR_CRITICAL):
+        if chromosome.genes[chromosome.order[position]].is_critical:
+            break
+        position = below(rng, len(chromosome.order))
+    return position
+
+
 @kernel
 def shift_tasks(instance: Instance, child: Chromosome, scratch: Scratch, rng: Array) -> None:
     """Moves a few tasks some way up or down the list, each with those that its links drag along."""
     order = child.order
     for _ in range(log_uniform(rng, _MOST_SHIFTS)):
-        origin = below(rng, len(order))
+        origin = critical_position(child, rng)
         direction = below(rng, 2)
         distance = 1 + below(rng, min(len(order) // 2, _LONGEST_SHIFT))
         stride = -1 if direction == FORWARD else 1

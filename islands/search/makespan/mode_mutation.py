@@ -5,6 +5,7 @@ import math
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.instance import NONE, Array, Instance
+from islands.search.makespan.list_operators import critical_position
 from islands.search.random_numbers import below, log_uniform, other_than
 from islands.search.repair import consume, excess_of, fits
 
@@ -36,7 +37,7 @@ def _change_best_of(
     best_task = best_mode = NONE
     least = math.inf
     for _ in range(tries):
-        task = below(rng, len(child.order))
+        task = below(rng, len(child.order)) if relieve else child.order[critical_position(child, rng)]
         row = instance.tasks[task]
         gene = child.genes[task]
         old = row.first_mode + gene.mode
