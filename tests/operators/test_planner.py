@@ -7,7 +7,7 @@ from islands.archipelago.archives import points_of
 from islands.archipelago.planner import Planner
 from islands.archipelago.stages import RIVAL, part_name
 from islands.archipelago.topology import FASTEST
-from islands.search.messages import WHOLE, Report
+from islands.search.messages import WHOLE, Kind, Report
 from islands.search.parameters import Parameters
 from tests.operators.small_portfolios import grouping_of, plan, portfolio, steps
 
@@ -17,7 +17,8 @@ HIGH, LOW = "levels 0", "levels 1"
 def new_planner(seeks_fastest=False, grouping=None):
     # The first epoch has 1,000 evaluations.
     parameters = Parameters(first_epoch_tasks=14_000)
-    return Planner(portfolio([1] * 4), steps(1, 0), grouping, parameters, 10, seeks_fastest)
+    kinds = [Kind.ROUTING, Kind.MAKESPAN] if seeks_fastest else [Kind.ROUTING]
+    return Planner(portfolio([1] * 4), steps(1, 0), grouping, parameters, 10, kinds)
 
 
 def orders(planner, number=0, most=None, front=(), spent=0, left=None):
@@ -57,7 +58,7 @@ def test_an_island_whose_level_is_far_behind_lends_nine_tenths_to_the_better_one
 
 def test_islands_go_on_lending_to_the_same_demes():
     # The two best levels are alike, and each of the others lends to one of them.
-    planner = Planner(portfolio([1] * 4), steps(3, 2, 1, 0), None, Parameters(), 10, seeks_fastest=False)
+    planner = Planner(portfolio([1] * 4), steps(3, 2, 1, 0), None, Parameters(), 10, [Kind.ROUTING])
     planner.agenda.archives = {HIGH: [plan(20, 100)], LOW: [plan(20, 100)]}
     for borrowers in ([None, None, 0, 1], [None, None, 1, 0]):
         planner.agenda.borrowers = list(borrowers)

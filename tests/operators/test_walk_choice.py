@@ -27,7 +27,7 @@ def instance():
 def walks(instance, points=FRONT, age=0, shortest_wins=False, parameters=None, **assignment):
     deme = deme_of(instance, points, **assignment)
     deme.experience.age = age
-    chooser = WalkChooser(instance, parameters or Parameters(), shortest_wins)
+    chooser = WalkChooser(instance, parameters or Parameters(), shortest_wins, fills_gaps=False)
     return [chooser.choose(deme) for _ in range(300)]
 
 

@@ -1,0 +1,63 @@
+"""Lowering one limit of a plan, and listing it anew to end no later."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from decoder.scheduling.generation.packer import new_packer
+from islands.search.deme import Deme
+from islands.search.messages import Assignment
+from islands.search.parameters import Parameters
+from islands.search.time_cost.levelling import Levelling
+from islands.search.time_cost.strategy import GapFillingStrategy
+from tests.operators.breeding import chromosome_of, instance_of
+from tests.operators.placing import crew, job
+from tests.search.driving import task
+
+
+def levelling_of(instance):
+    """With a deme whose one member has the tasks in the file's order, at the highest levels."""
+    strategy = GapFillingStrategy(instance, Parameters(), 8, shortest_wins=False)
+    deme = Deme(instance, strategy.population, Assignment(deme="", evaluations=1), np.random.default_rng(0), math.inf)
+    strategy.add(deme, [chromosome_of(instance)])
+    strategy.select(deme)
+    return Levelling(instance, new_packer(instance), strategy.walker.scratch, Parameters()), strategy, deme
+
+
+def flexible(name, up, cost):
+    return {"id": name, "capacity": 1, "flex": {"step": 1, "up": up, "cost": cost}}
+
+
+def lowered(*resources):
+    """The changes of level in many children."""
+    instance = instance_of(resources=list(resources), tasks=[task("a", 1, {own["id"]: 1 for own in resources})])
+    levelling, _, deme = levelling_of(instance)
+    for _ in range(1000):
+        child = chromosome_of(instance)
+        levelling.lower_a_limit(deme, child)
+        yield child.levels - instance.resources["highest_level"]
+
+
+def test_a_limit_is_lowered_as_often_as_it_can_save():
+    changes = lowered(flexible("crew", 10, 30), flexible("crane", 10, 10), flexible("pump", 10, 0))
+    counts = Counter(int(change.argmin()) for change in changes)
+    assert 700 < counts[0] < 800
+    assert counts[2] == 0
+
+
+def test_a_cut_takes_from_one_level_to_a_third_of_those_left():
+    assert {int(change[0]) for change in lowered(flexible("crew", 10, 30))} == {-1, -2, -3, -4}
+
+
+def test_a_child_keeps_the_finish_with_one_crew_fewer():
+    tasks = [job("fence", 3), job("dig", 1), task("cure", 5, after=["dig"])]
+    instance = instance_of(resources=[crew(flex={"step": 1, "up": 1, "cost": 10})], tasks=tasks)
+    levelling, strategy, deme = levelling_of(instance)
+    levelling.note_other_work(deme, 1)
+    assert levelling.is_due(deme)
+    levelling.breed(strategy, deme)
+    strategy.select(deme)
+    assert deme.population.members[["duration", "cost"]][deme.best()].tolist() == [(6, 0)]
+    levelling.note_other_work(deme, 10**6)
+    assert not levelling.is_due(deme)
