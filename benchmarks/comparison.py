@@ -35,6 +35,12 @@ def cheapest_within(front: Iterable[Point], deadline: float) -> float:
     return min((cost for duration, cost in front if duration <= deadline + 1e-9), default=math.inf)
 
 
+def workdays(days: float) -> float:
+    """The working days in a dated plan's duration, from a Monday's midnight, on five days a week of 08:00 to 16:00."""
+    weeks, weekday = divmod(int(days), 7)
+    return 5 * weeks + weekday + (24 * (days % 1) - 8) / 8
+
+
 def standing(front: Sequence[Point], reference: Sequence[Point]) -> Standing:
     """The ratio of the shortest durations, and the mean ratio of the cheapest costs within a deadline.
 
@@ -43,7 +49,8 @@ def standing(front: Sequence[Point], reference: Sequence[Point]) -> Standing:
     shortest, reference_shortest = min(front)[0], min(reference)[0]
     tightest = max(shortest, reference_shortest)
     deadlines = np.linspace(tightest, max(tightest, max(reference)[0]), _DEADLINES)
-    cost = fmean(cheapest_within(front, day) / cheapest_within(reference, day) for day in deadlines)
+    costs = [(cheapest_within(front, day), cheapest_within(reference, day)) for day in deadlines]
+    cost = fmean(1 if ours == theirs else ours / theirs for ours, theirs in costs)  # Both may be 0.
     return Standing(shortest / reference_shortest, cost)
 
 

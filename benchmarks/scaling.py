@@ -1,6 +1,7 @@
 """More islands at equal work: their front, and the speed-up that they allow: `python -m benchmarks.scaling`.
 
 The speed-up is calculated from each epoch's CPU time and what it must wait for. The network is taken to be free.
+Fronts are given as ratios to that of a joined case's firms planned apart, or else to that of the first run.
 """
 
 import heapq
@@ -9,9 +10,10 @@ from concurrent.futures import ProcessPoolExecutor
 
 import click
 
+import decoder
 from benchmarks.comparison import Point, standing
 from benchmarks.in_process import Recording, search
-from benchmarks.joined import front_apart, joined_portfolio
+from benchmarks.joined import CASES, front_apart, joined_portfolio
 from decoder.formats import from_data
 from islands.search.kernels import compile_kernels
 
@@ -30,18 +32,19 @@ def speed_up(recording: Recording, cores: int) -> float:
 
 def trial(case: str, evaluations: int, seed: int, islands: int) -> tuple[list[Point], float]:
     compile_kernels()
-    recording = search(from_data(joined_portfolio(case), case), evaluations, seed, islands)
+    problem = from_data(joined_portfolio(case), case) if case in CASES else decoder.read(case)
+    recording = search(problem, evaluations, seed, islands)
     return [(elite.duration, elite.cost) for elite in recording.archipelago.front], speed_up(recording, islands)
 
 
 @click.command(help=__doc__)
 @click.argument("islands", type=int, nargs=-1)
-@click.option("--case", default="joined-4800", show_default=True)
+@click.option("--case", default="joined-4800", show_default=True, help="A joined case, or a problem file.")
 @click.option("--evaluations", default=200_000, show_default=True)
 @click.option("--seeds", default=3, show_default=True)
 def main(islands: tuple[int, ...], case: str, evaluations: int, seeds: int) -> None:
     compile_kernels()
-    click.echo("| islands | seed | fastest, over the firms' apart | cost | speed-up on as many cores | of ideal |")
+    click.echo("| islands | seed | fastest | cost | speed-up on as many cores | of ideal |")
     click.echo("|---" * 6 + "|")
     with ProcessPoolExecutor() as pool:
         runs = {
@@ -49,8 +52,11 @@ def main(islands: tuple[int, ...], case: str, evaluations: int, seeds: int) -> N
             for count in islands or (2, 4, 8, 64, 256)
             for seed in range(1, seeds + 1)
         }
+        first_front, _ = next(iter(runs.values())).result()
+        reference = front_apart(case) if case in CASES else first_front
         for (count, seed), run in runs.items():
-            (fastest, cost), gain = standing(run.result()[0], front_apart(case)), run.result()[1]
+            front, gain = run.result()
+            fastest, cost = standing(front, reference)
             click.echo(f"| {count} | {seed} | {fastest:.3f} | {cost:.4f} | {gain:.1f} | {gain / count:.0%} |")
 
 

@@ -1,36 +1,39 @@
-"""Public instance sets with costs, each against its reference values."""
+"""Public instance sets, written as problem files, each against its reference values of cost or duration."""
 
 import csv
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple
 
-from benchmarks.comparison import Point, cheapest_within
+from benchmarks.comparison import Point, cheapest_within, workdays
 from benchmarks.tables.base import OVER_BOUND, Outcomes, Row, Table, cost_gap, mean_and_range
 from benchmarks.trials import METHODS, Trial
 from decoder.errors import InputError
 
 _SECONDS = 10
 _OWN_SECONDS = {"mista": 30}
+_DURATIONS: dict[str, Callable[[float], float]] = {"duration": float, "whole days": math.ceil, "workdays": workdays}
 
 
 class _Reference(NamedTuple):
     """A row of best.csv. `offset` is a constant part of the cost, which the published value leaves out."""
 
     file: str
-    is_duration: bool
+    measure: str
     deadline: float
     offset: float
     value: float
+    seconds: float
 
     def gap(self, front: list[Point]) -> float:
         """Infinite where no plan meets the deadline."""
-        if self.is_duration:
-            return min((days for days, _ in front if days <= self.deadline), default=math.inf) / self.value - 1
+        if self.measure in _DURATIONS:
+            durations = [_DURATIONS[self.measure](days) for days, _ in front if days <= self.deadline]
+            return min(durations, default=math.inf) / self.value - 1
         return (cheapest_within(front, self.deadline) - self.offset) / self.value - 1
 
 
@@ -57,7 +60,7 @@ class CostedSets(Table):
                 yield [
                     name,
                     solver,
-                    f"{self.choices.seconds or _OWN_SECONDS.get(name, _SECONDS):g}",
+                    self._seconds(name),
                     len(ended),
                     sum(map(len, gaps)),
                     sum(map(len, found)),
@@ -66,6 +69,10 @@ class CostedSets(Table):
                     cost_gap(outcomes[trial] for trial in set().union(*ended)),
                 ]
 
+    def _seconds(self, name: str) -> str:
+        limits = {self.choices.seconds or row.seconds for row in self._sets[name]}
+        return ", ".join(f"{limit:g}" for limit in sorted(limits))
+
     def _groups(self) -> list[tuple[str, str]]:
         return [(name, solver) for name in self.cases(self._sets) for solver in self.solvers("best", "cp-sat", "highs")]
 
@@ -73,9 +80,9 @@ class CostedSets(Table):
         """For each seed, the trial that answers each of the set's reference values."""
         values, by_row = Counter(row.file for row in self._sets[name]), []
         for row in self._sets[name]:
-            trials = self.seeded(row.file, solver, _OWN_SECONDS.get(name, _SECONDS))
+            trials = self.seeded(row.file, solver, row.seconds)
             if solver not in METHODS:
-                deadline = None if row.is_duration else row.deadline
+                deadline = None if row.measure in _DURATIONS else row.deadline
                 trials = [replace(own, seconds=own.seconds / values[row.file], deadline=deadline) for own in trials]
             by_row.append(trials)
         return zip(*by_row, strict=True)
@@ -88,9 +95,10 @@ class CostedSets(Table):
         sets: dict[str, list[_Reference]] = {}
         try:
             for row in csv.DictReader((folder / "best.csv").read_text(encoding="utf-8-sig").splitlines()):
-                file, is_duration = str(folder.resolve() / row["set"] / row["file"]), row["measure"] == "duration"
+                file = str(folder.resolve() / row["set"] / row["file"])
+                seconds = float(row.get("seconds") or _OWN_SECONDS.get(row["set"], _SECONDS))
                 numbers = float(row["deadline"] or math.inf), float(row["offset"] or 0), float(row["reference"])
-                sets.setdefault(row["set"], []).append(_Reference(file, is_duration, *numbers))
+                sets.setdefault(row["set"], []).append(_Reference(file, row["measure"], *numbers, seconds))
         except (OSError, KeyError, TypeError, ValueError) as error:
             raise InputError(
                 f"{folder / 'best.csv'}: {error}. Its columns are set, file, measure, deadline, offset and reference."

@@ -52,6 +52,17 @@ def test_a_peer_s_time_is_split_among_the_deadlines(tmp_path):
     assert [trial.seconds for trial in Journal(results).outcomes] == [10, 5, 5]
 
 
+@pytest.mark.parametrize(("measure", "reference"), [("workdays", 6), ("whole days", 8)])
+def test_a_dated_plan_is_measured_as_its_reference_was(tmp_path, measure, reference):
+    file, results = tmp_path.resolve() / "tiny" / "a.json", tmp_path / "results.jsonl"
+    lines = ["set,file,measure,deadline,offset,reference,seconds", f"tiny,a.json,{measure},,,{reference},7"]
+    (tmp_path / "best.csv").write_text("\n".join(lines))
+    second_monday_evening = 7 + 16 / 24
+    Journal(results).add(Trial(str(file), "best", 7, 1, 1, "ray"), Outcome([(second_monday_evening, 0)], 7))
+    (row,) = rows(benchmark(results, "costed --seeds 1 --solver best --print-only --costed", tmp_path))
+    assert (row["seconds"], float(row["gap"].rstrip("%"))) == ("7", 0)
+
+
 def test_a_trial_with_no_deadline_on_its_cost_is_read_back(tmp_path):
     trial = Trial("a.json", "highs", 1, 1, 1, deadline=math.inf)
     Journal(tmp_path / "results.jsonl").add(trial, Outcome([], 1))
