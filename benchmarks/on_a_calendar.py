@@ -1,6 +1,7 @@
 """The fastest plan of an undated example, and of the same on a five-day week: `python -m benchmarks.on_a_calendar`.
 
-Both are in working days. A dated problem is planned to the minute, so its journeys and tasks are not rounded up to days.
+All are in working days. A dated problem's journeys and tasks are not rounded up to days, so the fair comparison is with
+the undated one in minutes.
 """
 
 from typing import Any
@@ -12,6 +13,8 @@ import islands
 from benchmarks.comparison import workdays
 from decoder.formats import from_data, to_data
 from decoder.model.problem import Problem
+
+_MINUTES_A_DAY = 480
 
 
 def on_five_day_week(problem: Problem) -> Problem:
@@ -32,12 +35,13 @@ def on_five_day_week(problem: Problem) -> Problem:
 @click.option("--seeds", default=3, show_default=True)
 def main(name: str, seconds: float, seeds: int) -> None:
     problem = decoder.read(name)
-    click.echo("| seed | undated | on the calendar | ratio |\n|---|---|---|---|")
+    in_minutes = from_data(to_data(problem) | {"steps_per_day": _MINUTES_A_DAY}, "the problem in minutes")
+    variants = problem, in_minutes, on_five_day_week(problem)
+    click.echo("| seed | undated | undated, in minutes | on the calendar |\n|---|---|---|---|")
     for seed in range(1, seeds + 1):
         settings = islands.Settings(time_limit=seconds, seed=seed, report=False)
-        undated = islands.solve(problem, settings=settings).plans[0].duration
-        dated = workdays(islands.solve(on_five_day_week(problem), settings=settings).plans[0].duration)
-        click.echo(f"| {seed} | {undated:g} | {dated:.1f} | {dated / undated:.3f} |")
+        undated, finer, dated = (islands.solve(own, settings=settings).plans[0].duration for own in variants)
+        click.echo(f"| {seed} | {undated:g} | {finer:.1f} | {workdays(dated):.1f} |")
 
 
 if __name__ == "__main__":

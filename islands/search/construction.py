@@ -77,6 +77,25 @@ class Rule(NamedTuple):
     ties_max_lags: float  # a switch: list the ends of a maximal lag near each other
 
 
+# Short modes that spare the busiest resources, task by task, with all projects ending together.
+LEAST_SLACK = Rule(
+    length_weight=_HIGHEST_SETTING,
+    load_weight=0.9,
+    pricing_rounds=0.9,
+    interleaved=0.9,
+    keeps_crews=0.7,
+    backward=0.5,
+    held_back=0.5,
+    by_centres=0.0,
+    blur=0.0,
+    urgency=0.3,
+    stagger=0.0,
+    aligned_ends=_HIGHEST_SETTING,
+    window_margin=0.5,
+    ties_max_lags=0.5,
+)
+
+
 def random_rule(random: np.random.Generator) -> Rule:
     return Rule(*random.random(len(Rule._fields)).tolist())
 

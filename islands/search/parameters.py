@@ -56,9 +56,10 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     part_population: int = 40
     all_parts_tasks: int = 800_000  # in the members of all parts together
     rule_built: int = 60  # the first members, which priority rules build
-    rule_built_per_task: float = 0.1  # In a large problem a new start gains more than a short walk.
+    rule_built_per_task: float = 0.15  # In a large problem a new start gains more than a short walk.
     random_rules: int = 24  # After so many, the next share of the starts vary one of the best rules so far.
     varied_rules: float = 0.85
+    fastest_rules: float = 0.35  # the share of those that vary the fastest rule, at the highest levels
     rules_kept: int = 6  # the best rules so far
     crossover: float = 0.2  # the chance that a walk starts from a child of two parents
     exact_modes: bool = True

@@ -1,12 +1,13 @@
-"""A deme's first members: by random priority rules, then by variations of those that did best."""
+"""A deme's first members: by least slack and by random priority rules, then by variations of those that did best."""
 
 import numpy as np
 
 from decoder.scheduling.instance import Array
-from islands.search.construction import PriorityRules, Rule, random_rule, varied
+from islands.search.construction import LEAST_SLACK, PriorityRules, Rule, random_rule, varied
 from islands.search.deme import Deme
 from islands.search.dominance import Point, undominated
 from islands.search.memory import Start
+from islands.search.messages import WHOLE
 from islands.search.parameters import Parameters
 from islands.search.strategy import Strategy
 
@@ -43,12 +44,17 @@ def _next_rule(parameters: Parameters, deme: Deme) -> tuple[Rule, Array]:
     """A rule, and the levels to build at."""
     experience = deme.experience
     random = deme.random
+    is_whole = deme.assignment.groups == WHOLE  # A part has too small a fleet to give the fastest plan.
+    if is_whole and experience.built == 0:
+        return LEAST_SLACK, deme.block[1]
     if deme.least_violation() or experience.built % _HIGHEST_LEVELS_EVERY == 0:
         levels = deme.block[1]
     else:
         levels = deme.random_levels()
     rule = random_rule(random)
     if experience.starts and experience.built >= parameters.random_rules and random.random() < parameters.varied_rules:
+        if is_whole and random.random() < parameters.fastest_rules:
+            return varied(Rule(*experience.starts[0].rule), random), deme.block[1]
         earlier = experience.starts[random.integers(len(experience.starts))]
         rule = varied(Rule(*earlier.rule), random)
         if random.random() < parameters.varied_rules:
