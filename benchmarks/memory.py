@@ -3,6 +3,7 @@
 import contextlib
 import threading
 from typing import Self
+from unittest import mock
 
 import psutil
 
@@ -10,20 +11,26 @@ _SAMPLE_SECONDS = 0.25
 
 
 class IslandMemory:
-    """While entered, samples the resident memory of each Ray actor; `peak` is the most that one held, in bytes."""
+    """While entered, samples the resident memory of each Ray actor; `peak` is the most that one held, in bytes.
+
+    On threads an island has no memory of its own, so meanwhile an embedded Ray starts at once.
+    """
 
     def __init__(self) -> None:
         self.peak = 0
+        self._ray_at_once = mock.patch("islands.backends.ray.embedded.seconds_on_threads", return_value=0)
         self._done = threading.Event()
         self._sampler = threading.Thread(target=self._sample, daemon=True)
 
     def __enter__(self) -> Self:
+        self._ray_at_once.start()
         self._sampler.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._done.set()
         self._sampler.join()
+        self._ray_at_once.stop()
 
     def _sample(self) -> None:
         while not self._done.wait(_SAMPLE_SECONDS):

@@ -10,7 +10,6 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from unittest import mock
 
 import decoder
 import islands
@@ -102,9 +101,7 @@ def _whole_job(trial: Trial) -> Outcome:
             json.dumps(portfolio(int(case)) if case.isdigit() else joined_portfolio(case)), encoding="utf-8"
         )
         began = time.perf_counter()
-        # On threads an island has no memory of its own to measure, so Ray starts at once however short the search.
-        at_once = mock.patch("islands.backends.ray.embedded.seconds_on_threads", return_value=0)
-        with at_once, IslandMemory() as memory:
+        with IslandMemory() as memory:
             outcome = _product(replace(trial, problem=str(file)), Path(folder, "run"))
         measured = {
             "wall_seconds": time.perf_counter() - began,

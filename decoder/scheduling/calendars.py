@@ -11,6 +11,7 @@ from decoder.model.calendars import Span, merged, overlap, shifts_of_days, speci
 from decoder.model.problem import Mode, Problem
 from decoder.model.timeline import Timeline
 from decoder.model.weekdays import DAY_MINUTES, WEEK_MINUTES
+from decoder.scheduling.instance import Array
 from decoder.scheduling.time import BUCKET_BITS, ELAPSED, CalendarTable
 
 _FAR = 2**31 - 1
@@ -45,7 +46,11 @@ class Calendars:
             wider = range(days.start - 1, days.stop)
             return shifts_of_days(self._timeline.calendars[name], self._timeline.origin.date(), wider)
 
-        rows = [functools.reduce(overlap, map(shifts, sorted(names)), [(begin, end)]) for names in self._numbers]
+        @functools.cache  # Teams of many workers have thousands of overlaps, which share their beginnings.
+        def overlap_of(names: tuple[str, ...]) -> list[Span]:
+            return overlap(overlap_of(names[:-1]), shifts(names[-1])) if names else [(begin, end)]
+
+        rows = [np.array(overlap_of(tuple(sorted(names))), "i8").reshape(-1, 2) for names in self._numbers]
         return _laid_out(rows, begin, end)._replace(loose_finish=self._loose_finish)
 
     def _overlap_number(self, names: Iterable[str | None]) -> int:
@@ -67,39 +72,39 @@ def as_lists(table: CalendarTable) -> CalendarTable:
     return CalendarTable(*(np.asarray(column).tolist() for column in table))
 
 
-def shifts_of(table: CalendarTable, calendar: int) -> list[Span]:
-    """The calendar's shifts from the table's beginning to its end."""
-    is_shift = table.starts[calendar] != _FAR
-    return list(zip(table.starts[calendar][is_shift].tolist(), table.ends[calendar][is_shift].tolist(), strict=True))
+def _rows_of(table: CalendarTable) -> list[Array]:
+    """By calendar: the start and the end of each shift, from the table's beginning to its end."""
+    spans = np.stack([table.starts, table.ends], axis=-1).astype("i8")
+    return [row[row[:, 0] != _FAR] for row in spans]
 
 
-def with_union(table: CalendarTable, calendars: Iterable[int]) -> CalendarTable:
+def with_union(table: CalendarTable, calendars: list[int]) -> CalendarTable:
     """The table with a `common` calendar that works whenever one of these does. It is added only if it is new."""
-    rows = [merged(shifts_of(table, calendar)) for calendar in range(len(table.week_work))]
-    union = merged(sorted(shift for calendar in calendars for shift in rows[calendar]))
-    if union in rows:
-        return table._replace(common=rows.index(union))
+    rows = _rows_of(table)
+    distinct = set(map(tuple, np.concatenate([rows[calendar] for calendar in calendars]).tolist()))
+    union = np.array(merged(sorted(distinct)), "i8").reshape(-1, 2)
+    work = (union[:, 1] - union[:, 0]).sum()
+    for calendar in (ELAPSED, *calendars):
+        if table.total_work[calendar] == work:  # One of the two lies within the other.
+            return table._replace(common=calendar)
     longer = _laid_out([*rows, union], table.begin, table.end)
     return longer._replace(loose_finish=table.loose_finish, common=len(rows))
 
 
 def mirrored_table(table: CalendarTable) -> CalendarTable:
     """The same calendars with time running backward: the moment t becomes -t."""
-    rows = [
-        [(-end, -start) for start, end in reversed(shifts_of(table, calendar))]
-        for calendar in range(len(table.week_work))
-    ]
+    rows = [-row[::-1, ::-1] for row in _rows_of(table)]
     return _laid_out(rows, -table.end, -table.begin)._replace(loose_finish=table.loose_finish, common=table.common)
 
 
-def _laid_out(rows: list[list[Span]], begin: int, end: int) -> CalendarTable:
+def _laid_out(rows: list[Array], begin: int, end: int) -> CalendarTable:
     width = max(map(len, rows)) + 1
     starts, ends, work_before = (np.full((len(rows), width), _FAR, "i4") for _ in range(3))
     mornings, buckets = np.arange(begin, end, DAY_MINUTES), np.arange(0, end - begin, 1 << BUCKET_BITS)
     by_day, by_work = np.zeros((len(rows), len(mornings)), "i4"), np.zeros((len(rows), len(buckets)), "i4")
     week_work, total_work = np.zeros((2, len(rows)), "i8")
     for calendar, row in enumerate(rows):
-        first, last = np.array(row, "i8").reshape(-1, 2).T
+        first, last = row.T
         worked = np.append(0, np.cumsum(last - first))
         starts[calendar, : len(row)], ends[calendar, : len(row)] = first, last
         work_before[calendar, : len(worked)] = worked

@@ -58,7 +58,7 @@ def new_strategy(kind: Kind, instance: Instance, method: str, parameters: Parame
     if kind == Kind.PUBLISHED:
         return PublishedStrategy(instance, parameters, adjacent=method == "adjacent")
     if kind == Kind.MAKESPAN:
-        return MakespanStrategy(instance, parameters, population_size(len(instance.tasks)))
+        return MakespanStrategy(instance, parameters, population_size(instance))
     size = int(np.clip(parameters.population_tasks // len(instance.tasks), *parameters.population))
     if len(instance.tasks) >= parameters.vast_population[0]:
         size = parameters.vast_population[1]

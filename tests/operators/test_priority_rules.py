@@ -127,10 +127,29 @@ def test_a_deme_builds_its_first_members_by_rules_and_keeps_those_that_did_best(
 def test_later_starts_vary_a_rule_that_did_well():
     strategy, deme = routing(unlinked(1), random_rules=0, varied_rules=1)
     deme.experience.starts = [Start(99, 99.0, [0.5] * len(PLAIN), [])]
+    deme.experience.built = 1
     add_start(strategy, deme, strategy.rules)
     (start,) = deme.experience.starts
     assert start.duration == 1
     assert len(PLAIN) / 3 < start.rule.count(0.5) < len(PLAIN)
+
+
+def test_the_first_start_is_by_least_slack_so_the_longest_project_goes_first():
+    tasks = [task("short", 2, {"crew": 1}, project="p"), task("long", 2, {"crew": 1}, project="q")]
+    tasks.append(task("cure", 9, project="q", after=["long"]))
+    instance = instance_of(resources=[{"id": "crew", "capacity": 1}], projects=[{"id": "p"}, {"id": "q"}], tasks=tasks)
+    strategy, deme = routing(instance)
+    add_start(strategy, deme, strategy.rules)
+    assert [start.duration for start in deme.experience.starts] == [11]
+
+
+def test_some_starts_vary_the_fastest_rule_alone():
+    strategy, deme = routing(unlinked(1), random_rules=0, varied_rules=1, fastest_rules=1)
+    deme.experience.built = 1
+    for _ in range(6):
+        deme.experience.starts = [Start(98, 99.0, [0.25] * len(PLAIN), []), Start(99, 98.0, [0.75] * len(PLAIN), [])]
+        add_start(strategy, deme, strategy.rules)
+        assert 0.25 in deme.experience.starts[0].rule
 
 
 def test_a_link_is_met_by_listing_the_earlier_task_sooner_or_the_later_one_later():

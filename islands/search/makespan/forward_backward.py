@@ -22,7 +22,7 @@ from islands.search.random_numbers import below, uniform
 from islands.search.repair import repair
 
 PASSES = 3
-_FIRST_PASS_SWITCHES = 0.5  # the chance that a child's modes may change before it has been tried as it is
+_FIRST_PASS_SWITCHES = 0.15  # the chance that a child's modes may change before it has been tried as it is
 
 
 class Workspace(NamedTuple):

@@ -70,7 +70,7 @@ class SliceSearch:
         if number in self._kept:
             return self._kept[number]
         piece = self._cutter.cut(slicing.cuts[number], slicing.cuts[number + 1])
-        size = min(self._parameters.slice_population, population_size(len(piece.tasks)))
+        size = min(self._parameters.slice_population, population_size(piece.instance))
         prepared = piece, MakespanStrategy(piece.instance, self._parameters, size)
         if sum(len(own.tasks) for own, _ in self._kept.values()) < _MOST_TASKS_KEPT:
             self._kept[number] = prepared

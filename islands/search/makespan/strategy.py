@@ -22,11 +22,16 @@ from islands.search.strategy import Strategy
 
 # Members by tasks. A large problem gets through fewer children, so it needs a smaller population to converge.
 _POPULATIONS = {150: 60, 300: 30, 1500: 24, 5000: 8}
+_WITH_MODES = 0.6  # of that size, as a child that chooses its modes takes longer
 _SAME_START = 1 / 8  # Starts within this share of a mean task's length do not make two members differ.
 
 
-def population_size(tasks: int) -> int:
-    return int(np.interp(tasks, list(_POPULATIONS), list(_POPULATIONS.values())))
+def population_size(instance: Instance) -> int:
+    tasks = len(instance.tasks)
+    size = float(np.interp(tasks, list(_POPULATIONS), list(_POPULATIONS.values())))
+    if len(instance.modes) >= 2 * tasks:
+        size *= _WITH_MODES
+    return int(size)
 
 
 class MakespanStrategy(Strategy):
