@@ -10,6 +10,7 @@ from islands.search.redispatching import Redispatcher, Weights
 from tests.operators.packing import Packing
 from tests.operators.placing import crew, job
 from tests.search.driving import task
+from tests.search.test_networks import RESOURCES, phases
 
 
 def dispatched(packing, latest_starts, slack_weight=0.01, span_weight=0.0, least_slack=-np.inf, handicaps=0.0):
@@ -109,6 +110,17 @@ def test_a_backward_pass_tells_the_forward_pass_what_is_urgent():
     packing = with_tails()
     redispatch(packing)
     assert packing.plan().duration == 31
+
+
+def test_the_best_forward_pass_is_kept():
+    def duration(seed, enough):
+        packing = Packing(*RESOURCES, tasks=phases(1, seed, size=40))
+        redispatch(packing, enough=enough)
+        return packing.plan().duration
+
+    gains_over_first_pass = [duration(seed, 10**6) - duration(seed, 0) for seed in range(4)]
+    assert min(gains_over_first_pass) >= 0
+    assert max(gains_over_first_pass) > 0
 
 
 def test_dispatching_stops_at_a_plan_that_is_short_enough():

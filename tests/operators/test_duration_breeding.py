@@ -125,3 +125,27 @@ def test_the_spread_narrows_over_a_cycle_and_widens_with_the_next():
         return packing.deme.living
 
     assert [living_at(age) for age in (0, 4000, 5000, 9000, 14_000)] == [1, 2, 1, 1, 2]
+
+
+def children_of(*orders):
+    """The lists of many children of these members, in a row of jobs where every list is as good as another."""
+    packing = Packing(crew(), tasks=[job(f"t{number}", 1) for number in range(len(orders[0]))])
+    strategy, deme = packing.strategy, packing.deme
+    strategy.add(deme, [strategy.immigrant(chromosome_of(packing.instance, order)) for order in orders])
+    strategy.select(deme)
+    slots = deme.free_slots(1)
+    for _ in range(40):
+        strategy.fill(slots, deme.living, deme.rng)
+        yield deme.chromosome(slots[0]).order.tolist()
+
+
+def test_a_child_of_one_parent_differs_from_it():
+    assert sum(order != list(range(12)) for order in children_of(range(12))) > 30
+
+
+def test_children_have_long_stretches_of_both_parents():
+    def is_mixed(order):
+        rises = (np.diff(order) > 0).sum()
+        return 8 <= rises <= 21
+
+    assert sum(map(is_mixed, children_of(range(30), range(29, -1, -1)))) >= 4

@@ -70,13 +70,20 @@ def test_work_goes_before_an_absence_or_after_it(days, start):
     assert Packing(crew(away=[{"from": 2, "to": 5}]), tasks=[job("a", days)]).starts() == {"a": start}
 
 
+def test_a_limit_that_never_binds_still_has_its_absences():
+    packing = Packing(crew(5, away=[{"from": 0, "to": 4}]), tasks=[job("a", 1), task("b", 1, after=["a"])])
+    assert packing.starts() == {"a": 4, "b": 5}
+
+
 def test_units_that_stay_can_work_while_others_are_away():
     packing = Packing(crew(2, away=[{"from": 1, "to": 4, "units": 1}]), tasks=[job("a", 3), job("b", 3)])
     assert packing.starts() == {"a": 0, "b": 3}
 
 
 def test_a_task_whose_units_have_left_for_good_makes_the_plan_infeasible():
-    assert Packing(crew(away=[{"from": 3}]), tasks=[job("a", 2), job("b", 2)]).missed_by() > 0
+    packing = Packing(crew(away=[{"from": 3}]), tasks=[job("a", 2), job("b", 2)]).justified()
+    assert packing.deme.least_violation() == 2
+    assert packing.missed_by() > 0
 
 
 def test_a_pinned_task_keeps_its_place_from_one_that_is_listed_before_it():

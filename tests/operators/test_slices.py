@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from decoder.scheduling.chromosome import to_bytes
-from decoder.scheduling.instance import NONE
+from decoder.scheduling.chromosome import from_bytes, to_bytes
+from decoder.scheduling.instance import FORWARD, NONE
 from decoder.scheduling.slices import SliceCutter
 from islands.archipelago.agenda import Agenda, Budget, Sliced, Work
 from islands.archipelago.slice_rounds import SliceRounds, may_slice
@@ -184,3 +184,25 @@ def test_nothing_is_cut_before_the_whole_has_had_a_start():
     agenda = Agenda(archives={"whole": [plan(24, 0)]})
     SliceRounds(phases(4).instance, "whole", SMALL_SLICES).advance(agenda, 9, Budget(99, None))
     assert agenda.sliced is None
+
+
+def test_a_slice_frees_first_the_resource_that_later_work_takes_first():
+    tasks = [job("a", 2), task("b", 2, {"crew": 1, "crane": 1}), task("c", 9, {"crane": 1}, not_before=3)]
+    piece = slice_of(Packing(crew(), {"id": "crane", "capacity": 1}, tasks=tasks), 0, 2)
+    lag_after_a, lag_after_b = piece.instance.links[FORWARD]["lag"]
+    assert lag_after_b - lag_after_a == 9
+
+
+def test_a_splice_takes_the_order_of_a_slice():
+    tasks = [job("fence", 2), job("dig", 2), task("cure", 1, after=["fence", "dig"], not_before=5)]
+    packing = Packing(crew(), tasks=tasks)
+    turned = SlicePlan(1, 0, 4, np.array([1, 0], "i4").tobytes(), np.zeros(2, "i4").tobytes())
+    migrant, _ = Splicer(packing.instance, SMALL_SLICES).splice(slicing_of(packing, [0, 2, 3]), [turned], to_beat=9)
+    assert from_bytes(packing.instance, migrant.pieces[0][1]).order.tolist() == [1, 0, 2]
+
+
+def test_of_two_plans_for_a_slice_the_shorter_is_kept():
+    rounds, agenda = rounds_and_agenda()
+    slower = SlicePlan(1, 0, 5, np.int32(0).tobytes(), np.int32(1).tobytes())
+    rounds.splice(agenda, [Report(island=0, epoch=0, slice_plans=[slower, faster(0), slower])])
+    assert agenda.sliced.plans == {0: faster(0)}

@@ -15,7 +15,7 @@ from islands.search.messages import Assignment, SlicePlan, Slicing
 from islands.search.parameters import Parameters
 from islands.search.population import chromosome_at
 
-_MOST_TASKS_KEPT = 10_000  # in the slices whose work arrays are kept from one epoch to the next
+_MOST_TASKS_KEPT = 5000  # in the slices whose work arrays are kept from one epoch to the next
 
 
 class SliceOutcome(NamedTuple):

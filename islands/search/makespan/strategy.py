@@ -1,11 +1,13 @@
 """The search where only the duration counts."""
 
+import functools
+
 import numpy as np
 
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.generation.handovers import hand_over
 from decoder.scheduling.generation.packer import new_packer, with_common_calendar
-from decoder.scheduling.generation.pools import new_pools
+from decoder.scheduling.generation.pools import Pools, new_pools
 from decoder.scheduling.instance import FORWARD, Array, Instance, has_max_lags
 from decoder.scheduling.ordering import arrange
 from decoder.scheduling.schedule import Schedule, plan_in
@@ -40,16 +42,20 @@ class MakespanStrategy(Strategy):
     def __init__(self, instance: Instance, parameters: Parameters, size: int) -> None:
         instance = with_common_calendar(instance)
         super().__init__(instance, parameters, size)
+        self.population = self.population._replace(routes=self.population.routes[:, :0].copy())  # No member has any.
         self.rules = PriorityRules(instance)
         self.packer = new_packer(instance)
         self.space = forward_backward.new_workspace(
             instance, reduced_costs(instance, self.rules.path_share()), 2 * size
         )
-        self._pools = new_pools(instance)
         self._dispatch_rules = DispatchRules(instance, self.packer, self.schedule, self.space.scratch)
         self._redispatcher = Redispatcher(instance, self.packer, self.space.scratch, parameters.dispatch_effort)
         self._has_max_lags = has_max_lags(instance)
         self._tolerance = int(_SAME_START * instance.modes["length"].mean())
+
+    @functools.cached_property
+    def _pools(self) -> Pools | None:
+        return new_pools(self.instance)  # They are large, and a slice never needs them.
 
     def prepare(self, deme: Deme) -> None:
         forward_backward.recall(self.instance, self.population, self.schedule, self.packer, self.space, deme.ranked())
