@@ -25,13 +25,18 @@ from islands.search.strategy import Strategy
 # Members by tasks. A large problem gets through fewer children, so it needs a smaller population to converge.
 _POPULATIONS = {150: 60, 300: 30, 1500: 24, 5000: 8}
 _WITH_MODES = 0.6  # of that size, as a child that chooses its modes takes longer
+_SWITCHING_PRICE = 2  # A pass that chooses modes takes about as long as so many evaluations.
 _SAME_START = 1 / 8  # Starts within this share of a mean task's length do not make two members differ.
+
+
+def _has_many_modes(instance: Instance) -> bool:
+    return len(instance.modes) >= 2 * len(instance.tasks)
 
 
 def population_size(instance: Instance) -> int:
     tasks = len(instance.tasks)
     size = float(np.interp(tasks, list(_POPULATIONS), list(_POPULATIONS.values())))
-    if len(instance.modes) >= 2 * tasks:
+    if _has_many_modes(instance):
         size *= _WITH_MODES
     return int(size)
 
@@ -50,6 +55,7 @@ class MakespanStrategy(Strategy):
         )
         self._dispatch_rules = DispatchRules(instance, self.packer, self.schedule, self.space.scratch)
         self._redispatcher = Redispatcher(instance, self.packer, self.space.scratch, parameters.dispatch_effort)
+        self._child_price = forward_backward.PASSES * (_SWITCHING_PRICE if _has_many_modes(instance) else 1)
         self._has_max_lags = has_max_lags(instance)
         self._tolerance = int(_SAME_START * instance.modes["length"].mean())
 
@@ -62,7 +68,7 @@ class MakespanStrategy(Strategy):
 
     def evaluate(self, deme: Deme, slots: Array) -> None:
         self.fill(slots, 0, deme.rng)
-        deme.spent += forward_backward.PASSES * len(slots)
+        deme.spent += self._child_price * len(slots)
 
     def fill(self, slots: Array, parents: int, rng: Array) -> None:
         """With children of the best so many members; or, with none, by improving what the slots hold."""
@@ -70,16 +76,16 @@ class MakespanStrategy(Strategy):
         forward_backward.breed(self.instance, *arrays, parents, slots, rng)
 
     def breed(self, deme: Deme) -> None:
-        slots = deme.free_slots(min(self.size, 1 + min(self.batch, deme.left()) // forward_backward.PASSES))
+        slots = deme.free_slots(min(self.size, 1 + min(self.batch, deme.left()) // self._child_price))
         if deme.experience.built < self.size:
             self._found(deme, slots)
         elif self._redispatcher.is_due(deme) and deme.least_violation() < MISFIT:
             self._redispatch(deme)
         else:
             self.fill(slots, deme.living, deme.rng)
-            deme.spent += forward_backward.PASSES * len(slots)
+            deme.spent += self._child_price * len(slots)
             deme.experience.age += len(slots)
-            self._redispatcher.note_other_work(deme, forward_backward.PASSES * len(slots))
+            self._redispatcher.note_other_work(deme, self._child_price * len(slots))
 
     def _found(self, deme: Deme, slots: Array) -> None:
         """Fills the slots with members that rules build."""
