@@ -44,6 +44,7 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     slice_tasks: int = 120  # at least; or so many times the tasks that are under way at once
     slice_depth: int = 12
     slice_population: int = 30
+    all_slices_tasks: int = 200_000  # in the members of all slices together
     first_slicing: int = 400  # evaluations of the whole, before its best plan is cut
     shortest_slicing: int = 3000  # evaluations before a plan is cut again, or this share of the search so far
     slicing_share: float = 0.5

@@ -9,6 +9,7 @@ from pathlib import Path
 from decoder.compiling.cache import cache_root
 
 _COMMON = {
+    "NUMPY_MADVISE_HUGEPAGE": "0",  # Huge pages would fill the unused ends of large work arrays.
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # Else Ray uploads the current folder under `uv run`.
     "RAY_ENABLE_AUTO_CONNECT": "0",  # Else a call after a failed connection starts a cluster.

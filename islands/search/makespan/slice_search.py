@@ -15,7 +15,8 @@ from islands.search.messages import Assignment, SlicePlan, Slicing
 from islands.search.parameters import Parameters
 from islands.search.population import chromosome_at
 
-_MOST_TASKS_KEPT = 5000  # in the slices whose work arrays are kept from one epoch to the next
+_FEWEST_MEMBERS = 4
+_MOST_TASKS_KEPT = 3000  # in the slices whose work arrays are kept from one epoch to the next
 
 
 class SliceOutcome(NamedTuple):
@@ -70,7 +71,8 @@ class SliceSearch:
         if number in self._kept:
             return self._kept[number]
         piece = self._cutter.cut(slicing.cuts[number], slicing.cuts[number + 1])
-        size = min(self._parameters.slice_population, population_size(piece.instance))
+        fitting = max(_FEWEST_MEMBERS, self._parameters.all_slices_tasks // len(self._whole.tasks))
+        size = min(self._parameters.slice_population, population_size(piece.instance), fitting)
         prepared = piece, MakespanStrategy(piece.instance, self._parameters, size)
         if sum(len(own.tasks) for own, _ in self._kept.values()) < _MOST_TASKS_KEPT:
             self._kept[number] = prepared

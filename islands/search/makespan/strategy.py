@@ -23,7 +23,7 @@ from islands.search.redispatching import Redispatcher
 from islands.search.strategy import Strategy
 
 # Members by tasks. A large problem gets through fewer children, so it needs a smaller population to converge.
-_POPULATIONS = {150: 60, 300: 30, 1500: 24, 5000: 8}
+_POPULATIONS = {150: 60, 300: 30, 1500: 24, 5000: 8, 30_000: 8, 40_000: 3}
 _WITH_MODES = 0.6  # of that size, as a child that chooses its modes takes longer
 _SWITCHING_PRICE = 2  # A pass that chooses modes takes about as long as so many evaluations.
 _SAME_START = 1 / 8  # Starts within this share of a mean task's length do not make two members differ.
