@@ -45,7 +45,7 @@ def find_holder(schedule: Schedule, resource: int, task: int) -> int:
 @inline
 def _listed_at(schedule: Schedule, resource: int, task: int) -> int:
     """A task's place among a resource's holders, even if it is empty; or NONE."""
-    holder = schedule.holder_of[task, resource]
+    holder = schedule.holder_of[resource, task]
     stock = schedule.stocks[resource]
     is_listed = stock.first_holder < holder < stock.end_holder and schedule.holders[holder].task == task
     return holder if is_listed else NONE
@@ -168,7 +168,7 @@ def _insert(schedule: Schedule, resource: int, index: int, end: int) -> None:
         _move(schedule, resource, place - 1, place)
         place -= 1
     _write(holders[place], free, clock, units, task, location)
-    schedule.holder_of[task, resource] = place
+    schedule.holder_of[resource, task] = place
 
 
 @inline
@@ -183,7 +183,7 @@ def _write(holder: Row, free: int, clock: int, units: int, task: int, location: 
 @inline
 def _move(schedule: Schedule, resource: int, source: int, target: int) -> None:
     """Copies a holder to another place, and notes where its task now is."""
-    schedule.holder_of[schedule.holders[source].task, resource] = target
+    schedule.holder_of[resource, schedule.holders[source].task] = target
     schedule.holders[target] = schedule.holders[source]
 
 
@@ -220,7 +220,7 @@ def add_holder(instance: Instance, schedule: Schedule, task: int, resource: int,
     free = schedule.edges[2 * task + 1]
     clock = work_by(instance.calendars, instance.resources[resource].calendar, free)
     _write(schedule.holders[holder], free, clock, units, task, instance.tasks[task].location)
-    schedule.holder_of[task, resource] = holder
+    schedule.holder_of[resource, task] = holder
     stock.end_holder = holder + 1
 
 

@@ -92,7 +92,7 @@ class Schedule(NamedTuple):
     early_edges: Array  # before any task was held back
     latest_edges: Array
     holders: Array
-    holder_of: Array  # by task and resource; may be stale, so check the holder's task
+    holder_of: Array  # by resource and task; may be stale, so check the holder's task
     offers: Array
     lanes: Array  # the last unit of each crew of the activities in free order
     sequence: Array  # the order of placing
@@ -116,7 +116,7 @@ def new_schedule(instance: Instance) -> Schedule:
         early_edges=np.zeros(2 * tasks, "i8"),
         latest_edges=np.zeros(2 * tasks, "i8"),
         holders=np.zeros(room.sum(), HOLDER),
-        holder_of=np.zeros((tasks, resources), "i4"),
+        holder_of=np.zeros((resources, tasks), "i4"),
         offers=np.zeros(tasks + 2, OFFER),
         lanes=np.zeros(instance.activities["end_lane"].max(), "i4"),
         sequence=np.zeros(tasks, "i4"),

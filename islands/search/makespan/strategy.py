@@ -38,7 +38,7 @@ def population_size(instance: Instance) -> int:
     size = float(np.interp(tasks, list(_POPULATIONS), list(_POPULATIONS.values())))
     if _has_many_modes(instance):
         size *= _WITH_MODES
-    return int(size)
+    return max(2, int(size))  # One member alone would send no emigrant.
 
 
 class MakespanStrategy(Strategy):
