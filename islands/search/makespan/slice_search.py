@@ -17,6 +17,7 @@ from islands.search.population import chromosome_at
 
 _FEWEST_MEMBERS = 4
 _MOST_TASKS_KEPT = 3000  # in the slices whose work arrays are kept from one epoch to the next
+_VAST = 30_000  # tasks; so large a network has no memory to spare for that
 
 
 class SliceOutcome(NamedTuple):
@@ -74,7 +75,8 @@ class SliceSearch:
         fitting = max(_FEWEST_MEMBERS, self._parameters.all_slices_tasks // len(self._whole.tasks))
         size = min(self._parameters.slice_population, population_size(piece.instance), fitting)
         prepared = piece, MakespanStrategy(piece.instance, self._parameters, size)
-        if sum(len(own.tasks) for own, _ in self._kept.values()) < _MOST_TASKS_KEPT:
+        tasks_kept = sum(len(own.tasks) for own, _ in self._kept.values())
+        if tasks_kept < _MOST_TASKS_KEPT and len(self._whole.tasks) < _VAST:
             self._kept[number] = prepared
         return prepared
 
