@@ -17,7 +17,6 @@ from islands.search.population import chromosome_at
 
 _FEWEST_MEMBERS = 4
 _MOST_TASKS_KEPT = 3000  # in the slices whose work arrays are kept from one epoch to the next
-_VAST = 30_000  # tasks; so large a network has no memory to spare for that
 
 
 class SliceOutcome(NamedTuple):
@@ -76,7 +75,9 @@ class SliceSearch:
         size = min(self._parameters.slice_population, population_size(piece.instance), fitting)
         prepared = piece, MakespanStrategy(piece.instance, self._parameters, size)
         tasks_kept = sum(len(own.tasks) for own, _ in self._kept.values())
-        if tasks_kept < _MOST_TASKS_KEPT and len(self._whole.tasks) < _VAST:
+        vast_from, _ = self._parameters.vast_population
+        has_memory_to_spare = len(self._whole.tasks) < vast_from
+        if has_memory_to_spare and tasks_kept < _MOST_TASKS_KEPT:
             self._kept[number] = prepared
         return prepared
 

@@ -47,7 +47,8 @@ class MakespanStrategy(Strategy):
     def __init__(self, instance: Instance, parameters: Parameters, size: int) -> None:
         instance = with_common_calendar(instance)
         super().__init__(instance, parameters, size)
-        self.population = self.population._replace(routes=self.population.routes[:, :0].copy())  # No member has any.
+        no_routes = self.population.routes[:, :0].copy()  # Gap filling follows none, and they would be large.
+        self.population = self.population._replace(routes=no_routes)
         self.rules = PriorityRules(instance)
         self.packer = new_packer(instance)
         self.space = forward_backward.new_workspace(
@@ -83,9 +84,10 @@ class MakespanStrategy(Strategy):
             self._redispatch(deme)
         else:
             self.fill(slots, deme.living, deme.rng)
-            deme.spent += self._child_price * len(slots)
+            work = self._child_price * len(slots)
+            deme.spent += work
             deme.experience.age += len(slots)
-            self._redispatcher.note_other_work(deme, self._child_price * len(slots))
+            self._redispatcher.note_other_work(deme, work)
 
     def _found(self, deme: Deme, slots: Array) -> None:
         """Fills the slots with members that rules build."""
