@@ -35,7 +35,7 @@ def main() -> None:
 @option("--out", metavar="DIR", help="The result folder or object-store URL (default: runs/ and the problem's name).")
 @option("--overwrite", is_flag=True, help="Replace an earlier run in DIR. Other files there are kept.")
 @option("--resume", is_flag=True, help="Carry on from DIR's checkpoint if it has one, else start.")
-@option("--from", "start_from", metavar="DIR|PLAN", help="Start from these earlier plans, matched by task id.")
+@option("--from", "start_from", metavar="DIR|PLAN", help="Start from these earlier plans, matched by key or id.")
 @option("--freeze", type=float, metavar="DAYS", help="Pin what the --from plan starts within DAYS of as_of.")
 @option("--seed", type=int, metavar="N", help="Seed of the search (default 1).")
 @option("--islands", type=int, metavar="N", help="Number of islands (default: from the steps and the cores).")
@@ -54,7 +54,7 @@ def solve(problem: str, out: str | None, log_format: str, quiet: bool, **options
       islands solve example:bridge --out runs/bridge --time-limit 10
       islands solve site.xlsx --evaluations 500000 --islands 7 --seed 3
       islands solve site.xlsx --out runs/april --from runs/march/plans/004.json --freeze 14
-      islands solve site.xer --with choices.xlsx
+      islands solve site.xer --limits flexible --with choices.xlsx
       islands solve site.xlsx --out runs/fixed --step labor=0
       islands solve s3://plans/site.json --out s3://plans/run --resume --address auto --time-limit 86400
     """
@@ -189,9 +189,15 @@ def init(target: str, overwrite: bool, schedule: str | None, encoding: str | Non
 @option("--confidence", prefix="ISLANDS_PICK", type=float, metavar="PERCENT", help="Judge by this level of risk.")
 @option("--id", "plan_id", prefix="ISLANDS_PICK", metavar="ID", help="The plan with this id, such as 003.")
 @option("--out", prefix="ISLANDS_PICK", metavar="FILE", help="Write the plan as .xlsx, .csv, .xer or .xml.")
+@option(
+    "--hold",
+    prefix="ISLANDS_PICK",
+    type=click.Choice(["constraints", "links"]),
+    help="How an .xer or .xml holds the plan: by constraints (the default), or by links along the crews' routes.",
+)
 @option("--all-moves", prefix="ISLANDS_PICK", is_flag=True, help="Also list units that stay where they are.")
 @option("--overwrite", prefix="ISLANDS_PICK", is_flag=True, help="Replace FILE if it exists.")
-def pick(folder: str, out: str | None, overwrite: bool, all_moves: bool, **wishes: Any) -> None:
+def pick(folder: str, out: str | None, overwrite: bool, all_moves: bool, hold: str | None, **wishes: Any) -> None:
     """Choose a plan, and say why it ends when it does.
 
     With no deadline, budget, worth of a day or id, the knee of the front is chosen.
@@ -201,12 +207,13 @@ def pick(folder: str, out: str | None, overwrite: bool, all_moves: bool, **wishe
       islands pick runs/valley --day-worth 2500
       islands pick runs/valley --deadline 2027-09-17 --confidence 80
       islands pick runs/valley --budget 1,700,000 --out plan.xlsx
+      islands pick runs/site --out new.xer --hold links
     """
     with _messages():
         from islands.console import plans
         from islands.report.picking import Wishes
 
-        plans.pick(folder, Wishes(**wishes), out, overwrite, all_moves)
+        plans.pick(folder, Wishes(**wishes), out, overwrite, all_moves, hold)
 
 
 @main.command()

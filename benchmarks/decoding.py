@@ -8,7 +8,7 @@ import numpy as np
 import decoder
 from benchmarks.portfolios import dated
 from decoder.formats import from_data, to_data
-from decoder.model.problem import Problem
+from decoder.model.public import Problem
 from decoder.scheduling.encoding import encode
 from decoder.scheduling.generation.decoding import decode_serial
 from decoder.scheduling.generation.pools import new_pools

@@ -5,7 +5,7 @@ import time
 from collections import defaultdict, deque
 from typing import NamedTuple
 
-from decoder.model.problem import Problem
+from decoder.model.public import Problem
 from islands.archipelago.rounds import Archipelago, Dispatch
 from islands.search.parameters import Parameters
 from islands.search.worker import Worker

@@ -12,7 +12,7 @@ import decoder
 import islands
 from benchmarks.memory import IslandMemory
 from decoder.formats import from_data, to_data
-from decoder.model.problem import Problem
+from decoder.model.public import Problem
 
 
 def in_series(problem: Problem, copies: int) -> Problem:

@@ -12,7 +12,7 @@ import decoder
 import islands
 from benchmarks.comparison import workdays
 from decoder.formats import from_data, to_data
-from decoder.model.problem import Problem
+from decoder.model.public import Problem
 
 _MINUTES_A_DAY = 480
 

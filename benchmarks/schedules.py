@@ -5,13 +5,13 @@ import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from pathlib import Path
 
 from benchmarks.comparison import Point
-from decoder.errors import InputError, InputWarning
+from decoder.errors import InputError
 from decoder.formats.planners.comparison import Comparison
-from decoder.formats.planners.importing import import_schedule
+from decoder.formats.planners.importing import Opened
+from decoder.formats.planners.source import load
 
 SUFFIXES = (".xer", ".xml", ".mpp")
 _COMMAND = (sys.executable, "-m", "cli")
@@ -36,10 +36,9 @@ def measure(file: Path, options: list[str]) -> tuple[list[Point], dict[str, floa
 
 
 def _agreement(file: Path) -> tuple[int, int]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        imported = import_schedule(file)
-        comparison = Comparison(imported.schedule, imported.draft.problem())
+    """Of the file as it stands: with our holds, if we wrote it."""
+    opened = Opened(load(file, None, []))
+    comparison = Comparison(opened.schedule, opened.work)
     return comparison.comparable - len(comparison.differences()), comparison.comparable
 
 

@@ -9,12 +9,12 @@ if TYPE_CHECKING:
     from decoder.checker import check
     from decoder.formats import read, write
     from decoder.model.plan import Plan
-    from decoder.model.problem import Problem
+    from decoder.model.public import Problem
 
 __all__ = ["InfeasibleError", "InputError", "Plan", "Problem", "check", "read", "write"]
 
 # Loaded on first use, so that the command line starts quickly.
-_HOMES = {"read": "formats", "write": "formats", "Problem": "model.problem", "Plan": "model.plan", "check": "checker"}
+_HOMES = {"read": "formats", "write": "formats", "Problem": "model.public", "Plan": "model.plan", "check": "checker"}
 
 
 def __getattr__(name: str) -> object:

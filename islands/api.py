@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from decoder.errors import InputError
 from decoder.formats import from_data, to_data
@@ -19,12 +19,15 @@ from decoder.model.validation.review import checked
 from islands.result import OnProgress, Result
 from islands.runtime.run import Run
 from islands.runtime.signals import watch_signals
-from islands.runtime.warm_start import frozen, read_plans
+from islands.runtime.warm_start import frozen
 from islands.settings import LIMITS, Settings, flag
 from islands.storage.checkpoints import LATEST, Checkpoint
 from islands.storage.documents import as_json
 from islands.storage.folder import EARLIER, ResultFolder
 from islands.storage.stores import local_copy
+
+if TYPE_CHECKING:
+    from islands.runtime.earlier_run import EarlierRun
 
 # What makes a search the one that it is. These cannot change part-way.
 _IDENTITY = ("seed", "islands", "method", "steps")
@@ -41,6 +44,7 @@ def solve(
     freeze: float | None = None,
     choices: str | os.PathLike[str] | None = None,
     encoding: str | None = None,
+    limits: str | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
     """Search for a problem's time-cost front.
@@ -49,7 +53,7 @@ def solve(
     with none, nothing is written. An earlier run there is replaced with `overwrite`, carried on with `resume`, and
     otherwise refused. `on_progress` is called with a Progress, up to about four times a second.
     `start_from` is an earlier result folder or plan file; `freeze` pins what that plan starts within so many days.
-    `choices` and `encoding` go with a P6 or MS Project file, as in `decoder.read`.
+    `choices`, `encoding` and `limits` go with a P6 or MS Project file, as in `decoder.read`.
 
     Raises InputError for bad input, InfeasibleError where there is no plan, RuntimeError where the run fails, and
     KeyboardInterrupt after a signal. A search that ends in any of these ways saves its front and a checkpoint first.
@@ -62,11 +66,14 @@ def solve(
     if freeze is not None and start_from is None:
         raise InputError("--freeze keeps the near part of an earlier plan. Name that plan with --from.")
     with watch_signals() as signals:
-        loaded, extras = _load(problem, choices, encoding)
-        # Read now, as they may lie in the folder that this run replaces.
-        earlier = _own_plan(extras) if start_from is None else read_plans(os.fspath(start_from), loaded)
-        loaded = loaded if freeze is None else frozen(loaded, earlier, freeze)
-        extras |= {} if start_from is None or out is None else _comparison(os.fspath(start_from), loaded)
+        # Read now, as it may lie in the folder that this run replaces.
+        run = None if start_from is None else _earlier_run(os.fspath(start_from))
+        loaded, extras = _load(problem, choices, encoding, limits, run)
+        earlier = run.plans_for(loaded) if run else _own_plan(extras)
+        if freeze is not None:
+            loaded = frozen(loaded, earlier, freeze)
+        if run and out is not None:
+            extras[EARLIER] = run.comparison(loaded)
         text = as_json(to_data(loaded))
         with nullcontext() if out is None else ResultFolder(os.fspath(out)).locked() as folder:
             checkpoint = None
@@ -101,18 +108,21 @@ def _load(
     problem: Problem | Mapping[str, Any] | str | os.PathLike[str],
     choices: str | os.PathLike[str] | None,
     encoding: str | None,
+    limits: str | None,
+    run: "EarlierRun | None",
 ) -> tuple[Problem, dict[str, bytes]]:
     """With the files that the result folder keeps of its source."""
     if isinstance(problem, Mapping):
-        problem = checked(plain_data(problem))
+        problem = checked(plain_data(problem), Problem)
     if isinstance(problem, Problem):
-        if choices or encoding:
-            raise InputError("`choices` and `encoding` go with a file. Give its path, not a Problem.")
+        if choices or encoding or limits:
+            raise InputError("`choices`, `encoding` and `limits` go with a file. Give its path, not a Problem.")
         validate(problem)
         require_feasible(problem)
         return problem, {}
     with local_copy(os.fspath(problem)) as path, local_copy(os.fspath(choices)) if choices else nullcontext() as sheets:
-        problem, draft = read_with_draft(path, encoding=encoding, choices=sheets)
+        earlier = run.file if run else None
+        problem, draft = read_with_draft(path, encoding=encoding, choices=sheets, limits=limits, earlier=earlier)
     require_feasible(problem)
     return problem, draft.result_files(problem)
 
@@ -122,13 +132,15 @@ def _own_plan(extras: dict[str, bytes]) -> list[Plan]:
     own = json.loads(extras.get(EARLIER, "{}"))
     if not own or own["overloads"]:
         return []
-    return [Plan(own["duration"], own["cost"] or 0, {}, {}, [PlannedTask(**task) for task in own["tasks"]], [])]
+    return [
+        Plan(own["duration"], own["cost"] or 0, own["steps"], {}, [PlannedTask(**task) for task in own["tasks"]], [])
+    ]
 
 
-def _comparison(source: str, problem: Problem) -> dict[str, bytes]:
-    from islands.report.earlier import earlier_file
+def _earlier_run(source: str) -> "EarlierRun":
+    from islands.runtime.earlier_run import EarlierRun  # Late, as it brings in the report's code.
 
-    return {EARLIER: earlier_file(source, problem)}
+    return EarlierRun(source)
 
 
 def _changed(kept: dict[str, Any], changes: dict[str, Any]) -> Settings:

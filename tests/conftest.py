@@ -1,5 +1,8 @@
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+
+import cli
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -13,3 +16,8 @@ def compiled_kernels():
     from islands.search.kernels import compile_kernels
 
     compile_kernels()
+
+
+@pytest.fixture
+def command():
+    return lambda *words: CliRunner().invoke(cli.main, [str(word) for word in words])

@@ -33,10 +33,10 @@ def random_dated_problem(seed: int, size: int = 8, keys: Iterable[str] | None = 
     It uses the named `KEYS` wherever it has a place for them; with none named, each with a chance of 60%.
     If `coarse`, all its times are multiples of four hours or of a step, which keeps a proof short.
     """
-    return _DatedDraw(seed, size, keys, coarse).problem()
+    return DatedDraw(seed, size, keys, coarse).problem()
 
 
-class _DatedDraw(Draw):
+class DatedDraw(Draw):
     def __init__(self, seed, size, keys, coarse):
         self.coarse = coarse
         super().__init__(seed, size)
@@ -251,7 +251,9 @@ class _DatedDraw(Draw):
 
     def add_max_lag(self):
         for link in self.a_few(self.link_records()):
-            link["max_lag"] = link.get("lag", 0) + self.random.choice([0, self.days(0, 3), self.days(3, 9), 12])
+            lag = link.get("lag", 0)
+            # A whole step must lie between the two.
+            link["max_lag"] = max(math.ceil(lag), lag + self.random.choice([0, self.days(0, 3), self.days(3, 9), 12]))
 
     def add_fractions(self):
         for resource in self.a_few(self.resources):

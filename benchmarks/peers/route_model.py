@@ -111,10 +111,12 @@ class RouteModel:
             staying, left_over = self._in_pool_throughout(absence)
             out = LinearExpr.sum(self._passed[None]) - LinearExpr.sum([*staying.values(), *left_over])
             model.add(out <= self._limit_less(absence.units))
+        for leave in self._journeys.leaves:
+            staying, _ = self._in_pool_throughout(leave)
             for way, shares in called.items():
                 shares.append(model.new_int_var(0, self._highest, ""))
                 model.add(shares[-1] <= staying[way])
-            places = self._schedule.in_parts(self._key, min(absence.units, limit_at(self._resource)))
+            places = self._schedule.in_parts(self._key, min(leave.units, limit_at(self._resource)))
             model.add(LinearExpr.sum([shares[-1] for shares in called.values()]) <= places)
         for way, shares in called.items():
             model.add(self._flows[way] <= LinearExpr.sum(shares))

@@ -60,8 +60,7 @@ class Tables:
         self.projects = [(p, [number[name] for name in members[p.id]]) for p in problem.projects if members[p.id]]
         self.crews = [
             (activity.crews, [number[name] for name in worked_units(activity)])
-            for activity in problem.activities
-            if activity.order == "any"
+            for activity in self.checker.logic.taking_turns
         ]
         logic = self.checker.logic
         self.links = [

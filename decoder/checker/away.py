@@ -28,8 +28,8 @@ class Stay(NamedTuple):
         return self.since <= absence.start and absence.end <= self.until
 
 
-def list_absences(resource: Resource, clock: Clock) -> list[Absence]:
-    """From `as_of` on, in order. Rows that overlap add up."""
+def list_leaves(resource: Resource, clock: Clock) -> list[Absence]:
+    """The rows of `away` that reach past `as_of`, by start. Each takes the same units for all its time."""
     rows = [
         Absence(
             clock.as_of if row.from_ is None else max(clock.as_of, clock.round_down(clock.start_day(row.from_))),
@@ -38,6 +38,12 @@ def list_absences(resource: Resource, clock: Clock) -> list[Absence]:
         )
         for row in resource.away
     ]
+    return sorted(row for row in rows if row.start < row.end)
+
+
+def list_absences(resource: Resource, clock: Clock) -> list[Absence]:
+    """From `as_of` on, in order. Rows that overlap add up."""
+    rows = list_leaves(resource, clock)
     cuts = sorted({moment for row in rows for moment in (row.start, row.end)})
     pieces = [
         Absence(start, end, sum(row.units for row in rows if row.start <= start < row.end))

@@ -2,10 +2,13 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 
 from decoder.checker.clock import Clock
+from decoder.checker.corrections import Corrected
 from decoder.checker.dates import wrong_dates
 from decoder.checker.jobs import list_jobs, project_members
+from decoder.checker.lateness import could_be_later
 from decoder.checker.logic import Logic
 from decoder.checker.moves import Fleet
 from decoder.checker.remainders import Remainders
@@ -13,7 +16,7 @@ from decoder.checker.timetable import Timetable, read_timetable
 from decoder.checker.windows import Windows
 from decoder.errors import InfeasibleError
 from decoder.model.plan import COST_PARTS, Plan
-from decoder.model.problem import Problem
+from decoder.model.problem import Hammock, Problem
 
 _MOST_REASONS = 20
 _DAYS_TOLERANCE = 1e-3
@@ -21,17 +24,21 @@ _COST_TOLERANCE = 0.051  # five cents, whichever way their floating-point form f
 
 
 class Checker:
-    """Prepares a valid problem once, to check any number of its plans."""
+    """Prepares a valid problem once, to check any number of its plans.
 
-    def __init__(self, problem: Problem) -> None:
+    For stored plans, `on_corrected` may be given. It is told of the `Corrected` faults, which then refuse no plan.
+    """
+
+    def __init__(self, problem: Problem, on_corrected: Callable[[str], None] | None = None) -> None:
         self._problem = problem
+        self._on_corrected = on_corrected
         self.clock = clock = Clock(problem)
         self.jobs = jobs = list_jobs(problem, clock)
         self._facts = {name: job.fact for name, job in jobs.items() if job.fact}
         self._members = project_members(problem)
         self.windows = Windows(problem, jobs, clock)
         self.logic = Logic(problem, jobs, clock)
-        self.remainders = Remainders(problem, jobs, self.logic.held_back, clock)
+        self.remainders = Remainders(problem, jobs, self.logic, clock)
         self.fleet = Fleet(problem, jobs, clock)
 
     def faults(self, plan: Plan) -> list[str]:
@@ -41,7 +48,9 @@ class Checker:
     def price(self, plan: Plan) -> Plan:
         """The plan with its duration and costs worked out anew, or InfeasibleError with the reasons."""
         faults, table, transfer, idle = self._follow(plan)
-        if faults:
+        if faults and self._on_corrected and all(isinstance(fault, Corrected) for fault in faults):
+            self._on_corrected(faults[0])
+        elif faults:
             raise _refusal("The plan is infeasible", faults)
         duration = max(0, max(table.finish.values(), default=0)) / self.clock.per_day
         costs = {"transfer": transfer, "idle": idle} | _direct_costs(table) | self._time_costs(plan, table, duration)
@@ -66,6 +75,13 @@ class Checker:
         if faults:
             raise _refusal("The plan is feasible, but states wrong figures", faults)
         return priced
+
+    def could_be_later(self, plan: Plan) -> list[str]:
+        """Of a feasible plan: the tasks that are to be as late as possible, and that nothing keeps where they are."""
+        if not any(task.as_late_as_possible for task in self._problem.tasks):
+            return []
+        table = read_timetable(plan.tasks, self.jobs, self.clock, [])
+        return could_be_later(self._problem, plan, table, self.jobs, self.logic, self.fleet, self.clock)
 
     def _follow(self, plan: Plan) -> tuple[list[str], Timetable, float, float]:
         """The faults, the timetable, the transfer cost and the idle cost."""
@@ -94,8 +110,18 @@ class Checker:
                 if project.due is not None:
                     late = closed - self.clock.finish_day(project.due)
                     lateness += late * (project.late_cost if late > 0 else project.early_bonus)
+        indirect += math.fsum(self._hammock_cost(hammock, table) for hammock in problem.hammocks)
         daily_flex = math.fsum(plan.steps.get(r.id, 0) * r.flex.cost for r in problem.resources if r.flex is not None)
         return {"indirect": indirect, "flex": to_go * daily_flex, "lateness": lateness}
+
+    def _hammock_cost(self, hammock: Hammock, table: Timetable) -> float:
+        firsts = [task for name in hammock.from_ for task in self.logic.tasks_of(name)]
+        lasts = [task for name in hammock.to for task in self.logic.tasks_of(name)]
+        has_begun = not self._facts.keys().isdisjoint(firsts)
+        opened = self.clock.as_of if has_begun else min(table.start[task] for task in firsts)
+        closed = max(table.finish[task] for task in lasts)
+        worked = self.clock.calendar(hammock.calendar).between(opened, closed)
+        return max(0, worked) / self.clock.day_length(hammock.calendar) * hammock.cost
 
 
 def check(problem: Problem, plan: Plan) -> Plan:

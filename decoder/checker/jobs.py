@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from decoder.checker.calendars import ALWAYS, WorkTime
@@ -11,7 +12,10 @@ from decoder.model.problem import Activity, Mode, Pin, Problem, Progress, Projec
 
 
 class Option(NamedTuple):
-    """A mode applied to one task: its ticks of work on `calendar`, the units that it holds and uses up, its costs."""
+    """A mode applied to one task: its ticks of work on `calendar`, the units that it holds and uses up, its costs.
+
+    It holds a resource throughout, unless `stints` has the ranges of its ticks in which it does.
+    """
 
     length: int
     calendar: WorkTime
@@ -21,6 +25,7 @@ class Option(NamedTuple):
     equipment: float
     material: float
     fixed: float
+    stints: Mapping[str, list[range]] = MappingProxyType({})
 
 
 class Fact(NamedTuple):
@@ -139,7 +144,7 @@ def _what_remains(job: Job, row: Progress, modes: Mapping[str, "_Tariff"], clock
         earliest=clock.as_of if row.resume is None else max(clock.as_of, clock.round_up(clock.start_day(row.resume))),
         deadline=job.deadline if finish is None else None,
         pin=None,
-        options={mode: modes[mode].remainder(row.remaining or 0 if finish is None else 0)},
+        options={mode: modes[mode].remainder(row.remaining or 0 if finish is None else 0, job.options[mode].length)},
         fact=Fact(start, finish, clock.round_up(start), finish_tick, modes[mode].consumes),
     )
 
@@ -160,7 +165,8 @@ class _Tariff:
                 self.consumes[key] = units
                 self._consumed_cost += units * resource.rate
             elif units:
-                self._daily[resource.kind] += units * resource.rate
+                if key not in mode.during:
+                    self._daily[resource.kind] += units * resource.rate
                 if resource.capacity is not None:
                     self._holds[key] = units
         self._calendar = ALWAYS
@@ -176,13 +182,34 @@ class _Tariff:
             days = quantity / mode.productivity if mode.productivity else mode.duration or 0
             length = work_ticks(days, self._day_length)
         material = quantity * material_cost + self._consumed_cost
-        return self._priced(length, self._holds, self.consumes, material, mode.cost)
+        return self._with_stints(self._priced(length, self._holds, self.consumes, material, mode.cost), 0)
 
-    def remainder(self, days: float) -> Option:
+    def remainder(self, days: float, whole_length: int) -> Option:
         """Lump sums and material are already spent. A fact that passes a limit goes on with all that there can be."""
         most = {key: limit_at(self._resources[key]) for key in self._holds}
         holds = {key: min(units, most[key]) for key, units in self._holds.items() if most[key]}
-        return self._priced(work_ticks(days, self._day_length), holds, {}, 0, 0)
+        length = work_ticks(days, self._day_length)
+        return self._with_stints(self._priced(length, holds, {}, 0, 0), max(0, whole_length - length))
+
+    def _with_stints(self, option: Option, done: int) -> Option:
+        """Adds the resources that are needed for a part of the work, of which `done` ticks are past."""
+        if not self._mode.during:
+            return option
+        stints = {}
+        costs = {"labor": option.labor, "equipment": option.equipment}
+        for key, rows in self._mode.during.items():
+            ranges: list[range] = []
+            for row in sorted(rows, key=lambda row: row.from_):
+                first = -work_ticks(-row.from_, self._day_length) - done
+                end = work_ticks(row.from_ + row.days, self._day_length) - done
+                if new := range(max(first, ranges[-1].stop if ranges else 0), min(end, option.length)):
+                    ranges.append(new)
+            stints[key] = ranges
+            resource = self._resources[key]
+            days = sum(map(len, ranges)) / self._day_length
+            costs[resource.kind] += days * self._mode.demand[key] * resource.rate
+        holds = {key: units for key, units in option.holds.items() if stints.get(key, True)}
+        return option._replace(holds=holds, stints=stints, labor=costs["labor"], equipment=costs["equipment"])
 
     def _priced(
         self, length: int, holds: dict[str, float], consumes: dict[str, float], material: float, fixed: float

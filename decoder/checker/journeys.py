@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from decoder.checker.away import Stay, list_absences
+from decoder.checker.away import Stay, list_absences, list_leaves
 from decoder.checker.calendars import ALWAYS, NEVER
 from decoder.checker.clock import Clock
 from decoder.checker.jobs import Job
@@ -35,6 +35,7 @@ class Journeys:
     def __init__(self, resource: Resource, roads: Roads, sites: Sites, clock: Clock) -> None:
         self._resource, self._sites, self._clock = resource, sites, clock
         self.roads, self.absences = roads, list_absences(resource, clock)
+        self.leaves = list_leaves(resource, clock)
         self.fee = resource.off_hire.cost if resource.off_hire else 0.0
         self.idle_rate = (resource.rate if resource.idle_rate is None else resource.idle_rate) / roads.day_length
 

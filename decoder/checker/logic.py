@@ -2,10 +2,12 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from decoder.checker.calendars import ALWAYS, WorkTime
 from decoder.checker.clock import Clock, counted, work_ticks
+from decoder.checker.corrections import Corrected
 from decoder.checker.jobs import Job, crew_predecessors, worked_units
 from decoder.checker.timetable import Timetable
 from decoder.model.problem import Activity, Link, Problem
@@ -21,6 +23,8 @@ class Wait(NamedTuple):
     later: str
     lag: int
     calendar: WorkTime
+    is_corrected: bool = False  # an earlier release let it pass
+    from_remainder: bool = False
 
 
 class Logic:
@@ -37,13 +41,19 @@ class Logic:
         self._overlaps: dict[tuple[str, str], bool] = {}
         self.waits: dict[str, list[Wait]] = {"FS": [], "SS": [], "FF": [], "SF": []}
         self.max_lags: dict[str, list[tuple[Wait, float]]] = {kind: [] for kind in self.waits}  # with the day's length
-        self.held_back: set[str] = set()  # started tasks that wait for unfinished work
+        self.held_back: set[str] = set()  # started tasks that a link may keep waiting
         self._awaited_whole: set[str] = set()
         for task in problem.tasks:
             for link in task.after:
                 self._add(link, link.id, task.id)
         for activity in problem.activities:
             self._add_activity(activity)
+        # Its links keep an activity in fixed order to its crews, until a fact breaks them.
+        self.taking_turns = [own for own in problem.activities if own.order == "any" or self._has_jumped(own)]
+
+    def _has_jumped(self, activity: Activity) -> bool:
+        pairs = crew_predecessors(activity).items()
+        return any(later in self._facts and not self._jobs[earlier].is_finished for later, earlier in pairs)
 
     def tasks_of(self, name: str) -> list[str]:
         """An activity's units, or the one task."""
@@ -54,43 +64,79 @@ class Logic:
         return [of_task, of_lag] if self._has_exact_finishes else [of_task]
 
     def faults(self, table: Timetable) -> Iterator[str]:
-        began = table.start | {name: fact.start for name, fact in self._facts.items()} if self._facts else table.start
         for kind in self.waits:
-            leading = began if kind[0] == "S" else table.finish
-            following = table.start if kind[1] == "S" else table.finish
-            yield from self._broken_links(kind, leading, following, table)
-            yield from self._broken_max_lags(kind, leading, following)
-        for activity in self._activities.values():
-            if activity.order == "any":
-                yield from self._crew_shortages(activity, table)
+            yield from self._broken_links(kind, table)
+            yield from self._broken_max_lags(kind, table)
+        for activity in self.taking_turns:
+            for fault in self._crew_shortages(activity, table):
+                yield fault if activity.order == "any" else Corrected(fault)
+
+    def broken_by_slips(self, table: Timetable, slipped: Mapping[str, tuple[int, int]]) -> Iterator[str]:
+        """The one-off tasks that would break a link if they alone moved to these later starts and finishes."""
+        for kind, waits in self.waits.items():
+            source, target = (int(end == "F") for end in kind)
+            for wait in waits:
+                if wait.earlier in slipped:
+                    asked = wait.calendar.after(slipped[wait.earlier][source], wait.lag)
+                    if not self._is_met(kind, asked, wait.later, wait.calendar, table):
+                        yield wait.earlier
+            for wait, _ in self.max_lags[kind]:
+                moment = self._leading(kind, wait, wait.earlier, table)
+                if wait.later in slipped and wait.calendar.between(moment, slipped[wait.later][target]) > wait.lag:
+                    yield wait.later
+
+    def _leading(self, kind: str, wait: Wait, earlier: str, table: Timetable) -> int:
+        """The moment of a link's earlier end."""
+        if kind[0] == "F":
+            return table.finish[earlier]
+        if earlier in self._facts and not wait.from_remainder:
+            return self._facts[earlier].start
+        return table.start[earlier]
+
+    def _is_met(self, kind: str, asked: int, later: str, calendar: WorkTime, table: Timetable) -> bool:
+        """Whether the later end of a link is at the moment that it asks for, or after."""
+        if kind[1] == "S":
+            return table.start[later] >= asked
+        finish = table.finish[later]
+        judges = self.finish_calendars(calendar, table.option[later].calendar)
+        return finish >= asked or not any(own.between(finish, asked) for own in judges)
 
     def _add(self, link: Link, earlier: str, later: str) -> None:
         one = earlier
         if earlier in self._units:
-            if later in self._facts or link.max_lag is not None or not self._units[earlier]:
+            if later in self._facts or link.max_lag is not None or link.from_remainder or not self._units[earlier]:
                 for unit in self._units[earlier].values():
                     self._add(link, unit, later)
                 return
             self._awaited_whole.add(earlier)
             one = next(iter(self._units[earlier].values()))
-        if later in self._facts:
-            if self._jobs[later].is_finished or not self._retains_logic or self._actual(link, earlier) is not None:
-                return
-            self.held_back.add(later)
+        actual = self._actual(link, earlier)
+        is_started = later in self._facts
+        leads_to_fact = is_started and link.type[1] == "S"
+        if is_started and (self._jobs[later].is_finished or not self._retains_logic):
+            return
+        if leads_to_fact and actual is not None:
+            return
         calendar, day_length = ALWAYS, float(self._clock.per_day)
         if self._clock.dated:
             name = link.calendar or self._jobs[one].calendar
             calendar, day_length = self._clock.calendar(name), self._clock.day_length(name)
-        wait = Wait(earlier, later, work_ticks(link.lag, day_length) if link.lag else 0, calendar)
-        self.waits[link.type].append(wait)
-        if link.max_lag is not None and later not in self._facts:
-            most, actual = max(wait.lag, -work_ticks(-link.max_lag, day_length)), self._actual(link, earlier)
-            if actual is None or calendar.between(actual, self._clock.as_of) <= most:  # else already missed: a fact
-                self.max_lags[link.type].append((wait._replace(lag=most), day_length))
+        lag = work_ticks(link.lag, day_length) if link.lag else 0
+        self.waits[link.type].append(
+            Wait(earlier, later, lag, calendar, is_started and actual is not None, link.from_remainder)
+        )
+        if is_started and (actual is None or calendar.after(actual, lag) > self._clock.as_of):
+            self.held_back.add(later)
+        if link.max_lag is not None and not leads_to_fact:
+            most = -work_ticks(-link.max_lag, day_length)
+            has_lapsed = actual is not None and calendar.between(actual, self._clock.as_of) > most
+            if not has_lapsed:
+                wait = Wait(earlier, later, most, calendar, is_started or most < lag, link.from_remainder)
+                self.max_lags[link.type].append((wait, day_length))
 
     def _actual(self, link: Link, earlier: str) -> int | None:
         """The link's earlier end, if that has happened."""
-        if fact := self._facts.get(earlier):
+        if (fact := self._facts.get(earlier)) and not (link.from_remainder and fact.finish is None):
             return fact.start if link.type[0] == "S" else fact.finish
         return None
 
@@ -121,29 +167,31 @@ class Logic:
             self._overlaps[later, earlier] = bool(self._listed[later] & self._listed.get(earlier, set()))
         return self._overlaps[later, earlier]
 
-    def _broken_links(
-        self, kind: str, leading: Mapping[str, int], following: Mapping[str, int], table: Timetable
-    ) -> Iterator[str]:
-        if not self.waits[kind]:
-            return
+    def _broken_links(self, kind: str, table: Timetable) -> Iterator[str]:
+        following = table.start if kind[1] == "S" else table.finish
         # Only an activity's last unit can bind, so links between whole activities need no pairs of units.
-        last = {name: max(self._units[name].values(), key=leading.__getitem__) for name in self._awaited_whole}
-        for awaited, later, lag, calendar in self.waits[kind]:
-            earlier = last.get(awaited, awaited)
-            asked = leading[earlier] + lag if calendar is ALWAYS else calendar.after(leading[earlier], lag)
-            if (actual := following[later]) >= asked:
-                continue
-            judges = self.finish_calendars(calendar, table.option[later].calendar)
-            if kind[1] == "S" or any(own.between(actual, asked) for own in judges):
-                yield (
+        last: dict[str, str] = {}
+        for wait in self.waits[kind]:
+            earlier, later, lag, calendar, is_corrected, _ = wait
+            if earlier in self._awaited_whole:
+                if earlier not in last:
+                    last[earlier] = max(
+                        self._units[earlier].values(), key=partial(self._leading, kind, wait, table=table)
+                    )
+                earlier = last[earlier]
+            asked = calendar.after(self._leading(kind, wait, earlier, table), lag)
+            if (actual := following[later]) < asked and not self._is_met(kind, asked, later, calendar, table):
+                yield (Corrected if is_corrected else str)(
                     f"task '{later}' {_VERBS[kind[1]]} on {self._clock.day(actual)}, "
                     f"but its {kind} link to '{earlier}' allows {self._clock.day(asked)} at the earliest"
                 )
 
-    def _broken_max_lags(self, kind: str, leading: Mapping[str, int], following: Mapping[str, int]) -> Iterator[str]:
-        for (earlier, later, most, calendar), day_length in self.max_lags[kind]:
-            if (over := calendar.between(leading[earlier], following[later]) - most) > 0:
-                yield (
+    def _broken_max_lags(self, kind: str, table: Timetable) -> Iterator[str]:
+        following = table.start if kind[1] == "S" else table.finish
+        for wait, day_length in self.max_lags[kind]:
+            earlier, later, most, calendar, is_corrected, _ = wait
+            if (over := calendar.between(self._leading(kind, wait, earlier, table), following[later]) - most) > 0:
+                yield (Corrected if is_corrected else str)(
                     f"task '{later}' {_VERBS[kind[1]]} on {self._clock.day(following[later])}, "
                     f"{counted(over / day_length, 'day' if calendar is ALWAYS else 'working day')} later than "
                     f"the maximal lag of its {kind} link to '{earlier}' allows"

@@ -6,19 +6,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from decoder.checker.away import Stay, not_called_away, units_out
 from decoder.checker.calendars import NEVER
 from decoder.checker.clock import Clock
+from decoder.checker.corrections import Corrected
 from decoder.checker.jobs import Job, spent_stock
 from decoder.checker.journeys import Journeys, list_sites, move_name
 from decoder.checker.limits import amount, flex_of, limit_at, tolerances
+from decoder.checker.loads import Load
 from decoder.checker.timetable import Timetable
 from decoder.checker.travel import roads_by_resource
 from decoder.model.plan import Move, Plan
-from decoder.model.problem import Problem, Resource
+from decoder.model.problem import Problem, Resource, pooled_resources
 
 _MOST_UNITS = 2**53
 
 
 class Fleet:
-    """`journeys` has the resources that move: the renewable ones with a limit."""
+    """`journeys` has the resources that move: the renewable ones with a limit, but for the `pooled`."""
 
     def __init__(self, problem: Problem, jobs: Mapping[str, Job], clock: Clock) -> None:
         self._resources = {resource.id: resource for resource in problem.resources}
@@ -27,10 +29,12 @@ class Fleet:
         # Facts that used more than there can be have used it all.
         self.spent = {key: min(units, limit_at(self._resources[key])) for key, units in spent_stock(jobs).items()}
         roads, sites = roads_by_resource(problem, clock), list_sites(jobs)
+        limited = {key: own for key, own in self._resources.items() if own.renewable and own.capacity is not None}
+        self.pooled = pooled_resources(problem) & limited.keys()
         self.journeys = {
             key: Journeys(resource, roads[key], sites, clock)
-            for key, resource in self._resources.items()
-            if resource.renewable and resource.capacity is not None
+            for key, resource in limited.items()
+            if key not in self.pooled
         }
 
     def follow(self, plan: Plan, table: Timetable, faults: list[str]) -> tuple[float, float]:
@@ -42,7 +46,11 @@ class Fleet:
         transfer = idle = 0.0
         for key, resource in self._resources.items():
             limit = _limit(resource, plan.steps.get(key, 0), faults)
-            if key in self.journeys:
+            if key in self.pooled:
+                moves.pop(key, None)  # Its units come and go for nothing, so moves say nothing of it.
+                load = Load(resource, held[key], table, self._clock)
+                faults += load.faults(limit, self._tolerances[key])
+            elif key in self.journeys:
                 sound = self._sound_moves(resource, moves.pop(key, []), faults)
                 fares, waits = self.journeys[key].follow(sound, table, faults)
                 transfer, idle = transfer + fares, idle + waits
@@ -139,10 +147,12 @@ class Fleet:
                 when = f"from {day(absence.start)} " + ("on" if absence.end == NEVER else f"to {day(absence.end)}")
                 yield f"{when}, the plan has {amount(out)} of '{key}' out of the pool, but {amount(ours)} are not away"
         leaving = [(move, stay) for move, stay in between if move.via == "away"]
-        unexplained = not_called_away(journeys.absences, [stay for _, stay in leaving])
-        for (move, _), units in zip(leaving, unexplained, strict=True):
+        stays = [stay for _, stay in leaving]
+        fitted_once = max(not_called_away(journeys.absences, stays), default=0) <= slack
+        for (move, _), units in zip(leaving, not_called_away(journeys.leaves, stays), strict=True):
             if units > slack:
-                yield f"{move_name(move)}: no absence in that time takes {amount(units)} of its units away"
+                fault = f"{move_name(move)}: no absence in that time takes {amount(units)} of its units away"
+                yield Corrected(fault) if fitted_once else fault
 
 
 def stations(resource: Resource) -> dict[str, float]:

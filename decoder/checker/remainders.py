@@ -6,6 +6,7 @@ from decoder.checker.away import list_absences
 from decoder.checker.clock import Clock
 from decoder.checker.jobs import Job, worked_units
 from decoder.checker.limits import limit_at
+from decoder.checker.logic import Logic
 from decoder.checker.timetable import Timetable
 from decoder.model.problem import Problem
 
@@ -18,15 +19,15 @@ class Remainders:
     One of them may still take its turn, where the limit of a resource that it holds is below its `needed` units.
     """
 
-    def __init__(self, problem: Problem, jobs: Mapping[str, Job], held_back: set[str], clock: Clock) -> None:
+    def __init__(self, problem: Problem, jobs: Mapping[str, Job], logic: Logic, clock: Clock) -> None:
         self._clock = clock
         self._resources = {resource.id: resource for resource in problem.resources}
         started = {name: job for name, job in jobs.items() if job.fact and not job.is_finished}
         options = {name: option for name, job in started.items() for option in job.options.values()}
-        free = held_back | {name for name, job in started.items() if job.earliest > clock.as_of}
-        for activity in problem.activities if started else ():
+        free = logic.held_back | {name for name, job in started.items() if job.earliest > clock.as_of}
+        for activity in logic.taking_turns if started else ():
             units = [name for name in worked_units(activity) if name in started and options[name].length]
-            if activity.order == "any" and len(units) > activity.crews:
+            if len(units) > activity.crews:
                 free.update(units)
         self.going_on = {
             name: own.calendar.next_start(clock.as_of) for name, own in options.items() if name not in free

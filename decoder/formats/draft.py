@@ -1,13 +1,14 @@
 """What a reader hands over: plain data, where each part of it came from, and what the reader itself found wrong."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from decoder.errors import InputError, InputWarning
+from decoder.model import public
 from decoder.model.problem import Problem
-from decoder.model.validation.faults import MOST_LISTED, Fault, KeyPath, in_words, key_text
+from decoder.model.validation.faults import MOST_LISTED, Fault, KeyPath, each_work, in_words, key_text, shown
 from decoder.model.validation.review import review
 from decoder.model.validation.slips import likely_slips
 
@@ -28,27 +29,41 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     summary: Callable[[Problem], dict[str, str]] = lambda _: {}
     result_files: Callable[[Problem], dict[str, bytes]] = lambda _: {}
+    valid: public.Problem | None = None  # the problem, where the reader has already made it of this very data
 
     def describe(self, faults: list[Fault]) -> list[str]:
         return in_words(faults, self._place)
 
-    def problem(self) -> Problem:
+    def problem(self) -> public.Problem:
         """The valid problem, or InputError with all its faults."""
+        if self.valid:
+            return self.valid
         if () in self.unread:
             raise InputError(*_first(self.faults))
-        problem, faults = review(self.data, self.unread)
+        problem, faults = review(self.data, public.Problem, self.unread)
         if problem is None or faults or self.faults:
             raise InputError(*_first(self.faults), *self.describe(faults))
         return problem
 
-    def problem_with_warnings(self) -> Problem:
+    def problem_with_warnings(self) -> public.Problem:
         _warn(_first(self.notes))
         problem = self.problem()
-        _warn(self.describe(list(likely_slips(problem))))
+        _warn(self.describe([*likely_slips(problem), *_lapsed_max_lags(problem)]))
         return problem
 
     def _place(self, path: KeyPath) -> str:
         return ": ".join(filter(None, (self.origin(path) or self.source, key_text(self.data, path))))
+
+
+def _lapsed_max_lags(problem: Problem) -> Iterator[Fault]:
+    has_max_lags = any(link.max_lag is not None for _, work in each_work(problem) for link in work.after)
+    if not (problem.progress and has_max_lags):
+        return
+    from decoder.scheduling.remaining import RemainingWork  # Late, as working time brings in numba.
+
+    for earlier, later in RemainingWork(problem).lapsed:
+        link = f"the maximal lag (max_lag) from {shown(earlier)} to {shown(later)}"
+        yield Fault(("as_of",), f"{link} ran out before this, so no plan can keep it, and it was dropped")
 
 
 def _first(lines: list[str]) -> list[str]:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from decoder.errors import InputError
 from decoder.formats import examples
@@ -13,9 +14,13 @@ from decoder.formats.benchmarks.psplib import read_psplib
 from decoder.formats.draft import Draft
 from decoder.formats.native.keyed import read_json, read_toml
 from decoder.formats.native.yaml_file import read_yaml
+from decoder.formats.planners.limits import RULES as LIMIT_RULES
 from decoder.formats.sheets.csv_folder import read_csv_file, read_csv_folder
 from decoder.formats.sheets.workbook import read_workbook
-from decoder.model.problem import Problem
+from decoder.model.public import Problem
+
+if TYPE_CHECKING:
+    from decoder.formats.planners.importing import EarlierFile
 
 _READERS: dict[str, Callable[[Path], Draft]] = {
     ".toml": read_toml,
@@ -36,22 +41,32 @@ _PLANNERS_FILES = (".xer", ".xml", ".mpp")
 
 
 def read(
-    path: str | os.PathLike[str], *, encoding: str | None = None, choices: str | os.PathLike[str] | None = None
+    path: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    choices: str | os.PathLike[str] | None = None,
+    limits: str | None = None,
 ) -> Problem:
     """The valid problem in a file, in a folder of CSV files, or named `example:NAME`.
 
-    `encoding` is the code page of a P6, MS Project or CSV file. `choices` is a workbook to lay over the first two.
+    `encoding` is the code page of a P6, MS Project or CSV file. `choices` is a workbook to lay over the first two, and
+    `limits` says which limits they get: "stated", "planned" or "flexible". It outranks the choices.
     Raises InputError with all the faults. Likely slips are issued as InputWarning.
     """
-    return read_with_draft(path, encoding=encoding, choices=choices)[0]
+    return read_with_draft(path, encoding=encoding, choices=choices, limits=limits)[0]
 
 
 def read_with_draft(
-    path: str | os.PathLike[str], *, encoding: str | None = None, choices: str | os.PathLike[str] | None = None
+    path: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    choices: str | os.PathLike[str] | None = None,
+    limits: str | None = None,
+    earlier: "EarlierFile | None" = None,
 ) -> tuple[Problem, Draft]:
     """The draft can say which cell or key any part of the problem came from."""
     with collector_paused():
-        draft = _draft(path, encoding, choices)
+        draft = _draft(path, encoding, choices, limits, earlier)
         return draft.problem_with_warnings(), draft
 
 
@@ -67,12 +82,25 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _draft(path: str | os.PathLike[str], encoding: str | None, choices: str | os.PathLike[str] | None) -> Draft:
+def _draft(
+    path: str | os.PathLike[str],
+    encoding: str | None,
+    choices: str | os.PathLike[str] | None,
+    limits: str | None,
+    earlier: "EarlierFile | None",
+) -> Draft:
     name = os.fspath(path)
     is_example = name.startswith(examples.PREFIX)
     file = examples.example_path(name.removeprefix(examples.PREFIX)) if is_example else Path(name)
     if not os.path.exists(file):  # noqa: PTH110 - Path.exists raises on a name that is too long
         raise InputError(f"{name}: there is no such file or folder; check the path")
+    if limits not in (None, *LIMIT_RULES):
+        raise InputError(f"--limits {limits!r}: must be one of {', '.join(LIMIT_RULES)}")
+    if limits not in (None, LIMIT_RULES[0]) and file.suffix.lower() not in _PLANNERS_FILES:
+        raise InputError(
+            f"{name}: --limits {limits} goes only with a P6 or MS Project file ({', '.join(_PLANNERS_FILES)}), "
+            "which holds a plan of its own; here, give each resource its capacity and flex"
+        )
     if choices is None and (file.is_dir() or file.suffix.lower() in _CSV_FILES):
         return (read_csv_folder if file.is_dir() else read_csv_file)(file, encoding)
     if choices is not None or encoding:
@@ -81,7 +109,7 @@ def _draft(path: str | os.PathLike[str], encoding: str | None, choices: str | os
         # Late, as working time brings in numba.
         from decoder.formats.planners.importing import import_schedule
 
-        return import_schedule(file, encoding, None if choices is None else Path(choices)).draft
+        return import_schedule(file, encoding, None if choices is None else Path(choices), limits, earlier).draft
     if file.suffix.lower() not in _READERS:
         known = ", ".join([*_READERS, *_CSV_FILES, *_PLANNERS_FILES])
         raise InputError(f"{name}: the ending does not name a known format; save it as one of {known}")

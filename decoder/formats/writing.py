@@ -58,7 +58,8 @@ def write_choices(path: str | os.PathLike[str], schedule: str | os.PathLike[str]
 
     require_planners_file(schedule)
     imported = import_schedule(Path(schedule), encoding)
-    _write_bytes(choices_workbook(Path(path), imported, imported.draft.problem_with_warnings()), Path(path))
+    imported.draft.problem_with_warnings()
+    _write_bytes(choices_workbook(Path(path), imported), Path(path))
 
 
 def _write_bytes(content: bytes, target: Path) -> None:

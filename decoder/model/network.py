@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from decoder.errors import InputError
 from decoder.model import limits
+from decoder.model.calendars import Span, merged
 from decoder.model.problem import Activity, Link, LinkType, Mode, Pin, Problem, Project, Task
 from decoder.model.timeline import Timeline
 
@@ -18,6 +19,7 @@ class Arc(NamedTuple):
     lag: int
     max_lag: int | None = None
     calendar: str | None = None
+    from_remainder: bool = False
 
 
 @dataclass(slots=True)
@@ -52,6 +54,33 @@ def mode_days(mode: Mode, quantity: float, hours_per_day: float = 8) -> float:
     if mode.hours is not None:
         return mode.hours / hours_per_day
     return quantity / mode.productivity if mode.productivity else mode.duration or 0
+
+
+def stint_ticks(timeline: Timeline, node: Node, position: int, left: int) -> dict[str, list[Span]]:
+    """By resource: the ticks of a mode's work for which `during` asks for it, in the `left` that are still to do.
+
+    A stint takes in every tick that it touches.
+    """
+    done = max(0, node.lengths[position] - left)
+    found = {}
+    for resource, stints in node.work.modes[position].during.items():
+        spans = []
+        for stint in stints:
+            begin = max(0, timeline.whole_work_ticks(stint.from_, node.calendar) - done)
+            end = min(left, timeline.work_ticks(stint.from_ + stint.days, node.calendar) - done)
+            if begin < end:
+                spans.append((begin, end))
+        found[resource] = merged(sorted(spans))
+    return found
+
+
+def tasks_by_name(nodes: list[Node]) -> dict[str, list[int]]:
+    """The positions of the tasks that an id stands for: one task, or all the units of an activity."""
+    positions = {node.id: [position] for position, node in enumerate(nodes)}
+    for position, node in enumerate(nodes):
+        if isinstance(node.work, Activity):
+            positions.setdefault(node.work.id, []).append(position)
+    return positions
 
 
 def unit_id(activity: str, location: str) -> str:
@@ -100,8 +129,8 @@ def expand(problem: Problem) -> list[Node]:
 
 def _arc(timeline: Timeline, link: Link, earlier: int, calendar: str | None) -> Arc:
     lag = timeline.work_ticks(link.lag, calendar)
-    max_lag = None if link.max_lag is None else max(lag, -timeline.work_ticks(-link.max_lag, calendar))
-    return Arc(earlier, link.type, lag, max_lag, calendar)
+    max_lag = None if link.max_lag is None else timeline.whole_work_ticks(link.max_lag, calendar)
+    return Arc(earlier, link.type, lag, max_lag, calendar, link.from_remainder)
 
 
 def _chain_units(activity: Activity, order: list[int], nodes: list[Node]) -> None:

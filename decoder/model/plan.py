@@ -40,6 +40,7 @@ class _Task(NamedTuple):
 class PlannedTask(_Detailed, _Task):  # type: ignore[misc]
     """For a task that is under way, `start` is that of its remainder."""
 
+    key: str | None = None
     actual_start: float | None = None
     start_at: datetime.datetime | None = None
     finish_at: datetime.datetime | None = None
@@ -133,15 +134,17 @@ class _TaskRow(_Row):
     mode: str
     start: _Number
     finish: _Number
+    key: str | None = None
     actual_start: _Number | None = None
     start_at: NaiveDatetime | None = None
     finish_at: NaiveDatetime | None = None
 
     def task(self) -> PlannedTask:
         task = PlannedTask(self.id, self.mode, self.start, self.finish)
-        if self.actual_start is None and not self.start_at:
+        if self.actual_start is None and not self.start_at and not self.key:
             return task
-        return task.detailed(actual_start=self.actual_start, start_at=self.start_at, finish_at=self.finish_at)
+        dates = {"actual_start": self.actual_start, "start_at": self.start_at, "finish_at": self.finish_at}
+        return task.detailed(key=self.key, **dates)
 
 
 class _MoveRow(_Row):

@@ -7,7 +7,6 @@ from pydantic import AfterValidator, Field, field_serializer, field_validator, m
 
 from decoder.model import limits
 from decoder.model.calendars import Calendar, WorkCalendar
-from decoder.model.python_values import BuiltInPython
 from decoder.model.values import (
     LOWER_CASE,
     NUMBER,
@@ -125,27 +124,42 @@ class Project(Record):
     indirect_cost: Amount = 0
 
 
+class Stint(Record):
+    """So many working days of a task, which begin when `from` of them are done."""
+
+    from_: Amount = Field(default=0, alias="from")
+    days: Positive
+
+
 class Mode(Record):
-    """One way to do a piece of work: a duration in days or in hours or, in an activity, a productivity."""
+    """One way to do a piece of work: a duration in days or in hours or, in an activity, a productivity.
+
+    A resource that `during` names is needed, and paid, only for those stints.
+    """
 
     id: Id | None = None
     duration: Amount | None = None
     hours: Amount | None = None
     productivity: Positive | None = None
     demand: dict[Id, Units] = Field(default_factory=dict)
+    during: dict[Id, Annotated[list[Stint], Field(min_length=1)]] = Field(default_factory=dict)
     labor_cost: Amount = 0
     equipment_cost: Amount = 0
     cost: Amount = 0
 
 
 class Link(Record):
-    """A wait for a task, an activity or one unit (ACTIVITY@LOCATION); lags are in days."""
+    """A wait for a task, an activity or one unit (ACTIVITY@LOCATION); lags are in days.
+
+    With `from_remainder`, a link from the start of a task that is under way counts from when that goes on.
+    """
 
     id: Id
     type: Annotated[LinkType, UPPER_CASE] = "FS"
     lag: Signed = 0
     max_lag: Signed | None = None
     calendar: Id | None = None
+    from_remainder: bool = False
 
 
 class Pin(Record):
@@ -191,8 +205,9 @@ class Work(Record):
 
 
 class Task(Work):
-    """One-off work. A start milestone waits for a working minute; `as_late_as_possible` is for the critical path."""
+    """One-off work. `key` is what it is in its source for good. A start milestone waits for a working minute."""
 
+    key: Id | None = None
     location: Id | None = None
     pin: _PinIfAny = None
     start_milestone: bool = False
@@ -218,6 +233,22 @@ class Activity(Work):
     material_cost: Amount = 0
 
 
+class Hammock(Record):
+    """A cost for each working day from the first start in `from` to the last finish in `to`. It drives nothing."""
+
+    id: Id
+    name: Label = ""
+    from_: list[Id] = Field(alias="from", min_length=1)
+    to: list[Id] = Field(min_length=1)
+    cost: Amount = 0
+    calendar: Id | None = None
+
+    @field_validator("from_", "to", mode="before", json_schema_input_type=list[Id] | Id)
+    @classmethod
+    def _read_one_id(cls, ids: object) -> object:
+        return [ids] if isinstance(ids, str | int | float) else ids
+
+
 class Progress(Record):
     """A task's actual start, and its actual finish or the days that remain. `resume` is when stopped work may go on."""
 
@@ -229,10 +260,10 @@ class Progress(Record):
     resume: Moment | None = None
 
 
-class Problem(BuiltInPython):
+class Problem(Record):
     """Work, the resources that it shares, and what time and travel cost."""
 
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     name: Label = ""
     currency: Label = ""
     steps_per_day: Annotated[int, Field(ge=1, le=limits.STEPS_PER_DAY), NUMBER] = 1
@@ -249,6 +280,7 @@ class Problem(BuiltInPython):
     projects: list[Project] = []
     tasks: list[Task] = []
     activities: list[Activity] = []
+    hammocks: list[Hammock] = []
     progress: list[Progress] = []
 
     @field_validator("format", mode="before")
@@ -272,14 +304,10 @@ class Problem(BuiltInPython):
         given = {name: value for name, value in copy if value != Problem.model_fields[name].default}
         return self.model_validate(given | dict(update)) if update else copy
 
-    def vary(self, **changes: Any) -> "Problem":
-        """A fully checked copy with these changes: `vary(indirect_cost=900, resources={"crane": {"capacity": 2}})`.
 
-        A dict changes only the keys, or the entries by id, that it names. None removes; any other value replaces.
-        """
-        from decoder.model.variation import varied
-
-        return varied(self, changes)
+def pooled_resources(problem: Problem) -> set[str]:
+    """Those that some mode needs for a part of its task. Their units are counted at each moment, and have no moves."""
+    return {name for work in (*problem.tasks, *problem.activities) for mode in work.modes for name in mode.during}
 
 
 def duration_factors(problem: Problem, work: Work) -> tuple[float, float]:

@@ -1,51 +1,14 @@
 """Values from Python code, numpy and pandas, as the plain data of a problem file. Neither library is imported."""
 
 import datetime
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Self
-
-from pydantic import ValidationError
+from typing import Any
 
 from decoder.errors import InputError
 from decoder.model import limits
-from decoder.model.values import Record
 
 _BLANK_TYPES = ("NAType", "NaTType", "NoneType")
-
-
-class BuiltInPython(Record):
-    """A record that users make themselves: it takes such values, and refuses bad ones with an InputError."""
-
-    if not TYPE_CHECKING:  # Type checkers are to go on seeing the fields as the arguments.
-
-        def __init__(self, /, **data: Any) -> None:
-            with _as_input_error(data := plain_data(data)):
-                super().__init__(**data)
-
-        # Otherwise pydantic would route all validation through it, and wrap its errors in another.
-        __init__.__pydantic_base_init__ = True
-
-    @classmethod
-    def model_validate(cls, obj: Any, **options: Any) -> Self:
-        with _as_input_error(data := plain_data(obj)):
-            return super().model_validate(data, **options)
-
-    @classmethod
-    def model_validate_json(cls, json_data: str | bytes | bytearray, **options: Any) -> Self:
-        with _as_input_error(None):
-            return super().model_validate_json(json_data, **options)
-
-
-@contextmanager
-def _as_input_error(data: object) -> Iterator[None]:
-    try:
-        yield
-    except ValidationError as error:
-        from decoder.model.validation.shape import ProblemError
-
-        raise ProblemError.of(error, data) from None
 
 
 def plain_data(value: Any, depth: int = 0) -> Any:

@@ -59,6 +59,10 @@ class Timeline:
     def work_ticks(self, days: float, calendar: str | None) -> int:
         return math.ceil(days * self.work_ticks_per_day(calendar) - _NOISE)
 
+    def whole_work_ticks(self, days: float, calendar: str | None) -> int:
+        """As `work_ticks`, but rounded down."""
+        return -self.work_ticks(-days, calendar)
+
     def has_dates(self, day: float) -> bool:
         """Whether every moment up to `day` has a date. Dates need a calendar, and end with the year 9999."""
         if self._working_days:
@@ -76,6 +80,9 @@ class Timeline:
         if self._working_days and abs(day) > _NOISE:
             return self._in_shift(self._working_days.finish_date(day), day + 1 - math.ceil(day - _NOISE))
         return self.start_at(day)
+
+    def moment_of(self, tick: int) -> datetime.datetime:
+        return self.start_at(tick / self.ticks_per_day)
 
     def span_at(self, start: float, finish: float) -> tuple[datetime.datetime, datetime.datetime]:
         """A milestone has one moment: that of the work which it closes."""

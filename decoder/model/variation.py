@@ -6,21 +6,20 @@ from typing import Any
 from pydantic import BaseModel
 
 from decoder.errors import InputError
-from decoder.model.problem import Problem
-from decoder.model.python_values import plain_data
 from decoder.model.validation.faults import KeyPath, hint, key_text, shown
-from decoder.model.validation.review import checked, given_data
 
 # The key by which the entries of each list are told apart.
 _NAMED_BY = {
     **dict.fromkeys(("calendars", "locations", "resources", "projects", "tasks", "activities", "modes", "after"), "id"),
     **dict.fromkeys(("units", "at"), "location"),
+    "hammocks": "id",
     "progress": "task",
 }
 
 
-def varied(problem: Problem, changes: Mapping[str, Any]) -> Problem:
-    return checked(plain_data(_Change(given_data(problem)).apply(changes)))
+def varied(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A problem's data with these changes, not yet checked."""
+    return _Change(data).apply(changes)
 
 
 class _Change:
@@ -33,7 +32,7 @@ class _Change:
     def _table(self, old: dict[str, Any], changes: Mapping[Any, Any], path: KeyPath) -> dict[str, Any]:
         new = dict(old)
         for key, change in ((str(key), change) for key, change in changes.items()):
-            is_list = key in _NAMED_BY and path[-1:] != ("demand",)
+            is_list = key in _NAMED_BY and path[-1:] not in (("demand",), ("during",))
             if change is None:
                 new.pop(key, None)
             elif isinstance(change, Mapping) and is_list:

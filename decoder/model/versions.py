@@ -1,10 +1,10 @@
-"""Which format a problem needs. Format 1 is frozen here, so a key that is added later needs no mention."""
+"""Which format a problem needs. Format 1 is frozen here, and the keys that came with format 3 are named."""
 
 from typing import Any
 
 from pydantic import BaseModel
 
-FORMAT = 2
+FORMAT = 3
 
 _DAYS = (int, float, type(None))
 
@@ -36,9 +36,17 @@ _FORMAT_1 = _keys(
 )
 
 
-def format_of(problem: BaseModel) -> int:
+def format_of(problem: Any) -> int:
     """The oldest format that can say it."""
-    return 1 if _fit([problem], _FORMAT_1) else FORMAT
+    works = (*problem.tasks, *problem.activities)
+    if (
+        problem.hammocks
+        or any(task.key for task in problem.tasks)
+        or any(mode.during for work in works for mode in work.modes)
+        or any(link.from_remainder for work in works for link in work.after)
+    ):
+        return 3
+    return 1 if _fit([problem], _FORMAT_1) else 2
 
 
 def _fit(records: list[Any], keys: dict[str, Any]) -> bool:

@@ -48,9 +48,9 @@ class Axis:
         """The greatest distance between two moments that have at most so much work between them."""
         return -self.least(calendars, -work, work < 0)
 
-    def elapsed(self) -> tuple[float, float]:
-        """At least (the first * a distance - the second) ticks pass over a distance."""
-        return self._unit / self._pace[time.ELAPSED], self._ahead[time.ELAPSED] / self._pace[time.ELAPSED]
+    def worked(self, calendar: int) -> tuple[float, float]:
+        """Over a distance, the calendar works for at least (the first * the distance - the second) ticks."""
+        return self._unit / self._pace[calendar], self._ahead[calendar] / self._pace[calendar]
 
     def _compare(self, calendar: int) -> tuple[float, float, float, bool]:
         """The last is whether the axis moves whenever the calendar works."""

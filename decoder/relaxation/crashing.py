@@ -89,7 +89,19 @@ def _program(instance: Instance, plan: FlatPlan, candidates: Array, deadline: in
     program.require(np.zeros(len(kept)), (1, starts[kept]), (-1, finishes[plan.slots["crew_before"][kept]]))
     if len(instance.projects) > 1:
         _add_projects(program, instance, starts, finishes, deadline)
+    _add_hammocks(program, instance, edges, deadline)
     return program
+
+
+def _add_hammocks(program: Program, instance: Instance, edges: Array, deadline: int) -> None:
+    for rate, done, _, first_edge, end_edge in instance.hammocks.tolist():
+        own = instance.hammock_edges[first_edge:end_edge]
+        starts = edges[own[own % 2 == 0]]
+        finishes = edges[own[own % 2 == 1]]
+        opened = program.add_columns(1, -rate, upper=deadline)
+        closed = program.add_columns(1, rate, lower=done)
+        program.require(np.zeros(len(starts)), (1, starts), (-1, opened))
+        program.require(np.zeros(len(finishes)), (1, closed), (-1, finishes))
 
 
 def _add_projects(program: Program, instance: Instance, starts: Array, finishes: Array, deadline: int) -> None:

@@ -22,6 +22,7 @@ from decoder.scheduling.instance import (
     owners_of_links,
     tasks_of_modes,
 )
+from decoder.scheduling.time import ELAPSED
 from decoder.scheduling.time_windows import time_windows
 
 
@@ -42,7 +43,7 @@ class TimeCostModel:
         self.lengths = self.axis.least(modes["calendar"], modes["length"], True)
         self.longest = self.axis.most(modes["calendar"], modes["length"]) * (modes["length"] > 0)
         self.heads = self.axis.positions(self.windows.earliest)
-        self.unit, self.pause = self.axis.elapsed()
+        self.unit, self.pause = self.axis.worked(ELAPSED)
         self.tails = self.windows.tails / self.unit
         costs = modes["cost"] + least_moving_costs(instance)
         self.modes = program.add_columns(len(modes), costs, upper=self.fitting, whole=True)
@@ -56,6 +57,7 @@ class TimeCostModel:
         self._add_modes()
         self._add_links()
         self._add_projects()
+        self._add_hammocks()
 
     def by_task(self, by_mode: Array) -> Array:
         """The least over each task's modes."""
@@ -126,5 +128,19 @@ class TimeCostModel:
         bonus = np.minimum(projects["early_bonus"], projects["late_cost"])
         early = program.add_columns(count, unit * bonus, upper=np.maximum(0, -over) / unit)
         late = program.add_columns(count, unit * projects["late_cost"])
-        lead = (self.pause + soonest[is_open] - as_of) / unit
+        lead = (self.pause + (soonest[is_open] - as_of).clip(0)) / unit
         program.require(-lead, (1, early[is_open]), (1, late[is_open]), (-1, last[is_open]))
+
+    def _add_hammocks(self) -> None:
+        program = self.program
+        for rate, done, calendar, first_edge, end_edge in self.instance.hammocks.tolist():
+            edges = self.instance.hammock_edges[first_edge:end_edge]
+            starts = self.edges[edges[edges % 2 == 0]]
+            finishes = self.edges[edges[edges % 2 == 1]]
+            opened = program.add_columns(1, upper=np.inf if len(starts) else 0)
+            closed = program.add_columns(1, lower=self.axis.position(done))
+            program.require(np.zeros(len(starts)), (1, starts), (-1, opened))
+            program.require(np.zeros(len(finishes)), (1, closed), (-1, finishes))
+            unit, pause = self.axis.worked(calendar)
+            paid = program.add_columns(1, unit * rate)
+            program.require(-pause / unit, (1, paid), (-1, closed), (1, opened))

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from decoder.relaxation.model import TimeCostModel
-from decoder.scheduling.instance import Array, highest_limits, limits_at
+from decoder.scheduling.instance import Array, highest_limits, limits_at, ticks_needed
 
 _CUTS = np.linspace(0, 0.6, 4)  # a stretch leaves out these shares of the earliest tasks, and of the latest
 
@@ -32,12 +32,15 @@ class Limits:
         self.flexible = np.flatnonzero(levels)
         self._paid_rows = program.require(0, (1, paid[self.flexible]))
         self._gained_rows = program.require(0, (-1, self._gained[self.flexible]))
+        lengths = model.axis.least(instance.modes["calendar"][model.need_modes], ticks_needed(instance), True)
         for resource in np.unique(needs["resource"]):
             mine = needs["resource"] == resource
-            modes, units = model.need_modes[mine], needs["units"][mine].astype(float)
+            # A mode may have several stints, all of the same units.
+            modes, firsts = np.unique(model.need_modes[mine], return_index=True)
+            units = needs["units"][mine][firsts].astype(float)
             if rows["renewable"][resource]:
                 self._add_demands(resource, modes, units)
-                self._add_work(resource, modes, units)
+                self._add_work(resource, modes, units * np.add.reduceat(lengths[mine], firsts))
             else:
                 self._add_stock(resource, modes, units)
 
@@ -63,16 +66,15 @@ class Limits:
             needed = np.ceil((units[over] - self._lowest[resource]) / self._step[resource])
             model.program.put(rows[row_of], model.modes[modes[over]], -needed)
 
-    def _add_work(self, resource: int, modes: Array, units: Array) -> None:
+    def _add_work(self, resource: int, modes: Array, work: Array) -> None:
         """The tasks that cannot start before a head, and leave a tail after them, do their work between the two."""
         model, scale = self._model, self._scale[resource]
         lowest, step = self._lowest[resource] / scale, self._step[resource] / scale
         heads, tails = model.heads[2 * model.mode_tasks[modes]], model.tails[model.mode_tasks[modes]]
-        work = units / scale * model.lengths[modes]
         cuts = (np.unique(np.quantile(own, _CUTS, method="lower")) for own in (heads, tails))
         room = (lowest, model.end), (step, self._gained[resource])
         for head, tail in itertools.product(*cuts):
             if (inside := (heads >= head) & (tails >= tail)).any():
                 outside = head + tail
                 row = model.program.require(lowest * outside, *room, (-step * outside, self._raised[resource]))
-                model.program.put(row, model.modes[modes[inside]], -work[inside])
+                model.program.put(row, model.modes[modes[inside]], -work[inside] / scale)

@@ -10,7 +10,7 @@ import numpy as np
 from decoder.model.problem import Problem
 from decoder.scheduling import time
 from decoder.scheduling.encoding import encode
-from decoder.scheduling.instance import NEVER, Array, Instance, highest_limits, modes_of_needs
+from decoder.scheduling.instance import NEVER, Array, Instance, highest_limits, modes_of_needs, ticks_needed
 from decoder.scheduling.time_windows import TimeWindows, python_table, time_windows
 
 _MOST_HEADS = 64  # About so many earliest starts are tried as the beginning of a load.
@@ -76,12 +76,15 @@ def _resource_loads(instance: Instance, fitting: Array) -> Iterator[_Load]:
     needs = instance.needs
     need_modes = modes_of_needs(instance)
     limits = highest_limits(instance)
+    lengths = ticks_needed(instance)
     for resource in np.flatnonzero(instance.resources["renewable"]):
-        is_own = needs["resource"] == resource
-        units_by_mode = np.bincount(need_modes[is_own], needs["units"][is_own], len(modes))
+        own = np.flatnonzero(needs["resource"] == resource)
+        units_by_mode = np.zeros(len(modes))
+        units_by_mode[need_modes[own]] = needs["units"][own]  # All of a mode's stints have the same.
+        ticks_by_mode = np.bincount(need_modes[own], lengths[own], len(modes))
         for units, calendar in _by_calendar(modes, units_by_mode):
             for share in _shares(units, int(limits[resource])):
-                work = _least_by_task(instance, fitting, share * modes["length"])
+                work = _least_by_task(instance, fitting, share * ticks_by_mode)
                 yield _Load(np.flatnonzero(work), work[work > 0], calendar)
 
 

@@ -1,17 +1,18 @@
 """The critical path method: early and late dates in the first modes, with no limit on resources."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from decoder.model.network import mode_id
 from decoder.model.problem import Task
 from decoder.scheduling import time
+from decoder.scheduling.forward_pass import Edges, ForwardPass
 from decoder.scheduling.instance import NEVER
 from decoder.scheduling.remaining import Option, RemainingWork, Wait
 
 _MOST_SWEEPS = 200
-
-Edges = list[tuple[int, int]]  # each open task's start and finish
 
 
 class TaskDates(NamedTuple):
@@ -40,21 +41,42 @@ def critical_path(work: RemainingWork) -> CriticalPath:
 
     A pinned or started task takes its own mode. A deadline that cannot be met shows as a negative float.
     """
-    order = work.topological_order()
     options = [task.options[0] for task in work.tasks]
-    settled = _early(work, order, options, with_max_lags=True)
-    max_lags_hold = settled is not None
-    early = settled or _early(work, order, options, with_max_lags=False) or []
-    end = max([0, *(finish for _, finish in early), *(fact.finish or 0 for fact in work.facts.values())])
-    late = _late(work, order, options, end, max_lags_hold)
-    if delayed := _as_late_as_possible(work, "total_float"):
-        raised = list(options)
-        for task in delayed:
-            raised[task] = replace(options[task], earliest=max(options[task].earliest, late[task][0]))
-        early = _early(work, order, raised, max_lags_hold) or early
-    if delayed := _as_late_as_possible(work, "free_float"):
-        _use_free_float(work, order, options, early, delayed)
-    return CriticalPath(_task_dates(work, options, early, late), end / work.timeline.ticks_per_day, max_lags_hold)
+    passes = _Passes(work, options)
+    rows = _task_dates(work, options, passes.with_floating(_floating(work)), passes.late)
+    return CriticalPath(rows, passes.end / work.timeline.ticks_per_day, passes.max_lags_hold)
+
+
+def early_edges(work: RemainingWork, options: list[Option], floating: Mapping[int, str] | None = None) -> Edges:
+    """The early dates in these modes. `floating` replaces the tasks that are as late as possible, with their kinds."""
+    return _Passes(work, options).with_floating(_floating(work) if floating is None else floating)
+
+
+class _Passes:
+    def __init__(self, work: RemainingWork, options: list[Option]) -> None:
+        self._work = work
+        self._options = options
+        self._order = work.topological_order()
+        settled = _early(work, self._order, options, with_max_lags=True)
+        self.max_lags_hold = settled is not None
+        self._early = settled or _early(work, self._order, options, with_max_lags=False) or []
+        self.end = max([0, *(finish for _, finish in self._early), *(fact.finish or 0 for fact in work.facts.values())])
+
+    @cached_property
+    def late(self) -> Edges:
+        return _late(self._work, self._order, self._options, self.end, self.max_lags_hold)
+
+    def with_floating(self, floating: Mapping[int, str]) -> Edges:
+        """The early dates, where these tasks use up their total or their free float."""
+        early = list(self._early)
+        if delayed := [task for task, kind in floating.items() if kind == "total_float"]:
+            raised = list(self._options)
+            for task in delayed:
+                raised[task] = replace(raised[task], earliest=max(raised[task].earliest, self.late[task][0]))
+            early = _early(self._work, self._order, raised, self.max_lags_hold) or early
+        if delayed := [task for task, kind in floating.items() if kind == "free_float"]:
+            _use_free_float(self._work, self._order, self._options, early, set(delayed))
+        return early
 
 
 def _task_dates(work: RemainingWork, options: list[Option], early: Edges, late: Edges) -> list[TaskDates]:
@@ -83,10 +105,10 @@ def late_edges(work: RemainingWork, options: list[Option]) -> Edges:
     return _late(work, work.topological_order(), options, NEVER // 4, with_max_lags=False)
 
 
-def _as_late_as_possible(work: RemainingWork, kind: str) -> set[int]:
-    """The tasks, not yet started, that are to use up this kind of float."""
+def _floating(work: RemainingWork) -> dict[int, str]:
+    """The tasks, not yet started, that are as late as possible, with the kind of float that each is to use up."""
     unstarted = ((n, task.node.work) for n, task in enumerate(work.tasks) if not task.started)
-    return {n for n, own in unstarted if isinstance(own, Task) and own.as_late_as_possible == kind}
+    return {n: own.as_late_as_possible for n, own in unstarted if isinstance(own, Task) and own.as_late_as_possible}
 
 
 def _use_free_float(
@@ -122,16 +144,12 @@ def _max_lags(work: RemainingWork, order: list[int]) -> list[tuple[int, Wait, in
 def _early(work: RemainingWork, order: list[int], options: list[Option], with_max_lags: bool) -> Edges | None:
     """The forward pass, repeated while maximal lags push tasks later. None if they never stop."""
     table = work.table
-    edges = [(option.earliest, 0) for option in options]
+    forward = ForwardPass(work, options)
+    edges = forward.edges
     max_lags = _max_lags(work, order[::-1]) if with_max_lags else []
     for _ in range(_MOST_SWEEPS):
         for task in order:
-            own = options[task]
-            start = edges[task][0]
-            for earlier, from_finish, to_finish, lag, _, calendar in work.tasks[task].waits:
-                moment = edges[earlier][from_finish]
-                start = max(start, time.linked_start(table, calendar, moment, lag, to_finish, own.calendar, own.length))
-            edges[task] = time.span_from(table, own.calendar, start, own.length)
+            forward.place(task, max(edges[task][0], forward.earliest(task)))
         moved = False
         for later, wait, max_lag in max_lags:
             own = options[wait.earlier]

@@ -55,27 +55,32 @@ TASK = record(
     started="?",
     goes_on="?",  # it has started, and nothing holds it back
 )
-# Modes are sorted by length, and start from `earliest` to `latest`. Their renewable needs come before the others.
+# Modes are sorted by length, and start from `earliest` to `latest`. Their needs are of three kinds, in this order:
+# of pooled resources, of the renewables that are drawn from task to task, and of those that are used up.
 MODE = record(
     length="i8",
     cost="f8",
     earliest="i8",
     latest="i8",
+    first_pooled="i4",
     first_need="i4",
     end_need="i4",
     end_use="i4",
     calendar="i2",
     position="i2",  # in the file
 )
-NEED = record(units="i4", resource="i4")
+# A *stint* is a need for only `length` ticks of the work, after `offset` of them. Any other need has the length 0.
+NEED = record(units="i4", resource="i4", offset="i4", length="i4")
 # A loose link lets the later task, or one after it, finish before the earlier one, or one before it, starts.
 LINK = record(lag="i4", edge="i4", calendar="i2", to_finish="u1", loose="?")
 # A link that can push a task which is listed first: one that is loose or has a maximal lag. Its ends are edges.
 BACK_LINK = record(lag="i4", max_lag="i4", earlier="i4", later="i4", calendar="i4", owner="i4")
-# Only an activity in free order has lanes, one a crew.
+# Only an activity in free order, or one that was worked out of sequence, has lanes: one a crew.
 ACTIVITY = record(first_task="i4", end_task="i4", first_lane="i4", end_lane="i4")
 # `done` is the last finish of its finished tasks.
 PROJECT = record(due="f8", late_cost="f8", early_bonus="f8", indirect_cost="f8", done="i8", under_way="?")
+# It spans the edges that it has in `hammock_edges`. With no start among them it runs from `as_of`.
+HAMMOCK = record(rate="f8", done="i8", calendar="i4", first_edge="i4", end_edge="i4")
 RESOURCE = record(
     capacity="i8",
     level_units="i8",
@@ -93,11 +98,16 @@ RESOURCE = record(
     calendar="i4",
     first_absence="i4",
     end_absence="i4",
+    first_leave="i4",
+    end_leave="i4",
     first_station="i4",
     end_station="i4",
     renewable="?",
+    pooled="?",  # it has stints, so its units are counted at each moment and never drawn
 )
 ABSENCE = record(start="i8", end="i8", units="i8")  # in order, and never overlapping
+# The same units are away for all of a leave, which lasts for one or more absences, and then they come back.
+LEAVE = record(units="i8", first_absence="i4", end_absence="i4")
 STATION = record(units="i8", location="i4")  # units that begin outside the pool
 POINT = record(x="f8", y="f8")
 TRIP = record(ticks="i8", fare="f8")
@@ -107,9 +117,8 @@ TRAVEL_ROW = record(
 
 
 class Instance(NamedTuple):
-    """`calendars` is None in a plain problem: undated, with no task under way, and no station, absence or off-hire.
-
-    Kernels are compiled apart for those, without the code that they do not need.
+    """`calendars` is None in a plain problem: undated, with no task under way, and no station, absence, off-hire
+    or stint. Kernels are compiled apart for those, without the code that they do not need.
     """
 
     tasks: Array
@@ -121,8 +130,11 @@ class Instance(NamedTuple):
     back_link_bounds: Array
     activities: Array
     projects: Array
+    hammocks: Array
+    hammock_edges: Array
     resources: Array
     absences: Array
+    leaves: Array
     stations: Array
     points: Array
     trip_table: Array  # by resource, destination and origin; empty where there are many locations
@@ -163,7 +175,13 @@ def instance_from_bytes(data: bytes) -> Instance:
 def modes_of_needs(instance: Instance) -> Array:
     """The mode that each row of `needs` belongs to."""
     modes = instance.modes
-    return np.repeat(np.arange(len(modes)), modes["end_use"] - modes["first_need"])
+    return np.repeat(np.arange(len(modes)), modes["end_use"] - modes["first_pooled"])
+
+
+def ticks_needed(instance: Instance) -> Array:
+    """For how long each row of `needs` holds its units, if they are renewable."""
+    stints = instance.needs["length"]
+    return np.where(stints > 0, stints, instance.modes["length"][modes_of_needs(instance)])
 
 
 def tasks_of_modes(instance: Instance) -> Array:

@@ -7,7 +7,7 @@ night or a weekend off, so a mirrored plan is advice to the next forward pass, a
 import numpy as np
 
 from decoder.scheduling.calendars import mirrored_table
-from decoder.scheduling.instance import NEVER, Array, Instance
+from decoder.scheduling.instance import NEVER, Array, Instance, modes_of_needs
 from decoder.scheduling.time import span_from
 
 LONG_AGO = -(2**42)
@@ -20,6 +20,7 @@ def mirrored(instance: Instance) -> Instance:
     return instance._replace(
         tasks=tasks,
         modes=_mirrored_modes(instance),
+        needs=_mirrored_needs(instance),
         links=instance.links[::-1].copy(),
         link_bounds=instance.link_bounds[::-1].copy(),
         back_links=_mirrored_back_links(instance.back_links),
@@ -42,6 +43,17 @@ def _mirrored_modes(instance: Instance) -> Array:
         if latest == instance.modes["earliest"][number]:
             modes["latest"][number] = -last_finish
     return modes
+
+
+def _mirrored_needs(instance: Instance) -> Array:
+    """A stint then lies as far from its task's start as it did from the finish."""
+    is_stint = instance.needs["length"] > 0
+    if not is_stint.any():
+        return instance.needs
+    needs = instance.needs.copy()
+    work_after = instance.modes["length"][modes_of_needs(instance)] - needs["offset"] - needs["length"]
+    needs["offset"][is_stint] = work_after[is_stint]
+    return needs
 
 
 def _mirrored_back_links(back_links: Array) -> Array:

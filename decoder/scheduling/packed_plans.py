@@ -146,6 +146,9 @@ def _planned_tasks(encoding: Encoding, edges: Array, positions: Array) -> list[P
             node = work.nodes[number]
             mode = mode_id(node.work.modes[fact.mode], fact.mode)
             rows[number] = PlannedTask(node.id, mode, fact.start_day, fact.finish_day)
+    for number, task in enumerate(work.problem.tasks):
+        if task.key:
+            rows[number] = rows[number].detailed(key=task.key)
     return [rows[number] for number in range(len(work.nodes))]
 
 

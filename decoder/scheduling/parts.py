@@ -60,13 +60,14 @@ def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array) -> Par
     # Project 0 and location 0 stand for none, so every instance has them.
     used_projects = np.union1d(rows["project"], [0])
     rows["project"] = np.searchsorted(used_projects, rows["project"])
-    resources, absences = _share_of_fleet(whole, lowest, highest)
+    resources, absences, leaves = _share_of_fleet(whole, lowest, highest)
     used_locations = np.union1d(rows["location"], [0, *resources["pool"]])
     rows["location"] = np.searchsorted(used_locations, rows["location"])
     resources["pool"] = np.searchsorted(used_locations, resources["pool"])
 
     links, link_bounds = _links_of(whole, tasks, numbers)
     back_links, back_link_bounds = _back_links_of(whole, tasks, numbers)
+    hammocks, hammock_edges = _hammocks_of(whole, numbers)
     instance = whole._replace(
         tasks=rows,
         modes=modes,
@@ -77,8 +78,11 @@ def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array) -> Par
         back_link_bounds=back_link_bounds,
         activities=activities,
         projects=whole.projects[used_projects],
+        hammocks=hammocks,
+        hammock_edges=hammock_edges,
         resources=resources,
         absences=absences,
+        leaves=leaves,
         stations=whole.stations[:0].copy(),
         points=whole.points[used_locations],
         trip_table=np.zeros((0, 0, 0), TRIP),
@@ -93,9 +97,10 @@ def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array) -> Par
 def take_modes(whole: Instance, rows: Array) -> tuple[Array, Array]:
     """The modes of these tasks, and their needs, numbered from 0. The tasks' rows are changed to match."""
     modes = whole.modes[close_up(rows, "first_mode", "end_mode")]
-    renewable_needs = modes["end_need"] - modes["first_need"]
-    needs = whole.needs[close_up(modes, "first_need", "end_use")]
-    modes["end_need"] = modes["first_need"] + renewable_needs
+    old_firsts = modes["first_pooled"].copy()
+    needs = whole.needs[close_up(modes, "first_pooled", "end_use")]
+    for column in ("first_need", "end_need"):
+        modes[column] += modes["first_pooled"] - old_firsts
     return modes, needs
 
 
@@ -151,13 +156,24 @@ def _back_links_of(whole: Instance, tasks: Array, numbers: Array) -> tuple[Array
     return links, bounds
 
 
-def _share_of_fleet(whole: Instance, lowest: Array, highest: Array) -> tuple[Array, Array]:
-    """A part's resources and absences. All its units begin in the pool, and its share of those away is rounded."""
+def _hammocks_of(whole: Instance, numbers: Array) -> tuple[Array, Array]:
+    """The hammocks that span only tasks of the part, and their edges. The others are the portfolio's to bear."""
+    is_inside = numbers[whole.hammock_edges // 2] != NONE
+    ranges = whole.hammocks[["first_edge", "end_edge"]].tolist()
+    hammocks = whole.hammocks[np.array([first < end and is_inside[first:end].all() for first, end in ranges], bool)]
+    edges = whole.hammock_edges[close_up(hammocks, "first_edge", "end_edge")]
+    return hammocks, _renumbered_edges(edges, numbers)
+
+
+def _share_of_fleet(whole: Instance, lowest: Array, highest: Array) -> tuple[Array, Array, Array]:
+    """A part's resources, absences and leaves. All its units begin in the pool, and its share away is rounded."""
     resources = whole.resources.copy()
     absences = whole.absences.copy()
     shares = highest / highest_limits(whole).clip(1)
     absence_counts = resources["end_absence"] - resources["first_absence"]
     absences["units"] = (absences["units"] * np.repeat(shares, absence_counts)).round()
+    leaves = whole.leaves.copy()
+    leaves["units"] = np.ceil(leaves["units"] * np.repeat(shares, resources["end_leave"] - resources["first_leave"]))
 
     # A level is one unit, and level 0 is the lowest limit.
     resources["level_cost"] /= resources["level_units"].clip(1)
@@ -167,7 +183,7 @@ def _share_of_fleet(whole: Instance, lowest: Array, highest: Array) -> tuple[Arr
     resources["highest_level"] = highest - lowest
     for column in ("stationed", "first_station", "end_station"):
         resources[column] = 0
-    return resources, absences
+    return resources, absences, leaves
 
 
 def _travel_between(whole: Instance, locations: Array) -> Array:

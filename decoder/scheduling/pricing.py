@@ -15,12 +15,17 @@ OVERHEAD_PARTS = ("transfer", "idle", "indirect", "flex", "lateness")
 LEAST_IDLE_RATE = 1e-9
 
 
-def direct_costs(mode: Row, resources: Row, days: float, material: float, started: bool) -> list[float]:
-    """A problem's mode, worked for so many days, by `DIRECT_PARTS`. What is paid at the start is spent once started."""
+def direct_costs(
+    mode: Row, resources: Row, days: float, stint_days: dict[str, float], material: float, started: bool
+) -> list[float]:
+    """A problem's mode, worked for so many days, by `DIRECT_PARTS`. What is paid at the start is spent once started.
+
+    `stint_days` has the days of the resources that it needs for only a part of that time.
+    """
     costs = {"labor": days * mode.labor_cost, "equipment": days * mode.equipment_cost}
     for name, units in mode.demand.items():
         if resources[name].renewable:
-            costs[resources[name].kind] += days * units * resources[name].rate
+            costs[resources[name].kind] += stint_days.get(name, days) * units * resources[name].rate
         else:
             material += units * resources[name].rate
     if started:
@@ -47,6 +52,20 @@ def move_cost(resource: Row, fare: float, paid: int) -> float:
 def lateness_rate(project: Row, is_late: bool) -> float:
     """What a project pays for ending a tick later: its late cost, or the bonus that it loses."""
     return project["late_cost"] if is_late else project["early_bonus"]
+
+
+@inline
+def hammock_span(instance: Instance, edges: Array, hammock: Row) -> tuple[int, int]:
+    """From when to when a hammock is paid."""
+    opened = NEVER
+    closed = hammock.done
+    for index in range(hammock.first_edge, hammock.end_edge):
+        edge = instance.hammock_edges[index]
+        if edge & 1:
+            closed = max(closed, edges[edge])
+        else:
+            opened = min(opened, edges[edge])
+    return instance.as_of if opened == NEVER else opened, closed
 
 
 @inline
@@ -148,6 +167,7 @@ def price_at_limits(instance: Instance, plan: FlatPlan) -> None:
     for resource in range(len(plan.stocks)):
         if instance.resources[resource].renewable:
             plan.stocks[resource].used = plan.stocks[resource].limit
+            plan.stocks[resource].reserved = 0
     close_account(instance, plan)
 
 
@@ -176,6 +196,10 @@ def _add_overheads(instance: Instance, plan: FlatPlan) -> None:
         if span.first != NEVER:
             indirect += project.indirect_cost * max(0, span.last - span.first)
             lateness += (span.last - project.due) * lateness_rate(project, span.last > project.due)
+    for index in range(len(instance.hammocks)):
+        hammock = instance.hammocks[index]
+        opened, closed = hammock_span(instance, plan.edges, hammock)
+        indirect += hammock.rate * max(0, work_between(instance.calendars, hammock.calendar, opened, closed))
     totals.flex = flex_rate * to_go
     totals.indirect = indirect
     totals.lateness = lateness

@@ -1,15 +1,18 @@
 """The work that is left to plan. Progress, pins and deadlines all become a window on each mode's start."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
-from decoder.model.network import Arc, Node, expand, mode_ids
-from decoder.model.problem import Activity, Problem, Task
+from decoder.model.calendars import Span
+from decoder.model.network import Arc, Node, expand, mode_ids, stint_ticks, tasks_by_name
+from decoder.model.problem import Activity, Problem, Task, pooled_resources
 from decoder.model.timeline import Timeline
 from decoder.scheduling import time
 from decoder.scheduling.calendars import Calendars, as_lists
 from decoder.scheduling.instance import NEVER
+from decoder.scheduling.pricing import direct_costs
 
 
 class Fact(NamedTuple):
@@ -48,21 +51,46 @@ class Wait(NamedTuple):
 
 @dataclass(slots=True)
 class OpenTask:
-    """`number` is its position in the whole network."""
+    """`number` is its position in the whole network. `after_facts` are its links from actual dates, with those."""
 
     node: Node
     number: int
     started: bool
     options: list[Option]
     waits: list[Wait] = field(default_factory=list)
+    after_facts: list[tuple[Arc, int]] = field(default_factory=list)
+
+
+class OpenHammock(NamedTuple):
+    """It is paid from the first start of `firsts` or, if there are none, from `as_of`.
+
+    It ends at `done`, or with the last finish of `lasts`. Both lists are of open tasks. `rate` is for a working tick.
+    """
+
+    id: str
+    firsts: list[int]
+    lasts: list[int]
+    done: int
+    calendar: int
+    rate: float
+
+    def span(self, edges: Sequence[tuple[int, int]], as_of: int) -> tuple[int, int]:
+        """From when to when it is paid, where the open tasks have these starts and finishes."""
+        opened = min((edges[task][0] for task in self.firsts), default=as_of)
+        return opened, max([self.done, *(edges[task][1] for task in self.lasts)])
 
 
 class RemainingWork:
-    """`tasks` are the open ones. `facts` and `open_positions` go by position in the whole network, `nodes`."""
+    """`tasks` are the open ones. `facts` and `open_positions` go by position in the whole network, `nodes`.
+
+    `lapsed` has the two tasks of each maximal lag that ran out before `as_of`, and so is dropped.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.timeline, self.nodes = problem, Timeline(problem), expand(problem)
         self.facts = self._read_facts()
+        self.resources = {resource.id: resource for resource in problem.resources}
+        self.pooled = pooled_resources(problem)
         self.calendars = Calendars(problem, self.timeline)
         self.resource_calendars = [self.calendars.number(resource.calendar) for resource in problem.resources]
         self._common_modes = self._modes_of_whole_activities()
@@ -71,16 +99,42 @@ class RemainingWork:
         ]
         self.open_positions = {task.number: position for position, task in enumerate(self.tasks)}
         names = dict.fromkeys([None, *(name for node in self.nodes for name in _calendar_names(node))])
+        names |= dict.fromkeys(hammock.calendar for hammock in problem.hammocks)
         self.calendar_numbers = {name: self.calendars.number(name) for name in names}
         self.arrays = self.calendars.table()
         self.table = as_lists(self.arrays) if self.timeline.dated else None
+        self.lapsed: list[tuple[str, str]] = []
         for task in self.tasks:
             self._link(task)
             self._bound(task)
+        self.hammocks = self._hammocks()
+        self.taking_turns = self._activities_taking_turns()
+
+    def stints(self, task: OpenTask, option: Option) -> dict[str, list[Span]]:
+        """By resource: the ticks of the work that is left for which `during` asks for it."""
+        if not task.node.work.modes[option.position].during:
+            return {}
+        return stint_ticks(self.timeline, task.node, option.position, option.length)
+
+    def direct_costs(self, task: OpenTask, option: Option) -> list[float]:
+        """What is left to pay for a task in this mode, by `DIRECT_PARTS`."""
+        node = task.node
+        per_day = self.timeline.work_ticks_per_day(node.calendar)
+        stints = self.stints(task, option)
+        stint_days = {name: sum(end - begin for begin, end in spans) / per_day for name, spans in stints.items()}
+        material = node.quantity * node.work.material_cost if isinstance(node.work, Activity) else 0
+        mode = node.work.modes[option.position]
+        return direct_costs(mode, self.resources, option.length / per_day, stint_days, material, task.started)
 
     def topological_order(self) -> list[int]:
         graph = {position: [wait.earlier for wait in task.waits] for position, task in enumerate(self.tasks)}
         return list(TopologicalSorter(graph).static_order())
+
+    def lift_windows(self, names: Collection[str]) -> None:
+        """Lets these tasks start as late as they like."""
+        for task in self.tasks:
+            for option in task.options if task.node.id in names else ():
+                option.latest = NEVER
 
     def keep_one_open(self) -> None:
         """A search needs a task. Where all are finished, the last stands as a milestone that costs nothing."""
@@ -88,6 +142,38 @@ class RemainingWork:
             number, fact = max(self.facts.items(), key=lambda item: item[1].finish or 0)
             option = Option(fact.mode, 0, time.ELAPSED, max(0, fact.finish or 0))
             self.tasks, self.open_positions = [OpenTask(self.nodes[number], number, True, [option])], {number: 0}
+
+    def _hammocks(self) -> list[OpenHammock]:
+        """Those that cost something, and are not over."""
+        numbers = tasks_by_name(self.nodes) if self.problem.hammocks else {}
+        hammocks = []
+        for hammock in self.problem.hammocks:
+            firsts = [number for name in hammock.from_ for number in numbers[name]]
+            lasts = [number for name in hammock.to for number in numbers[name]]
+            has_begun = any(number in self.facts for number in firsts)
+            finishes = (self.facts[number].finish for number in lasts if number in self.facts)
+            own = OpenHammock(
+                id=hammock.id,
+                firsts=[] if has_begun else [self.open_positions[number] for number in firsts],
+                lasts=[self.open_positions[number] for number in lasts if number in self.open_positions],
+                done=max([self.timeline.as_of, *(finish for finish in finishes if finish is not None)]),
+                calendar=self.calendar_numbers[hammock.calendar],
+                rate=hammock.cost / self.timeline.work_ticks_per_day(hammock.calendar),
+            )
+            if own.rate and (own.lasts or own.done > self.timeline.as_of):
+                hammocks.append(own)
+        return hammocks
+
+    def _activities_taking_turns(self) -> set[str]:
+        """Those whose links alone do not keep them to their `crews`: in any order, or worked out of sequence."""
+        names = {activity.id for activity in self.problem.activities if activity.order == "any"}
+        for number in self.facts:
+            activity = self.nodes[number].work
+            if isinstance(activity, Activity):
+                before = number - activity.crews
+                if before in self.open_positions and self.nodes[before].work is activity:
+                    names.add(activity.id)
+        return names
 
     def _read_facts(self) -> dict[int, Fact]:
         timeline, facts = self.timeline, {}
@@ -141,22 +227,31 @@ class RemainingWork:
         for arc in dict.fromkeys(task.node.arcs):
             fact, from_finish = self.facts.get(arc.earlier), arc.type[0] == "F"
             actual = (fact.finish if from_finish else fact.start) if fact else None
-            if task.started and (actual is not None or self.problem.out_of_sequence == "override"):
+            if arc.from_remainder and arc.earlier in self.open_positions:
+                actual = None
+            if task.started and self.problem.out_of_sequence == "override":
                 continue
-            if actual is not None:
-                self._follow_actual(task, arc, actual)
-            else:
-                max_lag, calendar = None if task.started else arc.max_lag, self.calendar_numbers[arc.calendar]
+            to_finish = arc.type[1] == "F"
+            leads_to_fact = task.started and not to_finish
+            if actual is None:
+                max_lag = None if leads_to_fact else arc.max_lag
                 earlier = self.open_positions[arc.earlier]
-                task.waits.append(Wait(earlier, from_finish, arc.type[1] == "F", arc.lag, max_lag, calendar))
+                calendar = self.calendar_numbers[arc.calendar]
+                task.waits.append(Wait(earlier, from_finish, to_finish, arc.lag, max_lag, calendar))
+            elif not leads_to_fact:
+                task.after_facts.append((arc, actual))
+                self._follow_actual(task, arc, actual)
 
     def _follow_actual(self, task: OpenTask, arc: Arc, actual: int) -> None:
         table, calendar, to_finish = self.table, self.calendar_numbers[arc.calendar], arc.type[1] == "F"
         limit = None if arc.max_lag is None else time.latest_within(table, calendar, actual, arc.max_lag)
+        if limit is not None and limit < self.timeline.as_of:
+            self.lapsed.append((self.nodes[arc.earlier].id, task.node.id))
+            limit = None
         for option in task.options:
             start = time.linked_start(table, calendar, actual, arc.lag, to_finish, option.calendar, option.length)
             option.earliest = max(option.earliest, start)
-            if limit is None or limit < self.timeline.as_of:  # What is already missed is a fact.
+            if limit is None:
                 continue
             if to_finish:
                 self._finish_by(option, limit)

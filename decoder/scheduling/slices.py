@@ -89,7 +89,7 @@ class SliceCutter:
         rows["end_mode"][keeps_mode] = rows["first_mode"][keeps_mode] + 1
         modes, needs = take_modes(whole, rows)
         self._release(rows, modes, numbers, is_own, opening)
-        has_windows = bool((modes["latest"] != NEVER).any() or len(whole.absences))
+        has_windows = bool((modes["latest"] != NEVER).any() or len(whole.absences) or whole.resources["pooled"].any())
         # What is left over from before is placed first, where it is.
         rows["goes_on"] |= ~own
         pinned = rows["first_mode"][~own]
@@ -111,6 +111,8 @@ class SliceCutter:
             back_link_bounds=back_link_bounds,
             activities=activities,
             projects=whole.projects[:1].copy(),
+            hammocks=whole.hammocks[:0].copy(),
+            hammock_edges=whole.hammock_edges[:0].copy(),
             resources=self._resources(is_own, is_left_over),
             most_demands=count_demands(rows, modes),
             going_on=int(rows["goes_on"].sum()),
@@ -238,7 +240,7 @@ def _with_milestone(rows: Array, modes: Array, activities: Array, needs: int) ->
     task["follows"] = task["advances_from"] = task["mode_leader"] = NONE
     mode = np.zeros(1, MODE)
     mode["latest"] = NEVER
-    mode["first_need"] = mode["end_need"] = mode["end_use"] = needs
+    mode["first_pooled"] = mode["first_need"] = mode["end_need"] = mode["end_use"] = needs
     lanes = activities["end_lane"][-1]
     activity = np.array([(len(rows), len(rows) + 1, lanes, lanes)], ACTIVITY)
     return joined([rows, task]), joined([modes, mode]), joined([activities, activity])

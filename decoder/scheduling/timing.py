@@ -2,6 +2,7 @@
 
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.instance import FORWARD, NEVER, NO_MAX_LAG, NONE, Array, Instance, Row
+from decoder.scheduling.pricing import hammock_span
 from decoder.scheduling.schedule import DIRECT, FlatPlan, Schedule, plan_in, set_start, start_by_links
 from decoder.scheduling.time import before, last_start, latest_within, linked_latest, start_to_finish_by
 from decoder.scheduling.travel import arrival
@@ -132,7 +133,7 @@ def _bound(latest: Array, edge: int, moment: int) -> None:
 def hold_back(instance: Instance, order: Array, schedule: Schedule) -> float:
     """Delays every task that does not lose by it, last first, as far as the tasks after it allow.
 
-    No project ends later. Returns the idle cost that this saves, if every tick is a working one.
+    No project or hammock ends later. Returns the idle cost that this saves, if every tick is a working one.
     """
     plan = plan_in(schedule)
     edges = schedule.edges
@@ -141,6 +142,7 @@ def hold_back(instance: Instance, order: Array, schedule: Schedule) -> float:
         latest[edge] = schedule.totals[0].duration
     if len(instance.back_links):
         _bound_by_back_links(instance, schedule)
+    _bound_by_hammocks(instance, schedule)
     _add_gains(instance, schedule)
     for project in range(len(schedule.spans)):
         schedule.spans[project].first = instance.as_of if instance.projects[project].under_way else NEVER
@@ -162,6 +164,16 @@ def hold_back(instance: Instance, order: Array, schedule: Schedule) -> float:
         span.first = min(span.first, edges[2 * task])
         bound_those_before(instance, plan, latest, task)
     return saved
+
+
+@inline
+def _bound_by_hammocks(instance: Instance, schedule: Schedule) -> None:
+    for number in range(len(instance.hammocks)):
+        hammock = instance.hammocks[number]
+        _, closed = hammock_span(instance, schedule.edges, hammock)
+        for index in range(hammock.first_edge, hammock.end_edge):
+            if instance.hammock_edges[index] & 1:
+                _bound(schedule.latest_edges, instance.hammock_edges[index], closed)
 
 
 @inline

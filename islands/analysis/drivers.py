@@ -9,7 +9,7 @@ from decoder.model.network import Arc
 from decoder.scheduling import time
 from decoder.scheduling.remaining import Wait
 from islands.analysis.journeys import Journey
-from islands.analysis.network import PlanNetwork
+from islands.analysis.network import Handover, PlanNetwork
 
 Kind = Literal["pin", "link", "actual", "turn", "crew", "away", "resume", "earliest", "as_of", "max_lag"]
 
@@ -20,7 +20,14 @@ class Cause(NamedTuple):
     kind: Kind
     moment: int
     task: int | None = None
-    detail: Wait | Arc | Journey | None = None
+    detail: Wait | Arc | Journey | Handover | None = None
+
+    @property
+    def resource(self) -> str | None:
+        """The one whose units it brings, if any."""
+        if isinstance(self.detail, Journey):
+            return self.detail.move.resource
+        return self.detail.resource if isinstance(self.detail, Handover) else None
 
 
 class Shortage(NamedTuple):
@@ -40,6 +47,9 @@ class Drivers:
         self._arrivals: list[list[Journey]] = [[] for _ in network.edges]
         for journey in network.journeys:
             self._arrivals[journey.to].append(journey)
+        self._handovers: list[list[Handover]] = [[] for _ in network.edges]
+        for handover in network.handovers:
+            self._handovers[handover.to].append(handover)
         self._candidates = [list(self._all_causes(task)) for task in range(len(network.edges))]
         self.causes = [max(causes, key=lambda cause: cause.moment) for causes in self._candidates]
         self._forced = self._follow_forced_starts()
@@ -58,8 +68,8 @@ class Drivers:
         """Most waiting first. A wait goes to the resource that came last; those that came together share it."""
         waits, chain = defaultdict[str, dict[int, float]](dict), self.chain()
         for task, causes in enumerate(self._candidates):
-            arrivals = [(c.moment, c.detail.move.resource) for c in causes if isinstance(c.detail, Journey)]
-            ready = max(cause.moment for cause in causes if not isinstance(cause.detail, Journey))
+            arrivals = [(cause.moment, cause.resource) for cause in causes if cause.resource]
+            ready = max(cause.moment for cause in causes if not cause.resource)
             if arrivals and (last := max(arrivals)[0]) > ready:
                 resources = {resource for moment, resource in arrivals if moment == last}
                 if days := self._network.working_days(task, ready, last):
@@ -83,7 +93,7 @@ class Drivers:
             moment = edges[earlier][from_finish]
             start = time.linked_start(table, calendar, moment, lag, to_finish, own.calendar, own.length)
             yield Cause("link", start, earlier, wait)
-        if work.facts and not open_task.started:
+        if work.facts:
             yield from self._links_to_facts(task)
         if task in network.turns:
             yield Cause("turn", edges[network.turns[task]][1], network.turns[task])
@@ -92,9 +102,14 @@ class Drivers:
         elif not open_task.started and node.earliest > work.timeline.as_of:
             yield Cause("earliest", node.earliest)
         yield Cause("as_of", work.timeline.as_of)
+        for handover in self._handovers[task]:
+            wait = handover.wait
+            yield Cause(
+                "crew", time.after(table, wait.calendar, edges[wait.earlier][1], wait.lag), wait.earlier, handover
+            )
         for journey in self._arrivals[task]:
             freed = network.fleet.freed(journey, edges)
-            arrival = time.after(table, journey.calendar, freed, journey.back + journey.travel)
+            arrival = time.after(table, journey.calendar, freed, journey.ticks)
             yield Cause("crew", arrival, journey.source, journey)
             if journey.move.via or not (journey.source is not None or journey.move.at):
                 for absence in network.fleet.absences.get(journey.move.resource, ()):
@@ -104,12 +119,10 @@ class Drivers:
 
     def _links_to_facts(self, task: int) -> Iterator[Cause]:
         work, own = self._network.work, self._network.options[task]
-        for arc in work.tasks[task].node.arcs:
-            fact = work.facts.get(arc.earlier)
-            if fact and (actual := fact.finish if arc.type[0] == "F" else fact.start) is not None:
-                calendar, to_finish = work.calendar_numbers[arc.calendar], arc.type[1] == "F"
-                start = time.linked_start(self._table, calendar, actual, arc.lag, to_finish, own.calendar, own.length)
-                yield Cause("actual", start, None, arc)
+        for arc, actual in work.tasks[task].after_facts:
+            calendar, to_finish = work.calendar_numbers[arc.calendar], arc.type[1] == "F"
+            start = time.linked_start(self._table, calendar, actual, arc.lag, to_finish, own.calendar, own.length)
+            yield Cause("actual", start, None, arc)
 
     def _binds_from(self, task: int) -> int:
         """The first moment from which the task could have started no sooner than it does."""

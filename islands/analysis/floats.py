@@ -1,49 +1,105 @@
 """Float with resources counted: how far each task may slip, pushing others along the plan's links and crew routes."""
 
 import heapq
+from collections import defaultdict
+from collections.abc import Callable
 
 from decoder.scheduling import time
-from decoder.scheduling.critical_path import Edges
+from decoder.scheduling.forward_pass import Edges
+from decoder.scheduling.remaining import Wait
 from islands.analysis.network import PlanNetwork
+
+_Limits = dict[int, list[int]]  # by task: the last moments for its start and its finish
 
 
 def late_edges(network: PlanNetwork) -> Edges:
-    """The last start and finish that keep the plan's end, and every deadline, pin, maximal lag and time away."""
-    table, planned, order = network.work.table, network.edges, network.order
-    limits = [[min(option.latest, network.end), network.end] for option in network.options]
-    for task, finish in network.fleet.recalls(network.journeys, planned, network.plan.steps):
-        limits[task][1] = min(limits[task][1], finish)
-    max_lags: dict[int, list[tuple[int, bool, bool, int, int]]] = {}
-    for later, task_waits in enumerate(network.waits):
-        for earlier, from_finish, to_finish, _, max_lag, calendar in task_waits:
-            if max_lag is not None:
-                max_lags.setdefault(earlier, []).append((later, from_finish, to_finish, max_lag, calendar))
-    # One pass from the end settles all, unless a maximal lag or a loop sends a task round again.
-    ranks = {task: rank for rank, task in enumerate(reversed(order))}
-    queue, is_queued, late = list(range(len(order))), [True] * len(order), list(planned)
+    """The last start and finish that keep the plan's end, and every deadline, pin, maximal lag and time away.
 
-    def lower(task: int, edge: bool, moment: int) -> None:
-        if moment < limits[task][edge]:
-            limits[task][edge] = moment
-            if not is_queued[task]:
-                is_queued[task] = True
-                heapq.heappush(queue, ranks[task])
-
-    while queue:
-        task = order[-1 - heapq.heappop(queue)]
-        is_queued[task], own, (start, finish) = False, network.options[task], limits[task]
-        start = time.last_start(table, own.calendar, start)
-        start = min(start, time.start_to_finish_by(table, own.calendar, finish, own.length))
-        late[task] = edges = time.span_from(table, own.calendar, max(start, planned[task][0]), own.length)
-        for earlier, from_finish, to_finish, lag, _, calendar in network.waits[task]:
-            moment = time.linked_latest(table, calendar, edges[to_finish], lag, to_finish, own.calendar)
-            lower(earlier, from_finish, moment)
-        for later, from_finish, to_finish, max_lag, calendar in max_lags.get(task, ()):
-            lower(later, to_finish, time.latest_within(table, calendar, edges[from_finish], max_lag))
-    return late
+    Where an activity has a crew to spare, a unit that slips may leave the next one to it.
+    """
+    late = _BackwardPass(network, network.waits).late_edges()
+    other_turns = network.crew_turns(longest_free=False)
+    if other_turns == network.turns:
+        return late
+    return list(map(max, late, _BackwardPass(network, network.waits_with(other_turns)).late_edges()))
 
 
 def float_days(network: PlanNetwork, late: Edges) -> list[float]:
     """In days of each task's own calendar."""
     starts = enumerate(zip(network.edges, late, strict=True))
     return [network.working_days(task, planned[0], latest[0]) for task, (planned, latest) in starts]
+
+
+class _BackwardPass:
+    def __init__(self, network: PlanNetwork, waits: list[list[Wait]]) -> None:
+        self._network = network
+        self._table = network.work.table
+        self._waits = waits
+        self._ranks = {task: rank for rank, task in enumerate(reversed(network.order))}
+        self._max_lags = defaultdict[int, list[tuple[int, Wait, int]]](list)  # by earlier task
+        for later, own in enumerate(waits):
+            for wait in own:
+                if wait.max_lag is not None:
+                    self._max_lags[wait.earlier].append((later, wait, wait.max_lag))
+
+    def late_edges(self) -> Edges:
+        network = self._network
+        limits = {task: [min(own.latest, network.end), network.end] for task, own in enumerate(network.options)}
+        for task, finish in network.recalls():
+            limits[task][1] = min(limits[task][1], finish)
+        spans = self._spread(limits, lambda *_: True)
+        late = [spans[task] for task in range(len(network.edges))]
+        tightened = list(late)
+        for links in self._max_lags.values():
+            for later, wait, max_lag in links:
+                for task, span in self._kept_by_max_lag(later, wait, max_lag, late).items():
+                    tightened[task] = min(tightened[task], span)
+        return tightened
+
+    def _kept_by_max_lag(self, later: int, wait: Wait, max_lag: int, late: Edges) -> dict[int, tuple[int, int]]:
+        """The last dates of tasks whose slip would carry the link's later end too far before it moved the earlier."""
+        moment = self._network.edges[wait.earlier][wait.from_finish]
+
+        def pushing(task: int, edge: bool, last: int) -> dict[int, tuple[int, int]]:
+            limits = list(late[task])
+            limits[edge] = min(limits[edge], last)
+            return self._spread({task: limits}, lambda other, span: span < late[other])
+
+        breaking = pushing(later, wait.to_finish, time.latest_within(self._table, wait.calendar, moment, max_lag))
+        moving = pushing(wait.earlier, wait.from_finish, moment) if breaking else {}
+        return {task: span for task, span in breaking.items() if task not in moving or span < moving[task]}
+
+    def _spread(self, limits: _Limits, matters: Callable[[int, tuple[int, int]], bool]) -> dict[int, tuple[int, int]]:
+        """The last dates of these tasks, and of all that can push them, as long as those dates matter.
+
+        One pass from the end settles all, unless a loop sends a task round again.
+        """
+        network = self._network
+        queue = sorted(self._ranks[task] for task in limits)
+        queued = set(limits)
+        spans = {}
+        while queue:
+            task = network.order[-1 - heapq.heappop(queue)]
+            queued.remove(task)
+            span = self._last_span(task, *limits[task])
+            if not matters(task, span):
+                continue
+            spans[task] = span
+            for earlier, from_finish, to_finish, lag, _, calendar in self._waits[task]:
+                own_calendar = network.options[task].calendar
+                moment = time.linked_latest(self._table, calendar, span[to_finish], lag, to_finish, own_calendar)
+                theirs = limits.setdefault(earlier, [network.end, network.end])
+                if moment < theirs[from_finish]:
+                    theirs[from_finish] = moment
+                    if earlier not in queued:
+                        queued.add(earlier)
+                        heapq.heappush(queue, self._ranks[earlier])
+        return spans
+
+    def _last_span(self, task: int, start_by: int, finish_by: int) -> tuple[int, int]:
+        """Never before the planned dates."""
+        table = self._table
+        own = self._network.options[task]
+        start = time.last_start(table, own.calendar, start_by)
+        start = min(start, time.start_to_finish_by(table, own.calendar, finish_by, own.length))
+        return time.span_from(table, own.calendar, max(start, self._network.edges[task][0]), own.length)

@@ -1,5 +1,6 @@
 """A plan's moves as journeys in working time, and the times for which units are away."""
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,8 @@ from decoder.checker.travel import NO_TRIP, roads_by_resource
 from decoder.model.levels import limit_at
 from decoder.model.plan import Move
 from decoder.scheduling import time
-from decoder.scheduling.critical_path import Edges
+from decoder.scheduling.forward_pass import Edges
+from decoder.scheduling.loads import Loads
 from decoder.scheduling.remaining import RemainingWork
 
 _ENDLESS = 2**63
@@ -33,6 +35,10 @@ class Journey(NamedTuple):
     travel: int
     fare: float
 
+    @property
+    def ticks(self) -> int:
+        return self.back + self.travel
+
 
 class _Stay(NamedTuple):
     """Units in the pool. Those that came back from a task have it, and the ticks that the way took."""
@@ -52,9 +58,22 @@ class Fleet:
         clock = Clock(work.problem)
         self._roads = roads_by_resource(work.problem, clock)
         self._positions = {task.node.id: position for position, task in enumerate(work.tasks)}
-        self.resources = {resource.id: resource for resource in work.problem.resources}
+        self.resources = work.resources
         self.calendars = dict(zip(self.resources, work.resource_calendars, strict=True))
         self.absences = {key: list_absences(own, clock) for key, own in self.resources.items() if own.away}
+
+    @functools.cached_property
+    def loads(self) -> Loads:
+        return Loads(self._work)
+
+    def travels(self, resource: str) -> bool:
+        return self._roads[resource].travels
+
+    def idle_rate(self, resource: str) -> float:
+        """For one unit and one working tick."""
+        own = self.resources[resource]
+        rate = own.rate if own.idle_rate is None else own.idle_rate
+        return rate / self._work.timeline.work_ticks_per_day(own.calendar)
 
     def journey(self, move: Move) -> Journey:
         key, source_id, to_id, _ = move
@@ -80,6 +99,37 @@ class Fleet:
     def leaves(self, journey: Journey, edges: Edges) -> int:
         """Units wait where they are, or in the pool, and set out just in time."""
         return time.before(self._work.table, journey.calendar, edges[journey.to][0], journey.travel)
+
+    def cost(self, journey: Journey, edges: Edges) -> float:
+        """Its fares, and its paid waiting and travel."""
+        move = journey.move
+        paid = journey.ticks if journey.source is None or move.via else self._wait(journey, edges)
+        return move.quantity * (journey.fare + paid * self.idle_rate(move.resource))
+
+    def _wait(self, journey: Journey, edges: Edges) -> int:
+        return time.work_between(self._work.table, journey.calendar, self.freed(journey, edges), edges[journey.to][0])
+
+    def by_cheaper_way(self, journey: Journey, edges: Edges) -> Journey:
+        """Straight or off hire. Units that are in the pool for an absence stay there."""
+        move = journey.move
+        if journey.source is None or move.via == "away" or not self.resources[move.resource].off_hire:
+            return journey
+        straight = Move(*move)
+        if move.via:
+            arrives = time.after(self._work.table, journey.calendar, self.freed(journey, edges), journey.back)
+            absences = self.absences.get(move.resource, ())
+            if any(arrives <= begin and end <= self.leaves(journey, edges) for begin, end, _ in absences):
+                return journey
+        other = self.journey(straight if move.via else straight.detailed(via="off_hire"))
+        is_better = other.ticks <= self._wait(journey, edges) and self.cost(other, edges) < self.cost(journey, edges)
+        return other if is_better else journey
+
+    def last_finish_before_absence(self, resource: str, task: int, edges: Edges) -> int:
+        """The last at which a task's units can still be back in the pool for each absence that they now can."""
+        back, _ = self._trip(resource, self._work.tasks[task].node.location, self.resources[resource].pool)
+        calendar = self.calendars[resource]
+        finishes = (time.before(self._work.table, calendar, own.start, back) for own in self.absences.get(resource, ()))
+        return next((finish for finish in finishes if finish >= edges[task][1]), _ENDLESS)
 
     def recalls(self, journeys: Sequence[Journey], edges: Edges, steps: dict[str, int]) -> Iterator[tuple[int, int]]:
         """The tasks whose units must go away afterwards, each with the last finish that gets them back in time."""

@@ -1,29 +1,42 @@
 """A plan as a network, in which crew routes and limits on crews bind tasks as links do."""
 
+import bisect
 import functools
-import heapq
 from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from decoder.model.network import mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Activity, Mode
 from decoder.scheduling import time
-from decoder.scheduling.critical_path import Edges
+from decoder.scheduling.forward_pass import Edges
+from decoder.scheduling.passing import ON_LEAVE, Passing, passings
 from decoder.scheduling.remaining import OpenTask, Option, RemainingWork, Wait
 from islands.analysis.journeys import Fleet
 
 
+class Handover(NamedTuple):
+    """Units of a pooled resource that an open task has from another. The lag is negative where stints allow that."""
+
+    resource: str
+    quantity: float
+    to: int
+    wait: Wait
+
+
 class PlanNetwork:
-    """A checked plan's open tasks, by their position in `work.tasks`. Times are ticks."""
+    """A checked plan's open tasks, by their position in `work.tasks`. Times are ticks. `rows` has all its tasks."""
 
     def __init__(self, work: RemainingWork, fleet: Fleet, plan: Plan) -> None:
         self.work, self.fleet, self.plan = work, fleet, plan
         planned, per_day = {task.id: task for task in plan.tasks}, work.timeline.ticks_per_day
-        rows = [planned[task.node.id] for task in work.tasks]
+        self.rows = [planned[node.id] for node in work.nodes]
+        rows = [self.rows[task.number] for task in work.tasks]
         self.options = [_option(task, row.mode) for task, row in zip(work.tasks, rows, strict=True)]
         self.edges: Edges = [(round(row.start * per_day), round(row.finish * per_day)) for row in rows]
         self.end = round(plan.duration * per_day)
-        self.journeys = [fleet.journey(move) for move in plan.transfers]
+        self.journeys = [fleet.journey(move) for move in plan.transfers if move.resource not in work.pooled]
 
     def mode(self, task: int) -> Mode:
         return self.work.tasks[task].node.work.modes[self.options[task].position]
@@ -36,27 +49,81 @@ class PlanNetwork:
 
     @functools.cached_property
     def turns(self) -> dict[int, int]:
-        """Where an activity's units go in any order: for a unit, the one that frees its place among the `crews`."""
-        turns, busy = {}, defaultdict[str, list[tuple[int, int]]](list)
+        """Where an activity's units take turns: for a unit, the one that frees its place among the `crews`."""
+        return self.crew_turns(longest_free=True)
+
+    def crew_turns(self, longest_free: bool) -> dict[int, int]:
+        """As `turns`, where each unit takes the crew that has been free longest, or else the one freed last."""
+        turns = {}
+        last_units = defaultdict[str, list[tuple[int, int]]](list)  # of each crew, by finish
         for task in sorted(range(len(self.edges)), key=self.edges.__getitem__):
-            activity, (start, finish) = self.work.tasks[task].node.work, self.edges[task]
-            if isinstance(activity, Activity) and activity.order == "any" and finish > start:
-                crews = busy[activity.id]
-                if len(crews) >= activity.crews and crews[0][0] <= start:
-                    turns[task] = heapq.heappop(crews)[1]
-                heapq.heappush(crews, (finish, task))
+            activity = self.work.tasks[task].node.work
+            start, finish = self.edges[task]
+            if isinstance(activity, Activity) and activity.id in self.work.taking_turns and finish > start:
+                crews = last_units[activity.id]
+                free = bisect.bisect_right(crews, start, key=lambda crew: crew[0])
+                if len(crews) >= activity.crews and free:
+                    turns[task] = crews.pop(0 if longest_free else free - 1)[1]
+                bisect.insort(crews, (finish, task))
         return turns
 
     @functools.cached_property
+    def _passings(self) -> list[tuple[str, Passing]]:
+        """Of the pooled resources, for which the plan lists no moves."""
+        pooled = [name for name in sorted(self.work.pooled) if self.work.resources[name].capacity is not None]
+        if not pooled:
+            return []
+        loads = self.fleet.loads
+        uses = loads.of_plan(self.options, self.edges)
+        found = []
+        for name in pooled:
+            limit = loads.limit(name, self.plan.steps.get(name, 0))
+            found += [(name, passing) for passing in passings(uses[name], limit, loads.leaves(name))]
+        return found
+
+    @functools.cached_property
+    def handovers(self) -> list[Handover]:
+        """Of the pooled resources, from one task to another."""
+        handovers = []
+        for name, (source, to, units, _) in self._passings:
+            if source and to.task not in (ON_LEAVE, source.task):
+                calendar = self.options[to.task].calendar
+                gap = time.work_between(self.work.table, calendar, self.edges[source.task][1], self.edges[to.task][0])
+                lag = min(gap, -source.rest - to.offset)
+                wait = Wait(source.task, True, False, lag, None, calendar)
+                handovers.append(Handover(name, units / self.fleet.loads.scales[name].factor, to.task, wait))
+        return handovers
+
+    def recalls(self) -> Iterator[tuple[int, int]]:
+        """The tasks whose units must go away afterwards, each with the last finish that allows it."""
+        yield from self.fleet.recalls(self.journeys, self.edges, self.plan.steps)
+        for _, (source, to, _, _) in self._passings:
+            if source and to.task == ON_LEAVE:
+                calendar = self.options[source.task].calendar
+                yield source.task, time.after(self.work.table, calendar, to.begin, source.rest)
+
+    @functools.cached_property
+    def crew_waits(self) -> list[tuple[int, Wait]]:
+        """Each task with what it takes units from, as a finish-to-start link."""
+        moves = ((j.to, j.source, j.ticks, j.calendar) for j in self.journeys)
+        waits = [
+            (to, Wait(source, True, False, lag, None, calendar))
+            for to, source, lag, calendar in moves
+            if source is not None
+        ]
+        return list(dict.fromkeys(waits + [(handover.to, handover.wait) for handover in self.handovers]))
+
+    @functools.cached_property
     def waits(self) -> list[list[Wait]]:
-        """For each task: its links, then its turn and its crews' journeys as finish-to-start links."""
+        """For each task: its links, then its turn and its `crew_waits`."""
+        return self.waits_with(self.turns)
+
+    def waits_with(self, turns: dict[int, int]) -> list[list[Wait]]:
         waits = [list(task.waits) for task in self.work.tasks]
-        for task, earlier in self.turns.items():
+        for task, earlier in turns.items():
             waits[task].append(Wait(earlier, True, False, 0, None, time.ELAPSED))
-        handovers = ((j.source, j.to, j.back + j.travel, j.calendar) for j in self.journeys)
-        for source, to, lag, calendar in dict.fromkeys(handovers):
-            if source is not None:
-                waits[to].append(Wait(source, True, False, lag, None, calendar))
+        for task, wait in self.crew_waits:
+            waits[task].append(wait)
         return waits
 
     @functools.cached_property

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from decoder.model.problem import Activity
 from decoder.scheduling import time
 from islands.analysis.network import PlanNetwork
 
@@ -28,12 +27,13 @@ class Rates:
     def __init__(self, network: PlanNetwork) -> None:
         self._network = network
         work, resources, timeline = network.work, network.fleet.resources, network.work.timeline
-        self.tasks = [self._daily(n) / timeline.work_ticks_per_day(t.node.calendar) for n, t in enumerate(work.tasks)]
-        idle = {
-            key: (own.rate if own.idle_rate is None else own.idle_rate) / timeline.work_ticks_per_day(own.calendar)
-            for key, own in resources.items()
-        }
-        self.journeys = [journey.move.quantity * idle[journey.move.resource] for journey in network.journeys]
+        self.tasks: list[float] = []
+        self._lump_sums: list[float] = []
+        for task, option in zip(work.tasks, network.options, strict=True):
+            labor, equipment, material, fixed = work.direct_costs(task, option)
+            self.tasks.append((labor + equipment) / max(1, option.length))
+            self._lump_sums.append(material + fixed)
+        self.journeys = [own.move.quantity * network.fleet.idle_rate(own.move.resource) for own in network.journeys]
         flex = (step * flex.cost for key, step in network.plan.steps.items() if (flex := resources[key].flex))
         self.overhead = (work.problem.indirect_cost + math.fsum(flex)) / timeline.ticks_per_day
         self.projects = self._projects()
@@ -46,32 +46,22 @@ class Rates:
         for task, (start, finish) in enumerate(edges):
             if start < moment:
                 worked = time.work_between(table, network.options[task].calendar, start, min(finish, moment))
-                parts += [self.tasks[task] * worked, self._lump_sum(task)]
+                parts += [self.tasks[task] * worked, self._lump_sums[task]]
         for journey, rate in zip(network.journeys, self.journeys, strict=True):
             start = edges[journey.to][0]
             parts.append(journey.move.quantity * journey.fare if start < moment else 0)
             if journey.source is None or journey.move.via:
-                parts.append(rate * (journey.back + journey.travel) if start < moment else 0)
+                parts.append(rate * journey.ticks if start < moment else 0)
             elif (freed := edges[journey.source][1]) < moment:
                 parts.append(rate * time.work_between(table, journey.calendar, freed, min(start, moment)))
         for project in self.projects:
             opened = as_of if project.begun else min(edges[task][0] for task in project.tasks)
             closed = max(edges[task][1] for task in project.tasks)
             parts.append(project.overhead * max(0, min(closed, moment) - opened))
+        for hammock in network.work.hammocks:
+            opened, closed = hammock.span(edges, as_of)
+            parts.append(hammock.rate * max(0, time.work_between(table, hammock.calendar, opened, min(closed, moment))))
         return math.fsum(parts)
-
-    def _daily(self, task: int) -> float:
-        mode, resources = self._network.mode(task), self._network.fleet.resources
-        hire = (units * resources[key].rate for key, units in mode.demand.items() if resources[key].renewable)
-        return mode.labor_cost + mode.equipment_cost + math.fsum(hire)
-
-    def _lump_sum(self, task: int) -> float:
-        mode, resources, own = self._network.mode(task), self._network.fleet.resources, self._network.work.tasks[task]
-        if own.started:
-            return 0
-        stock = (units * resources[key].rate for key, units in mode.demand.items() if not resources[key].renewable)
-        material = own.node.quantity * own.node.work.material_cost if isinstance(own.node.work, Activity) else 0
-        return mode.cost + material + math.fsum(stock)
 
     def _projects(self) -> list[ProjectRates]:
         work, timeline = self._network.work, self._network.work.timeline

@@ -14,6 +14,7 @@ from decoder.scheduling.instance import (
     modes_of_needs,
     owners_of_links,
     tasks_of_modes,
+    ticks_needed,
 )
 from islands.search.messages import Grouping
 from islands.search.parameters import Parameters
@@ -109,7 +110,7 @@ def _loads(instance: Instance, components: Array, count: int) -> tuple[Array, Ar
     tasks = tasks_of_modes(instance)[modes]
     cells = components[tasks], resources
 
-    work = units * np.where(instance.resources["renewable"][resources], instance.modes["length"][modes], 1.0)
+    work = units * np.where(instance.resources["renewable"][resources], ticks_needed(instance), 1.0)
     mode_counts = instance.tasks["end_mode"] - instance.tasks["first_mode"]
     loads = np.zeros((count, len(instance.resources)))
     np.add.at(loads, cells, work / mode_counts[tasks])

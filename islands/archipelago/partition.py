@@ -88,7 +88,7 @@ def _unfit_tasks(instance: Instance, levels: Levels) -> Array:
     limits = limits_at(instance, np.array(levels, "i8"))
     exceeds = instance.needs["units"] > limits[instance.needs["resource"]]
     excesses_before = np.cumsum(np.append(0, exceeds))  # by need
-    mode_fits = excesses_before[instance.modes["end_use"]] == excesses_before[instance.modes["first_need"]]
+    mode_fits = excesses_before[instance.modes["end_use"]] == excesses_before[instance.modes["first_pooled"]]
     task_fits = np.logical_or.reduceat(mode_fits, instance.tasks["first_mode"])
     return np.flatnonzero(~task_fits)
 

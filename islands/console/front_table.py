@@ -1,10 +1,12 @@
 """The front as a table, at the end of a run."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from rich.table import Table
 
+from decoder.formats.planners.limits import is_much_later
 from islands.console.progress import STOP_REASONS, days, tried
 from islands.console.tables import table
 from islands.console.text import counted, out, plain, share_at_most
@@ -12,13 +14,14 @@ from islands.report.choice import day_prices, hull, knee
 from islands.report.records import EarlierPlan, Entry
 from islands.report.saved import read_extra
 from islands.report.site import name_of
-from islands.report.wording import against, overloads
+from islands.report.wording import against, overloads, unexplained
 from islands.spacing import spread
 from islands.storage.documents import read_document, read_resources
 from islands.storage.folder import EARLIER, FRONT, FRONT_CSV, REPORTS
 from islands.storage.stores import open_store
 
 _MOST_ROWS = 24
+_MOST_LIMITS = 4  # More are added up.
 
 
 def show_front(folder: str) -> None:
@@ -29,6 +32,19 @@ def show_front(folder: str) -> None:
     plans, run = {Entry(**plan): plan for plan in front["plans"]}, front["run"]
     names = {key: name_of(resource) for key, resource in read_resources(store).items()}
     entries, rows = list(plans), sampled(list(plans))
+    earlier = read_extra(store, EARLIER, EarlierPlan, [])
+    excess = overloads(earlier, names) if earlier else []
+    if (
+        earlier
+        and excess
+        and is_much_later(entries[0].duration - earlier.duration, earlier.duration - front.get("as_of", 0))
+    ):
+        later = entries[0].duration - earlier.duration
+        console.print(
+            plain(f"\nWithin the limits, the fastest plan ends {later:,.0f} days after the file's own."), style="bold"
+        )
+        _say(excess)
+        excess = []
     shown = f", of which {len(rows)} are shown" if len(rows) < len(plans) else ""
     console.print(f"\n{plain(front['name']) or 'The front'}: {counted(len(plans), 'plan')}{shown}\n", style="bold")
     console.print(_table(plans, rows, front["currency"], names), soft_wrap=False)
@@ -37,9 +53,9 @@ def show_front(folder: str) -> None:
         console.print("Costs are what is still to be spent. Days count from day 0.")
     if len(entries) > 1:
         console.print(f"Suggested: plan {knee(entries).id}. Go faster while a day saved costs less than it is worth.")
-    if earlier := read_extra(store, EARLIER, EarlierPlan, []):
-        for line in (against(earlier, knee(entries), front["currency"], "as_of" in front), *overloads(earlier, names)):
-            console.print(plain(line))
+    if earlier:
+        _say([against(earlier, knee(entries), front["currency"], "as_of" in front)])
+        _say([*unexplained(earlier, knee(entries)), *excess, *_smallest_fleet(earlier, plans)])
     console.print(_bound(entries[0].duration, run["duration_lower_bound"]))
     if "cost_lower_bounds" in front:
         console.print(_cost_bound([plan["cost_gap"] for plan in front["plans"]]))
@@ -49,6 +65,29 @@ def show_front(folder: str) -> None:
     )
     written = [name for name in (*REPORTS, FRONT_CSV, FRONT) if name in store.names()]
     console.print(f"In {plain(folder)}: {', '.join(written)} and plans/.")
+
+
+def _say(lines: Sequence[str]) -> None:
+    for line in lines:
+        out().print(plain(line))
+
+
+def _fleet(limits: dict[str, float]) -> str:
+    return f"{math.fsum(limits.values()):,.2f}".removesuffix(".00")
+
+
+def _smallest_fleet(earlier: EarlierPlan, plans: dict[Entry, dict[str, Any]]) -> list[str]:
+    """Where a file's limits are flexible: the first thing that its planner asks."""
+    peaks = math.fsum(earlier.limits.values())
+    fleets = {entry: math.fsum(plan["limits"].values()) for entry, plan in plans.items()}
+    in_time = [entry for entry in plans if entry.duration <= earlier.duration + 1e-9]
+    if not (peaks and in_time):
+        return []
+    best = min(in_time, key=fleets.__getitem__)
+    return [
+        f"Plan {best.id} keeps the file's own finish with a fleet of {_fleet(plans[best]['limits'])} units, "
+        f"which is {fleets[best] / peaks:.0%} of the {_fleet(earlier.limits)} that the file's own plan needs."
+    ]
 
 
 def sampled(front: Sequence[Entry]) -> list[Entry]:
@@ -65,10 +104,12 @@ def _table(plans: dict[Entry, dict[str, Any]], shown: Sequence[Entry], currency:
     for entry in shown:
         plan, price = plans[entry], prices[entry]
         figures = [days(entry.duration), plan.get("finish_date", ""), f"{entry.cost:,.2f}"]
-        limits = ", ".join(f"{names.get(key, key)} {days(units)}" for key, units in plan.get("limits", {}).items())
-        rows.append([entry.id, *figures, "" if price is None else f"{price:,.{2 if price < 100 else 0}f}", limits])
-    headings = ["plan", "days", "finish", f"cost ({currency})" if currency else "cost", "a day saved", "limits"]
-    return table(headings, rows, words=["limits"])
+        limits = plan.get("limits", {})
+        named = ", ".join(f"{names.get(key, key)} {days(units)}" for key, units in limits.items())
+        fleet = [_fleet(limits), ""] if len(limits) > _MOST_LIMITS else ["", named]
+        rows.append([entry.id, *figures, "" if price is None else f"{price:,.{2 if price < 100 else 0}f}", *fleet])
+    cost = f"cost ({currency})" if currency else "cost"
+    return table(["plan", "days", "finish", cost, "a day saved", "fleet (units)", "limits"], rows, words=["limits"])
 
 
 def _bound(fastest: float, bound: float) -> str:

@@ -59,7 +59,12 @@ encoding_option = option(
 def reading_options(command: Any) -> Any:
     """They reach the command under the names that `decoder.read` has for them."""
     text = "Lay this workbook of choices over a P6 or MS Project file. See init --for."
-    return option("--with", "choices", metavar="FILE", help=text)(encoding_option(command))
+    limits = option(
+        "--limits",
+        type=click.Choice(["stated", "planned", "flexible"]),
+        help="Of such a file: its own (the default), also what its own plan uses, or any fleet up to that.",
+    )
+    return option("--with", "choices", metavar="FILE", help=text)(limits(encoding_option(command)))
 
 
 def running_options(command: Any) -> Any:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
+from decoder.errors import InputError
 from decoder.formats.writing import PLANNERS_SUFFIXES
 from decoder.model.plan import Plan
 from islands.console import text
@@ -21,13 +22,24 @@ from islands.storage.folder import REPORTS, ResultFolder
 _MOST_ROWS, _MOST_NAMED = 20, 3
 
 
-def pick(folder: str, wishes: Wishes, out: str | None, overwrite: bool, all_moves: bool) -> None:
+def pick(
+    folder: str, wishes: Wishes, out: str | None, overwrite: bool, all_moves: bool, hold: str | None = None
+) -> None:
+    is_for_planners_tool = out is not None and Path(out).suffix.lower() in PLANNERS_SUFFIXES
+    if hold and not is_for_planners_tool:
+        raise InputError("--hold says how P6 or MS Project is to hold the plan. Add --out with an .xer or .xml file.")
     saved = SavedRun(folder)
     site = saved.site
     entry, reason = pick_plan(saved, wishes)
     plan, risk = saved.plan(entry), saved.risk_of(entry)
     study, neighbours = Study(site, plan), list(_neighbours(saved, entry))
-    written = [] if out is None else _write(saved, entry, plan, Path(out), overwrite, all_moves)
+    written = []
+    if out is not None and is_for_planners_tool:
+        from islands.report.write_back import write_back
+
+        written = write_back(saved, study, Path(out), overwrite, by_links=hold == "links")
+    elif out is not None:
+        written = [f"Wrote {path}" for path in export_plan(site, entry.id, plan, Path(out), overwrite, all_moves)]
     headline = f"Plan {entry.id}{reason and f', {reason}'}: {wording.outline(site, plan.duration, plan.cost)}."
     text.out().print(text.plain(headline), style="bold")
     say(*neighbours, *_changes(study, entry))
@@ -37,14 +49,6 @@ def pick(folder: str, wishes: Wishes, out: str | None, overwrite: bool, all_move
     _show_projects(site, plan, risk)
     _show_chain(study)
     say("", f"Plan file: {path_in(folder, entry.file)}", *written)
-
-
-def _write(saved: SavedRun, entry: Entry, plan: Plan, target: Path, overwrite: bool, all_moves: bool) -> list[str]:
-    if target.suffix.lower() in PLANNERS_SUFFIXES:
-        from islands.report.write_back import write_back
-
-        return write_back(saved, plan, target, overwrite)
-    return [f"Wrote {path}" for path in export_plan(saved.site, entry.id, plan, target, overwrite, all_moves)]
 
 
 def report(folder: str) -> None:
@@ -85,6 +89,7 @@ def _changes(study: Study, entry: Entry) -> Iterator[str]:
     if site.earlier is None:
         return
     yield wording.against(site.earlier, entry, site.problem.currency, site.timeline.as_of > 0)
+    yield from wording.unexplained(site.earlier, entry)
     yield from wording.overloads(site.earlier, {key: name_of(own) for key, own in site.resources.items()})
     remaining = [change for task, change in study.changes.items() if study.open_position(task) is not None]
     later, sooner = sum(c.finish > 0 for c in remaining), sum(c.finish < 0 for c in remaining)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from decoder.model.calendars import DateRange, WorkCalendar, minutes_per_day, usual_shifts
 from decoder.model.levels import limit_at
 from decoder.model.network import Node, expand
-from decoder.model.problem import Problem, Project, Resource
+from decoder.model.problem import Hammock, Problem, Project, Resource
 from decoder.model.validation.windows import moment_shown
 from decoder.model.weekdays import DAY_MINUTES, WEEK
 
@@ -38,8 +38,11 @@ def problem_facts(problem: Problem) -> dict[str, str]:
         "projects": _with_lines(_project(project, problem.currency) for project in problem.projects),
         "locations": f"{len(places):,}" + (f" ({_some(places)})" if places else ""),
         "resources": _with_lines(_resource(resource, problem.currency) for resource in problem.resources),
-        "fleet sizes": f"{fleets:,} ({ranges or 'no flexible limit'})",
+        "fleet sizes": f"{f'{fleets:,}' if fleets < 10**9 else 'billions'} ({ranges or 'no flexible limit'})",
         "overheads": _overheads(problem),
+        "hammocks": _with_lines(_hammock(own, problem.currency) for own in problem.hammocks)
+        if problem.hammocks
+        else "",
         **_time_facts(problem),
         "progress": _progress(problem),
         "duration": f"at least {duration_lower_bound(problem):,.10g} {days} (a lower bound)",
@@ -54,6 +57,11 @@ def _some(texts: Iterable[str], separator: str = ", ") -> str:
 def _with_lines(lines: Iterable[str]) -> str:
     lines = list(lines)
     return _some([f"{len(lines):,}", *lines], "\n")
+
+
+def _hammock(hammock: Hammock, currency: str) -> str:
+    span = f"from {_some(hammock.from_)} to {_some(hammock.to)}"
+    return f"{hammock.name or hammock.id}: {_money(hammock.cost, currency)} a working day, {span}"
 
 
 def _money(amount: float, currency: str) -> str:

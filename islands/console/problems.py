@@ -10,6 +10,7 @@ from decoder.formats.writing import write_choices, write_starter
 from decoder.model.levels import flexible_limits
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
+from decoder.model.validation.faults import listed
 from decoder.model.validation.feasibility import feasibility_faults
 from islands.console.problem_facts import problem_facts
 from islands.console.text import out, plain
@@ -17,13 +18,16 @@ from islands.console.text import out, plain
 
 @collector_paused()
 def check(problem_path: str, plan_path: str | None, **reading: str | None) -> None:
-    problem, draft = read_with_draft(problem_path, **reading)
+    problem, draft = read_with_draft(problem_path, earlier=None, **reading)
     if reasons := list(feasibility_faults(problem)):
         raise InfeasibleError("\n".join(draft.describe(reasons)))
     _print_facts(f"{problem_path} is a valid problem.", problem_facts(problem) | draft.summary(problem))
     if plan_path is not None:
-        plan = Checker(problem).verify(Plan.read(plan_path))
+        checker = Checker(problem)
+        plan = checker.verify(Plan.read(plan_path))
         _print_facts(f"{plan_path} is feasible, and priced right.", _plan_facts(plan, problem))
+        if early := checker.could_be_later(plan):
+            out().print(plain(f"But these tasks are to be as late as possible, and could be later: {listed(early)}."))
 
 
 def convert(source: str, target: str, overwrite: bool, **reading: str | None) -> None:

@@ -8,7 +8,7 @@ from decoder.errors import InputError
 from islands import api
 from islands.settings import Settings
 
-_NOT_SETTINGS = ("overwrite", "resume", "start_from", "freeze", "choices", "encoding")
+_NOT_SETTINGS = ("overwrite", "resume", "start_from", "freeze", "choices", "encoding", "limits")
 
 
 def solve(problem: str, out: str | None, options: dict[str, Any]) -> None:

@@ -36,9 +36,22 @@ def pack_plan(study: Study) -> str:
             "float": [round(days, 3) for days in study.floats],
             "chain": [[task, *study.reason(task)] for task in study.chain],
             "shortages": [[resources[key], *figures] for key, *figures in study.shortages],
+            "held": list(_held(study, resources)),
             "moves": columns | {"receiver": gaps(columns["receiver"])},
         }
     )
+
+
+def _held(study: Study, resources: dict[str, int]) -> Iterator[tuple[int, int, int, int, float, float]]:
+    """Of the resources that have no moves: the task, the resource, from when, for how long, its units and its days."""
+    site, network = study.site, study.network
+    uses = site.fleet.loads.of_plan(network.options, network.edges) if site.unmoved else {}
+    for key in sorted(site.unmoved):
+        for begin, end, units, task, offset, rest in uses[key]:
+            per_day = site.timeline.work_ticks_per_day(site.work.tasks[task].node.calendar)
+            days = round((network.options[task].length - offset - rest) / per_day, 5)
+            quantity = round(units / site.fleet.loads.scales[key].factor, 5)
+            yield task, resources[key], begin - network.edges[task][0], end - begin, quantity, days
 
 
 def _moves(study: Study, resources: dict[str, int]) -> Iterator[tuple]:
@@ -56,7 +69,7 @@ def _moves(study: Study, resources: dict[str, int]) -> Iterator[tuple]:
                 stay = min(time.next_start(table, calendar, freed), leaves) - freed
                 idle = time.work_between(table, calendar, freed, leaves)
         route = journey.to, resources[move.resource], _POOL if source is None else source, move.quantity
-        lead, travel = edges[journey.to][0] - leaves, journey.back + journey.travel
+        lead, travel = edges[journey.to][0] - leaves, journey.ticks
         yield *route, lead, stay, travel, idle, back, move.via or 0, move.at or 0
 
 

@@ -10,6 +10,7 @@ from decoder.model import limits
 from decoder.model.network import Node, mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Activity, Project, Resource, Task
+from islands.report import wording
 from islands.report.choice import day_prices, hull, roles
 from islands.report.packing import gaps
 from islands.report.records import Progress
@@ -108,6 +109,7 @@ def _resource_data(site: Site, resource: Resource) -> Data:
         "name": name_of(resource),
         "renewable": resource.renewable,
         "capacity": resource.capacity,
+        "hasMoves": resource.id not in site.unmoved,
         "flexStep": resource.flex.step if resource.flex and resource in site.flexible else 0,
         "pool": resource.pool,
         "ticksPerDay": site.timeline.work_ticks_per_day(resource.calendar),
@@ -157,6 +159,7 @@ def _earlier_data(site: Site) -> Data | None:
         return None
     known = [task for task in site.earlier.tasks if task.id in site.positions]
     return site.earlier.model_dump(exclude={"tasks"}) | {
+        "excess": wording.overloads(site.earlier, {key: name_of(own) for key, own in site.resources.items()}),
         "tasks": [[site.positions[task.id], task.mode, task.start, task.finish] for task in known],
         "removed": len(site.earlier.tasks) - len(known),
     }

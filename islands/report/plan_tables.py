@@ -1,10 +1,10 @@
 """One plan as tables: its schedule, its dispatch list, and why it ends when it does."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from decoder.model.plan import PlannedTask
-from decoder.model.problem import Activity
+from decoder.model.problem import Activity, Mode
 from decoder.scheduling import time
 from islands.report import wording
 from islands.report.site import Site, name_of
@@ -52,7 +52,7 @@ def schedule_table(study: Study) -> list[Column]:
         Column("Finish day", "number", [task.finish for task in tasks]),
         date_column(site, "Start date", [first for first, _ in dates]),
         date_column(site, "Finish date", [last for _, last in dates]),
-        Column("Resources", "text", [_demand_text(site, site.mode(task.id, task.mode).demand) for task in tasks]),
+        Column("Resources", "text", [_demand_text(site, site.mode(task.id, task.mode)) for task in tasks]),
         *_progress_columns(site, tasks),
         Column("Float (days)", "number", if_open(lambda task: round(study.floats[task], 4))),
         Column("Waited for", "text", if_open(lambda task: study.reason(task).text)),
@@ -154,6 +154,13 @@ def _task_name(site: Site, task: str | None) -> str | None:
     return site.node(task).work.name or None if task and task in site.positions else None
 
 
-def _demand_text(site: Site, demand: Mapping[str, float]) -> str | None:
-    parts = (f"{wording.figure(units)} {name_of(site.resources[key])}" for key, units in demand.items() if units)
+def _demand_text(site: Site, mode: Mode) -> str | None:
+    parts = []
+    for key, units in mode.demand.items():
+        stints = (
+            f"{wording.days(own.days)} from its day {wording.figure(own.from_)}" for own in mode.during.get(key, ())
+        )
+        when = " and ".join(stints)
+        if units:
+            parts.append(f"{wording.figure(units)} {name_of(site.resources[key])}" + (f" for {when}" if when else ""))
     return ", ".join(parts) or None

@@ -7,7 +7,7 @@ from decoder.scheduling import time
 from decoder.scheduling.remaining import Wait
 from islands.analysis.drivers import Cause
 from islands.analysis.journeys import Journey
-from islands.analysis.network import PlanNetwork
+from islands.analysis.network import Handover, PlanNetwork
 from islands.report import wording
 from islands.report.site import Site, name_of
 
@@ -29,8 +29,10 @@ def reason(site: Site, network: PlanNetwork, task: int, cause: Cause) -> Reason:
         kind = "calendar" if kind == "start" else kind
         text += f"; then {wording.days(closed, 2)} until {_calendars(site, network, task)}"
     calendar = site.work.tasks[task].node.calendar
+    work = site.work.tasks[task].node.work
     if held := time.work_between(table, own.calendar, could_start, start):
-        text += f"; then held back {_working_time(site, held, calendar)} by the plan"
+        why = "to be as late as possible" if getattr(work, "as_late_as_possible", None) else "by the plan"
+        text += f"; then held back {_working_time(site, held, calendar)} {why}"
     if paused := time.work_between(table, site.work.calendar_numbers[calendar], start, finish) - own.length:
         text += f"; pauses {_working_time(site, paused, calendar)} for its resources' calendars"
     return Reason(kind, text)
@@ -57,6 +59,8 @@ def _cause(site: Site, network: PlanNetwork, task: int, cause: Cause) -> Reason:
             return Reason("link", f"the actual {edge} of {_brief(site.nodes[arc.earlier])}{_link(site, arc)}")
         case "crew", Journey() as journey:
             return _arrival(site, journey, other)
+        case "crew", Handover(resource, quantity, _, _):
+            return Reason("crew", f"{name_of(site.resources[resource])} ({wording.figure(quantity)}) from {other}")
         case "away", Journey() as journey:
             return Reason("calendar", f"{_units(site, journey)}, back from time away")
         case "turn", _:
@@ -95,7 +99,7 @@ def _arrival(site: Site, journey: Journey, source: str) -> Reason:
     if journey.origin is not None and not (source and journey.origin in source):
         origin += f" at {journey.origin}"
     text = f"{_units(site, journey)} from {origin}{', by way of the pool' if journey.move.via else ''}"
-    if ticks := journey.back + journey.travel:
+    if ticks := journey.ticks:
         text += f", with a journey of {_working_time(site, ticks, site.resources[journey.move.resource].calendar)}"
     return Reason("crew" if source else "journey", text)
 

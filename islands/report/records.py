@@ -63,13 +63,18 @@ class Overload(_Record):
 
 
 class EarlierPlan(_Record):
-    """The plan to compare with, in this problem's days. Like the front's, its `cost` is what is left from as_of."""
+    """The plan to compare with, in this problem's days. Like the front's, its `cost` is what is left from as_of.
+
+    A file's own plan has the flexible `limits` that it needs, and the days of it that are `unexplained` by its logic.
+    """
 
     format: Literal[1] = 1
     label: str
     duration: float
     cost: float | None = None
     overloads: list[Overload] = []
+    limits: dict[str, float] = {}
+    unexplained: float = 0
     front: list[tuple[float, float]] = []
     tasks: list[EarlierTask]
 

@@ -9,7 +9,9 @@ from pydantic import ValidationError
 from decoder.checker import Checker
 from decoder.errors import InfeasibleError, InputError
 from decoder.formats import from_data
+from decoder.model.plan import FORMAT as PLAN_FORMAT
 from decoder.model.plan import Plan
+from decoder.model.versions import FORMAT as PROBLEM_FORMAT
 from islands.report.records import EarlierPlan, Entry, FrontFile, Progress
 from islands.report.site import Site
 from islands.risk.records import PlanRisk, RiskFile
@@ -19,7 +21,6 @@ from islands.storage.stores import Store, open_store
 
 _Extra = TypeVar("_Extra", EarlierPlan, RiskFile)
 
-_NEWEST_FORMAT = 2  # of problems and of plans
 _REMEDY = "Restore the file, or write the results again with 'islands resume'."
 
 
@@ -37,16 +38,27 @@ class SavedRun:
             self.risk = None
             notices.append("The front has changed since its risk was assessed. Run 'islands risk' again.")
         self.site.notices += notices
-        self._checker = Checker(problem)
+        self._checker = Checker(problem, self._note_correction)
+        self._has_corrections = False
+
+    def _note_correction(self, fault: str) -> None:
+        if not self._has_corrections:
+            self._has_corrections = True
+            notice = f"These plans break a rule that has been corrected since they were made: {fault}. Solve again."
+            self.site.notices.append(notice)
 
     def risk_of(self, entry: Entry) -> PlanRisk | None:
         return self.risk.plans[self.front.index(entry)] if self.risk else None
+
+    def unchecked_plan(self, entry: Entry) -> Plan:
+        """For a search to start from."""
+        return Plan.from_data(_read_json(self.store, entry.file), path_in(self.store.location, entry.file))
 
     def plan(self, entry: Entry) -> Plan:
         """The entry's plan, as the checker prices it."""
         path = path_in(self.store.location, entry.file)
         try:
-            plan = self._checker.verify(Plan.from_data(_read_json(self.store, entry.file), path))
+            plan = self._checker.verify(self.unchecked_plan(entry))
         except InfeasibleError as error:
             raise InputError(f"{path}: {error}\n{_REMEDY}") from None
         same_cost = math.isclose(plan.cost, entry.cost, rel_tol=1e-9, abs_tol=0.05)
@@ -100,7 +112,7 @@ def read_extra(store: Store, name: str, kind: type[_Extra], notices: list[str]) 
 
 
 def _read_json(store: Store, name: str) -> dict[str, Any]:
-    if (data := read_document(store, name, _NEWEST_FORMAT)) is None:
+    if (data := read_document(store, name, max(PROBLEM_FORMAT, PLAN_FORMAT))) is None:
         raise _damage(store, name, "the file is missing")
     return data
 

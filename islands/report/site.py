@@ -1,15 +1,15 @@
 """A problem as the site sees it: what things are called, what a plan draws, and on which dates."""
 
 import datetime
-from collections import defaultdict
-from itertools import accumulate
 
 from decoder.model.levels import flexible_limits, limit_at
 from decoder.model.network import Node, mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Mode, Problem, Project, Resource
+from decoder.scheduling.loads import load_steps
 from decoder.scheduling.remaining import RemainingWork
 from islands.analysis.journeys import Fleet
+from islands.analysis.network import PlanNetwork
 from islands.report.records import EarlierPlan
 
 COST_LABELS = {
@@ -19,7 +19,7 @@ COST_LABELS = {
     "fixed": ("Fixed", "the modes' lump sums"),
     "transfer": ("Transfer", "cost of the moves"),
     "idle": ("Idle", "waiting or travelling"),
-    "indirect": ("Indirect", "daily overheads"),
+    "indirect": ("Indirect", "daily overheads and hammocks"),
     "flex": ("Flexible limits", "raised or lowered"),
     "lateness": ("Lateness", "penalties less bonuses"),
 }
@@ -36,6 +36,8 @@ class Site:
         self.positions = {node.id: position for position, node in enumerate(self.nodes)}
         self.projects = {project.id: project for project in problem.projects}
         self.flexible = [self.resources[key] for key in flexible_limits(problem, {})]
+        unlimited = {key for key, own in self.resources.items() if own.renewable and own.capacity is None}
+        self.unmoved = unlimited | self.work.pooled  # the crews and machines that plans list no moves of
         self.mode_positions = {
             work.id: {mode_id(mode, position): position for position, mode in enumerate(work.modes)}
             for work in (*problem.tasks, *problem.activities)
@@ -72,22 +74,22 @@ class Site:
         return None if project.due is None else self.timeline.finish_day(project.due)
 
     def drawn(self, plan: Plan) -> dict[str, float]:
-        """By resource: the units that are sent out or consumed; with no limit, the most that work at once."""
+        """By resource: the units that are sent out or consumed; with no moves, the most that work at once."""
         units = dict.fromkeys(self.resources, 0.0)
         for move in plan.transfers:
             if move.source is None:
                 units[move.resource] += move.quantity
         consumed = {key for key, resource in self.resources.items() if not resource.renewable}
-        unmoved = consumed | {key for key, resource in self.resources.items() if resource.capacity is None}
-        changes: dict[str, list[tuple[float, float]]] = defaultdict(list)
-        for task in plan.tasks if unmoved else ():
+        for task in plan.tasks if consumed else ():
             for key, demand in self.mode(task.id, task.mode).demand.items():
                 if key in consumed:
                     units[key] += demand
-                elif key in unmoved and self.positions[task.id] in self.work.open_positions:
-                    changes[key] += [(task.start, demand), (task.finish, -demand)]
-        for key, own in changes.items():
-            units[key] = max(accumulate(change for _, change in sorted(own)))
+        if self.unmoved:
+            network = PlanNetwork(self.work, self.fleet, plan)
+            uses = self.fleet.loads.of_plan(network.options, network.edges)
+            for key in self.unmoved:
+                peak = max((load for _, load in load_steps(uses[key])), default=0)
+                units[key] = peak / self.fleet.loads.scales[key].factor
         return {key: round(amount, 4) for key, amount in units.items()}
 
     def project_finishes(self, plan: Plan) -> dict[str, float]:

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Mapping
 
+from decoder.formats.planners.limits import LIMITS_REMEDY
 from decoder.model.network import Node
 from decoder.model.problem import Activity
 from islands.report.records import EarlierPlan, Entry
@@ -39,14 +40,30 @@ def against(earlier: EarlierPlan, entry: Entry, currency: str, is_under_way: boo
 
 
 def overloads(earlier: EarlierPlan, names: Mapping[str, str]) -> list[str]:
-    """A sentence, or none. `names` are those of the resources."""
+    """What it exceeds and what to do about that, or nothing. `names` are those of the resources."""
     rows = [
         f"{names.get(row.resource, row.resource)} needs {figure(row.peak)} of {figure(row.limit)}"
         for row in earlier.overloads
     ]
     if len(rows) > _MOST_OVERLOADS:
         rows[_MOST_OVERLOADS:] = [f"and {len(rows) - _MOST_OVERLOADS} more"]
-    return [f"The earlier plan passes its limits: {'; '.join(rows)}."] if rows else []
+    if not rows:
+        return []
+    has_default = any(row.limit == 1 for row in earlier.overloads)
+    tool = "P6" if "P6" in earlier.label else "MS Project"
+    default = f" A limit of 1 is {tool}'s default." if has_default else ""
+    return [f"The file's own plan exceeds its limits: {'; '.join(rows)}.{default}", LIMITS_REMEDY]
+
+
+def unexplained(earlier: EarlierPlan, entry: Entry) -> list[str]:
+    """A sentence where a plan seems to gain days that are only something in the file that we do not follow."""
+    doubtful = min(earlier.unexplained, earlier.duration - entry.duration)
+    if doubtful <= 0:
+        return []
+    return [
+        f"Do not count {days(doubtful, 2)} of that as a gain: the file's early dates end later than its links and "
+        "constraints ask for. `islands check` lists the dates that differ, and what was left out."
+    ]
 
 
 def percent(share: float) -> str:

@@ -1,18 +1,21 @@
 """One plan for the planner's own tool: in a copy of the file that was solved, or in a new one."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
 from decoder.errors import InputError
 from decoder.formats.planners.exporting import new_file, patched
+from decoder.formats.planners.holding import CrewMove
 from decoder.formats.planners.source import KEPT, Source
 from decoder.formats.reading import collector_paused
-from decoder.model.plan import Plan
+from decoder.scheduling import time
+from decoder.scheduling.remaining import Wait
 from islands.events import warn
 from islands.report.export import save_files
 from islands.report.saved import SavedRun, path_in
+from islands.report.study import Study
 from islands.storage.documents import read_document
 
 _ABOUT = f"{KEPT}.json"
@@ -24,14 +27,25 @@ class _About(BaseModel):
     encoding: str
 
 
+class Kept(NamedTuple):
+    """The file that a run solved, with the name that it had."""
+
+    name: str
+    source: Source
+
+
 @collector_paused()
-def write_back(saved: SavedRun, plan: Plan, target: Path, overwrite: bool) -> list[str]:
+def write_back(saved: SavedRun, study: Study, target: Path, overwrite: bool, by_links: bool) -> list[str]:
     """Returns what to tell the planner."""
-    problem, kept = saved.site.problem, _kept_source(saved)
-    if kept and kept[1].suffix == target.suffix.lower():
-        export, origin = patched(kept[1], problem, plan.tasks), f"a copy of {kept[0]} with this plan"
+    problem = saved.site.problem
+    plan = study.plan
+    kept = kept_source(saved)
+    moves = _crew_moves(study) if by_links else []
+    if kept and kept.source.suffix == target.suffix.lower():
+        export = patched(kept.source, problem, plan.tasks, moves)
+        origin = f"a copy of {kept.name} with this plan"
     else:
-        export = new_file(target, problem, plan.tasks, plan.steps)
+        export = new_file(target, problem, plan.tasks, plan.steps, moves)
         origin = "a new XER file" if target.suffix.lower() == ".xer" else "a new MS Project XML file"
     save_files({target: export.content}, overwrite)
     for line in export.warnings:
@@ -39,8 +53,20 @@ def write_back(saved: SavedRun, plan: Plan, target: Path, overwrite: bool) -> li
     return [f"Wrote {target}, {origin}. Import it, and schedule it without levelling.", *export.notes]
 
 
-def _kept_source(saved: SavedRun) -> tuple[str, Source] | None:
-    """With the name that it had."""
+def _crew_moves(study: Study) -> list[CrewMove]:
+    network = study.network
+    work = network.work
+    turns = [(task, Wait(earlier, True, False, 0, None, time.ELAPSED)) for task, earlier in network.turns.items()]
+    moves = []
+    for task, wait in network.crew_waits + turns:
+        ready = time.after(work.table, wait.calendar, network.edges[wait.earlier][1], wait.lag)
+        # In an undated problem a day's end is the next one's start, and a link counts from the evening.
+        moment = work.timeline.finish_at(study.site.days(ready)) if work.timeline.origin else None
+        moves.append(CrewMove(work.tasks[wait.earlier].node.id, work.tasks[task].node.id, moment))
+    return moves
+
+
+def kept_source(saved: SavedRun) -> Kept | None:
     if (data := read_document(saved.store, _ABOUT)) is None:
         return None
     remedy = "Restore it, or solve the schedule again."
@@ -51,4 +77,4 @@ def _kept_source(saved: SavedRun) -> tuple[str, Source] | None:
     path = path_in(saved.store.location, name := KEPT + about.suffix)
     if (raw := saved.store.read(name)) is None:
         raise InputError(f"{path}: the file is missing. {remedy}")
-    return about.name, Source(path, about.suffix, raw, about.encoding)
+    return Kept(about.name, Source(path, about.suffix, raw, about.encoding))

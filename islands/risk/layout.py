@@ -6,7 +6,7 @@ from decoder.model.problem import duration_factors
 from decoder.scheduling.remaining import RemainingWork
 from islands.analysis.network import PlanNetwork
 from islands.analysis.rates import Rates
-from islands.risk.replay import HANDOVER, NONE, PROJECT, TASK, WAIT, Layout
+from islands.risk.replay import END, HAMMOCK, HANDOVER, NONE, PROJECT, TASK, WAIT, Layout
 
 _ENDLESS = 2**62
 _UNDATED_PARTS = 1000
@@ -52,11 +52,22 @@ def lay_out(network: PlanNetwork, rates: Rates) -> Layout:
         )
         for p in rates.projects
     ]
+    hammocks = []
+    ends: list[tuple[int, bool]] = []
+    for hammock in work.hammocks:
+        first_end = len(ends)
+        ends += [(ranks[task], False) for task in hammock.firsts] + [(ranks[task], True) for task in hammock.lasts]
+        opened = _ENDLESS if hammock.firsts else as_of
+        hammocks.append(
+            (opened, hammock.done * scale, hammock.calendar, first_end, len(ends) - 1, hammock.rate / scale)
+        )
     return Layout(
         np.array(tasks, TASK),
         np.array(waits, WAIT),
         np.array(handovers, HANDOVER),
         np.array(spans, PROJECT),
+        np.array(hammocks, HAMMOCK),
+        np.array(ends, END),
         max([0, *(fact.finish or 0 for fact in work.facts.values())]) * scale,
         network.end * scale,
         rates.overhead / scale,

@@ -19,6 +19,11 @@ TASK = np.dtype(
 WAIT = np.dtype([(name, "i8") for name in ("earlier", "from_finish", "to_finish", "lag", "calendar")])
 HANDOVER = np.dtype([(name, "i8") for name in ("source", "to", "calendar")] + [("rate", "f8")])
 PROJECT = np.dtype([("opened", "i8"), ("done", "i8")] + [(name, "f8") for name in ("overhead", "due", "late", "bonus")])
+# It spans its rows of the layout's `ends`, each the start or the finish of a task. If begun, it has `opened`.
+HAMMOCK = np.dtype(
+    [(name, "i8") for name in ("opened", "done", "calendar", "first_end", "last_end")] + [("rate", "f8")]
+)
+END = np.dtype([("task", "i8"), ("is_finish", "i8")])
 # One replay's state of a task: `driver` is the wait that delayed it, and `overrun` the work beyond its planned length.
 STATE = np.dtype([(name, "i8") for name in ("start", "finish", "overrun", "driver")])
 TALLY = np.dtype([(name, "i8") for name in ("delays", "overrun", "late")])
@@ -31,6 +36,8 @@ class Layout(NamedTuple):
     waits: Any
     handovers: Any
     projects: Any
+    hammocks: Any
+    ends: Any
     done: int
     end: int
     overhead: float
@@ -62,6 +69,7 @@ def replay(table: Table, plan: Layout, draws: Any, states: Any, outcomes: Outcom
             freed, needed = states[handover.source].finish, states[handover.to].start
             cost += handover.rate * time.work_between(table, handover.calendar, freed, needed)
         cost += _project_costs(plan, states, outcomes.opened[run], outcomes.closed[run])
+        cost += _hammock_costs(table, plan, states)
         outcomes.ends[run], outcomes.costs[run] = end, cost + plan.overhead * end
         if end > plan.end:
             _blame(plan, states, last, tallies)
@@ -106,6 +114,22 @@ def _project_costs(plan: Layout, states: Any, opened: Any, closed: Any) -> float
         delay = closed[number] - project.due
         cost += project.overhead * (closed[number] - opened[number])
         cost += delay * (project.late if delay > 0 else project.bonus)
+    return cost
+
+
+@kernel
+def _hammock_costs(table: Table, plan: Layout, states: Any) -> float:
+    cost = 0.0
+    for hammock in plan.hammocks:
+        opened = hammock.opened
+        closed = hammock.done
+        for row in range(hammock.first_end, hammock.last_end + 1):
+            state = states[plan.ends[row].task]
+            if plan.ends[row].is_finish:
+                closed = max(closed, state.finish)
+            else:
+                opened = min(opened, state.start)
+        cost += hammock.rate * max(0, time.work_between(table, hammock.calendar, opened, closed))
     return cost
 
 

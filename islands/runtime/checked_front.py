@@ -7,6 +7,9 @@ from decoder.checker import Checker
 from decoder.errors import InfeasibleError
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
+from islands.analysis.journeys import Fleet
+from islands.analysis.network import PlanNetwork
+from islands.analysis.postponing import postponed
 from islands.archipelago.front import Elite
 from islands.archipelago.rounds import Archipelago
 from islands.events import emit
@@ -23,6 +26,8 @@ class CheckedFront:
     def __init__(self, problem: Problem, archipelago: Archipelago, tally: Tally) -> None:
         self._archipelago, self._tally, self.rejected = archipelago, tally, 0
         self._checker = Checker(problem)
+        has_late_tasks = any(task.as_late_as_possible for task in problem.tasks)
+        self._fleet = Fleet(archipelago.encoding.work) if has_late_tasks else None
         self._plans: dict[str, Plan] = {}
         tasks = len(problem.tasks) + sum(len(activity.units) for activity in problem.activities)
         self.seconds_per_plan = _GUESSED_SECONDS_PER_TASK * tasks
@@ -42,7 +47,8 @@ class CheckedFront:
     def _passes(self, elite: Elite) -> bool:
         began = time.monotonic()
         try:
-            self._plans[elite.key] = self._checker.verify(self._archipelago.plan(elite))
+            plan = self._checker.verify(self._archipelago.plan(elite))
+            self._plans[elite.key] = self._postponed(plan) if self._fleet else plan
             self._archipelago.confirm(elite)
         except InfeasibleError as error:
             self.rejected += 1
@@ -52,6 +58,17 @@ class CheckedFront:
             emit(logging.ERROR, "plan_rejected", message)
         self.seconds_per_plan = time.monotonic() - began
         return elite.key in self._plans
+
+    def _postponed(self, plan: Plan) -> Plan:
+        """With the tasks that are to be as late as possible put off, and checked again."""
+        assert self._fleet
+        later = postponed(PlanNetwork(self._archipelago.encoding.work, self._fleet, plan))
+        try:
+            return plan if later is plan else self._checker.price(later)
+        except InfeasibleError as error:
+            message = f"A plan's tasks could not be made as late as possible. This is a bug; please report it.\n{error}"
+            emit(logging.ERROR, "plan_not_postponed", message)
+            return plan
 
 
 def _each_cheaper(plans: dict[str, Plan]) -> dict[str, Plan]:

@@ -20,6 +20,7 @@ from decoder.scheduling.instance import (
     modes_of_needs,
     pinned_tasks,
     tasks_of_modes,
+    ticks_needed,
 )
 from decoder.scheduling.ordering import arrange, new_scratch
 from decoder.scheduling.pricing import measure
@@ -122,7 +123,7 @@ class PriorityRules:
         self._need_modes = modes_of_needs(instance)
         # A need's load is its units, times the mode's length if the resource is renewable.
         renewable = instance.resources["renewable"][instance.needs["resource"]]
-        self._loads = instance.needs["units"] * np.where(renewable, instance.modes["length"][self._need_modes], 1.0)
+        self._loads = instance.needs["units"] * np.where(renewable, ticks_needed(instance), 1.0)
         self._is_pinned = pinned_tasks(instance)
         # The order of the file, as far as the links allow
         self._natural_order = self._arranged(new_chromosome(instance), np.zeros(len(instance.tasks)), FORWARD).order

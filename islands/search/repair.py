@@ -16,7 +16,7 @@ _LEAST_GAIN = 1e-12  # Less is an error of rounding.
 @inline
 def fits(instance: Instance, stocks: Array, mode: int) -> bool:
     """Whether each of a mode's needs is, on its own, within the limit."""
-    for index in range(instance.modes[mode].first_need, instance.modes[mode].end_use):
+    for index in range(instance.modes[mode].first_pooled, instance.modes[mode].end_use):
         if instance.needs[index].units > stocks[instance.needs[index].resource].limit:
             return False
     return True

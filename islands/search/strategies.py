@@ -20,6 +20,7 @@ def only_duration_counts(instance: Instance) -> bool:
         (np.maximum.reduceat(costs, firsts) > np.minimum.reduceat(costs, firsts)).any()
         or resources["level_cost"][resources["lowest_level"] < resources["highest_level"]].any()
         or any(instance.projects[rate].any() for rate in ("late_cost", "early_bonus", "indirect_cost"))
+        or len(instance.hammocks)
     )
 
 
@@ -43,7 +44,7 @@ def kinds_for(instance: Instance, method: str) -> list[Kind]:
 
 def _require_published_keys(instance: Instance, method: str) -> None:
     unknown = {
-        "calendars, work under way, or units that are away, off hire or outside their pool": instance.calendars,
+        "calendars, progress, `during`, or units that are away, off hire or outside their pool": instance.calendars,
         "deadlines or pinned starts": (instance.modes["latest"] != NEVER).any(),
         "maximal lags": has_max_lags(instance),
         "one mode for a whole activity": (instance.tasks["mode_leader"] != NONE).any(),

@@ -5,11 +5,12 @@ from click.testing import CliRunner
 
 import decoder
 from benchmarks import portfolios
+from decoder import Problem
 from decoder.formats import from_data
 from decoder.model.network import expand
-from decoder.model.problem import Problem
 from decoder.model.validation import require_feasible
 from tests.random_dated_problems import random_dated_problem
+from tests.random_live_problems import random_live_problem
 from tests.random_problems import random_problem
 
 
@@ -55,7 +56,9 @@ def test_random_dated_problems_are_valid(coarse):
 
 
 def test_random_problems_use_every_key_that_bears_on_the_search():
-    problems = [draw(seed) for draw in (random_problem, random_dated_problem) for seed in range(100)]
+    problems = [
+        draw(seed) for draw in (random_problem, random_dated_problem, random_live_problem) for seed in range(100)
+    ]
     used = keys_set([Problem.model_validate(data) for data in problems])
     unused = {(record, key) for record, _ in used for key in record.model_fields} - used
-    assert {key for _, key in unused} == {"uncertainty", "as_late_as_possible"}
+    assert {key for _, key in unused} == {"uncertainty"}

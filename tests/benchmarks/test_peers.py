@@ -10,8 +10,8 @@ from benchmarks.peers.exact import cheapest_plan, shortest_plan, true_front
 from benchmarks.peers.nsga2 import evolve
 from benchmarks.peers.plain_decoder import PlainDecoder
 from benchmarks.peers.tables import Tables
+from decoder import Problem
 from decoder.errors import InfeasibleError
-from decoder.model.problem import Problem
 from tests.random_problems import random_problem
 
 

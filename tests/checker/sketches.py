@@ -1,8 +1,8 @@
 """Short ways to write small problems and plans."""
 
+from decoder import Problem
 from decoder.checker import Checker
 from decoder.model.plan import Move, Plan, PlannedTask
-from decoder.model.problem import Problem
 
 
 def problem_of(**keys):

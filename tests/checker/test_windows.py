@@ -33,9 +33,9 @@ def test_a_maximal_lag_is_rounded_down(kind, last):
     assert f"3 days later than the maximal lag of its {kind} link to 'a'" in late
 
 
-def test_rounding_does_not_take_a_maximal_lag_below_the_lag():
+def test_rounding_to_a_step_never_passes_a_maximal_lag():
     problem = problem_of(tasks=[task("a", 1), task("b", 1, after=[{"id": "a", "lag": 0.5, "max_lag": 0.5}])])
-    assert not faults(problem, {"a": (0, 1), "b": (2, 3)})
+    assert "1 day later than the maximal lag" in faults(problem, {"a": (0, 1), "b": (2, 3)})
 
 
 def test_a_maximal_lag_after_an_activity_holds_for_each_unit():

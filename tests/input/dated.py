@@ -1,4 +1,4 @@
-"""A small synthetic problem that has every key, and shorthands for the tests of format 2."""
+"""A small synthetic problem that has every key, and shorthands for the tests of dated problems."""
 
 from tests.input.support import task
 
@@ -49,6 +49,7 @@ EVERY_KEY = {
         },
         {"id": "crew", "capacity": 4, "rate": 300, "off_hire": {}, "away": [{"to": 2.5, "units": 1}]},
         {"id": "concrete", "renewable": False, "rate": 110},
+        {"id": "pump", "capacity": 1, "rate": 500, "idle_rate": 0},
     ],
     "projects": [
         {
@@ -67,6 +68,7 @@ EVERY_KEY = {
         task("survey", name="Set out", group=["Block A", "Level 0 / ground", "a > b"], project="depot"),
         {
             "id": "road",
+            "key": "{7F3A}",
             "calendar": "nights",
             "location": "west",
             "not_before": "2027-03-10",
@@ -76,6 +78,17 @@ EVERY_KEY = {
             "pin": {"start": "2027-03-14T22:00", "mode": "quick"},
             "after": [{"id": "survey", "type": "SS", "lag": 1, "max_lag": 30, "calendar": "elapsed"}],
             "modes": [{"id": "quick", "hours": 12, "labor_cost": 200, "equipment_cost": 150, "cost": 75}],
+        },
+        {
+            "id": "ramp",
+            "after": [{"id": "slab@east", "type": "SS", "from_remainder": True}],
+            "modes": [
+                {
+                    "duration": 6,
+                    "demand": {"pump": 1},
+                    "during": {"pump": [{"from": 0, "days": 0.5}, {"from": 4, "days": 1}]},
+                }
+            ],
         },
         task("ready", "road", {"id": "slab@east", "max_lag": 60}, "slab", days=0, start_milestone=True),
     ],
@@ -104,6 +117,16 @@ EVERY_KEY = {
             ],
         },
         task("kerb", "slab", kind="linear", units=[{"location": "east"}, {"location": "west"}]),
+    ],
+    "hammocks": [
+        {
+            "id": "office",
+            "name": "Site office",
+            "from": ["survey"],
+            "to": ["road", "ramp"],
+            "cost": 90,
+            "calendar": "site",
+        }
     ],
     "progress": [
         {"task": "survey", "start": "2027-03-01T07:00", "finish": "2027-03-02"},

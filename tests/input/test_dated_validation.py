@@ -203,7 +203,7 @@ def test_facts_in_order_give_no_warning(tmp_path):
 
 def test_each_duration_factor_is_the_works_own_or_else_the_problems():
     problem = from_data(EVERY_KEY, "site.json")
-    survey, road, _ = problem.tasks
+    survey, road, *_ = problem.tasks
     factors = [duration_factors(problem, work) for work in (survey, road, problem.activities[0])]
     assert factors == [(0.9, 1.4), (1, 1), (0.9, 2)]
     assert duration_factors(from_data(A, "site.json"), survey) == (1, 1)

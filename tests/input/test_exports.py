@@ -28,10 +28,10 @@ def test_ms_projects_tables(tmp_path, name, saver):
     assert [(task.name, task.group) for task in problem.tasks[:2]] == [("Permit", []), ("Dig", ["Groundworks"])]
     assert [task.modes[0].demand for task in problem.tasks] == [{}, {"Labor": 3}, {"Concrete": 12}, {"Crane": 0.5}, {}]
     resources = [(one.id, one.capacity, one.renewable, one.rate) for one in problem.resources]
-    assert resources == [("Crane", 1, True, 800), ("Labor", None, True, 240), ("Concrete", None, False, 110)]
+    assert resources == [("Crane", 1, True, 800), ("Labor", 3, True, 240), ("Concrete", None, False, 110)]
     assert (problem.calendar.start, problem.steps_per_day) == (datetime.date(2027, 3, 1), 2)
     assert "1 left out as inactive, with their links: '6'" in notes
-    assert "one task alone passes the limit of 'Labor'" in notes
+    assert "one task alone needs more of 'Labor'" in notes
     assert "these columns were left out: 'Task Mode'" in notes
 
 

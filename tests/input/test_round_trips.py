@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import decoder
 from decoder.formats import from_data, to_data
 from decoder.formats.native.schema import problem_schema
-from tests.input.dated import EVERY_KEY
+from tests.input.dated import DATED, EVERY_KEY
 from tests.input.support import activity, read, read_noting, save, starter, starter_sheets, task
 from tests.random_dated_problems import random_dated_problem
 from tests.random_problems import random_problem
@@ -121,8 +121,9 @@ def test_awkward_labels_lose_nothing(tmp_path, ending):
     assert saved_and_read(problem, tmp_path, ending) == problem
 
 
-def test_a_problem_with_no_new_key_is_written_as_format_1():
-    assert [to_data(problem)["format"] for problem in (starter(), from_data(EVERY_KEY, "dated"))] == [1, 2]
+def test_a_problem_is_written_in_the_oldest_format_that_has_its_keys():
+    problems = starter(), from_data(DATED | {"tasks": [task("a")]}, "dated"), from_data(EVERY_KEY, "live")
+    assert [to_data(problem)["format"] for problem in problems] == [1, 2, 3]
     sheets = starter_sheets()
     assert sheets["Settings"][1] == ["format", 1]
     assert "Progress" not in sheets

@@ -7,6 +7,9 @@ import datetime
 import warnings
 
 from decoder.errors import InputWarning
+from decoder.formats.planners.comparison import Comparison
+from decoder.formats.planners.importing import Opened
+from decoder.formats.planners.source import load
 from decoder.formats.reading import read_with_draft
 from islands.report.critical_path import Schedule
 
@@ -163,6 +166,21 @@ def save(folder, content):
     path = folder / ("site.xml" if b"?" in raw[:8] else "site.xer")
     path.write_bytes(raw)
     return path
+
+
+class Rescheduled:
+    """A file as its tool would schedule it, with our marked changes in place. An id gives the early dates."""
+
+    def __init__(self, path, encoding=None):
+        opened = Opened(load(path, encoding, []))
+        comparison = Comparison(opened.schedule, opened.work)
+        self.schedule = opened.schedule
+        self.problem = opened.work.problem
+        self.dates = {activity.id: dates for activity, dates in comparison.early.items()}
+        self.differences = comparison.differences()
+
+    def __getitem__(self, task):
+        return self.dates[str(task)]
 
 
 class Reading:

@@ -2,6 +2,10 @@
 
 import random
 
+from decoder.formats.planners.comparison import Comparison
+from decoder.formats.planners.editor import Change
+from decoder.formats.planners.importing import Opened
+from decoder.formats.planners.source import load
 from tests.planners import files
 from tests.planners.files import at
 
@@ -38,6 +42,14 @@ def random_xer(seed):
     options = {"sched_progress_override": override, "sched_calendar_on_relationship_lag": lags}
     tables = {"PROJECT": [files.project(data_date=at(8))], "TASKRSRC": shares} | files.resources(a=1, b=1)
     return files.xer(*tasks, links=links, options=options, **tables)
+
+
+def scheduled(folder, content):
+    """Saves the file with its early dates stored in it, as the tool does."""
+    opened = Opened(load(files.save(folder, content), None, []))
+    for activity, dates in Comparison(opened.schedule, opened.work).early.items():
+        opened.editor.move(activity, Change(dates))
+    return files.save(folder, opened.edited().source.raw)
 
 
 def random_msproject(seed):

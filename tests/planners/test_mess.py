@@ -77,7 +77,7 @@ def test_xml_in_its_declared_encoding_and_with_control_characters(read):
     [
         ("id,name\n", "is not an XER file"),
         (PLAIN[:-14], r"line 15: the file is cut short"),
-        (PLAIN.replace("12.0", "twelve"), r"line 11, target_drtn_hr_cnt: 'twelve' is not a number"),
+        (PLAIN.replace("12.0", "twelve"), r"line 11, remain_drtn_hr_cnt: 'twelve' is not a number"),
         (PLAIN.replace("2027-03-01 08:00", "1/3/27"), "plan_start_date: '1/3/27' is not a date"),
         (xer(), "has no activities"),
         (xer(activity("a"), activity("b"), links=[link("a", "b"), link("b", "a")]), "cycle"),

@@ -139,7 +139,7 @@ def test_several_projects_keep_their_own_data_dates_and_share_resources(read):
     assert [task.modes[0].demand for task in found.problem.tasks] == [{"crane": 1}] * 2
 
 
-def test_wbs_becomes_groups_and_what_drives_nothing_is_counted(read):
+def test_wbs_becomes_groups_and_what_is_left_out_is_counted(read):
     wbs = [{"wbs_id": 1, "proj_id": 1, "proj_node_flag": "Y", "wbs_name": "Depot"}]
     wbs += [
         {"wbs_id": n, "parent_wbs_id": n - 1, "wbs_name": name} for n, name in ((2, "Block A"), (3, 'The ""Hall""'))
@@ -149,7 +149,8 @@ def test_wbs_becomes_groups_and_what_drives_nothing_is_counted(read):
     found = read(xer(*tasks, links=[link("loe", "a")], PROJWBS=wbs, TASKRSRC=shares, **resources(crane=1)))
     assert (found.dates, found.problem.name) == ({"a": (at(1), at(1, 16))}, "Depot")
     assert found.tasks["a"].group == ["Block A", 'The "Hall"']
-    for kind in ("level-of-effort", "WBS summary", "resource curves", "assignment lags", "assignments of roles"):
+    assert [(stint.from_, stint.days) for stint in found.tasks["a"].modes[0].during["crane"]] == [(0.25, 0.75)]
+    for kind in ("resource curves", "assignments of roles"):
         assert any(line.startswith(kind) and line.endswith(": 1") for line in found.summary.splitlines())
 
 
@@ -166,11 +167,11 @@ def test_only_limits_that_mean_something_are_kept(read):
     listed = [{"schedoptions_id": 1, "rsrc_id": name} for name in ("crane", "gang")]
     tables = resources(crane=1, gang=1, van=3) | {"TASKRSRC": shares, "RSRCLEVELLIST": listed}
     found = read(xer(activity("a"), activity("b"), options={"level_all_rsrc_flag": "N"}, **tables))
-    assert [(one.capacity, one.idle_rate) for one in found.problem.resources] == [(1, 0), (None, 0), (None, 0)]
-    assert "no limit is set on 'gang'" in found.warnings
+    assert [(one.capacity, one.idle_rate) for one in found.problem.resources] == [(1, 0), (5, 0), (None, 0)]
+    assert "one task alone needs more of 'gang'" in found.warnings
     for line in (
         "default of 1: crane\n",
-        "early dates: crane (2 of 1)\n",
+        "own plan: crane (2 of 1)\n",
         "gang (a needs 5 of 1)",
         "not level it: van",
     ):

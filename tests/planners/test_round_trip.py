@@ -13,7 +13,7 @@ from benchmarks.schedules import measure
 from cli import main
 from decoder.formats.planners.exporting import patched
 from decoder.formats.planners.source import load
-from tests.planners.files import Reading, activity, assignment, at, link, resources, save, xer
+from tests.planners.files import Reading, Rescheduled, activity, assignment, at, link, resources, save, xer
 from tests.planners.random_schedules import random_msproject, random_xer
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")
@@ -48,13 +48,13 @@ def solve(source, folder, *options):
 
 def test_a_better_plan_goes_back_into_the_file(tmp_path):
     source, folder = save(tmp_path, levelled_badly(5).encode("koi8-r")), tmp_path / "run"
-    assert "overloaded at the early dates: crane (2 of 1)" in run("check", source, "--encoding", "koi8-r")
+    assert "exceeded" not in run("check", source, "--encoding", "koi8-r")
     output = solve(source, folder, "--encoding", "koi8-r")
-    assert "Against the plan in the P6 file, plan 001 ends 4 days sooner." in output and "passes its" not in output
+    assert "Against the plan in the P6 file, plan 001 ends 4 days sooner." in output and "exceeds" not in output
     source.unlink()
     for name in ("new.xer", "new.xml"):
         assert "Held by a start constraint or a resume date: 1." in run("pick", folder, "--out", tmp_path / name)
-        again = Reading(tmp_path / name, encoding="koi8-r" if name == "new.xer" else None)
+        again = Rescheduled(tmp_path / name, encoding="koi8-r" if name == "new.xer" else None)
         assert [start.day for start, finish in again.dates.values() if finish > start] == [2, 1, 2]
         assert again.problem.tasks[0].name == "Долгий подъём"
     assert "add --overwrite" in run("pick", folder, "--out", tmp_path / "new.xer", status=2)
@@ -72,9 +72,10 @@ def test_the_summary_says_if_the_files_plan_overloads_a_limit(tmp_path):
 def test_a_levelled_plan_holds_in_any_schedule(tmp_path, schedule, seed):
     problem = decoder.read(path := save(tmp_path, schedule(seed)))
     plan = islands.solve(problem, None, islands.Settings(evaluations=300, backend="local", islands=1)).plans[0]
-    again = Reading(save(tmp_path, patched(load(path, None, []), problem, plan.tasks).content))
-    work = [task for task in plan.tasks if task.finish > task.start]
+    again = Rescheduled(save(tmp_path, patched(load(path, None, []), problem, plan.tasks).content))
+    work = [task for task in plan.tasks if task.finish > task.start and task.id in again.dates]
     assert [again[task.id] for task in work] == [(task.start_at, task.finish_at) for task in work]
+    assert decoder.read(path) == problem
 
 
 def test_the_benchmark_measures_a_file(tmp_path):
@@ -86,9 +87,10 @@ def test_the_benchmark_measures_a_file(tmp_path):
 def test_a_stored_run_with_its_choices_is_still_read_and_written_back(tmp_path):
     stored = shutil.copytree(Path(__file__).parents[1] / "stored" / "schedule-format-1", tmp_path / "stored")
     problem = Reading(stored / "run" / "kept-source.xer", choices=stored / "choices.xlsx").problem
-    assert problem == Reading(stored / "run" / "problem.json").problem
+    without_keys = problem.vary(format=2, tasks={task.id: {"key": None} for task in problem.tasks})
+    assert without_keys == Reading(stored / "run" / "problem.json").problem
     run("pick", stored / "run", "--id", "001", "--out", tmp_path / "new.xer")
     fastest = json.loads((stored / "run" / "plans" / "001.json").read_bytes())
-    assert [end.isoformat(timespec="minutes") for _, end in Reading(tmp_path / "new.xer").dates.values()] == [
+    assert [end.isoformat(timespec="minutes") for _, end in Rescheduled(tmp_path / "new.xer").dates.values()] == [
         task["finish_at"] for task in fastest["tasks"]
     ]

@@ -18,6 +18,7 @@ from decoder.scheduling.critical_path import critical_path
 from decoder.scheduling.remaining import RemainingWork
 from tests.planners.files import (
     Reading,
+    Rescheduled,
     activity,
     assignment,
     at,
@@ -114,7 +115,7 @@ def plan_with(problem, starts=(), modes=()):
 
 
 def write_back(folder, content, starts=(), modes=(), **sheets):
-    """The export, and what is read from it."""
+    """The export, and what its tool would make of it."""
     with xlsxwriter.Workbook(folder / "choices.xlsx") as workbook:
         rule = [["mode", "task", "time", "crew", "more cost"], ["fast", "*2", "50%", "150%", "25%"]]
         for name, rows in ({"Modes": rule} | sheets).items():
@@ -123,7 +124,7 @@ def write_back(folder, content, starts=(), modes=(), **sheets):
                 sheet.write_row(number, 0, row)
     problem = decoder.read(path := save(folder, content), choices=folder / "choices.xlsx")
     export = patched(load(path, None, []), problem, plan_with(problem, starts, modes))
-    return export, Reading(save(folder, export.content))
+    return export, Rescheduled(save(folder, export.content))
 
 
 @pytest.mark.parametrize("kind", SITES)
@@ -139,15 +140,17 @@ def test_a_plan_holds_with_its_modes_and_no_needless_constraint(tmp_path, kind):
     assert list(again.dates.values()) == [(at(1), at(2, 16)), (at(3), at(4, 16)), (at(5), at(5, 16))]
     assert [task.not_before for task in again.problem.tasks] == [0, at(3), 0]
     mode = again.problem.tasks[1].modes[0]
-    assert (mode.duration, mode.demand, mode.cost, again.resources["gang"].rate) == (2, {"gang": 1.5}, 160, 80)
-    assert "3 of 3 open activities agree" in again.summary and not export.warnings
+    assert (mode.duration, mode.demand, mode.cost, again.problem.resources[0].rate) == (2, {"gang": 1.5}, 160, 80)
+    assert (again.differences, export.warnings) == ([], [])
 
 
 def test_only_the_lines_of_moved_work_change_and_the_code_page_stays(tmp_path):
     before = xer_site(cstr_type="CS_MEOB", cstr_date=at(30), cstr_type2="", cstr_date2="").encode("cp1252")
     after = write_back(tmp_path, before, {2: at(9)})[0].content
-    pairs = zip(before.split(b"\r\n"), after.split(b"\r\n"), strict=True)
-    assert [new.split(b"\t")[1] for old, new in pairs if old != new] == [b"3"]
+    old_lines, new_lines = before.split(b"\r\n"), after.split(b"\r\n")
+    assert [line.split(b"\t")[1] for line in old_lines if line not in new_lines] == [b"3"]
+    added_tables = [line for line in new_lines if line.startswith(b"%T") and line not in old_lines]
+    assert added_tables == [b"%T\tUDFTYPE", b"%T\tUDFVALUE"]
     row = xer_rows(after.decode("cp1252"), "TASK")[2]
     expected = {"cstr_type": "CS_MEOB", "cstr_type2": "CS_MSOA", "cstr_date2": "2027-03-09 08:00"}
     assert row.items() >= (expected | {"remain_drtn_hr_cnt": "8", "reend_date": "2027-03-09 16:00"}).items()
@@ -157,7 +160,7 @@ def test_only_the_lines_of_moved_work_change_and_the_code_page_stays(tmp_path):
     ("third", "start", "types"),
     [
         ({"cstr_type": "CS_ALAP"}, 9, ["CS_MSOA"]),
-        ({"cstr_type": "CS_MANDSTART", "cstr_date": at(5)}, 9, ["CS_MSOA"]),
+        ({"cstr_type": "CS_MANDSTART", "cstr_date": at(5)}, 9, ["CS_MSOB", "CS_MSOA"]),
         ({"cstr_type": "CS_MSO", "cstr_date": at(5)}, 9, ["CS_MSOB", "CS_MSOA"]),
         ({"task_type": "TT_FinMile"}, 9, ["CS_MEOA"]),
     ],
@@ -165,6 +168,7 @@ def test_only_the_lines_of_moved_work_change_and_the_code_page_stays(tmp_path):
 def test_a_constraint_in_the_way_is_replaced_with_a_warning(tmp_path, third, start, types):
     export, again = write_back(tmp_path, xer_site(**third), {2: at(start)})
     row = xer_rows(export.content.decode(), "TASK")[2]
+    assert decoder.read(tmp_path / "site.xer") == decoder.read(save(tmp_path, xer_site(**third)))
     assert (again[3][0], list(filter(None, (row["cstr_type"], row.get("cstr_type2"))))) == (at(start), types)
     assert ["'3' was replaced" in line for line in export.warnings] == [True] * ("cstr_type" in third)
 
@@ -175,9 +179,10 @@ def test_as_late_as_possible_is_lifted_where_it_would_move_the_task(tmp_path):
 
 
 @pytest.mark.parametrize("kind", SITES)
-def test_next_month_the_start_constraints_can_be_lifted(tmp_path, kind):
+@pytest.mark.parametrize("sheets", [{}, {"Settings": [["start constraints", "ignore"]]}], ids=["alone", "with ignore"])
+def test_next_month_our_holds_are_lifted(tmp_path, kind, sheets):
     first = write_back(tmp_path, SITES[kind], {1: at(3)})[0].content
-    again = write_back(tmp_path, first, Settings=[["start constraints", "ignore"]])[1]
+    again = write_back(tmp_path, first, **sheets)[1]
     assert [(task.not_before, again[task.id][0].day) for task in again.problem.tasks] == [(0, 1), (0, 1), (0, 5)]
 
 

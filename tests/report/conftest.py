@@ -4,9 +4,7 @@ import os
 import shutil
 
 import pytest
-from click.testing import CliRunner
 
-import cli
 import islands
 from decoder.formats import from_data
 from tests.report.browsing import ReportPage
@@ -35,11 +33,6 @@ def solved(compiled_kernels, tmp_path_factory):
         return shutil.copytree(folders[key], root / f"copy-{next(numbers)}", copy_function=shutil.copy)
 
     return solve
-
-
-@pytest.fixture
-def command():
-    return lambda *words: CliRunner().invoke(cli.main, [str(word) for word in words])
 
 
 @pytest.fixture(scope="module")

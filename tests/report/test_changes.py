@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from islands.report.earlier import earlier_file
+from islands.runtime.earlier_run import EarlierRun
 from tests.checker.sketches import march, problem_of, task
 from tests.report.browsing import csv_rows
 from tests.report.sketches import checked, folder_of
@@ -24,7 +24,7 @@ def first(tmp_path):
 
 
 def earlier(source, problem):
-    return json.loads(earlier_file(str(source), problem))
+    return json.loads(EarlierRun(str(source)).comparison(problem))
 
 
 def test_only_what_the_earlier_plan_had_left_to_spend_is_compared(first):
@@ -46,7 +46,7 @@ def test_where_day_0_or_the_kind_of_day_has_changed_the_dates_are_kept(first):
 
 def test_pick_says_what_moved(first, tmp_path, command):
     second = folder_of(tmp_path / "second", LATER, checked(LATER, {"a": (3, 6), "b": (6, 8)}))
-    (second / "earlier.json").write_bytes(earlier_file(str(first), LATER))
+    (second / "earlier.json").write_bytes(EarlierRun(str(first)).comparison(LATER))
     shown = command("pick", second, "--out", tmp_path / "plan.csv").stdout
     assert f"Against plan 001 of {first}, plan 001 ends 2 days later, and leaves 220 more to spend." in shown
     assert "Of 2 open tasks: 2 finish later, 0 sooner, 0 in another mode, 0 new." in shown

@@ -11,6 +11,7 @@ import islands
 from decoder.checker import Checker
 from decoder.errors import InfeasibleError
 from decoder.formats import from_data
+from decoder.scheduling.forward_pass import ForwardPass
 from islands.analysis.rates import Rates
 from islands.report.site import Site
 from islands.report.study import Study
@@ -50,11 +51,24 @@ def studies():
     return found
 
 
+def at_late_dates(study):
+    """A task that a maximal lag ties to an earlier one has little float of its own, but is pushed by that one."""
+    network = study.network
+    forward = ForwardPass(network.work, network.options)
+    forward.edges = list(study.late)
+    if any(wait.max_lag is not None for waits in network.waits for wait in waits):
+        for task in network.order:
+            forward.place(
+                task, max([study.late[task][0], *(forward.by_link(task, one) for one in network.waits[task])])
+            )
+    return forward.edges
+
+
 def test_every_task_may_use_all_its_float_at_once(studies):
     for study in studies:
-        faults = Checker(study.site.problem).faults(retimed(study, study.late))
+        faults = Checker(study.site.problem).faults(retimed(study, at_late_dates(study)))
         assert [fault for fault in faults if not CHOICES.search(fault)] == []
-        assert max([0, *(finish for _, finish in study.late)]) <= study.network.end
+        assert max([0, *(finish for _, finish in at_late_dates(study))]) <= study.network.end
     assert sum(days > 0 for study in studies for days in study.floats) > len(studies)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from decoder.model.problem import Problem
+from decoder.model.public import Problem
 from decoder.model.versions import FORMAT
 
 

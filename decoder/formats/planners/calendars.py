@@ -91,6 +91,10 @@ class Calendar:
         """When so much is worked; for a negative amount, the last moment from which it is."""
         return _ORIGIN + time.after(*self._table, (moment - _ORIGIN) // MINUTE, minutes) * MINUTE
 
+    def next_start(self, moment: datetime.datetime) -> datetime.datetime:
+        """The first working minute from this moment on."""
+        return self.after(moment, 1) - MINUTE
+
     def between(self, earlier: datetime.datetime, later: datetime.datetime) -> int:
         """In working minutes."""
         if earlier == later:  # Most are, and then no table is needed.

@@ -109,5 +109,11 @@ def tidy(text: str) -> str:
     return " ".join(text.split())[: limits.TEXT_LENGTH // 3]
 
 
+def scaled(number: float, factor: float) -> float:
+    """So rounded that scaling it back gives the number again, as far as the tools keep digits."""
+    product = number * factor
+    return round(product, 6) if abs(product - round(product, 6)) < 1e-7 else product
+
+
 def decimal(number: float) -> str:
     return f"{number:.8f}".rstrip("0").rstrip(".") if abs(number) >= 5e-9 else "0"

@@ -1,9 +1,50 @@
 """What the writers of new files share: a schedule fitted to what a tool can say."""
 
+import itertools
+import re
 from collections.abc import Callable
 
 from decoder.formats.planners.calendars import ELAPSED, Calendar
-from decoder.formats.planners.schedule import Activity, Link, Period, Resource, Schedule
+from decoder.formats.planners.limits import Period
+from decoder.formats.planners.schedule import Activity, Dates, Link, Resource, Schedule, Stint
+
+_CURRENCIES = {
+    "$": "USD",
+    "£": "GBP",
+    "€": "EUR",
+    "¥": "JPY",
+    "₹": "INR",
+    "₩": "KRW",
+    "₽": "RUB",
+    "R$": "BRL",
+    "zł": "PLN",
+}
+
+
+def currency_code(schedule: Schedule) -> str:
+    """The tools need one of three letters."""
+    label = schedule.currency.strip()
+    if re.fullmatch("[A-Za-z]{3}", label):
+        return label.upper()
+    schedule.count(
+        "currencies that have no code of three letters (written as USD)", bool(label and label not in _CURRENCIES)
+    )
+    return _CURRENCIES.get(label, "USD")
+
+
+def short_ids(schedule: Schedule, ids: list[str], length: int) -> list[str]:
+    """Those that are too long are cut, and end in a number that keeps them apart."""
+    taken = {name for name in ids if len(name) <= length}
+    numbers = itertools.count(1)
+    short = []
+    for name in ids:
+        if len(name) > length:
+            schedule.count(f"ids of over {length} characters (cut)")
+            candidates = (f"{name[: length - 1 - len(str(number))]}~{number}" for number in numbers)
+            short.append(next(candidate for candidate in candidates if candidate not in taken))
+        else:
+            short.append(name)
+    return short
 
 
 def calendar_keys(schedule: Schedule) -> dict[Calendar, int]:
@@ -39,6 +80,19 @@ def limits_of(schedule: Schedule, resource: Resource) -> list[Period]:
         return resource.limits
     shares = (one for activity in schedule.activities for one in activity.assignments if one.resource is resource)
     return [Period(schedule.start, max(1, sum(one.units for one in shares)))]
+
+
+def whole_dates(activity: Activity) -> Dates:
+    """From its actual start, if it has one."""
+    assert activity.planned
+    return activity.actual_start or activity.planned[0], activity.planned[1]
+
+
+def stint_dates(activity: Activity, stint: Stint) -> Dates:
+    assert activity.planned
+    calendar = activity.calendar
+    start = activity.planned[0]
+    return calendar.next_start(calendar.after(start, stint.begin)), calendar.after(start, stint.end)
 
 
 def share_left(activity: Activity) -> float:

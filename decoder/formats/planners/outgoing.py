@@ -5,24 +5,25 @@ import functools
 from collections.abc import Iterable
 
 from decoder.errors import InputError
+from decoder.formats.planners import fitting
 from decoder.formats.planners.calendars import DAY, ELAPSED, OFFICE, Calendar
+from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.fields import LAST_YEAR, tidy
+from decoder.formats.planners.limits import Period
 from decoder.formats.planners.schedule import (
-    FINISH,
-    START,
     Activity,
     Assignment,
     Constraint,
     Link,
-    Period,
     Project,
     Resource,
     Schedule,
+    Stint,
     shared_calendar,
 )
 from decoder.model import calendars as native
 from decoder.model import problem as model
-from decoder.model.network import Node, expand, mode_id
+from decoder.model.network import Node, expand, mode_id, stint_ticks, tasks_by_name
 from decoder.model.plan import PlannedTask
 from decoder.model.timeline import Timeline
 
@@ -76,11 +77,24 @@ class _Builder:
                 earlier, lag = self.schedule.activities[arc.earlier], round(arc.lag * self.minutes_per_tick)
                 self.schedule.links.append(Link(earlier, later, arc.type, lag, self.calendars[arc.calendar]))
                 self.schedule.count("maximal lags, which the tools do not have (left out)", arc.max_lag is not None)
+        self._add_hammocks(nodes)
         if len(problem.projects) == 1 and (due := problem.projects[0].due) is not None:
             self.project.due = timeline.finish_at(timeline.finish_day(due))
 
+    def _add_hammocks(self, nodes: list[Node]) -> None:
+        """What each costs in this plan goes to the last task that it spans."""
+        numbers = tasks_by_name(nodes) if self.problem.hammocks else {}
+        for hammock in self.problem.hammocks:
+            firsts = [self.schedule.activities[number] for name in hammock.from_ for number in numbers[name]]
+            lasts = [self.schedule.activities[number] for name in hammock.to for number in numbers[name]]
+            opened = max(self.as_of, min(fitting.whole_dates(one)[START] for one in firsts))
+            last = max(lasts, key=lambda one: fitting.whole_dates(one)[FINISH])
+            minutes = self.calendars[hammock.calendar].between(opened, fitting.whole_dates(last)[FINISH])
+            last.fixed_cost += hammock.cost * max(0, minutes) / 60 / self.hours_per_day(hammock.calendar)
+            self.schedule.count("hammocks (each is a fixed cost of the last task that it spans)")
+
     def moment(self, tick: int) -> datetime.datetime:
-        return self.timeline.start_at(tick / self.timeline.ticks_per_day)
+        return self.timeline.moment_of(tick)
 
     def hours_per_day(self, calendar: str | None) -> float:
         return self.timeline.work_ticks_per_day(calendar) * self.minutes_per_tick / 60
@@ -113,7 +127,11 @@ class _Builder:
         named = [self.native_resources[name].calendar for name, units in mode.demand.items() if units]
         calendars = [self.calendars[name] for name in named if name and dates[START] < dates[FINISH]]
         calendar = functools.reduce(shared_calendar, calendars, self.calendars[node.calendar])
-        minutes, is_unit = max(0, calendar.between(*dates)), isinstance(work, model.Activity)
+        is_start_milestone = isinstance(work, model.Task) and work.start_milestone
+        if dates[FINISH] < calendar.next_start(self.as_of) and not is_start_milestone and node.id not in self.facts:
+            calendar = ELAPSED  # P6 would make this finish milestone wait for its calendar to open.
+        minutes = max(0, calendar.between(*dates))
+        is_unit = isinstance(work, model.Activity)
         project = [self.project_names[work.project]] if work.project and len(self.project_names) > 1 else []
         activity = Activity(
             key=str(key),
@@ -125,7 +143,7 @@ class _Builder:
             duration=minutes,
             remaining=minutes,
             earliest=self.start,
-            start_milestone=isinstance(work, model.Task) and work.start_milestone,
+            start_milestone=is_start_milestone,
             planned=dates,
         )
         if fact := self.facts.get(node.id):
@@ -153,6 +171,22 @@ class _Builder:
         activity.fixed_cost = mode.cost + days * (mode.labor_cost + mode.equipment_cost) + material
         for name, units in mode.demand.items():
             own = self.native_resources[name]
-            if units and (days or not own.renewable):
+            if name in mode.during:
+                self._add_stints(activity, node, mode, name)
+            elif units and (days or not own.renewable):
                 cost = units * own.rate * (days if own.renewable else 1)
                 activity.assignments.append(Assignment(self.resources[name], units, cost))
+
+    def _add_stints(self, activity: Activity, node: Node, mode: model.Mode, name: str) -> None:
+        """The tools assign a resource to a task once, so it is held from its first stint to its last."""
+        position = next(number for number, own in enumerate(node.work.modes) if own is mode)
+        left = round(activity.remaining / self.minutes_per_tick)
+        spans = stint_ticks(self.timeline, node, position, left)[name]
+        if spans and (units := mode.demand[name]):
+            self.schedule.count(
+                "resources with several stints in a task (held from the first to the last)", len(spans) > 1
+            )
+            days = sum(end - begin for begin, end in spans) / self.timeline.work_ticks_per_day(node.calendar)
+            stint = Stint(round(spans[0][0] * self.minutes_per_tick), round(spans[-1][1] * self.minutes_per_tick))
+            cost = units * self.native_resources[name].rate * days
+            activity.assignments.append(Assignment(self.resources[name], units, cost, stint))

@@ -2,21 +2,20 @@
 
 import functools
 from collections import Counter
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, NamedTuple
 
 from decoder.formats.planners.calendars import OFFICE, Calendar
+from decoder.formats.planners.constraints import FINISH, Kind
+from decoder.formats.planners.limits import Period
+from decoder.model.identity import Identity
 
 Dates = tuple[datetime, datetime]  # start and finish
-START, FINISH = 0, 1
 
 
-class Period(NamedTuple):
-    """A resource's limit from this moment until the next period."""
-
-    since: datetime
-    units: float
+_NEARLY_ALL = 0.99  # The tools round units and work.
 
 
 @dataclass(eq=False)
@@ -32,12 +31,20 @@ class Resource:
     levelled: bool = True
 
 
+class Stint(NamedTuple):
+    """A part of an activity's remaining work, in minutes of that."""
+
+    begin: int
+    end: int
+
+
 class Assignment(NamedTuple):
-    """What is left of it. `units` are held at once or, of a material, used up."""
+    """What is left of it. `units` are held at once, throughout or for the `stint`. Of a material they are used up."""
 
     resource: Resource
     units: float
     cost: float | None
+    stint: Stint | None = None
 
 
 class Constraint(NamedTuple):
@@ -49,6 +56,10 @@ class Constraint(NamedTuple):
     not_after: bool
     outranks_links: bool = False
 
+    @classmethod
+    def of(cls, kind: Kind, date: datetime) -> "Constraint":
+        return cls(kind.edge, date, kind.not_before, kind.not_after, kind.outranks_links)
+
 
 @dataclass(eq=False)
 class Project:
@@ -59,10 +70,11 @@ class Project:
 
 @dataclass(eq=False, slots=True)
 class Activity:
-    """`key` is the tool's own, hidden one. Times are minutes of work on `calendar`.
+    """`key` is the tool's own in this file; `guid` outlasts an import. Times are minutes of work on `calendar`.
 
     `earliest` is when the work, or what is left of it, may begin, whatever its constraints and links.
     `early` and `planned` are the file's dates for that work: by logic alone, and as the planner left them.
+    It `rests_on_dates` if we have nothing but those to tell when it may start.
     """
 
     key: str
@@ -74,6 +86,7 @@ class Activity:
     duration: int
     remaining: int
     earliest: datetime
+    guid: str = ""
     start_milestone: bool = False
     as_late_as_possible: Literal["free_float", "total_float"] | None = None
     constraints: list[Constraint] = field(default_factory=list)
@@ -85,6 +98,51 @@ class Activity:
     codes: list[tuple[str, ...]] = field(default_factory=list)  # the code's name, then each name of its value
     early: Dates | None = None
     planned: Dates | None = None
+    rests_on_dates: bool = False
+
+    @property
+    def identity(self) -> Identity:
+        return Identity(self.id, self.guid or self.key, self.name)
+
+    @property
+    def whole_duration(self) -> int:
+        """The remaining duration is the one that counts, until the start."""
+        if not self.actual_start:
+            return self.remaining
+        has_stints = any(one.stint for one in self.assignments)
+        return max(self.duration, self.remaining) if has_stints else self.duration
+
+    @property
+    def not_before(self) -> datetime:
+        """With its constraints. Those on the start have had their say once it has started."""
+        binding = (one for one in self.constraints if one.not_before and not self.actual(one.edge))
+        return max([self.earliest, *(self.start_for(one.edge, one.date) for one in binding)])
+
+    def finish_from(self, moment: datetime) -> datetime:
+        """Of its remaining work, begun as soon as it can be."""
+        if not self.remaining and not self.start_milestone:
+            return moment
+        return self.calendar.after(self.calendar.next_start(moment), self.remaining)
+
+    def set_remaining(self, minutes: int) -> None:
+        """Its stints keep their shares of the time."""
+        factor = minutes / self.remaining if self.remaining else 1
+        self.remaining = minutes
+        for number, one in enumerate(self.assignments):
+            if one.stint:
+                stint = self._stint(round(one.stint.begin * factor), round((one.stint.end - one.stint.begin) * factor))
+                self.assignments[number] = one._replace(stint=stint)
+
+    def set_stints(self, parts: Mapping[int, tuple[int, int]]) -> None:
+        """From the lag and the minutes of work of some assignments, by position."""
+        for number, (lag, minutes) in parts.items():
+            self.assignments[number] = self.assignments[number]._replace(stint=self._stint(lag, minutes))
+
+    def _stint(self, lag: int, minutes: int) -> Stint | None:
+        """Of an assignment that works for so long after this lag. None if that is as good as all of the time."""
+        is_part = lag > 0 or minutes < _NEARLY_ALL * self.remaining
+        begin = min(lag, self.remaining - 1)
+        return Stint(begin, min(self.remaining, begin + max(1, minutes))) if is_part and self.remaining else None
 
     def actual(self, edge: int) -> datetime | None:
         return self.actual_finish if edge == FINISH else self.actual_start
@@ -109,27 +167,60 @@ class Link(NamedTuple):
     type: str
     lag: int
     calendar: Calendar
+    from_remainder: bool = False
 
     @property
     def edges(self) -> tuple[int, int]:
         return int(self.type[0] == "F"), int(self.type[1] == "F")
 
     @property
+    def actual(self) -> datetime | None:
+        """Its earlier end, if that has happened."""
+        return None if self.from_remainder else self.earlier.actual(self.edges[0])
+
+    @property
     def holds_started_work(self) -> bool:
-        later = self.later
-        return bool(later.actual_start and not later.actual_finish and not self.earlier.actual(self.edges[0]))
+        """It leads from something that is still to come."""
+        return bool(self.later.actual_start and not self.later.actual_finish and not self.actual)
 
     def is_broken_in_file(self) -> bool:
         source, target = self.edges
-        dates = self.earlier.early
-        return dates is not None and self.later.is_dated_before(target, self.calendar.after(dates[source], self.lag))
+        moment = self.actual or (self.earlier.early and self.earlier.early[source])
+        return moment is not None and self.later.is_dated_before(target, self.calendar.after(moment, self.lag))
+
+
+class End(NamedTuple):
+    activity: Activity
+    edge: int
+
+
+@dataclass(eq=False)
+class Hammock:
+    """Level-of-effort work or a summary, which lasts from the first of its `starts` to the last of its `finishes`.
+
+    `cost` runs with time, and is for the `minutes` that are left of it, from `earliest` on.
+    """
+
+    key: str
+    id: str
+    name: str
+    calendar: Calendar
+    earliest: datetime
+    minutes: int
+    has_begun: bool
+    cost: float = 0
+    lump_sum: float = 0
+    holds_units: bool = False
+    starts: list[End] = field(default_factory=list)
+    finishes: list[End] = field(default_factory=list)
 
 
 @dataclass
 class Schedule:
     """`override`: no link holds back started work. `calendar` is the default one of a new file.
 
-    `changes` counts what was left out or approximated, by kind.
+    It `is_levelled` if its early dates include the tool's levelling.
+    `changes` counts what was left out or approximated.
     """
 
     tool: str
@@ -141,6 +232,9 @@ class Schedule:
     activities: list[Activity] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     resources: list[Resource] = field(default_factory=list)
+    hammocks: list[Hammock] = field(default_factory=list)
+    is_levelled: bool = False
+    lag_calendar: Callable[[Activity, Activity], Calendar] = lambda _, later: later.calendar  # of a new link
     changes: Counter[str] = field(default_factory=Counter)
 
     @property
@@ -150,6 +244,17 @@ class Schedule:
     def count(self, change: str, times: int = 1) -> None:
         if times:
             self.changes[change] += times
+
+    def hold_throughout(self, resources: Collection[str]) -> bool:
+        """Takes the stints off the assignments of these resources. Says whether there were any."""
+        count = 0
+        for activity in self.activities:
+            for number, one in enumerate(activity.assignments):
+                if one.stint and one.resource.id in resources:
+                    activity.assignments[number] = one._replace(stint=None)
+                    count += 1
+        self.count("assignments for a part of a task, of what travels or is paid to wait (held for all of it)", count)
+        return count > 0
 
 
 class Names:
@@ -182,4 +287,5 @@ def follow_resources(schedule: Schedule, activity: Activity, shares: list[tuple[
         schedule.count("tasks whose resources have unlike calendars (each given one calendar)")
         alike = (other for other, _ in shares if other.week == calendar.week)
         calendar = functools.reduce(shared_calendar, alike, calendar)
-    activity.calendar, activity.remaining = calendar, minutes
+    activity.calendar = calendar
+    activity.remaining = minutes

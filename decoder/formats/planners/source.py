@@ -9,11 +9,14 @@ from typing import Literal
 
 from decoder.errors import InputError
 from decoder.formats.code_pages import likeliest_code_page
+from decoder.formats.planners.editor import Editor
 from decoder.formats.planners.fields import tidy
 from decoder.formats.planners.msproject import values as msproject
+from decoder.formats.planners.msproject.editor import MsProjectEditor
 from decoder.formats.planners.msproject.mpp import mpp_as_xml
 from decoder.formats.planners.msproject.reading import read_msproject
 from decoder.formats.planners.p6 import p6_xml
+from decoder.formats.planners.p6.editor import P6Editor
 from decoder.formats.planners.p6.reading import read_p6
 from decoder.formats.planners.p6.xer import XerFile
 from decoder.formats.planners.schedule import Schedule
@@ -59,6 +62,10 @@ class Source:
     def edited(self, file: File) -> "Source":
         return Source(self.name, self.suffix, file.text().encode(self.encoding, self._errors), self.encoding)
 
+    def fitted(self, text: str) -> str:
+        """With a question mark for each letter that the file's encoding lacks."""
+        return text.encode(self.encoding, "replace").decode(self.encoding)
+
     def result_files(self) -> dict[str, bytes]:
         """What a result folder keeps, so that a plan can be written back."""
         about = {"format": 1, "name": Path(self.name).name, "suffix": self.suffix, "encoding": self.encoding}
@@ -80,16 +87,26 @@ def load(path: Path, stated: str | None, notes: list[str]) -> Source:
     encoding = (
         _marked(raw) or (stated and _known(name, stated)) or _declared(name, raw) or _guessed(name, suffix, raw, notes)
     )
+    if encoding == "utf-8" and (strays := _stray_words(raw)):
+        notes.append(
+            f"{name}: is UTF-8 but for some stray bytes, shown as \ufffd in {listed(strays, 3)}; "
+            "type those names again, or state the file's --encoding"
+        )
     return Source(name, suffix, raw, encoding)
 
 
-def read_schedule(file: File) -> Schedule:
+def read_schedule(file: File, found: Schedule | None = None) -> Schedule:
+    """`found` is the schedule of the same file before our marks were undone."""
     if isinstance(file, Document):
-        return read_msproject(file)
+        return read_msproject(file, found)
     schedule = read_p6(file, file.currency)
     if isinstance(file, p6_xml.P6XmlFile):
         schedule.count("baseline projects (left out)", file.baselines)
     return schedule
+
+
+def editor_of(file: File) -> Editor:
+    return MsProjectEditor(file) if isinstance(file, Document) else P6Editor(file)
 
 
 def _marked(raw: bytes) -> str | None:
@@ -117,16 +134,15 @@ def _declared(name: str, raw: bytes) -> str | None:
 
 def _guessed(name: str, suffix: str, raw: bytes, notes: list[str]) -> str:
     """By the names alone: currency signs and pasted notes are often in another code page."""
+    if raw.isascii():  # What we add to it must be in the code page that the tool will read it in.
+        return "cp1252" if suffix == ".xer" else "utf-8"
     if _is_utf8(raw):
         return "utf-8"
-    if suffix == ".xer":
-        names = XerFile(name, raw.decode("ascii", "surrogateescape")).names().encode("ascii", "surrogateescape")
-    else:
-        names = b" ".join(re.findall(rb"Name>([^<]+)</", raw))
+    names = _names(name, suffix, raw)
+    if _is_mostly_utf8(raw if names.isascii() else names):
+        return "utf-8"
     if names.isascii():
         return "cp1252"
-    if unicode_form(names) == "utf-8":
-        return "utf-8"
     page = codecs.lookup(likeliest_code_page(names)).name
     words = [tidy(word) for word in dict.fromkeys(names.decode(page, "replace").split()) if not word.isascii()]
     notes.append(
@@ -134,6 +150,27 @@ def _guessed(name: str, suffix: str, raw: bytes, notes: list[str]) -> str:
         "if that is wrong, state it with --encoding"
     )
     return page
+
+
+def _names(name: str, suffix: str, raw: bytes) -> bytes:
+    if suffix == ".xer":
+        text = raw.removeprefix(codecs.BOM_UTF8).decode("ascii", "surrogateescape")
+        return XerFile(name, text).names().encode("ascii", "surrogateescape")
+    return b" ".join(re.findall(rb"Name>([^<]+)</", raw))
+
+
+def _is_mostly_utf8(raw: bytes) -> bool:
+    """Text in a code page seldom has even one sequence that is valid UTF-8."""
+    text = raw.decode("utf-8", "replace")
+    strays = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays
+
+
+def _stray_words(raw: bytes) -> list[str]:
+    if _is_utf8(raw):
+        return []
+    words = (word for word in re.split(r"[\s<>]+", raw.decode("utf-8", "replace")) if "\ufffd" in word)
+    return [word[:40] for word in dict.fromkeys(words)]
 
 
 def _is_utf8(raw: bytes) -> bool:

@@ -1,23 +1,56 @@
-"""What `islands check` tells a planner about a schedule file."""
+"""What a planner is told about a schedule file, on reading it and by `islands check`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from decoder.formats.planners.comparison import Comparison, Difference
-from decoder.formats.planners.levelling import overloads
+from decoder.formats.planners.limits import LIMITS_REMEDY, is_much_later
+from decoder.formats.planners.own_plan import OwnPlan
 from decoder.formats.planners.resources import Resources
 from decoder.formats.planners.schedule import Schedule
-from decoder.model.problem import Problem
+from decoder.scheduling.first_levelling import level
+from decoder.scheduling.remaining import RemainingWork
 
 _MOST_DIFFERENCES = 100
+_MOST_BLAMED = 3
 
 
-def summary(schedule: Schedule, resources: Resources, problem: Problem) -> dict[str, str]:
-    comparison = Comparison(schedule, problem)
-    changes = [f"{kind}: {count:,}" for kind, count in schedule.changes.items()]
+def delay_by_limits(tool: str, work: RemainingWork, own_plan: OwnPlan) -> str:
+    """A warning where the limits make plans much later than the file's own, or nothing.
+
+    It also puts the own plan's overloads in the order of their blame.
+    """
+    if not own_plan.overloads:
+        return ""
+    levelled = level(work)
+    own_plan.overloads.sort(key=lambda overload: -levelled.waits[overload.resource])
+    per_day = work.timeline.ticks_per_day
+    days = (levelled.finish - own_plan.end) / per_day
+    if not is_much_later(days, (own_plan.end - work.timeline.as_of) / per_day):
+        return ""
+    blamed = own_plan.overloads[:_MOST_BLAMED]
+    names = "; ".join(
+        f"{work.resources[key].name or key} needs {peak:.4g} of {limit:.4g}" for key, peak, limit in blamed
+    )
+    default = f" A limit of 1 is {tool}'s default." if any(overload.limit == 1 for overload in blamed) else ""
+    return (
+        f"its own plan exceeds its limits, and a first plan within them ends {days:,.0f} days later. "
+        f"Most to blame: {names}.{default} {LIMITS_REMEDY}"
+    )
+
+
+def summary(
+    schedule: Schedule,
+    comparison: Comparison,
+    resources: Resources,
+    work: RemainingWork,
+    own_plan: OwnPlan,
+    changes: Mapping[str, int],
+) -> dict[str, str]:
+    simplified = [f"{kind}: {count:,}" for kind, count in changes.items()]
     return {
         "dates": "\n".join(_agreement(schedule, comparison)),
-        "limits": "\n".join(_limits(resources, problem, comparison)),
-        "simplified": "\n".join(changes) or "nothing was left out or approximated",
+        "limits": "\n".join(_limits(resources, work, own_plan)),
+        "simplified": "\n".join(simplified) or "nothing was left out or approximated",
     }
 
 
@@ -42,20 +75,21 @@ def _difference(one: Difference) -> str:
     return f"  {name}: {verb} {one.ours:%Y-%m-%d %H:%M} here, {one.theirs:%Y-%m-%d %H:%M} in the file"
 
 
-def _limits(resources: Resources, problem: Problem, comparison: Comparison) -> list[str]:
-    limited = {resource.id: resource.capacity for resource in problem.resources if resource.capacity is not None}
+def _limits(resources: Resources, work: RemainingWork, own_plan: OwnPlan) -> list[str]:
+    limited = {own.id: own for own in work.problem.resources if own.capacity is not None}
+    fixed = {key: own.capacity for key, own in limited.items() if not own.flex}
     held = [resource for resource in resources.used if resource.kind != "material"]
-    stated = {one: max((period.units for period in resources.periods[one]), default=None) for one in held}
+    stated = {one: max((period.units for period in resources.stated[one]), default=None) for one in held}
     unlimited = [one for one in held if one.id not in limited]
     kinds: dict[str, Iterable[str]] = {
-        "at the tool's default of 1": (one.id for one in held if stated[one] == limited.get(one.id, 0) == 1),
-        "overloaded at the early dates": (
-            f"{name} ({peak:.4g} of {limit:.4g})" for name, peak, limit in overloads(problem, comparison.spans(False))
+        "at the tool's default of 1": (one.id for one in held if stated[one] == fixed.get(one.id, 0) == 1),
+        "exceeded by the file's own plan": (
+            f"{name} ({peak:.4g} of {limit:.4g})" for name, peak, limit in own_plan.overloads
         ),
-        "no limit, as one task alone overloads it": (
-            f"{one.id} ({activity.id} needs {units:.4g} of {limit:.4g})"
-            for one, (activity, units, limit) in resources.lifted.items()
-            if one.id not in limited
+        "raised to what one task alone needs": (
+            f"{one.id} ({activity.id} needs {units:.4g} of {stated[one]:.4g})"
+            for one, (activity, units) in resources.raised.items()
+            if fixed.get(one.id) == units
         ),
         "no limit, as the file does not level it": (one.id for one in unlimited if not one.levelled),
         "no limit in the file": (one.id for one in unlimited if one.levelled and stated[one] is None),

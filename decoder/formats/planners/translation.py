@@ -6,9 +6,10 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from decoder.formats.planners.calendars import ELAPSED, OFFICE, Calendar
-from decoder.formats.planners.logic import not_before, span_from
+from decoder.formats.planners.constraints import FINISH, START
+from decoder.formats.planners.hammocks import Hammocks
 from decoder.formats.planners.resources import Resources
-from decoder.formats.planners.schedule import FINISH, START, Activity, Link, Names, Project, Schedule
+from decoder.formats.planners.schedule import Activity, Link, Names, Project, Schedule
 from decoder.model.calendars import WorkCalendar, minutes_per_day
 
 Data = dict[str, Any]
@@ -23,6 +24,7 @@ class _Calendars:
         uses = Counter(activity.calendar for activity in schedule.activities if activity.calendar is not ELAPSED)
         used = [calendar for calendar, _ in uses.most_common()] or [OFFICE]
         used += dict.fromkeys(link.calendar for link in schedule.links if link.lag and link.calendar is not ELAPSED)
+        used += dict.fromkeys(own.calendar for own in schedule.hammocks if own.cost)
         names, by_hours = Names(ELAPSED.name), dict[object, Data]()
         self.ids = {ELAPSED: ELAPSED.name}
         since = schedule.start.date() - _PAST
@@ -42,7 +44,10 @@ class _Calendars:
                     own["hours_per_day"], self._days[own["id"]] = self.default_day / 60, self.default_day
 
     def days(self, calendar: Calendar, minutes: int) -> float:
-        return minutes and minutes / self._days.get(self.ids[calendar], 24 * 60)
+        return minutes and minutes / self.day_minutes(calendar)
+
+    def day_minutes(self, calendar: Calendar) -> float:
+        return self._days.get(self.ids[calendar], 24 * 60)
 
 
 class Translation:
@@ -59,6 +64,8 @@ class Translation:
         for one in activities:
             if not one.actual_start:
                 self._releases[one.project] = min(one.earliest, self._releases[one.project] or one.earliest)
+        self._hammocks = Hammocks(schedule, calendars.ids.__getitem__, calendars.day_minutes)
+        self._keys = Names()
         self._links = defaultdict(list)
         for link in schedule.links:
             self._links[link.later].append(self._link(link))
@@ -71,19 +78,28 @@ class Translation:
             "resources": self.resources.data,
             "projects": [_given(id=p.id, name=p.name, release=at, due=p.due) for p, at in self._releases.items()],
             "tasks": [self._task(activity) for activity in activities],
+            "hammocks": self._hammocks.data,
         }
+        self._tasks = dict(zip(activities, self.data["tasks"], strict=True))
+        self.changes = +self.resources.changes + self._hammocks.changes
         if as_of:
             self.data["as_of"] = as_of
             self.data["out_of_sequence"] = "override" if schedule.override else "retain"
             self.data["progress"] = [self._progress(one, as_of) for one in activities if one.actual_start]
 
+    def add_lump_sums(self) -> None:
+        """Those of level-of-effort work and summaries. They come after the choices, so no premium is paid on them."""
+        for activity, cost in self._hammocks.lump_sums.items():
+            for mode in self._tasks[activity]["modes"]:
+                mode["cost"] = mode.get("cost", 0) + cost
+
     def _task(self, activity: Activity) -> Data:
-        # The remaining duration is the one that counts, even before the start.
-        minutes = activity.duration if activity.actual_start else activity.remaining
+        minutes = activity.whole_duration
         days, calendar = self._calendars.days(activity.calendar, minutes), self._calendars.ids[activity.calendar]
         length = {"duration": days} if days == round(days, 3) else {"hours": minutes / 60}
         task = _given(
             id=activity.id,
+            key=self._keys.unique(activity.guid or activity.key),
             name=activity.name,
             group=list(activity.group),
             project=activity.project.id,
@@ -93,7 +109,7 @@ class Translation:
             after=self._links[activity],
             modes=[length | self.resources.needs(activity)],
         )
-        if not activity.actual_start and (moment := not_before(activity)) != self._releases[activity.project]:
+        if not activity.actual_start and (moment := activity.not_before) != self._releases[activity.project]:
             task["not_before"] = moment
         for rule in activity.constraints:
             if not rule.not_after or activity.actual(rule.edge):
@@ -101,12 +117,12 @@ class Translation:
             if rule.edge == START and rule.not_before:
                 task["pin"] = {"start": rule.date}
             else:
-                finish = rule.date if rule.edge == FINISH else span_from(activity, rule.date)[FINISH]
+                finish = rule.date if rule.edge == FINISH else activity.finish_from(rule.date)
                 task["deadline"] = min(finish, task.get("deadline", finish))
         return task
 
     def _link(self, link: Link) -> Data:
-        data, ids = {"id": link.earlier.id, "type": link.type}, self._calendars.ids
+        data, ids = _given(id=link.earlier.id, type=link.type, from_remainder=link.from_remainder), self._calendars.ids
         if not link.lag:
             return data
         other = ids[link.calendar] != ids[link.earlier.calendar] and ids[link.calendar]
@@ -116,7 +132,7 @@ class Translation:
         row: Data = {"task": activity.id, "start": activity.actual_start}
         if activity.actual_finish:
             return row | {"finish": activity.actual_finish}
-        if max(resume := not_before(activity), row["start"]) > as_of:
+        if max(resume := activity.not_before, row["start"]) > as_of:
             row["resume"] = resume
         return row | {"remaining": self._calendars.days(activity.calendar, activity.remaining)}
 

@@ -46,6 +46,10 @@ class Element(Fields):
         child = self.child(name)
         return child.content.strip() if child else ""
 
+    def attribute(self, name: str) -> str:
+        found = re.search(rb"""\s%s\s*=\s*["']([^"']*)""" % name.encode(), self.document.opening(self)[0])
+        return found[1].decode() if found else ""
+
     def place(self, name: str) -> str:
         line = self.document.data.count(b"\n", 0, (self.child(name) or self).begin) + 1
         return f"{self.document.source}, line {line}, {self.tag}/{name}"
@@ -112,6 +116,11 @@ class Document:
     def add_after(self, sibling: Element, tag: str, content: Content) -> None:
         self._added[sibling, str(len(self._added))] = self._insertion(sibling, tag, content, len(self._added))
 
+    def add_before(self, sibling: Element, tag: str, content: Content) -> None:
+        indent = self._indent(sibling)
+        new = indent + self._written(sibling, tag, content)
+        self._added[sibling, str(len(self._added))] = sibling.begin - len(indent), len(self._added), new
+
     def remove(self, element: Element) -> None:
         self._replaced[element] = b""
 
@@ -132,19 +141,19 @@ class Document:
         return self._end(sibling), rank, self._indent(sibling) + self._written(sibling, tag, content)
 
     def _written(self, like: Element, tag: str, content: Content) -> bytes:
-        prefix = self._opening(like)[1].decode().removesuffix(like.tag)
+        prefix = self.opening(like)[1].decode().removesuffix(like.tag)
         if not content:
-            nil = ' xsi:nil="true"' if b"xmlns:xsi" in self._opening(self.root)[0] else ""
+            nil = ' xsi:nil="true"' if b"xmlns:xsi" in self.opening(self.root)[0] else ""
             return f"<{prefix}{tag}{nil} />".encode()
         return markup(tag, content, prefix).encode()
 
-    def _opening(self, element: Element) -> re.Match[bytes]:
+    def opening(self, element: Element) -> re.Match[bytes]:
         opening = _OPENING.match(self.data, element.begin)
         assert opening
         return opening
 
     def _end(self, element: Element) -> int:
-        opening = self._opening(element)
+        opening = self.opening(element)
         return opening.end() if opening[0].endswith(b"/>") else self.data.index(b">", element.close) + 1
 
     def _indent(self, element: Element) -> bytes:

@@ -7,7 +7,8 @@ from decoder.formats.sheets.book import Book, Sheets
 from decoder.formats.sheets.calendars import read_calendars
 from decoder.formats.sheets.dates import DateReader
 from decoder.formats.sheets.exports.assignments import Assignments
-from decoder.formats.sheets.exports.facts import read_actuals, read_constraints, read_day_0
+from decoder.formats.sheets.exports.constraints import Constraint, read_constraints, settle
+from decoder.formats.sheets.exports.facts import read_actuals, read_day_0
 from decoder.formats.sheets.exports.headers import adapt_exports
 from decoder.formats.sheets.exports.outline import hand_down
 from decoder.formats.sheets.exports.summary_links import SummaryLinks
@@ -17,6 +18,7 @@ from decoder.formats.sheets.progress import read_pins, read_progress
 from decoder.formats.sheets.resources import read_resources, read_whereabouts
 from decoder.formats.sheets.settings import read_settings
 from decoder.formats.sheets.sheet import Sheet
+from decoder.formats.sheets.stints import read_hammocks, read_stints
 from decoder.formats.sheets.table import open_table
 from decoder.formats.sheets.times import Times
 from decoder.formats.sheets.travel import read_travel
@@ -42,11 +44,15 @@ def assemble(sheets: Sheets) -> Draft:
         raise InputError(f"{sheets.source}: has no sheet or CSV file named Tasks or Activities{strays}; {remedy}")
     adapt_exports(sheets)
     numbers, dates = NumberReader(), DateReader(sheets.epoch)
-    book = _read(Book(sheets, numbers, dates))
+    book = Book(sheets, numbers, dates)
+    constraints = _read(book)
     if numbers.mark.was_needed or dates.order.was_needed:
         # An ambiguous cell may have come before the cells that settle it.
         numbers.assumed_point = False
-        book = _read(Book(sheets, numbers, dates))
+        book = Book(sheets, numbers, dates)
+        constraints = _read(book)
+    if constraints:
+        settle(book, constraints)
     if numbers.assumed_point:
         book.note(
             sheets.source,
@@ -56,7 +62,8 @@ def assemble(sheets: Sheets) -> Draft:
     return book.draft
 
 
-def _read(book: Book) -> Book:
+def _read(book: Book) -> list[Constraint]:
+    """Fills the book's data. Returns an exported table's constraints that are still to be settled."""
     read_settings(book)
     read_calendars(book)
     read_resources(book)
@@ -72,11 +79,14 @@ def _read(book: Book) -> Book:
     work.read_quantities(named_places(book.data))
     work.read_modes()
     work.read_links()
+    read_stints(book, work)
+    read_hammocks(book, work)
     read_pins(book)
     read_progress(book)
+    constraints = []
     if tasks:
         Assignments(book, tasks, outline).read()
-        read_constraints(tasks, outline)
+        constraints = read_constraints(tasks, outline)
         read_day_0(tasks, outline)
         read_actuals(tasks, outline)
         hand_down(tasks, outline)
@@ -85,7 +95,7 @@ def _read(book: Book) -> Book:
     Times(book, work.works).settle(is_export=bool(tasks and tasks.sheet.is_export))
     works = [((key, n), one) for key in ("tasks", "activities") for n, one in enumerate(book.data[key])]
     SummaryLinks(book, outline).spread(works)
-    return book
+    return constraints
 
 
 def _drop_what_has_no_calendar(book: Book) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from decoder.formats.sheets.columns import Column, Layout, added
 from decoder.formats.sheets.dated_layout import DATED_LAYOUTS
 from decoder.formats.sheets.exports.layout import ASSIGNMENTS, USER_DATA
+from decoder.formats.sheets.live_layout import LIVE_LAYOUTS
 from decoder.formats.sheets.sheet import fold
 
 SETTING_ROWS = (
@@ -122,8 +123,9 @@ TASKS = Layout(
             "start milestone", "start_milestone", "switch", "yes: as a milestone it awaits a working minute, as in P6."
         ),
         added(
-            "as late as possible", "as_late_as_possible", "name", "For the critical path: free_float or total_float."
+            "as late as possible", "as_late_as_possible", "name", "free_float or total_float: it is put off in plans."
         ),
+        Column("key", "key", "name", "Optional: what it is in its source for good. --from matches by it.", since=3),
     ),
     "task|task table|task table1",
 )
@@ -224,6 +226,13 @@ LINKS = Layout(
         Column("lag", "lag", "lag", "Working days; may be negative."),
         added("max lag", "max_lag", "lag", "The most working days between the link's two ends. Empty: any."),
         _CALENDAR._replace(note="The calendar that its lags count on, or elapsed. Default: the earlier task's."),
+        Column(
+            "from remainder",
+            "from_remainder",
+            "switch",
+            "yes: from the start of a task that is under way, it counts from when that goes on.",
+            since=3,
+        ),
     ),
     "link|taskpred",
     required=2,
@@ -240,7 +249,7 @@ HOLIDAYS = Layout(
 
 LAYOUTS = (
     *(SETTINGS, ACTIVITIES, QUANTITIES, TASKS, MODES, RESOURCES, PROJECTS, LOCATIONS),
-    *(TRANSFERS, TRAVEL_DAYS, TRAVEL_COST, LINKS, HOLIDAYS, *DATED_LAYOUTS),
+    *(TRANSFERS, TRAVEL_DAYS, TRAVEL_COST, LINKS, HOLIDAYS, *DATED_LAYOUTS, *LIVE_LAYOUTS),
 )
 HEADINGS = frozenset(
     spelling

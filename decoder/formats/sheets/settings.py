@@ -51,7 +51,7 @@ def _set_working_time(book: Book, spot: Spot | None) -> None:
 
 def _setting_spots(book: Book) -> dict[Column, Spot]:
     spots: dict[Column, Spot] = {}
-    for key, value in _pairs(book):
+    for key, value in setting_pairs(book):
         name = book.value(key, "name")
         if (setting := _SETTINGS.get(heading_of(name))) is None:
             known = [setting.heading for setting in layout.SETTING_ROWS]
@@ -63,7 +63,7 @@ def _setting_spots(book: Book) -> dict[Column, Spot]:
     return spots
 
 
-def _pairs(book: Book) -> list[tuple[Spot, Spot]]:
+def setting_pairs(book: Book) -> list[tuple[Spot, Spot]]:
     """The cells of each setting's name and value. The header may be left out."""
     if (sheet := book.sheets.get(layout.SETTINGS.name)) is None or not top_rows(sheet):
         return []

@@ -18,8 +18,13 @@ from decoder.formats.sheets.names import names_a_total, read_name, unquoted
 from decoder.formats.sheets.sheet import Sheet, column_letters, fold, is_blank
 from decoder.model.validation.faults import KeyPath, listed, nearest, shown
 
-RAISE_THE_FORMAT = "was left out, as the settings give format 1, which did not have it; to use it, set 'format' to 2"
 _MOST_HINTS = 50
+
+
+def raise_the_format(book: Book, since: int) -> str:
+    """Why a sheet or a column that came with a later version is not read."""
+    remedy = f"to use it, set 'format' to {since}"
+    return f"was left out, as the settings give format {book.version}, which did not have it; {remedy}"
 
 
 def note_rows_above(book: Book, sheet: Sheet, header: int) -> None:
@@ -121,7 +126,7 @@ class Table:
             if column and is_both and column.since == 1:
                 self.book.fault(spot, f"{shown(name)} is both a column and a resource; put the resource in quotes")
             elif column and not is_both and column.since > self.book.version:
-                self.book.note(spot, f"the column {shown(name)} {RAISE_THE_FORMAT}")
+                self.book.note(spot, f"the column {shown(name)} {raise_the_format(self.book, column.since)}")
             elif column and not is_both:
                 self._claim(self.columns, column, spot)
             elif resource is not None:
@@ -159,7 +164,7 @@ def open_table(book: Book, layout: Layout, resources: Collection[str] = ()) -> T
     if sheet is None or not top_rows(sheet):
         return None
     if layout.since > book.version:
-        book.note(sheet.place, RAISE_THE_FORMAT)
+        book.note(sheet.place, raise_the_format(book, layout.since))
         return None
     if (header := find_header(sheet, layout.columns, layout.required)) is None:
         if layout.since == 1 or book.is_version_stated:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from decoder.errors import InputError
-from decoder.formats.sheets import dated_layout, layout
+from decoder.formats.sheets import dated_layout, layout, live_layout
 from decoder.formats.sheets.assembly import named_places
 from decoder.formats.sheets.book import NO_SHIFTS
 from decoder.formats.sheets.columns import Column, Layout
@@ -70,7 +70,11 @@ def tabulate(data: _Record) -> list[Page]:
         *(_table(one, data.get(one.name.lower(), []), version) for one in plain),
         _table(layout.HOLIDAYS, holidays + _entries(data, "calendars", "holidays", "calendar"), version),
         *([_table(layout.LINKS, link_rows, version)] if link_rows or version > 1 else []),
-        *(_table(one, rows, version) for one, rows in _dated_rows(data).items() if one.since <= version),
+        *(
+            _table(one, rows, version)
+            for one, rows in (_dated_rows(data) | _live_rows(data)).items()
+            if one.since <= version
+        ),
     ]
     _require_few_cells(sum(len(page.rows) * len(page.widths()) for page in pages))
     return pages
@@ -86,7 +90,7 @@ def _links(data: _Record) -> tuple[dict[str, str], list[_Record]]:
     for work in works:
         links = [{"id": link} if isinstance(link, str) else link for link in work.get("after", ())]
         cells[work["id"]] = links_text(links, known)
-        if len(cells[work["id"]]) > _LONGEST_CELL or any("max_lag" in link or "calendar" in link for link in links):
+        if len(cells[work["id"]]) > _LONGEST_CELL or any(link.keys() - {"id", "type", "lag"} for link in links):
             cells[work["id"]] = ""
             rows += (link | {"work": work["id"], "after": links_text([{"id": link["id"]}], known)} for link in links)
     return cells, rows
@@ -116,6 +120,26 @@ def _dated_rows(data: _Record) -> dict[Layout, list[_Record]]:
         dated_layout.AWAY: _entries(data, "resources", "away", "resource"),
         dated_layout.POSITIONS: _entries(data, "resources", "at", "resource"),
     }
+
+
+def _live_rows(data: _Record) -> dict[Layout, list[_Record]]:
+    stints = [
+        stint | {"work": work["id"], "resource": resource, "mode": mode.get("id", str(position + 1))}
+        for work in (*data.get("activities", ()), *data.get("tasks", ()))
+        for position, mode in enumerate(work["modes"])
+        for resource, own in mode.get("during", {}).items()
+        for stint in own
+    ]
+    hammocks = [own | {key: _ids_cell(own[key]) for key in ("from", "to")} for own in data.get("hammocks", ())]
+    return {live_layout.DURING: stints, live_layout.HAMMOCKS: hammocks}
+
+
+def _ids_cell(ids: list[str]) -> str:
+    """Several are in quotes, so that together they cannot pass for one."""
+    text = name_cell(ids[0]) if len(ids) == 1 else "; ".join(map(quoted, ids))
+    if len(text) > _LONGEST_CELL:
+        raise InputError(f"a hammock names {len(ids):,} tasks, which no cell can hold; write JSON instead")
+    return text
 
 
 def _require_few_cells(cells: int) -> None:

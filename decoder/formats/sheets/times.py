@@ -1,5 +1,6 @@
 """Settles the times that were typed with a unit, once it is known whose calendar each counts on."""
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -29,6 +30,9 @@ class Times:
                 if "hours" in mode and not self.is_dated:
                     self._hours_as_days((*path, "modes", position, "hours"), mode)
                 self._settle_duration((*path, "modes", position, "duration"), work, mode)
+                for stint in itertools.chain(*mode.get("during", {}).values()):
+                    self._settle(stint, "from", self._calendar(work))
+                    self._settle(stint, "days", self._calendar(work))
         for path, link in self._links():
             self._settle_lags(path, link)
         for row in self.book.data.get("progress", ()):

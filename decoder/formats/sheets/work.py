@@ -69,7 +69,7 @@ class WorkReader:
     def read_modes(self) -> None:
         if table := open_table(self.book, layout.MODES, self.resources):
             for row in table.rows():
-                if owner := self._owner(table.spot(row, layout.MODES.columns[0])):
+                if owner := self.owner(table.spot(row, layout.MODES.columns[0])):
                     self._add_mode(table, row, *owner)
         for name, (path, work) in self.works.items():
             if not work["modes"] and path[0] != _NO_TASK:
@@ -110,7 +110,7 @@ class WorkReader:
                 self._add_units(line.label, line.cells)
 
     def _add_units(self, label: Spot, cells: list[tuple[str, Spot]]) -> None:
-        if (owner := self._owner(label)) is None:
+        if (owner := self.owner(label)) is None:
             return
         path, activity = owner
         if path[0] != "activities":
@@ -134,7 +134,7 @@ class WorkReader:
             return
         name, after, *details = layout.LINKS.columns
         for row in table.rows():
-            owner = self._owner(table.spot(row, name))
+            owner = self.owner(table.spot(row, name))
             for link in self._add_links(*owner, table.spot(row, after)) if owner else ():
                 for column in details:
                     value = table.value(row, column)
@@ -155,7 +155,7 @@ class WorkReader:
             work["after"].append(link)
         return links
 
-    def _owner(self, spot: Spot) -> tuple[KeyPath, _Record] | None:
+    def owner(self, spot: Spot) -> tuple[KeyPath, _Record] | None:
         if (name := self.book.value(spot, "name")) is not None and name not in self.works:
             ending = hint(name, self.works) if len(self.book.draft.faults) < MOST_LISTED else ""
             self.book.fault(spot, f"there is no task or activity {shown(name)}{ending}")

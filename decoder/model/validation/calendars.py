@@ -29,7 +29,7 @@ def calendar_faults(problem: Problem) -> Iterator[Fault]:
 
 
 def _named_calendars(problem: Problem) -> Iterator[tuple[KeyPath, str]]:
-    for table in ("resources", "projects"):
+    for table in ("resources", "projects", "hammocks"):
         yield from (((table, n, "calendar"), r.calendar) for n, r in enumerate(getattr(problem, table)) if r.calendar)
     for path, work in each_work(problem):
         if work.calendar:

@@ -1,6 +1,6 @@
 """Reasons why a well-formed problem can have no plan, even with every limit at its highest step.
 
-Facts are never such a reason. Nor are deadlines, pinned starts and maximal lags, which the search reports.
+Facts are never such a reason. Whether deadlines, pinned starts and maximal lags can be kept is for the search to say.
 """
 
 from collections import defaultdict
@@ -12,6 +12,7 @@ from decoder.errors import InfeasibleError
 from decoder.model import limits
 from decoder.model.network import Node, mode_id, unlinked_nodes
 from decoder.model.problem import Activity, Mode, Problem, Progress
+from decoder.model.timeline import Timeline
 from decoder.model.validation.faults import Fault, each_work, in_words, listed, shown
 from decoder.model.validation.progress import actual_mode
 from decoder.model.validation.resources import highest_limit, passes
@@ -55,6 +56,27 @@ def feasibility_faults(problem: Problem) -> Iterator[Fault]:
     begun = [actual_mode(node, facts[node.id]) for node in nodes if node.id in facts]
     spent = {name: min(limit, sum(mode.demand.get(name, 0) for mode in begun)) for name, limit in stocks.items()}
     yield from _stock_faults(problem, stocks, spent, uses)
+    yield from _lags_between_steps(problem, nodes)
+
+
+def _lags_between_steps(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
+    """Links that still bind, with no whole step from their lag to their maximal lag."""
+    timeline = Timeline(problem)
+    calendars = {name: node.calendar for node in nodes for name in (node.id, node.work.id)}
+    begun = {row.task for row in problem.progress}
+    touched = begun | {node.work.id for node in nodes if node.id in begun}
+    for path, work in each_work(problem):
+        for position, link in enumerate(work.after):
+            if link.max_lag is None or link.max_lag < link.lag or not touched.isdisjoint((work.id, link.id)):
+                continue
+            calendar = link.calendar or calendars.get(link.id)
+            if timeline.whole_work_ticks(link.max_lag, calendar) < timeline.work_ticks(link.lag, calendar):
+                step, remedy = ("minute", "") if timeline.dated else ("step", ", or raise steps_per_day")
+                yield Fault(
+                    (*path, "after", position, "max_lag"),
+                    f"no whole {step} lies from the lag of {link.lag:.6g} days to the maximal lag of "
+                    f"{link.max_lag:.6g}; widen that range{remedy}",
+                )
 
 
 def shortage(mode: Mode, takes_time: bool, highest: dict[str, float], stocks: dict[str, float]) -> str:

@@ -57,6 +57,22 @@ def link_faults(problem: Problem) -> Iterator[Fault]:
                 yield Fault(place, f"there is no task, activity or unit {shown(link.id)}", link.id, known)
 
 
+def hammock_faults(problem: Problem) -> Iterator[Fault]:
+    """Hammocks, and the tasks' keys."""
+    yield from repeats("the key", ((("tasks", n, "key"), own.key) for n, own in enumerate(problem.tasks) if own.key))
+    yield from repeats("the id", ((("hammocks", n, "id"), own.id) for n, own in enumerate(problem.hammocks)))
+    known = linkable_ids(problem) if problem.hammocks else {}
+    idle = {activity.id for activity in problem.activities if not any(unit.quantity for unit in activity.units)}
+    for position, hammock in enumerate(problem.hammocks):
+        for key, names in (("from", hammock.from_), ("to", hammock.to)):
+            place = ("hammocks", position, key)
+            for name in names:
+                if name in idle:
+                    yield Fault(place, f"{shown(name)} has no quantity above 0, so it has no dates; name other work")
+                elif name not in known:
+                    yield Fault(place, f"there is no task, activity or unit {shown(name)}", name, known)
+
+
 def _unknown_resource(path: KeyPath, name: str, resources: dict[str, None]) -> Fault:
     return Fault(path, f"there is no resource {shown(name)}", name, resources)
 

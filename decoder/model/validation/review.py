@@ -14,10 +14,11 @@ from decoder.model.validation.faults import Fault, KeyPath, in_words, key_text
 from decoder.model.validation.feasibility import feasibility_faults
 from decoder.model.validation.overlaps import overlap_faults
 from decoder.model.validation.progress import progress_faults
-from decoder.model.validation.references import link_faults, reference_faults, work_id_faults
+from decoder.model.validation.references import hammock_faults, link_faults, reference_faults, work_id_faults
 from decoder.model.validation.resources import resource_faults
-from decoder.model.validation.shape import build
+from decoder.model.validation.shape import AnyProblem, build
 from decoder.model.validation.sizes import count_faults, horizon_faults, span_faults
+from decoder.model.validation.stints import stint_faults
 from decoder.model.validation.travel import travel_faults
 from decoder.model.validation.windows import window_faults
 
@@ -28,24 +29,26 @@ _recently_valid: deque[bytes] = deque(maxlen=16)
 def validate(problem: Problem) -> None:
     """Raise InputError, with all the faults, for a problem that was built in Python."""
     if _digest(problem) not in _recently_valid:
-        checked(given_data(problem))
+        checked(given_data(problem), Problem)
 
 
 def given_data(problem: Problem) -> dict[str, Any]:
     return problem.model_dump(by_alias=True, exclude_defaults=True, warnings=False)
 
 
-def checked(data: object) -> Problem:
+def checked(data: object, kind: type[AnyProblem]) -> AnyProblem:
     """The valid problem in this plain data; or InputError with all the faults."""
-    problem, faults = review(data)
+    problem, faults = review(data, kind)
     if problem is None or faults:
         raise InputError(*in_words(faults, lambda path: key_text(data, path)))
     return problem
 
 
-def review(data: object, unread: Sequence[KeyPath] = ()) -> tuple[Problem | None, list[Fault]]:
+def review(
+    data: object, kind: type[AnyProblem], unread: Sequence[KeyPath] = ()
+) -> tuple[AnyProblem | None, list[Fault]]:
     """The problem, which is sound only if there are no faults. `unread` has keys that the reader already refused."""
-    problem, faults = build(data)
+    problem, faults = build(data, kind)
     patched = {*unread, *(fault.path for fault in faults)}
     skipped = set(unread)
     faults = [fault for fault in faults if fault.path not in skipped]
@@ -79,6 +82,7 @@ def _meaning_faults(problem: Problem, doomed: bool) -> list[Fault]:
     oversized = list(span_faults(problem))
     faults = [*reference_faults(problem), *unlinkable, *resource_faults(problem), *oversized]
     faults += [*calendar_faults(problem), *window_faults(problem), *progress_faults(problem)]
+    faults += hammock_faults(problem)
     if not oversized:
         faults += _network_faults(problem, linkable=not unlinkable)
         if faults or doomed:
@@ -91,7 +95,7 @@ def _network_faults(problem: Problem, linkable: bool) -> list[Fault]:
         nodes = expand(problem) if linkable else unlinked_nodes(problem)
     except InputError as error:
         return [Fault(("activities",), str(error))]
-    checks = (unit_cycles, travel_faults, overlap_faults, horizon_faults)
+    checks = (unit_cycles, travel_faults, stint_faults, overlap_faults, horizon_faults)
     return [fault for check in checks for fault in check(problem, nodes)]
 
 

@@ -1,6 +1,6 @@
 """Keys, types and ranges: plain data becomes a Problem, even where parts of it are wrong."""
 
-from typing import Any, cast, get_args
+from typing import Any, TypeVar, cast, get_args
 
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
@@ -8,7 +8,7 @@ from pydantic_core import ErrorDetails
 from decoder.errors import InputError
 from decoder.model import limits
 from decoder.model.calendars import DEFAULT_SHIFT
-from decoder.model.problem import Problem
+from decoder.model.problem import Problem, Stint
 from decoder.model.validation.faults import Fault, KeyPath, entry, in_words, key_text, nearest, shown
 from decoder.model.values import Record
 
@@ -51,6 +51,9 @@ _STAND_INS: dict[object, object] = {
     "units": [],
     ("at", "units"): 0,
     "modes": [{"duration": 0}],
+    ("hammocks", "from"): ["?"],
+    ("hammocks", "to"): ["?"],
+    "days": 1,
 }
 _STAND_IN_ENTRIES: dict[object, object] = {
     "holidays": _ANY_DATE,
@@ -60,8 +63,8 @@ _STAND_IN_ENTRIES: dict[object, object] = {
 }
 _MOST_PASSES = 4
 _MOST_PATCHES = 1_000
-# A file's data is taken as it is: there, NaN is an error and not a blank.
-_PROBLEM = TypeAdapter(Problem)
+
+AnyProblem = TypeVar("AnyProblem", bound=Problem)
 
 
 class ProblemError(InputError, ValidationError):  # type: ignore[misc]
@@ -78,14 +81,15 @@ class ProblemError(InputError, ValidationError):  # type: ignore[misc]
         return InputError, self.faults
 
 
-def build(data: object) -> tuple[Problem | None, list[Fault]]:
+def build(data: object, kind: type[AnyProblem]) -> tuple[AnyProblem | None, list[Fault]]:
     """The problem and no faults; or the faults, with the problem that is left once they are patched over."""
+    adapter = TypeAdapter(kind)  # It takes a file's data as it is: there, NaN is an error and not a blank.
     try:
-        return _PROBLEM.validate_python(data), []
+        return adapter.validate_python(data), []
     except ValidationError as error:
         details = error.errors(include_url=False)
     can_salvage = isinstance(data, dict) and len(details) <= _MOST_PATCHES and not _of_the_format(details)
-    return _salvage(_copy(data), details) if can_salvage else None, _shape_faults(details)
+    return _salvage(adapter, _copy(data), details) if can_salvage else None, _shape_faults(details)
 
 
 def _of_the_format(details: list[ErrorDetails]) -> list[ErrorDetails]:
@@ -118,8 +122,9 @@ def _fault(detail: ErrorDetails) -> Fault:
 
 def _keys_at(path: KeyPath) -> list[str]:
     record: Any = Problem
-    for key in path:
-        if isinstance(key, str):
+    for position, key in enumerate(path):
+        is_resource = path[position - 1] == "during" and record is Stint
+        if isinstance(key, str) and not is_resource:
             record = _record_in(record.model_fields[key].annotation)
     return [field.alias or name for name, field in record.model_fields.items()]
 
@@ -141,12 +146,12 @@ def _copy(data: Any) -> Any:
     return [_copy(part) for part in data] if isinstance(data, list | tuple) else data
 
 
-def _salvage(data: Any, details: list[ErrorDetails]) -> Problem | None:
+def _salvage(adapter: TypeAdapter[AnyProblem], data: Any, details: list[ErrorDetails]) -> AnyProblem | None:
     for _ in range(_MOST_PASSES):
         for detail in sorted(details, key=lambda detail: detail["type"] == "missing"):
             _patch(data, detail)
         try:
-            return _PROBLEM.validate_python(data)
+            return adapter.validate_python(data)
         except ValidationError as error:
             details = error.errors(include_url=False)
     return None

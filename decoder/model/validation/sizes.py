@@ -95,6 +95,8 @@ def _spans(problem: Problem) -> Iterator[tuple[KeyPath, float]]:
         for position, mode in enumerate(work.modes):
             key = "hours" if mode.hours else "productivity" if mode.productivity else "duration"
             yield (*path, "modes", position, key), mode_days(mode, quantity, 24)
+            for name, stints in mode.during.items():
+                yield (*path, "modes", position, "during", name), max(stint.from_ + stint.days for stint in stints)
 
 
 def _travels(problem: Problem) -> Iterator[tuple[KeyPath, float]]:

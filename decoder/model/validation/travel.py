@@ -22,7 +22,7 @@ def travel_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
     mapped = {location.id for location in problem.locations if location.x is not None}
     known = {*mapped, *(place for table in rows.values() for place in table)}
     spellings = {place.strip().casefold(): place for place in sorted(known)}
-    visited = _visited(problem, nodes)
+    visited = places_visited(problem, nodes)
     for position, resource in enumerate(problem.resources):
         tables = [rows[key] for key in (resource.id, None) if key in rows]
         stops, covered = visited[resource.id], mapped if resource.travel else set()
@@ -43,7 +43,7 @@ def travel_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
             yield Fault(("resources", position), f"more pairs of locations have no travel for {shown(resource.id)}")
 
 
-def _visited(problem: Problem, nodes: list[Node]) -> dict[str, set[str]]:
+def places_visited(problem: Problem, nodes: list[Node]) -> dict[str, set[str]]:
     """No move touches a finished task, and a started one keeps to its mode."""
     visited: dict[str, set[str]] = defaultdict(set)
     facts = {row.task: row for row in problem.progress}

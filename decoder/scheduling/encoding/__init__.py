@@ -11,7 +11,7 @@ from decoder.model.problem import Problem
 from decoder.scheduling.encoding.links import link_arrays
 from decoder.scheduling.encoding.resources import ResourceTables
 from decoder.scheduling.encoding.tasks import TaskTables
-from decoder.scheduling.instance import NEVER, POINT, PROJECT, TRAVEL_ROW, TRIP, Array, Instance, count_demands
+from decoder.scheduling.instance import HAMMOCK, NEVER, POINT, PROJECT, TRAVEL_ROW, TRIP, Array, Instance, count_demands
 from decoder.scheduling.remaining import RemainingWork
 
 # The ladder of waits: its rungs, and its ends as multiples of a task's mean length.
@@ -41,8 +41,10 @@ def encode(problem: Problem, held_steps: Mapping[str, int] | None = None) -> Enc
     resources = ResourceTables(work, locations, held_steps or {})
     tasks = TaskTables(work, locations, resources)
     projects = _projects(work)
+    hammocks, hammock_edges = _hammocks(work)
     links, link_bounds, back_links, back_link_bounds = link_arrays(work)
     is_plain = not (work.timeline.dated or tasks.tasks["started"].any() or resources.has_pool_rules())
+    may_open_later = any(hammock.firsts for hammock in work.hammocks)
     instance = Instance(
         tasks=tasks.tasks,
         modes=tasks.modes,
@@ -53,8 +55,11 @@ def encode(problem: Problem, held_steps: Mapping[str, int] | None = None) -> Enc
         back_link_bounds=back_link_bounds,
         activities=tasks.activities,
         projects=projects,
+        hammocks=hammocks,
+        hammock_edges=hammock_edges,
         resources=resources.rows,
         absences=resources.absences,
+        leaves=resources.leaves,
         stations=resources.stations,
         points=_points(problem, locations),
         trip_table=np.zeros((0, 0, 0), TRIP),
@@ -65,8 +70,10 @@ def encode(problem: Problem, held_steps: Mapping[str, int] | None = None) -> Enc
         going_on=int(tasks.tasks["goes_on"].sum()),
         as_of=work.timeline.as_of,
         indirect_cost=problem.indirect_cost / work.timeline.ticks_per_day,
-        has_windows=bool((tasks.modes["latest"] != NEVER).any() or len(resources.absences)),
-        delay_can_pay=bool(resources.rows["idle_rate"].any() or projects["indirect_cost"].any()),
+        has_windows=bool(
+            (tasks.modes["latest"] != NEVER).any() or len(resources.absences) or resources.rows["pooled"].any()
+        ),
+        delay_can_pay=bool(resources.rows["idle_rate"].any() or projects["indirect_cost"].any() or may_open_later),
     )
     return Encoding(instance, work, tasks.direct_costs, resources.station_names)
 
@@ -99,6 +106,17 @@ def _projects(work: RemainingWork) -> Array:
         if fact.finish is not None:
             row["done"] = max(row["done"], fact.finish)
     return rows
+
+
+def _hammocks(work: RemainingWork) -> tuple[Array, Array]:
+    """Rows of HAMMOCK, and the edges that they span."""
+    rows = []
+    edges: list[int] = []
+    for hammock in work.hammocks:
+        first_edge = len(edges)
+        edges += [2 * task for task in hammock.firsts] + [2 * task + 1 for task in hammock.lasts]
+        rows.append((hammock.rate, hammock.done, hammock.calendar, first_edge, len(edges)))
+    return np.array(rows, HAMMOCK), np.array(edges, "i4")
 
 
 def _points(problem: Problem, locations: dict[str | None, int]) -> Array:

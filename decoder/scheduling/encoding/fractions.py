@@ -1,15 +1,18 @@
 """Fractions of a resource as whole numbers of smaller units."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 
 from decoder.model import limits
+from decoder.model.problem import Flex, Problem
 
 # Demands and limits may each be off by this share, which together is the ten-thousandth that the model allows.
 _SNAP = 5e-5
 _SIMPLE = 64  # the largest denominator of a fraction that someone would write out as a decimal
-_DIVISIBLE = 720_720  # by every number up to 16
+# Where no factor makes all amounts whole, it is a multiple of the first of these that has room: hundredths stay exact.
+_DIVISIBLE = (3_603_600, 25_200, 100, 1)
 
 
 class Scale:
@@ -24,15 +27,32 @@ class Scale:
         room = limits.UNITS / max(largest, 1e-6)
         if needed <= room or needed == 1:
             self.factor = needed
-        elif room >= _DIVISIBLE:
-            self.factor = int(room // _DIVISIBLE) * _DIVISIBLE
         else:
-            self.factor = max(1, int(room))
+            divisible = next((number for number in _DIVISIBLE if number <= room), 1)
+            self.factor = max(1, int(room // divisible)) * divisible
 
     def units(self, amount: float) -> int:
         """An amount in whole units, rounded down. More than any limit stays so, without overflowing."""
         units: int = math.floor(self._exact[amount] * self.factor) if amount % 1 else int(amount) * self.factor
         return min(units, 2 * limits.UNITS)
+
+
+def scales_of(problem: Problem) -> dict[str, Scale]:
+    """For each resource, the scale that makes every amount of it in the problem whole."""
+    demands = defaultdict[str, set[float]](set)
+    for task in (*problem.tasks, *problem.activities):
+        for mode in task.modes:
+            for name, units in mode.demand.items():
+                demands[name].add(units)
+    scales = {}
+    for resource in problem.resources:
+        flex = resource.flex or Flex()
+        capacity = resource.capacity or 0
+        amounts = [capacity, flex.step, *demands[resource.id]]
+        amounts += [away.units or 0 for away in resource.away]
+        amounts += [position.units for position in resource.at]
+        scales[resource.id] = Scale(amounts, largest=math.fsum([capacity, flex.up * flex.step]))
+    return scales
 
 
 def _meant(amount: float) -> Fraction:

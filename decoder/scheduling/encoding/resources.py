@@ -1,24 +1,25 @@
 """The instance's resources, with their absences and their stations."""
 
 import itertools
-import math
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from decoder.errors import InfeasibleError
 from decoder.model.levels import level_range
 from decoder.model.problem import Flex, Resource
-from decoder.scheduling.encoding.fractions import Scale
-from decoder.scheduling.instance import ABSENCE, NEVER, RESOURCE, STATION, Row
+from decoder.model.timeline import Timeline
+from decoder.scheduling.encoding.fractions import Scale, scales_of
+from decoder.scheduling.instance import ABSENCE, LEAVE, NEVER, RESOURCE, STATION, Row
 from decoder.scheduling.remaining import RemainingWork
 
 _ALL = 2**40  # units: more than any limit
 
 
 class ResourceTables:
-    """Lays out the resources in the arrays `rows`, `absences` and `stations`.
+    """Lays out the resources in the arrays `rows`, `absences`, `leaves` and `stations`.
 
     A resource with no limit keeps its row, but no mode needs it.
     """
@@ -27,9 +28,10 @@ class ResourceTables:
         self._work = work
         self._locations = locations
         self._absences: list[tuple[int, int, int]] = []
+        self._leaves: list[tuple[int, int, int]] = []
         self._stations: list[tuple[int, int]] = []
         self.station_names: list[tuple[str, str]] = []
-        self.scales = _scales(work)
+        self.scales = scales_of(work.problem)
         self.rows = np.zeros(len(work.problem.resources), RESOURCE)
         self.rows["pace"] = -1
         self.rows["off_hire"] = -1
@@ -46,11 +48,12 @@ class ResourceTables:
             else:
                 self._deduct_consumed(row, resource)
         self.absences = np.array(self._absences, ABSENCE)
+        self.leaves = np.array(self._leaves, LEAVE)
         self.stations = np.array(self._stations, STATION)
 
     def has_pool_rules(self) -> bool:
-        """Whether any resource has absences, stations or off-hire."""
-        return bool(self._absences or self._stations or (self.rows["off_hire"] >= 0).any())
+        """Whether any resource has absences, stations, off-hire or stints."""
+        return bool(self._absences or self._stations or (self.rows["off_hire"] >= 0).any() or self.rows["pooled"].any())
 
     def _set_limit(self, row: Row, resource: Resource, held_steps: Mapping[str, int]) -> None:
         scale = self.scales[resource.id]
@@ -61,6 +64,7 @@ class ResourceTables:
         row["level_cost"] = flex.cost / self._work.timeline.ticks_per_day
         row["scale"] = scale.factor
         row["renewable"] = resource.renewable
+        row["pooled"] = resource.id in self._work.pooled
 
     def highest_limit(self, resource: Resource) -> int:
         """The limit at the resource's highest step, whatever step is held."""
@@ -113,13 +117,12 @@ class ResourceTables:
         """The times in which units are away. The planner's may overlap, so they are cut where one begins or ends."""
         timeline = self._work.timeline
         changes = defaultdict[int, int](int)
-        for away in resource.away:
-            # An absence takes in every tick that it touches: its start is rounded down.
-            start = -NEVER if away.from_ is None else -timeline.round_up(-timeline.start_day(away.from_))
-            end = NEVER if away.to is None else timeline.round_up(timeline.finish_day(away.to))
-            units = _ALL if away.units is None else self.scales[resource.id].units(away.units)
+        leaves = []
+        for start, end, units in times_away(resource, timeline, self.scales[resource.id]):
             changes[start] += units
             changes[end] -= units
+            if units and max(start, timeline.as_of) < end < NEVER:
+                leaves.append((start, end, units))
         row["first_absence"] = len(self._absences)
         units = 0
         for start, end in itertools.pairwise(sorted(changes)):
@@ -127,22 +130,21 @@ class ResourceTables:
             if units and end > timeline.as_of:
                 self._absences.append((start, end, min(units, _ALL)))
         row["end_absence"] = len(self._absences)
+        self._add_leaves(row, sorted(leaves))
+
+    def _add_leaves(self, row: Row, leaves: list[tuple[int, int, int]]) -> None:
+        """The planner's rows from which units come back, each with the absences that it was cut into."""
+        first = int(row["first_absence"])
+        starts = [start for start, _, _ in self._absences[first:]]
+        row["first_leave"] = len(self._leaves)
+        for start, end, units in leaves:
+            self._leaves.append((units, first + bisect_left(starts, start), first + bisect_left(starts, end)))
+        row["end_leave"] = len(self._leaves)
 
 
-def _scales(work: RemainingWork) -> dict[str, Scale]:
-    """For each resource, the scale that makes every amount of it in the problem whole."""
-    problem = work.problem
-    demands = defaultdict[str, set[float]](set)
-    for task in (*problem.tasks, *problem.activities):
-        for mode in task.modes:
-            for name, units in mode.demand.items():
-                demands[name].add(units)
-    scales = {}
-    for resource in problem.resources:
-        flex = resource.flex or Flex()
-        capacity = resource.capacity or 0
-        amounts = [capacity, flex.step, *demands[resource.id]]
-        amounts += [away.units or 0 for away in resource.away]
-        amounts += [position.units for position in resource.at]
-        scales[resource.id] = Scale(amounts, largest=math.fsum([capacity, flex.up * flex.step]))
-    return scales
+def times_away(resource: Resource, timeline: Timeline, scale: Scale) -> Iterator[tuple[int, int, int]]:
+    """The start, the end and the whole units of each row of `away`. It takes in every tick that it touches."""
+    for away in resource.away:
+        start = -NEVER if away.from_ is None else -timeline.round_up(-timeline.start_day(away.from_))
+        end = NEVER if away.to is None else timeline.round_up(timeline.finish_day(away.to))
+        yield start, end, _ALL if away.units is None else scale.units(away.units)

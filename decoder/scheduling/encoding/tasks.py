@@ -8,12 +8,11 @@ import numpy as np
 from decoder.model.problem import Activity, Mode
 from decoder.scheduling.encoding.resources import ResourceTables
 from decoder.scheduling.instance import ACTIVITY, MODE, NEED, NONE, TASK
-from decoder.scheduling.pricing import direct_costs
 from decoder.scheduling.remaining import OpenTask, Option, RemainingWork
 
 _RESOURCE_BITS = 63  # those of a signed word; further resources share them
 
-_Need = tuple[int, int]  # a row of NEED: units and resource
+_Need = tuple[int, int, int, int]  # a row of NEED
 
 
 class TaskTables:
@@ -58,7 +57,7 @@ class TaskTables:
             options = sorted(unit.options, key=lambda option: lengths[option.position])
             mode_leader = first_task + sharing[0] if shares else NONE
             self._add_task(unit, options, self._follows(unit, first_task), mode_leader)
-        if isinstance(activity, Activity) and activity.order == "any":
+        if isinstance(activity, Activity) and activity.id in self._work.taking_turns:
             self._lanes += min(activity.crews, len(units))
         self._activities.append((first_task, len(self._tasks), first_lane, self._lanes))
 
@@ -79,7 +78,7 @@ class TaskTables:
         for option in options:
             self._add_mode(task, option)
         needs = tuple(self._needs[first_need:])
-        resource_bits = sum({1 << (resource % _RESOURCE_BITS) for _, resource in needs})
+        resource_bits = sum({1 << (resource % _RESOURCE_BITS) for _, resource, _, _ in needs})
         family = self._families.setdefault(needs, len(self._families))
         advances_from = NONE if node.advances_from is None else self._work.open_positions.get(node.advances_from, NONE)
         goes_on = task.started and not task.waits and options[0].earliest == self._work.timeline.as_of
@@ -101,14 +100,12 @@ class TaskTables:
         )
 
     def _add_mode(self, task: OpenTask, option: Option) -> None:
-        node = task.node
-        mode = node.work.modes[option.position]
-        held, consumed = self._needs_of(task, mode, option.length)
-        first_need = len(self._needs)
-        self._needs += held + consumed
-        days = option.length / self._work.timeline.work_ticks_per_day(node.calendar)
-        material = node.quantity * node.work.material_cost if isinstance(node.work, Activity) else 0
-        costs = direct_costs(mode, self._resources, days, material, task.started)
+        mode = task.node.work.modes[option.position]
+        pooled, held, consumed = self._needs_of(task, mode, option)
+        first_pooled = len(self._needs)
+        first_need = first_pooled + len(pooled)
+        self._needs += pooled + held + consumed
+        costs = self._work.direct_costs(task, option)
         self._costs.append(costs)
         self._modes.append(
             (
@@ -116,6 +113,7 @@ class TaskTables:
                 math.fsum(costs),
                 option.earliest,
                 option.latest,
+                first_pooled,
                 first_need,
                 first_need + len(held),
                 len(self._needs),
@@ -124,10 +122,12 @@ class TaskTables:
             )
         )
 
-    def _needs_of(self, task: OpenTask, mode: Mode, length: int) -> tuple[list[_Need], list[_Need]]:
-        """The renewable units that a mode holds, and the others that it uses up."""
-        held = []
-        consumed = []
+    def _needs_of(self, task: OpenTask, mode: Mode, option: Option) -> tuple[list[_Need], list[_Need], list[_Need]]:
+        """A mode's needs of pooled resources, the other renewable units that it holds, and those that it uses up."""
+        stints = self._work.stints(task, option)
+        pooled: list[_Need] = []
+        held: list[_Need] = []
+        consumed: list[_Need] = []
         for name, demand in mode.demand.items():
             resource = self._resources[name]
             if resource.capacity is None:
@@ -135,11 +135,15 @@ class TaskTables:
             units = self._tables.scales[name].units(demand)
             if task.started:  # It has consumed what it needs, and it cannot hold more than there is.
                 units = min(units, self._tables.highest_limit(resource)) if resource.renewable else 0
+            number = self._numbers[name]
+            throughout = (units, number, 0, 0)
             if units and not resource.renewable:
-                consumed.append((units, self._numbers[name]))
-            elif units and length:
-                held.append((units, self._numbers[name]))
-        return held, consumed
+                consumed.append(throughout)
+            elif units and name in stints:
+                pooled += [(units, number, begin, end - begin) for begin, end in stints[name]]
+            elif units and option.length:
+                (pooled if name in self._work.pooled else held).append(throughout)
+        return pooled, held, consumed
 
 
 def _sharing_a_mode(units: list[OpenTask]) -> list[int]:

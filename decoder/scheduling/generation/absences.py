@@ -7,7 +7,7 @@ counted once, by the draw that first takes it into that time. Absences are in or
 from decoder.compiling.jit import inline
 from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, record
 
-TALLY = record(out="i8", sent="i8")  # `sent`: units that went away between two tasks
+TALLY = record(out="i8")
 
 
 @inline
@@ -38,10 +38,11 @@ def room_in(instance: Instance, tallies: Array, limit: int, first: int, end: int
 
 
 @inline
-def first_with_places(instance: Instance, tallies: Array, first: int, end: int) -> int:
-    """The first of these absences for which more units can be sent away."""
-    for index in range(first, end):
-        if tallies[index].sent < instance.absences[index].units:
+def leave_with_places(instance: Instance, sent: Array, resource: Row, first: int, end: int) -> int:
+    """The first leave that lies within these absences, and on which more units can be sent than have been."""
+    for index in range(resource.first_leave, resource.end_leave):
+        leave = instance.leaves[index]
+        if first <= leave.first_absence and leave.end_absence <= end and sent[index] < leave.units:
             return index
     return NONE
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder.scheduling.generation.profiles import CLAIM
-from decoder.scheduling.instance import NONE, Array, Instance, limits_at, modes_of_needs, tasks_of_modes
+from decoder.scheduling.generation.profiles import CLAIM, END_OF_TIME, PLACE, PROFILE, STEP, Profiles
+from decoder.scheduling.instance import NEVER, NONE, Array, Instance, limits_at, modes_of_needs, tasks_of_modes
+from decoder.scheduling.time import work_by
 
 _WORD_BITS = 62
 # Two limits share a profile if so large a share of the modes that need either need both. With fewer, each would
@@ -19,7 +20,7 @@ class Limit(NamedTuple):
     resource: int
     units: int
     modes: Array
-    demands: Array  # by mode of `modes`
+    demands: Array  # by mode of `modes`; 0 for a stint, which is no part of a claim
     has_absences: bool
 
     def bits(self) -> int:
@@ -55,6 +56,7 @@ def _resource_limits(instance: Instance) -> list[Limit]:
         all_at_once = np.maximum.reduceat(demands, first_of_each_task).sum()
         has_absences = bool(resources["first_absence"][resource] < resources["end_absence"][resource])
         if has_absences or all_at_once > lowest[resource]:
+            demands[needs["length"][own] > 0] = 0
             limits.append(Limit(resource, int(highest[resource]), need_modes[own], demands, has_absences))
     return limits
 
@@ -116,8 +118,9 @@ def list_claims(profiles: list[list[Field]], mode_count: int) -> tuple[Array, Ar
     words = [np.zeros(0, "i8")]
     for number, fields in enumerate(profiles):
         for limit, shift in fields:
-            keys.append(limit.modes * len(profiles) + number)
-            words.append(np.minimum(limit.demands, limit.units + 1) << shift)
+            throughout = limit.demands > 0
+            keys.append(limit.modes[throughout] * len(profiles) + number)
+            words.append(np.minimum(limit.demands[throughout], limit.units + 1) << shift)
     distinct, places = np.unique(np.concatenate(keys), return_inverse=True)
     modes, numbers = np.divmod(distinct, max(1, len(profiles)))
     demands = np.zeros(len(distinct), "i8")
@@ -126,3 +129,65 @@ def list_claims(profiles: list[list[Field]], mode_count: int) -> tuple[Array, Ar
     claims["demand"] = demands
     claims["profile"] = numbers
     return claims, np.searchsorted(modes, np.arange(mode_count + 1)).astype("i4")
+
+
+def pooled_profiles(instance: Instance) -> Profiles:
+    """For routing: one for each pooled resource whose limit can bind."""
+    is_pooled = instance.resources["pooled"]
+    limits = _resource_limits(instance) if is_pooled.any() else []
+    return new_profiles([instance], [[Field(limit, 0)] for limit in limits if is_pooled[limit.resource]])
+
+
+def new_profiles(directions: list[Instance], fields: list[list[Field]]) -> Profiles:
+    """For an instance, and its mirror if that is given. Each has room for the steps of any plan."""
+    first_steps, first_step_bounds = _first_steps(directions, fields)
+    spans = np.array([_most_spans(own, len(directions[0].tasks)) for own in fields], "i8")
+    room = np.diff(first_step_bounds).max(axis=0) + 2 * spans + 2
+    rows = np.zeros(len(fields), PROFILE)
+    rows["guard"] = [guard_of(own) for own in fields]
+    rows["first"] = np.cumsum(room) - room
+    places = _places(directions[0], fields)
+    return Profiles(rows, np.zeros(room.sum(), STEP), first_steps, first_step_bounds, places, np.zeros(1, CLAIM))
+
+
+def _most_spans(fields: list[Field], tasks: int) -> int:
+    """For how many spans one plan can take units from a profile: one for a task, and one for each stint."""
+    stints = sum(int((field.limit.demands == 0).sum()) for field in fields)
+    return min(tasks, sum(len(field.limit.modes) for field in fields)) + stints
+
+
+def on_common_calendar(instance: Instance, moment: int) -> int:
+    if instance.calendars is None or abs(moment) == NEVER:
+        return moment
+    return int(work_by(instance.calendars, instance.calendars.common, np.int64(moment)))  # type: ignore[arg-type]
+
+
+def _first_steps(directions: list[Instance], fields: list[list[Field]]) -> tuple[Array, Array]:
+    lists = [[_steps_of_empty_plan(instance, own) for own in fields] for instance in directions]
+    bounds = np.array([np.cumsum([0, *map(len, own)]) for own in lists], "i4")
+    steps = np.zeros((len(directions), bounds.max()), STEP)
+    for direction, own in enumerate(lists):
+        steps[direction, : bounds[direction, -1]] = [step for profile in own for step in profile]
+    return steps, bounds
+
+
+def _steps_of_empty_plan(instance: Instance, fields: list[Field]) -> list[tuple[int, int]]:
+    """All is free but what is away. A task that waits for units which never return finds its gap at NEVER."""
+    limit, full = fields[0].limit, all_free(fields)
+    free_from = {-NEVER: full}
+    if limit.has_absences:
+        resource = instance.resources[limit.resource]
+        for start, end, units in instance.absences[resource["first_absence"] : resource["end_absence"]].tolist():
+            free_from[on_common_calendar(instance, start)] = full - min(units, limit.units)
+            free_from[on_common_calendar(instance, end)] = full
+    return [*free_from.items(), (END_OF_TIME, 0)]
+
+
+def _places(instance: Instance, fields: list[list[Field]]) -> Array:
+    places = np.zeros(len(instance.resources), PLACE)
+    places["profile"] = NONE
+    for profile, own in enumerate(fields):
+        for limit, shift in own:
+            if limit.resource != NONE:
+                places[limit.resource] = profile, shift
+    return places

@@ -9,7 +9,8 @@ from decoder.compiling.jit import entry, inline, kernel
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.generation.gaps import Gap, find_gap, occupy, vacate
 from decoder.scheduling.generation.packer import Packer
-from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, NONE, Array, Instance
+from decoder.scheduling.generation.profiles import empty, reserve_surplus
+from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, Array, Instance
 from decoder.scheduling.mirror import LONG_AGO
 from decoder.scheduling.schedule import start_by_links, unplace_back_links
 from decoder.scheduling.time import linked_start
@@ -22,13 +23,7 @@ _MOST_PUSHES = 8
 @entry
 def lower_limits(instance: Instance, packer: Packer, stocks: Array) -> None:
     """From now on tasks are packed within the stocks' limits. Each of their modes must fit those."""
-    for profile in range(len(packer.profiles)):
-        packer.profiles[profile].reserved = 0
-    for resource in range(len(stocks)):
-        place = packer.places[resource]
-        if place.profile != NONE:
-            surplus = packer.bookings.limits[resource] - stocks[resource].limit
-            packer.profiles[place.profile].reserved += surplus << place.shift
+    reserve_surplus(instance, packer.profiles, stocks)
 
 
 @inline
@@ -40,13 +35,7 @@ def set_floors(packer: Packer, floor: int) -> None:
 @kernel
 def begin_pass(instance: Instance, packer: Packer, chromosome: Chromosome, edges: Array, direction: int) -> None:
     """Empties the profiles. Work under way, and then pinned work, gets its units before any other."""
-    for number in range(len(packer.profiles)):
-        profile = packer.profiles[number]
-        first = packer.first_step_bounds[direction, number]
-        count = packer.first_step_bounds[direction, number + 1] - first
-        for offset in range(count):
-            packer.steps[profile.first + offset] = packer.first_steps[direction, first + offset]
-        profile.last = profile.first + count - 1
+    empty(packer.profiles, direction)
     for resource in range(len(packer.bookings.counts)):
         packer.bookings.counts[resource] = 0
     if len(instance.back_links):

@@ -6,6 +6,7 @@ from decoder.compiling.jit import inline
 from decoder.scheduling.generation.bookings import book, cancel, first_opening
 from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.profiles import first_fit, give_back, take_gap
+from decoder.scheduling.generation.stints import first_start_for, take_stints
 from decoder.scheduling.instance import NEVER, Array, Instance, Row
 from decoder.scheduling.time import Table, common_calendar, finish_at_work, span_from, start_at_work, work_by
 
@@ -24,11 +25,25 @@ def find_gap(instance: Instance, packer: Packer, task: int, mode: int, ready: in
     """The first from `ready` on."""
     while True:
         gap = _gap_in_profiles(instance.calendars, packer, instance.modes[mode], mode, ready)
+        if _has_stints(instance.calendars, instance.modes[mode]) and gap.begin != NEVER:
+            ready = first_start_for(instance, packer.profiles, instance.modes[mode], gap.start, False)
+            if ready == NEVER:
+                return Gap(gap.start, gap.finish, NEVER, NEVER)
+            if ready > gap.start:
+                continue
         if not packer.travels:
             return gap
         ready = first_opening(instance, packer.bookings, task, mode, gap.start, gap.finish)
         if ready == gap.start:
             return gap
+
+
+@inline
+def _has_stints(table: Table, mode: Row) -> bool:
+    """Whether it may have any. A plain problem has none, and its kernels leave out the code for them."""
+    if table is None:
+        return False
+    return mode.first_pooled < mode.first_need
 
 
 @inline
@@ -69,7 +84,7 @@ def _fit_all_claims(packer: Packer, mode: int, begin: int, end: int, length: int
     while agreed < count:
         claim = packer.claims[first + turn]
         tried = begin
-        begin, end = first_fit(packer.steps, packer.profiles[claim.profile], claim, begin, end, length)
+        begin, end = first_fit(packer.profiles.steps, packer.profiles.rows[claim.profile], claim, begin, end, length)
         agreed = agreed + 1 if begin == tried else 1
         turn = turn + 1 if turn + 1 < count else 0
     return begin, end
@@ -88,7 +103,9 @@ def occupy(instance: Instance, packer: Packer, edges: Array, task: int, mode: in
         return
     for index in range(packer.claim_bounds[mode], packer.claim_bounds[mode + 1]):
         claim = packer.claims[index]
-        take_gap(packer.steps, packer.profiles[claim.profile], claim, gap.begin, gap.end)
+        take_gap(packer.profiles.steps, packer.profiles.rows[claim.profile], claim, gap.begin, gap.end)
+    if _has_stints(instance.calendars, instance.modes[mode]):
+        take_stints(instance, packer.profiles, instance.modes[mode], gap.start, 1, False)
     if packer.travels:
         book(instance, packer.bookings, task, mode, gap.start, gap.finish)
 
@@ -104,6 +121,8 @@ def vacate(instance: Instance, packer: Packer, edges: Array, task: int) -> None:
     end = work_by(instance.calendars, common_calendar(instance.calendars), edges[2 * task + 1])
     for index in range(packer.claim_bounds[placing.mode], packer.claim_bounds[placing.mode + 1]):
         claim = packer.claims[index]
-        give_back(packer.steps, packer.profiles[claim.profile], claim, begin, end)
+        give_back(packer.profiles.steps, packer.profiles.rows[claim.profile], claim, begin, end)
+    if _has_stints(instance.calendars, instance.modes[placing.mode]):
+        take_stints(instance, packer.profiles, instance.modes[placing.mode], edges[2 * task], -1, False)
     if packer.travels:
         cancel(instance, packer.bookings, task, placing.mode)

@@ -5,7 +5,7 @@ from decoder.scheduling.chromosome import ANY_CREW, Chromosome
 from decoder.scheduling.generation.bookings import count_units, place_of, units_among
 from decoder.scheduling.generation.gap_filling import latest_start_of
 from decoder.scheduling.generation.packer import Packer
-from decoder.scheduling.generation.pools import Pools, draw_by_pool_rules, needs_pool_rules, restock
+from decoder.scheduling.generation.pools import Pools, draw_by_pool_rules, needs_pool_rules, restock, take_pooled
 from decoder.scheduling.holders import drop_emptied, find_holder, place, shortlist, take, take_offers, trip_to
 from decoder.scheduling.instance import NEVER, NONE, Instance, as_bytes
 from decoder.scheduling.off_hire import choose_ways
@@ -58,10 +58,8 @@ def _draw_by_start(
             schedule.lanes[lane] = task
         if not packer.travels and needs_pool_rules(pools, instance, schedule, instance.tasks[task], mode):
             supplied = draw_by_pool_rules(pools, instance, chromosome, schedule, task, start)
-            if supplied > start:  # Its links were not checked for a later start, so the plan must not pass.
-                slot.latest = min(slot.latest, start)
-            start = supplied
         else:
+            supplied = start
             for index in range(mode.first_need, mode.end_need):
                 need = instance.needs[index]
                 if packer.travels:
@@ -69,7 +67,10 @@ def _draw_by_start(
                 else:
                     _draw_free_units(instance, schedule, need.resource, need.units, task)
             drop_emptied(schedule, task)
-        place(instance, schedule, task, start)
+        supplied = take_pooled(pools, instance, schedule, task, supplied)
+        if supplied > start:  # Its links were not checked for a later start, so the plan must not pass.
+            slot.latest = min(slot.latest, start)
+        place(instance, schedule, task, supplied)
     measure(instance, plan_in(schedule))
     choose_ways(instance.calendars, instance, plan_in(schedule))
     price(instance, plan_in(schedule))

@@ -4,9 +4,9 @@ from decoder.compiling.jit import entry, inline, kernel
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.generation.gap_filling import latest_start_of, lower_limits, pack
 from decoder.scheduling.generation.packer import Packer
-from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, NONE, Array, Instance, copy_rows
+from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, NONE, Array, Instance, Row, copy_rows
 from decoder.scheduling.ordering import Scratch, mend, sort_by_key
-from decoder.scheduling.pricing import measure, price_at_limits
+from decoder.scheduling.pricing import hammock_span, measure, price_at_limits
 from decoder.scheduling.schedule import Schedule, plan_in
 
 
@@ -59,11 +59,15 @@ def _pack_and_measure(instance: Instance, chromosome: Chromosome, schedule: Sche
 def _pack_back(
     instance: Instance, chromosome: Chromosome, schedule: Schedule, packer: Packer, scratch: Scratch
 ) -> None:
-    """Against the end of each project, into `schedule.latest_edges`. Leaves the list in the order of this pass."""
+    """Against the end of each project and hammock, into `schedule.latest_edges`. Leaves the list in this order."""
     for task in range(len(instance.tasks)):
         row = instance.tasks[task]
         last = schedule.spans[row.project].last if row.project else schedule.totals[0].duration
         packer.placings[task].floor = -(schedule.edges[2 * task + 1] if row.started else last)
+    for number in range(len(instance.hammocks)):
+        hammock = instance.hammocks[number]
+        _, closed = hammock_span(instance, schedule.edges, hammock)
+        _raise_floors(instance, packer, hammock, 1, -closed)
     turn_round(instance, packer, chromosome, schedule.edges, BACKWARD, scratch)
     pack(packer.mirror, packer, chromosome, schedule.latest_edges, BACKWARD)
 
@@ -72,18 +76,55 @@ def _pack_back(
 def _hold_back(
     instance: Instance, chromosome: Chromosome, schedule: Schedule, packer: Packer, scratch: Scratch
 ) -> None:
-    """Every task as late as its project's end allows, unless odd links or a missed window bring one forward."""
+    """Opens each project and hammock that is paid for as late as its end allows. All other work stays early.
+
+    Nothing changes if odd links or a missed window bring a task forward.
+    """
     copy_rows(chromosome.order, schedule.sequence, len(chromosome.order))
     copy = Chromosome(
         schedule.sequence, chromosome.genes, chromosome.levels, chromosome.route_bounds, chromosome.routes
     )
     _pack_back(instance, copy, schedule, packer, scratch)
     for task in range(len(instance.tasks)):
-        late_start = -schedule.latest_edges[2 * task + 1]
-        if late_start < schedule.edges[2 * task]:
+        if -schedule.latest_edges[2 * task + 1] < schedule.edges[2 * task]:
             return
-        packer.placings[task].floor = 0 if instance.tasks[task].started else late_start
-    _pack_and_measure(instance, chromosome, schedule, packer)
+    hold_to_genes(instance, packer, chromosome.genes)
+    _hold_to_late_openings(instance, schedule, packer)
+    # In the order of their late starts, no task is placed later than that.
+    turn_round(instance, packer, copy, schedule.latest_edges, FORWARD, scratch)
+    _pack_and_measure(instance, copy, schedule, packer)
+
+
+@inline
+def _hold_to_late_openings(instance: Instance, schedule: Schedule, packer: Packer) -> None:
+    """Raises the floors of each project and hammock to its first start in the backward pass. It spoils the spans."""
+    late = schedule.latest_edges
+    for project in range(len(schedule.spans)):
+        schedule.spans[project].first = NEVER
+    for task in range(len(instance.tasks)):
+        span = schedule.spans[instance.tasks[task].project]
+        span.first = min(span.first, -late[2 * task + 1])
+    for task in range(len(instance.tasks)):
+        project = instance.tasks[task].project
+        if instance.projects[project].indirect_cost and not instance.projects[project].under_way:
+            packer.placings[task].floor = max(packer.placings[task].floor, schedule.spans[project].first)
+    for number in range(len(instance.hammocks)):
+        hammock = instance.hammocks[number]
+        opened = NEVER
+        for index in range(hammock.first_edge, hammock.end_edge):
+            edge = instance.hammock_edges[index]
+            if edge & 1 == 0:
+                opened = min(opened, -late[edge + 1])
+        _raise_floors(instance, packer, hammock, 0, opened)
+
+
+@inline
+def _raise_floors(instance: Instance, packer: Packer, hammock: Row, finishes: int, floor: int) -> None:
+    """Of the tasks whose starts a hammock spans or, with `finishes`, of those whose finishes it does."""
+    for index in range(hammock.first_edge, hammock.end_edge):
+        edge = instance.hammock_edges[index]
+        if edge & 1 == finishes:
+            packer.placings[edge >> 1].floor = max(packer.placings[edge >> 1].floor, floor)
 
 
 @kernel

@@ -7,34 +7,35 @@ import numpy as np
 from decoder.model.weekdays import WEEK_MINUTES
 from decoder.scheduling.calendars import with_union
 from decoder.scheduling.generation.bookings import Bookings, new_bookings, suits_bookings
-from decoder.scheduling.generation.claims import Field, all_free, binding_limits, guard_of, list_claims, share_profiles
-from decoder.scheduling.generation.profiles import END_OF_TIME, PROFILE, STEP
-from decoder.scheduling.instance import FORWARD, NEVER, NONE, Array, Instance, is_dated, pinned_tasks, record
+from decoder.scheduling.generation.claims import (
+    binding_limits,
+    list_claims,
+    new_profiles,
+    on_common_calendar,
+    share_profiles,
+)
+from decoder.scheduling.generation.profiles import Profiles
+from decoder.scheduling.instance import FORWARD, Array, Instance, is_dated, pinned_tasks, record
 from decoder.scheduling.mirror import mirrored
-from decoder.scheduling.time import ELAPSED, work_by
+from decoder.scheduling.time import ELAPSED
 from decoder.scheduling.travel import longest_trip
 
 # How far behind the task placed last a gap is sought, in the longest task and trip. Bookings are slow to search.
 _REACH, _REACH_WITH_TRAVEL = 100, 2
 _BUCKETS_PER_TASK = 4
 
-PLACE = record(profile="i4", shift="i4")
 # A task's state in a pass. It starts no sooner than its `floor`. `pushes` counts how often a maximal lag has moved it.
 # A pinned task `is_reserved` until its turn comes.
 PLACING = record(floor="i8", mode="i4", position="i4", pushes="i4", is_placed="?", holds_units="?", is_reserved="?")
 
 
 class Packer(NamedTuple):
-    """Profiles count time on the instance's common calendar, so that nights and weekends make no steps in them."""
+    """The work arrays of gap filling."""
 
     mirror: Instance
-    profiles: Array
-    steps: Array
-    first_steps: Array  # by direction: the steps of all profiles before any task is placed
-    first_step_bounds: Array  # by direction and profile
+    profiles: Profiles
     claims: Array
     claim_bounds: Array  # by mode
-    places: Array  # by resource: where its free units stand; the profile is NONE if its limit cannot bind
     placings: Array  # by task
     pinned: Array
     pending: Array  # the tasks that were pushed out of their places
@@ -64,7 +65,10 @@ def with_common_calendar(instance: Instance) -> Instance:
     calendars = np.unique(instance.modes["calendar"][np.concatenate(claimants)])
     common = instance._replace(calendars=with_union(instance.calendars, calendars.tolist()))
     # An absence in which no task works would vanish, though a task that pauses over it keeps its units.
-    vanishes = (_clock(common, start) == _clock(common, end) for start, end, _ in instance.absences.tolist())
+    vanishes = (
+        on_common_calendar(common, start) == on_common_calendar(common, end)
+        for start, end, _ in instance.absences.tolist()
+    )
     return instance._replace(calendars=instance.calendars._replace(common=ELAPSED)) if any(vanishes) else common
 
 
@@ -73,22 +77,12 @@ def new_packer(instance: Instance) -> Packer:
     mirror = mirrored(instance)
     fields = share_profiles(binding_limits(instance), len(instance.modes))
     claims, claim_bounds = list_claims(fields, len(instance.modes))
-    first_steps, first_step_bounds = _first_steps([instance, mirror], fields)
-    claimants = np.bincount(claims["profile"], minlength=len(fields)).clip(max=len(instance.tasks))
-    room = np.diff(first_step_bounds).max(axis=0) + 2 * claimants + 2
-    profiles = np.zeros(len(fields), PROFILE)
-    profiles["guard"] = [guard_of(own) for own in fields]
-    profiles["first"] = np.cumsum(room) - room
     links = instance.links[FORWARD]
     return Packer(
         mirror=mirror,
-        profiles=profiles,
-        steps=np.zeros(room.sum(), STEP),
-        first_steps=first_steps,
-        first_step_bounds=first_step_bounds,
+        profiles=new_profiles([instance, mirror], fields),
         claims=claims,
         claim_bounds=claim_bounds,
-        places=_places(instance, fields),
         placings=np.zeros(len(instance.tasks), PLACING),
         pinned=np.flatnonzero(pinned_tasks(instance) & ~instance.tasks["started"] & ~instance.tasks["goes_on"]),
         pending=np.zeros(len(instance.tasks), "i4"),
@@ -98,43 +92,6 @@ def new_packer(instance: Instance) -> Packer:
         travels=travels(instance),
         plain_links=bool(((links["lag"] >= 0) & (links["edge"] % 2 == 1) & (links["to_finish"] == 0)).all()),
     )
-
-
-def _clock(instance: Instance, moment: int) -> int:
-    if instance.calendars is None or abs(moment) == NEVER:
-        return moment
-    return int(work_by(instance.calendars, instance.calendars.common, np.int64(moment)))  # type: ignore[arg-type]
-
-
-def _first_steps(directions: list[Instance], fields: list[list[Field]]) -> tuple[Array, Array]:
-    lists = [[_steps_of_empty_plan(instance, own) for own in fields] for instance in directions]
-    bounds = np.array([np.cumsum([0, *map(len, own)]) for own in lists], "i4")
-    steps = np.zeros((len(directions), bounds.max()), STEP)
-    for direction, own in enumerate(lists):
-        steps[direction, : bounds[direction, -1]] = [step for profile in own for step in profile]
-    return steps, bounds
-
-
-def _steps_of_empty_plan(instance: Instance, fields: list[Field]) -> list[tuple[int, int]]:
-    """All is free but what is away. A task that waits for units which never return finds its gap at NEVER."""
-    limit, full = fields[0].limit, all_free(fields)
-    free_from = {-NEVER: full}
-    if limit.has_absences:
-        resource = instance.resources[limit.resource]
-        for start, end, units in instance.absences[resource["first_absence"] : resource["end_absence"]].tolist():
-            free_from[_clock(instance, start)] = full - min(units, limit.units)
-            free_from[_clock(instance, end)] = full
-    return [*free_from.items(), (END_OF_TIME, 0)]
-
-
-def _places(instance: Instance, fields: list[list[Field]]) -> Array:
-    places = np.zeros(len(instance.resources), PLACE)
-    places["profile"] = NONE
-    for profile, own in enumerate(fields):
-        for limit, shift in own:
-            if limit.resource != NONE:
-                places[limit.resource] = profile, shift
-    return places
 
 
 def _reach(instance: Instance) -> int:

@@ -10,10 +10,13 @@ import numpy as np
 
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.chromosome import Chromosome
-from decoder.scheduling.generation.absences import TALLY, first_with_places, least_limit, room_in
+from decoder.scheduling.generation.absences import TALLY, least_limit, leave_with_places, room_in
+from decoder.scheduling.generation.claims import pooled_profiles
+from decoder.scheduling.generation.profiles import empty, reserve_surplus
+from decoder.scheduling.generation.stints import first_start_for, hold_pooled
 from decoder.scheduling.generation.ways import MOST_WAYS_PER_SOURCE, WAY, Pools, await_preferred, list_ways, units_of
 from decoder.scheduling.holders import drop_emptied
-from decoder.scheduling.instance import NEVER, NONE, Instance, Row, most_draws
+from decoder.scheduling.instance import FORWARD, NEVER, NONE, Instance, Row, most_draws
 from decoder.scheduling.schedule import AWAY, DRAW_ROOM, FIRST_STATION, Schedule
 from decoder.scheduling.time import before, span_from, start_to_finish_by
 from decoder.scheduling.travel import trip
@@ -27,6 +30,8 @@ def new_pools(instance: Instance) -> Pools | None:
     return Pools(
         station_units=np.zeros(len(instance.stations), "i8"),
         tallies=np.zeros(len(instance.absences), TALLY),
+        sent=np.zeros(len(instance.leaves), "i8"),
+        pooled=pooled_profiles(instance),
         ways=np.zeros(MOST_WAYS_PER_SOURCE * sources, WAY),
         taken=np.zeros(DRAW_ROOM * most_draws(instance), WAY),
     )
@@ -39,7 +44,10 @@ def restock(pools: Pools | None, instance: Instance, schedule: Schedule) -> None
         return
     for index in range(len(pools.tallies)):
         pools.tallies[index].out = 0
-        pools.tallies[index].sent = 0
+    for index in range(len(pools.sent)):
+        pools.sent[index] = 0
+    empty(pools.pooled, FORWARD)
+    reserve_surplus(instance, pools.pooled, schedule.stocks)
     for resource in range(len(instance.resources)):
         row = instance.resources[resource]
         stock = schedule.stocks[resource]
@@ -64,6 +72,28 @@ def needs_pool_rules(pools: Pools | None, instance: Instance, schedule: Schedule
         is_stationed = schedule.stocks[resource].from_stations < row.stationed
         needed |= has_absences | has_off_hire | is_stationed  # Without branches, for speed.
     return needed
+
+
+@inline
+def await_pooled(pools: Pools | None, instance: Instance, mode: Row, ready: int) -> int:
+    """Puts `ready` off until the mode's pooled resources have room, if they ever do."""
+    if pools is None:
+        return ready
+    if mode.first_pooled == mode.first_need:
+        return ready
+    start = first_start_for(instance, pools.pooled, mode, ready, True)
+    return ready if start == NEVER else start
+
+
+@inline
+def take_pooled(pools: Pools | None, instance: Instance, schedule: Schedule, task: int, ready: int) -> int:
+    """Gives a task its units of the pooled resources, and returns its start."""
+    if pools is None:
+        return ready
+    mode = instance.modes[schedule.slots[task].mode]
+    if mode.first_pooled == mode.first_need:
+        return ready
+    return hold_pooled(instance, pools.pooled, schedule, task, ready)
 
 
 @inline
@@ -125,7 +155,6 @@ def _take_cheapest(
 
     Returns `start` once the need is met, else the next start that is worth a try.
     """
-    limit = schedule.stocks[need.resource].limit
     missing = need.units
     while missing:
         best = NONE
@@ -134,7 +163,7 @@ def _take_cheapest(
         for index in range(count):
             way = pools.ways[index]
             if way.rank < best_rank and way.arrival <= start:
-                available = _available(pools, instance, schedule, limit, way, heeds_absences)
+                available = _available(pools, instance, schedule, need.resource, way, heeds_absences)
                 if available:
                     best = index
                     best_rank = way.rank
@@ -147,16 +176,21 @@ def _take_cheapest(
 
 
 @inline
-def _available(pools: Pools, instance: Instance, schedule: Schedule, limit: int, way: Row, heeds_absences: bool) -> int:
-    """How many units can still come this way. On the way AWAY, it also chooses the absence that they are sent to."""
+def _available(
+    pools: Pools, instance: Instance, schedule: Schedule, resource: int, way: Row, heeds_absences: bool
+) -> int:
+    """How many units can still come this way. On the way AWAY, it also chooses the leave that they are sent on."""
     units = min(way.units, units_of(pools, schedule, way.holder))
     if way.way == AWAY:
-        way.sent_to = first_with_places(instance, pools.tallies, way.first_spanned, way.first_out)
+        way.sent_to = leave_with_places(
+            instance, pools.sent, instance.resources[resource], way.first_spanned, way.first_out
+        )
         if way.sent_to == NONE:
             return 0
-        places = instance.absences[way.sent_to].units - pools.tallies[way.sent_to].sent
+        places = instance.leaves[way.sent_to].units - pools.sent[way.sent_to]
         units = min(units, places)
     if heeds_absences:
+        limit = schedule.stocks[resource].limit
         units = min(units, room_in(instance, pools.tallies, limit, way.first_out, way.end_out))
     return units
 
@@ -200,7 +234,7 @@ def _book(pools: Pools, schedule: Schedule, way: Row, resource: int, units: int)
     for index in range(way.first_out, way.end_out):
         pools.tallies[index].out += units
     if way.way == AWAY:
-        pools.tallies[way.sent_to].sent += units
+        pools.sent[way.sent_to] += units
 
 
 @inline

@@ -4,8 +4,10 @@ A list costs the same at any grain of time. One profile serves several resources
 their free units side by side in one word, each under a guard bit, so that one subtraction tests them all.
 """
 
+from typing import NamedTuple
+
 from decoder.compiling.jit import inline
-from decoder.scheduling.instance import NEVER, Array, Row, record
+from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, record
 
 # So much is free from `time` until the next step. A profile's first step is at -NEVER, and its last at END_OF_TIME.
 STEP = record(time="i8", free="i8")
@@ -15,7 +17,50 @@ PROFILE = record(guard="i8", reserved="i8", first="i4", last="i4")
 # What a mode takes from one profile. `first_step` and `end_step` are the steps under the gap that was last found.
 CLAIM = record(demand="i8", profile="i4", first_step="i4", end_step="i4")
 
+# Where a resource's free units stand. The profile is NONE if its limit cannot bind.
+PLACE = record(profile="i4", shift="i4")
+
 _STRIDE = 16
+
+
+class Profiles(NamedTuple):
+    """Profiles count time on the instance's common calendar, so that nights and weekends make no steps in them."""
+
+    rows: Array
+    steps: Array
+    first_steps: Array  # by direction: the steps of all profiles before any task is placed
+    first_step_bounds: Array  # by direction and profile
+    places: Array  # by resource
+    stint_claim: Array  # one row of CLAIM, for the stint in hand
+
+
+@inline
+def empty(profiles: Profiles, direction: int) -> None:
+    """Frees all the units that are not away."""
+    for number in range(len(profiles.rows)):
+        profile = profiles.rows[number]
+        first = profiles.first_step_bounds[direction, number]
+        count = profiles.first_step_bounds[direction, number + 1] - first
+        for offset in range(count):
+            profiles.steps[profile.first + offset] = profiles.first_steps[direction, first + offset]
+        profile.last = profile.first + count - 1
+
+
+@inline
+def highest_limit(resource: Row) -> int:
+    return resource.capacity + resource.level_units * resource.highest_level
+
+
+@inline
+def reserve_surplus(instance: Instance, profiles: Profiles, stocks: Array) -> None:
+    """From now on claims must fit the stocks' limits."""
+    for number in range(len(profiles.rows)):
+        profiles.rows[number].reserved = 0
+    for resource in range(len(stocks) if len(profiles.rows) else 0):
+        place = profiles.places[resource]
+        if place.profile != NONE:
+            surplus = highest_limit(instance.resources[resource]) - stocks[resource].limit
+            profiles.rows[place.profile].reserved += surplus << place.shift
 
 
 @inline
@@ -60,9 +105,26 @@ def take_gap(steps: Array, profile: Row, claim: Row, begin: int, end: int) -> No
 @inline
 def give_back(steps: Array, profile: Row, claim: Row, begin: int, end: int) -> None:
     """Frees the units that the claim took for this span."""
+    take_span(steps, profile, -claim.demand, begin, end)
+
+
+@inline
+def take_span(steps: Array, profile: Row, demand: int, begin: int, end: int) -> None:
+    """Takes units for any span that has them."""
     first_step = step_at(steps, profile, begin)
     end_step = step_at(steps, profile, end - 1) + 1
-    _subtract(steps, profile, first_step, end_step, begin, end, -claim.demand)
+    _subtract(steps, profile, first_step, end_step, begin, end, demand)
+
+
+@inline
+def least_free(steps: Array, profile: Row, begin: int, end: int) -> int:
+    """The fewest units that are free in a span, in a profile of one resource."""
+    least = NEVER
+    index = step_at(steps, profile, begin)
+    while steps[index].time < end:
+        least = min(least, steps[index].free - profile.guard)
+        index += 1
+    return least
 
 
 @inline

@@ -48,6 +48,7 @@ def new_decoded(instance: Instance) -> Decoded:
 def _can_resume(instance: Instance) -> bool:
     """Not where a later task can change an earlier one, or where units have more to them than a holder."""
     has_pool_rules = len(instance.absences) or len(instance.stations) or (instance.resources["off_hire"] >= 0).any()
+    has_pool_rules = has_pool_rules or instance.resources["pooled"].any()
     return not has_pool_rules and not len(instance.back_links) and len(instance.tasks) >= _FEWEST_TASKS
 
 

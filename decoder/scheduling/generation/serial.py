@@ -6,7 +6,14 @@ where the pool has rules of its own.
 
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.chromosome import ANY_CREW, ONE_CREW, ROUTED_CREW, Chromosome
-from decoder.scheduling.generation.pools import Pools, draw_by_pool_rules, needs_pool_rules, restock
+from decoder.scheduling.generation.pools import (
+    Pools,
+    await_pooled,
+    draw_by_pool_rules,
+    needs_pool_rules,
+    restock,
+    take_pooled,
+)
 from decoder.scheduling.generation.sources import draw_cheapest, follow_route, keep_crew
 from decoder.scheduling.holders import place
 from decoder.scheduling.instance import FORWARD, NEVER, NONE, Array, Instance, Row, copy_rows
@@ -41,7 +48,7 @@ def decode(instance: Instance, chromosome: Chromosome, placed: int, schedule: Sc
         if len(instance.back_links):
             settle(instance, order, schedule)
         copy_rows(schedule.edges, schedule.early_edges, len(schedule.edges))
-        if not _is_pushed_into_absence(instance, schedule):
+        if not _is_pushed_past_its_units(instance, schedule):
             break
     _hold_back_and_price(instance, schedule)
 
@@ -106,6 +113,7 @@ def _place_task(
     else:
         start = max(mode.earliest, gene.hold)
     start = start_by_links(instance, schedule.edges, FORWARD, task, mode, start)
+    start = await_pooled(pools, instance, mode, start)
 
     if needs_pool_rules(pools, instance, schedule, row, mode):
         start = _join_lane(instance, schedule, task, mode, gene, start)
@@ -121,7 +129,7 @@ def _place_task(
             start, slot.searched = keep_crew(instance, schedule, row, mode, kept, start)
         if slot.searched:
             start = draw_cheapest(instance, schedule, row, mode, gene, start)
-    place(instance, schedule, task, start)
+    place(instance, schedule, task, take_pooled(pools, instance, schedule, task, start))
 
 
 @inline
@@ -143,9 +151,9 @@ def _join_lane(instance: Instance, schedule: Schedule, task: int, mode: Row, gen
 
 
 @inline
-def _is_pushed_into_absence(instance: Instance, schedule: Schedule) -> bool:
+def _is_pushed_past_its_units(instance: Instance, schedule: Schedule) -> bool:
     """Whether a back link has delayed a task past the last start at which its units are there."""
-    if len(instance.back_links) == 0 or len(instance.absences) == 0:
+    if len(instance.back_links) == 0 or not instance.has_windows:
         return False
     for task in range(len(instance.tasks)):
         slot = schedule.slots[task]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from decoder.compiling.jit import inline
 from decoder.scheduling.chromosome import ANY_CREW, ROUTED_CREW, Chromosome
 from decoder.scheduling.generation.absences import first_from, first_until_after
+from decoder.scheduling.generation.profiles import Profiles
 from decoder.scheduling.holders import arrival_from, find_holder, sort_holders, trip_to
 from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, record
 from decoder.scheduling.pricing import LEAST_IDLE_RATE, move_cost
@@ -26,7 +27,7 @@ WAY = record(
     first_out="i4",  # its units become out in the absences from this one up to `end_out`
     first_spanned="i4",  # they could sit out those from this one up to `first_out`
     end_out="i4",
-    sent_to="i4",  # the one that they do sit out, on the way AWAY
+    sent_to="i4",  # the leave that they are sent on, on the way AWAY
 )
 MOST_WAYS_PER_SOURCE = 6  # DIRECT, OFF_HIRE and AWAY, and each again for the units that the task prefers
 
@@ -42,6 +43,8 @@ class Pools(NamedTuple):
 
     station_units: Array  # those not yet drawn
     tallies: Array  # by absence
+    sent: Array  # by leave: the units that went on it between two tasks
+    pooled: Profiles
     ways: Array  # for the need being met
     taken: Array  # the way of each draw of the task being placed
 

@@ -1,8 +1,8 @@
 """The cheapest starts for a plan's routes: a linear programme in differences of times, solved by its dual flow.
 
-Its variables are the tasks' starts, the projects' first starts, their last finishes, and the duration, all in the
-working time of one calendar. That is exact in an undated problem. In a dated one the answer is a set of targets, which
-the tasks then follow as closely as their own calendars allow.
+Its variables are the tasks' starts, the projects' first starts, their last finishes, the duration, and the two ends
+of each hammock, all in the working time of one calendar. That is exact in an undated problem. In a dated one the answer
+is a set of targets, which the tasks then follow as closely as their own calendars allow.
 """
 
 import math
@@ -70,14 +70,43 @@ def _solve(instance: Instance, plan: FlatPlan, clock: int, in_time: Callable[[],
         make_arcs(last_finishes, duration, 0),
     ]
     floors, ceilings = _project_windows(instance, plan, clock)
+    arcs += _hammock_arcs(instance, duration + 1, lengths)
+    hammock_rates, hammock_floors, hammock_ceilings = _hammock_ends(instance, plan, clock)
     return cheapest_flow(
-        supplies=-_rates(instance, plan, clock),
-        to_root=np.concatenate([highest, ceilings]),
-        from_root=-np.concatenate([lowest, floors]),
+        supplies=-np.concatenate([_rates(instance, plan, clock), hammock_rates]),
+        to_root=np.concatenate([highest, ceilings, hammock_ceilings]),
+        from_root=-np.concatenate([lowest, floors, hammock_floors]),
         arcs=joined(arcs),
         tolerance=_TOLERANCE,
         in_time=in_time,
     )
+
+
+def _hammock_arcs(instance: Instance, first_variable: int, lengths: Array) -> list[Array]:
+    """Each hammock has two variables in a row. The first is before its starts, and the second after its finishes."""
+    hammocks = instance.hammocks
+    openings = first_variable + 2 * np.repeat(np.arange(len(hammocks)), hammocks["end_edge"] - hammocks["first_edge"])
+    tasks, is_finish = np.divmod(instance.hammock_edges, 2)
+    firsts = is_finish == 0
+    return [
+        make_arcs(openings[firsts], tasks[firsts], 0),
+        make_arcs(tasks[~firsts], openings[~firsts] + 1, -lengths[tasks[~firsts]]),
+    ]
+
+
+def _hammock_ends(instance: Instance, plan: FlatPlan, clock: int) -> tuple[list[float], list[int], list[int]]:
+    """For those variables: what a tick's delay costs, and their lowest and highest values."""
+    table = instance.calendars
+    duration = plan.totals[0]["duration"]
+    rates: list[float] = []
+    floors: list[int] = []
+    for rate, done, calendar, first, end in instance.hammocks.tolist():
+        if table and is_dated(instance):
+            rate *= table.week_work[calendar] / table.week_work[clock]
+        has_begun = (instance.hammock_edges[first:end] % 2).all()
+        rates += [0 if has_begun else -rate, rate]
+        floors += [work_by(table, clock, np.int64(moment)) for moment in (0, min(done, duration))]  # type: ignore[arg-type]
+    return rates, floors, [work_by(table, clock, duration)] * len(rates)
 
 
 def _commonest_calendar(instance: Instance, plan: FlatPlan) -> int:

@@ -3,7 +3,8 @@
 const MOVED = 1e-4; // days
 
 function changesView(plan, details, project) {
-  const { label, duration, cost, overloads } = run.earlier;
+  const { label, duration, cost, excess, unexplained } = run.earlier;
+  const doubtful = Math.min(unexplained, duration - plan.duration);
   const [later, dearer] = [plan.duration - duration, cost === null ? 0 : plan.cost - cost];
   const end = Math.abs(later) < MOVED ? "at the same time" : shiftText(later);
   const amount = `${withCurrency(money(Math.abs(dearer)))} ${dearer > 0 ? "more" : "less"}`;
@@ -13,18 +14,14 @@ function changesView(plan, details, project) {
   return [
     element("p", {}, `Against ${label}, plan ${plan.id} ends ${end}${Math.abs(dearer) < 0.01 ? "" : price}. ${was}`),
     cost !== null && run.asOf > 0 && run.hasCosts && hint(caveat),
-    overloads.length > 0 && hint(`The earlier plan passes its limits: ${overloads.map(overloadText).join("; ")}.`),
+    doubtful > 0 && hint(`Do not count ${count(doubtful, "day")} of that as a gain: the file's early dates end later than its links and constraints ask for.`),
+    excess.length > 0 && hint(excess.join(" ")),
     details && movedTasks(details.tasks.filter((task) => !project || task.work.project === project)),
   ];
 }
 
 const shiftText = (shift) => `${count(Math.abs(shift), "day")} ${shift > 0 ? "later" : "sooner"}`;
 const hasOtherMode = ({ earlier, mode }) => earlier.mode !== null && earlier.mode !== mode.id;
-
-function overloadText({ resource, peak, limit }) {
-  const name = run.resources.find(({ id }) => id === resource)?.name ?? resource;
-  return `${name} needs ${units(peak)} of ${units(limit)}`;
-}
 
 /** Open work comes first, and in it the largest move. */
 function movedTasks(tasks) {

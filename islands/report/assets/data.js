@@ -66,6 +66,10 @@ async function loadDetails(plan) {
     tasks,
     open,
     moves: unpackMoves(packed.moves, open),
+    held: packed.held.map(([i, resource, lead, span, quantity, days]) => {
+      const begin = open[i].startTick + lead;
+      return { to: open[i], resource: run.resources[resource], span: [inDays(begin), inDays(begin + span)], quantity, days };
+    }),
     chain: packed.chain.map(([i, kind, reason]) => ({ task: open[i], kind, reason })),
     shortages: packed.shortages.map(([i, waited, tasks, driving]) => ({
       resource: run.resources[i],

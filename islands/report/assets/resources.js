@@ -8,11 +8,12 @@ function resourcesView(plan, details, project) {
   const inScope = (task) => !project || task.work.project === project;
   const tasks = details.tasks.filter(inScope);
   const moves = details.moves.filter((move) => inScope(move.to));
+  const unmoved = details.held.filter((use) => inScope(use.to));
   const [start, finish] = project ? spanOf(tasks) : [0, plan.duration];
   const span = [least([Math.max(start, run.asOf ?? 0), ...moves.map((move) => move.freed)]), finish];
   if (span[0] > finish) return null;
   const usages = run.resources
-    .map((resource) => (resource.renewable ? renewableUsage(resource, tasks, moves) : consumption(resource, tasks, finish)))
+    .map((resource) => (resource.renewable ? renewableUsage(resource, moves, unmoved) : consumption(resource, tasks, finish)))
     .filter(({ layers }) => layers.some((layer) => layer.periods.length));
   if (!usages.length) return null;
   const frame = { span, height: usages.length > 1 ? 240 : 300, toLimit: !project };
@@ -31,12 +32,11 @@ function resourcesView(plan, details, project) {
 }
 
 /** A period is [from, to, units]. Units count as working through the nights and weekends that nobody pays for. */
-function renewableUsage(resource, tasks, moves) {
-  const [position, own] = [run.resources.indexOf(resource), moves.filter((move) => move.resource === resource)];
-  const held =
-    resource.capacity === null
-      ? tasks.filter((task) => !task.isDone).map((task) => ({ to: task, quantity: task.mode.demand[position] }))
-      : own;
+function renewableUsage(resource, moves, unmoved) {
+  const own = moves.filter((move) => move.resource === resource);
+  const held = resource.hasMoves
+    ? own.map(({ to, quantity }) => ({ span: [to.start, to.finish], quantity, days: to.length }))
+    : unmoved.filter((use) => use.resource === resource);
   const [direct, byPool] = [false, true].map((via) => own.filter((move) => move.source && Boolean(move.via) === via));
   const periods = (items, span) => items.map((item) => [...span(item), item.quantity]);
   const layer = (state, items, daysOf, ...parts) => ({
@@ -44,16 +44,16 @@ function renewableUsage(resource, tasks, moves) {
     periods: parts.flat().filter(([from, to, quantity]) => to > from && quantity),
     unitDays: sum(items.map((item) => item.quantity * daysOf(item))),
   });
-  const atWork = periods(held, ({ to }) => [to.start, to.finish]);
+  const atWork = periods(held, (use) => use.span);
   const overnight = periods(direct, (move) => [move.source.finish, move.freed]);
   const out = periods(own, (move) => [move.leaves, move.to.start]);
   const back = periods(byPool, (move) => [move.source.finish, move.returned]);
   const waiting = periods(direct, (move) => [move.freed, move.leaves]);
   const layers = [
-    layer(WORKING, held, ({ to }) => to.length, atWork, overnight),
+    layer(WORKING, held, (use) => use.days, atWork, overnight),
     layer(TRAVELLING, own, (move) => move.travelDays, out, back),
     layer(IDLE, direct, (move) => move.idleDays, waiting),
-  ].slice(0, resource.capacity === null ? 1 : 3);
+  ].slice(0, resource.hasMoves ? 3 : 1);
   const total = sum(layers.map((each) => each.unitDays));
   const shares = layers.map((each) => `${each.name} ${percent(each.unitDays / total)}`);
   return { resource, layers, summary: `${shares.join(", ")} of ${whole(total)} unit-days` };

@@ -63,7 +63,7 @@ class TimeCostStrategy(Strategy):
         # Where crews are paid to wait, a new order of locations gains only together with other moves.
         if (shortest_wins or fills_gaps) and self._site_moves.any() and has_site_orders(instance):
             self._styles.append(styles.SITE_ORDER)
-        needs_renewables = (instance.modes["first_need"] < instance.modes["end_need"]).any()
+        needs_renewables = (instance.modes["first_pooled"] < instance.modes["end_need"]).any()
         if fills_gaps and needs_renewables:
             self._styles.append(styles.JUSTIFIED)
 

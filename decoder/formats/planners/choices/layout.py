@@ -1,11 +1,12 @@
 """The sheets of a choices workbook. A column with no key shows what the file says, and is not read."""
 
+from decoder.formats.planners.limits import RULES
 from decoder.formats.sheets import layout as native
 from decoder.formats.sheets.columns import Column, Layout
 
 NO_LIMIT = ("none", "no limit", "unlimited")
 ANY = "*"
-KEEP, IGNORE, KEEP_IF_MET = "keep", "ignore", "keep if met"
+KEEP, IGNORE, IGNORE_ALL, KEEP_IF_MET = "keep", "ignore", "ignore all", "keep if met"
 
 
 def _shown(heading: str, note: str) -> Column:
@@ -20,7 +21,7 @@ START_CONSTRAINTS = Column(
     "start constraints",
     "",
     "name",
-    "keep (default). ignore: work may start before its 'on or after' date, as after a plan was written back.",
+    "keep (default): all but our own holds. ignore all: work may start before its 'on or after' date.",
 )
 FINISH_CONSTRAINTS = Column(
     "finish constraints",
@@ -28,7 +29,16 @@ FINISH_CONSTRAINTS = Column(
     "name",
     "keep if met (default): leave out those that the logic or a first levelling misses. Or keep, or ignore.",
 )
-WORDS = {START_CONSTRAINTS: (KEEP, IGNORE), FINISH_CONSTRAINTS: (KEEP_IF_MET, KEEP, IGNORE)}
+LIMITS = Column(
+    "limits",
+    "",
+    "name",
+    "stated (default): the file's. planned: also what its own plan uses. flexible: from one task's need up to that.",
+)
+HOLDING_COST = Column(
+    "holding cost", "", "factor", "With flexible limits: the share of its rate that each further unit costs a day."
+)
+WORDS = {LIMITS: RULES, START_CONSTRAINTS: (KEEP, IGNORE_ALL, IGNORE), FINISH_CONSTRAINTS: (KEEP_IF_MET, KEEP, IGNORE)}
 SETTING_KEYS = ("indirect_cost", "name", "currency", "uncertainty")
 
 _NAME = Column("name", "", "label", "Its name in the file. A row whose id is gone is matched by this.")
@@ -40,7 +50,7 @@ RESOURCES = Layout(
         _shown("limit in file", "Its highest limit in the file."),
         _shown("limit used", "The limit that holds if you give none."),
         _shown("most for one task", "A limit below this leaves no plan."),
-        _shown("peak", "The most in use at once, at the early dates."),
+        _shown("peak", "The most in use at once in the file's own plan."),
         _shown("rate in file", "For a unit and a day, or for a unit of material."),
         Column("limit", "capacity", "units", "Units available, or none. Empty: as the file has it.", "capacity"),
         *_native(native.RESOURCES, "flex.step", "flex.down", "flex.up", "flex.cost"),

@@ -5,7 +5,8 @@ from typing import Any
 from decoder.formats.planners.choices import layout
 from decoder.formats.planners.choices.matching import matching
 from decoder.formats.planners.choices.workbook import Choices, record
-from decoder.formats.planners.schedule import FINISH, Activity, Schedule
+from decoder.formats.planners.constraints import FINISH
+from decoder.formats.planners.schedule import Activity, Schedule
 from decoder.formats.planners.translation import Translation
 from decoder.formats.sheets.book import Spot
 from decoder.formats.sheets.table import Table
@@ -69,9 +70,15 @@ def _is_sound(table: Table, row: int, rule: dict[str, Any]) -> bool:
 
 def _mode(first: dict[str, Any], minutes: int, rule: dict[str, Any], resources: _Resources) -> dict[str, Any]:
     crew = rule.get("crew", 1)
+    shortened = max(1, round(minutes * rule.get("time", 1)))
+    during = {
+        name: [{key: days * shortened / minutes for key, days in stint.items()} for stint in stints]
+        for name, stints in first.get("during", {}).items()
+    }
     return {
         "id": rule["id"],
-        "hours": max(1, round(minutes * rule.get("time", 1))) / 60,
+        "hours": shortened / 60,
+        "during": during,
         "demand": {k: n * (crew if resources[k].get("renewable", True) else 1) for k, n in first["demand"].items()},
         "cost": first.get("cost", 0),
         **{key: first[key] * crew for key in _DAILY if key in first},
@@ -79,6 +86,9 @@ def _mode(first: dict[str, Any], minutes: int, rule: dict[str, Any], resources: 
 
 
 def _cost(mode: dict[str, Any], days: float, resources: _Resources) -> float:
-    amounts = ((resources[name], units) for name, units in mode["demand"].items())
-    rates = sum(units * own["rate"] * (days if own.get("renewable", True) else 1) for own, units in amounts)
+    stint_days = {name: sum(stint["days"] for stint in stints) for name, stints in mode.get("during", {}).items()}
+    rates = 0.0
+    for name, units in mode["demand"].items():
+        paid_for = stint_days.get(name, days) if resources[name].get("renewable", True) else 1
+        rates += units * resources[name]["rate"] * paid_for
     return rates + days * sum(mode.get(key, 0) for key in _DAILY) + mode.get("cost", 0)

@@ -17,21 +17,35 @@ from decoder.model.validation.faults import hint, shown
 _MOST_FOR_ANY = 500  # locations
 
 
-def lift_start_constraints(choices: Choices, schedule: Schedule) -> None:
-    if choices.words[layout.START_CONSTRAINTS] == layout.IGNORE:
+def lift_start_constraints(choices: Choices, schedule: Schedule, knows_holds: bool) -> None:
+    """The word `ignore` is for getting rid of our own holds, so it does nothing where those can be told apart."""
+    word = choices.words[layout.START_CONSTRAINTS]
+    if word == layout.IGNORE_ALL or (word == layout.IGNORE and not knows_holds):
         for activity in schedule.activities:
             activity.constraints = [one for one in activity.constraints if one.not_after or one.outranks_links]
 
 
-def lay_over(choices: Choices, schedule: Schedule, translation: Translation) -> None:
+def lay_over(choices: Choices, schedule: Schedule, translation: Translation) -> set[str]:
+    """Returns the resources whose limits the choices set."""
     data = translation.data
     choices.book.numbers.time = WorkingTime(translation.hours_per_day, len(data["calendars"][0]["workdays"]))
     data.update(choices.book.data)
-    _update(choices, layout.RESOURCES, data["resources"])
+    given = _update(choices, layout.RESOURCES, data["resources"])
     _update(choices, layout.PROJECTS, data["projects"])
     _locate(choices, schedule, data)
     _add_travel(choices, data)
     add_modes(choices, schedule, translation)
+    return {name for name, keys in given.items() if "capacity" in keys or "flex" in keys}
+
+
+def routed_resources(data: dict[str, Any]) -> set[str]:
+    """Those that the choices may make travel, or pay to wait."""
+    served = {row.get("resource") for row in data["transfers"] if row.get("days") or row.get("cost")}
+    return {
+        own["id"]
+        for own in data["resources"]
+        if own.get("idle_rate") or own.get("travel") or not served.isdisjoint((None, own["id"]))
+    }
 
 
 def _position(records: list[dict[str, Any]], name: str, description: str | None) -> int | None:
@@ -41,8 +55,10 @@ def _position(records: list[dict[str, Any]], name: str, description: str | None)
     return None
 
 
-def _update(choices: Choices, sheet: Layout, records: list[dict[str, Any]]) -> None:
-    book, key, rows, seen = choices.book, sheet.name.lower(), list(choices.rows(sheet)), set()
+def _update(choices: Choices, sheet: Layout, records: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """Returns what the choices give, by id."""
+    book, key, rows = choices.book, sheet.name.lower(), list(choices.rows(sheet))
+    seen: dict[str, dict[str, Any]] = {}
     for table, row in rows:
         name, description = (table.value(row, column) or "" for column in sheet.columns[:2])
         position, spot = _position(records, name, description), Spot(table.sheet, row)
@@ -56,12 +72,13 @@ def _update(choices: Choices, sheet: Layout, records: list[dict[str, Any]]) -> N
                 f"no task in the file has the {key[:-1]} {shown(name)}, so the row was left out{hint(name, known)}",
             )
         elif given := record(table, row, (key, position)):
-            if position in seen:
+            if records[position]["id"] in seen:
                 book.fault(spot, f"duplicate: {shown(records[position]['id'])} has a row above; merge the two")
-            seen.add(position)
+            seen[records[position]["id"]] = given
             if "capacity" in given:
                 records[position].pop("away", None)
             records[position] |= given
+    return seen
 
 
 def _locate(choices: Choices, schedule: Schedule, data: dict[str, Any]) -> None:

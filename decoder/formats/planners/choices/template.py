@@ -8,28 +8,28 @@ from decoder.errors import InputError
 from decoder.formats.planners.choices import layout
 from decoder.formats.planners.choices.matching import code_text, wbs_text
 from decoder.formats.planners.comparison import Comparison
+from decoder.formats.planners.constraints import FINISH
 from decoder.formats.planners.importing import Imported
-from decoder.formats.planners.levelling import overloads
-from decoder.formats.planners.schedule import FINISH, Schedule
+from decoder.formats.planners.limits import HOLDING_SHARE
+from decoder.formats.planners.schedule import Schedule
 from decoder.formats.sheets import layout as native
 from decoder.formats.sheets.columns import Layout
 from decoder.formats.sheets.ods import ods_bytes
 from decoder.formats.sheets.tabulate import Page
 from decoder.formats.sheets.xlsx import xlsx_bytes
-from decoder.model.problem import Problem
 from decoder.model.versions import FORMAT
 
 _MOST_PLACES = 150  # of WBS elements, and as many again of codes
 
 
-def choices_workbook(target: Path, imported: Imported, problem: Problem) -> bytes:
+def choices_workbook(target: Path, imported: Imported) -> bytes:
     if not (write := {".xlsx": xlsx_bytes, ".ods": ods_bytes}.get(target.suffix.lower())):
         raise InputError(f"{target}: the choices are a workbook; end the name with .xlsx or .ods")
-    comparison = Comparison(imported.schedule, problem)
+    comparison = Comparison(imported.schedule, imported.work)
     return write(
         [
             _settings(),
-            _page(layout.RESOURCES, _resources(imported, problem, comparison)),
+            _page(layout.RESOURCES, _resources(imported)),
             _page(layout.PROJECTS, _projects(imported.schedule, comparison)),
             _page(layout.LOCATIONS, _places(imported.schedule)),
             _page(layout.TRAVEL, [[layout.ANY, layout.ANY]]),
@@ -52,23 +52,21 @@ def _settings() -> Page:
     )
     overheads = overheads._replace(note="Overheads for each calendar day, until the last work ends.")
     values = {version: FORMAT, overheads: None} | {setting: words[0] for setting, words in layout.WORDS.items()}
+    values[layout.HOLDING_COST] = f"{HOLDING_SHARE:.0%}"
     page = _page(native.SETTINGS, ([setting.heading, value] for setting, value in values.items()))
     page.text_columns = set()
     page.notes |= {(row, 0): setting.note for row, setting in enumerate(values, 1)}
     return page
 
 
-def _resources(imported: Imported, problem: Problem, comparison: Comparison) -> Iterable[list[object]]:
-    with_none = [one.model_copy(update={"capacity": 0, "away": []}) for one in problem.resources]
-    spans = comparison.spans(as_planned=False)
-    peaks = {one.resource: one.peak for one in overloads(problem.model_copy(update={"resources": with_none}), spans)}
-    demands = [task.modes[0].demand for task, span in zip(problem.tasks, spans, strict=True) if span]
-    for own, resource in zip(imported.resources.used, problem.resources, strict=True):
+def _resources(imported: Imported) -> Iterable[list[object]]:
+    demands = [task.node.work.modes[0].demand for task in imported.work.tasks]
+    for own, resource in zip(imported.resources.used, imported.work.problem.resources, strict=True):
         limits: list[object] = [None] * 4
         if resource.renewable:
-            stated = max((period.units for period in imported.resources.periods[own]), default=None)
+            stated = max((period.units for period in imported.resources.stated[own]), default=None)
             most = max((demand.get(resource.id, 0) for demand in demands), default=0)
-            numbers = (stated, resource.capacity, most, peaks.get(resource.id, 0))
+            numbers = (stated, resource.capacity, most, imported.own_plan.peak(resource.id))
             limits = [layout.NO_LIMIT[0] if number is None else round(number, 4) for number in numbers]
         yield [resource.id, resource.name, *limits, round(resource.rate, 2)]
 

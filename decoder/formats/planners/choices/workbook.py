@@ -7,18 +7,20 @@ from typing import Any
 
 from decoder.errors import InputError
 from decoder.formats.planners.choices import layout
+from decoder.formats.planners.limits import HOLDING_SHARE
 from decoder.formats.sheets import layout as native
 from decoder.formats.sheets.book import Book, Sheets, Spot
 from decoder.formats.sheets.columns import Column, Layout
 from decoder.formats.sheets.dates import DateReader
 from decoder.formats.sheets.headings import heading_of
 from decoder.formats.sheets.numbers import NumberReader
-from decoder.formats.sheets.settings import read_settings
+from decoder.formats.sheets.settings import read_settings, setting_pairs
 from decoder.formats.sheets.table import Table, open_table
 from decoder.formats.sheets.workbook import open_workbook
 from decoder.model.validation.faults import KeyPath, listed, shown
 
 _REMEDY = "'islands init NAME.xlsx --for SCHEDULE' writes one"
+_MOST_SHARE = 5
 
 
 class Choices:
@@ -42,7 +44,9 @@ class Choices:
 
     def _open(self, sheets: Sheets, numbers: NumberReader, dates: DateReader) -> None:
         self.book = book = Book(sheets, numbers, dates)
-        self.words = {setting: self._take_word(setting, words) for setting, words in layout.WORDS.items()}
+        pairs = setting_pairs(book)
+        self.words = {setting: self._take_word(pairs, setting, words) for setting, words in layout.WORDS.items()}
+        self.holding_share = self._take_share(pairs)
         read_settings(book)
         book.data.pop("format", None)
         for key in book.data.keys() - layout.SETTING_KEYS:
@@ -50,16 +54,28 @@ class Choices:
             book.fault(spot, "this setting comes from the schedule file; remove it here")
             del book.data[key]
 
-    def _take_word(self, setting: Column, words: tuple[str, ...]) -> str:
-        """Its row is emptied, as the other settings are read like those of a problem."""
-        sheet, word = self.book.sheets.get(native.SETTINGS.name), ""
-        for row in range(len(sheet.rows)) if sheet else ():
-            if sheet and (cells := sheet.filled(row)) and heading_of(cells[0][1]) in setting.spellings:
-                word = (self.book.value(spot := Spot(sheet, row, cells[0][0] + 1), "name") or words[0]).casefold()
-                if word not in words:
-                    self.book.fault(spot, f"must be one of {listed(words)}, not {shown(word)}")
-                sheet.rows[row] = []
-        return word or words[0]
+    def _take(self, pairs: list[tuple[Spot, Spot]], setting: Column) -> tuple[Any, str]:
+        """Its value and its place. Its row is emptied, as the other settings are read like those of a problem."""
+        found = None, ""
+        for name, spot in pairs:
+            if heading_of(name.cell) in setting.spellings:
+                found = self.book.value(spot, setting.kind), str(spot)
+                spot.sheet.rows[spot.row] = []
+        return found
+
+    def _take_word(self, pairs: list[tuple[Spot, Spot]], setting: Column, words: tuple[str, ...]) -> str:
+        text, place = self._take(pairs, setting)
+        word: str = (text or words[0]).casefold()
+        if word not in words:
+            self.book.fault(place, f"must be one of {listed(words)}, not {shown(word)}")
+        return word if word in words else words[0]
+
+    def _take_share(self, pairs: list[tuple[Spot, Spot]]) -> float:
+        share, place = self._take(pairs, layout.HOLDING_COST)
+        if share is not None and not 0 < share <= _MOST_SHARE:
+            self.book.fault(place, f"is {share:.0%}, and must be above 0 and at most {_MOST_SHARE:.0%}; type it as 25%")
+            return HOLDING_SHARE
+        return share or HOLDING_SHARE
 
     def rows(self, sheet: Layout) -> Iterator[tuple[Table, int]]:
         if table := open_table(self.book, sheet):

@@ -3,13 +3,14 @@
 from datetime import datetime, time
 
 from decoder.formats.planners.calendars import DAY, ELAPSED, Calendar
+from decoder.formats.planners.limits import Period
 from decoder.formats.planners.msproject import values
 from decoder.formats.planners.msproject.calendars import CalendarSet
 from decoder.formats.planners.schedule import (
     Activity,
     Assignment,
+    Hammock,
     Names,
-    Period,
     Resource,
     Schedule,
     follow_resources,
@@ -18,6 +19,7 @@ from decoder.formats.planners.schedule import (
 from decoder.formats.planners.xml_tree import Element
 
 _NO_END_YEARS = (2049, 2149)  # "NA" is written as the last day of one of these
+_TO_THE_END = 10**9  # minutes
 
 
 def assignments_by_task(root: Element) -> dict[str, list[Element]]:
@@ -58,6 +60,7 @@ class Assignments:
 
     def add_to(self, activity: Activity, task: Element) -> None:
         elements, shares = self.by_task.get(activity.key, []), []
+        parts = {}
         is_under_way = bool(activity.actual_start and not activity.actual_finish)
         for element in elements:
             cost, work = values.money(element, "Cost"), values.exact_minutes(element, "Work")
@@ -72,18 +75,35 @@ class Assignments:
                 activity.assignments.append(Assignment(resource, work / 60 if work else units, cost))
                 continue
             is_done = is_under_way and (work == 0 or bool(element.text("ActualFinish")))
-            activity.assignments.append(Assignment(resource, 0 if is_done else units, cost))
             if units > 0 and work != 0 and not activity.actual_finish:
                 minutes = element.bounded("Work", work / units) if work else activity.remaining
-                shares.append((self._calendar(activity, task, calendar_key), minutes))
-                self._count_shape(element, minutes < 0.99 * activity.remaining)
+                delay = _delay(element, activity)
+                shares.append((self._calendar(activity, task, calendar_key), delay + minutes))
+                if part := self._part(element, task, delay, minutes):
+                    parts[len(activity.assignments)] = part
+            activity.assignments.append(Assignment(resource, 0 if is_done else units, cost))
         if shares and activity.remaining and task.text("Type") != values.FIXED_DURATION:
             if all(calendar.works_like(shares[0][0]) for calendar, _ in shares):
                 activity.calendar = shares[0][0]
             else:
                 follow_resources(self._schedule, activity, shares)
+            # A task lasts until its delayed assignments are done, whatever its duration says.
+            ends = (delay + minutes for delay, minutes in parts.values() if delay and minutes < _TO_THE_END)
+            activity.remaining = max([activity.remaining, *ends])
         if activity.early and not activity.actual_finish:
             self._span_splits(activity, elements, activity.calendar.between(*activity.early) - activity.remaining)
+        activity.set_stints(parts)
+
+    def price(self, hammock: Hammock) -> None:
+        """Its crews and machines run with time. Its material and its cost resources do not."""
+        for element in self.by_task.get(hammock.key, []):
+            resource, _ = self._resources.get(element.text("ResourceUID"), (None, ""))
+            cost = values.money(element, "RemainingCost" if hammock.has_begun else "Cost") or 0
+            if resource is None or resource.kind == "material":
+                hammock.lump_sum += cost
+            else:
+                hammock.cost += cost
+                hammock.holds_units = True
 
     def _span_splits(self, activity: Activity, elements: list[Element], spare: int) -> None:
         """One resource may pause while others work, and a fixed duration counts its pauses: then nothing is `spare`."""
@@ -97,13 +117,23 @@ class Assignments:
             return activity.calendar
         return shared_calendar(activity.calendar, theirs) if has_own else theirs
 
-    def _count_shape(self, element: Element, is_short: bool) -> None:
-        if element.text("WorkContour") not in ("", values.FLAT_CONTOUR, values.EDITED_CONTOUR):
+    def _part(self, element: Element, task: Element, delay: int, minutes: int) -> tuple[int, int] | None:
+        """Its delay and its minutes, unless it lasts as long as its task. Work that is not flat may last to the end."""
+        contour = element.text("WorkContour") or values.FLAT_CONTOUR
+        if contour not in (values.FLAT_CONTOUR, values.EDITED_CONTOUR):
             self._schedule.count("resource curves (taken as flat)")
-        elif element.number("Delay") or element.number("LevelingDelay"):
-            self._schedule.count("assignment lags (the resource is held for the whole task)")
-        elif is_short:
-            self._schedule.count("assignments shorter than their task (the resource is held for the whole task)")
+        is_spread = element.text("Finish") and element.moment("Finish") == task.moment("Finish")
+        if contour != values.FLAT_CONTOUR or (is_spread and task.text("Type") == values.FIXED_DURATION):
+            return (delay, _TO_THE_END) if delay else None
+        return None if is_spread and not delay else (delay, minutes)
+
+
+def _delay(assignment: Element, activity: Activity) -> int:
+    """What is left of it, in minutes."""
+    if assignment.text("ActualStart"):
+        return 0
+    done = max(0, activity.duration - activity.remaining) if activity.actual_start else 0
+    return max(0, (assignment.minutes("Delay", 0.1) or 0) - done)
 
 
 def days_of_work(assignment: Element) -> list[Element]:

@@ -45,12 +45,18 @@ class CalendarSet:
         # Newer files repeat their exceptions in the old style, where a recurring one may span all its years.
         exceptions = element.all("Exceptions", "Exception") or [day for day in days if day.text("DayType") == "0"]
         holidays: dict[datetime.date, Hours] = {}
-        for exception in sorted(exceptions, key=lambda exception: not _recurs(exception)):
+        for exception in sorted(exceptions, key=_precedence):
             holidays |= dict.fromkeys(_dates(exception), _hours(exception, STANDARD.week[0]))
         if base and week == base.week and not dates and not holidays:
             return base
         name = element.label("Name") or element.text("UID")
         return Calendar(name, week, dates | (base.dates if base else {}) | holidays)
+
+
+def _precedence(exception: Element) -> int:
+    """Where two fall on one day, the rarer counts: a single date before a yearly one, and that before a weekly one."""
+    by_rarity = (_EVERY_FEW_DAYS, _WEEKLY, _MONTHLY_BY_PLACE, _MONTHLY_BY_DATE, _YEARLY_BY_PLACE, _YEARLY_BY_DATE)
+    return by_rarity.index(int(exception.number("Type") or 0)) if _recurs(exception) else len(by_rarity)
 
 
 def _dates(exception: Element) -> list[datetime.date]:

@@ -1,9 +1,13 @@
 """Puts a plan into MS Project's XML."""
 
+from collections.abc import Mapping
 from datetime import datetime
 
-from decoder.formats.planners.editor import Change, Editor
-from decoder.formats.planners.fields import decimal
+from decoder.formats.planners.calendars import ELAPSED
+from decoder.formats.planners.constraints import FINISH, IN_MSPROJECT, START, START_ON_OR_AFTER
+from decoder.formats.planners.editor import PAUSE, Change, Editor
+from decoder.formats.planners.fields import decimal, scaled
+from decoder.formats.planners.marks import Entry, moment_word, word_moment
 from decoder.formats.planners.msproject import values
 from decoder.formats.planners.msproject.assignments import (
     assignments_by_task,
@@ -13,12 +17,16 @@ from decoder.formats.planners.msproject.assignments import (
     pause,
 )
 from decoder.formats.planners.msproject.calendars import CalendarSet
+from decoder.formats.planners.msproject.marks import MarkFields
 from decoder.formats.planners.msproject.outline import outline
-from decoder.formats.planners.schedule import FINISH, START, Activity, Constraint, Dates
+from decoder.formats.planners.schedule import Activity, Constraint, Dates, Hammock, Link
 from decoder.formats.planners.xml_tree import Document, Element
 
 _WORK = ("Work", "RegularWork", "RemainingWork", "OvertimeWork", "RemainingOvertimeWork")
 _COSTS = ("Cost", "RemainingCost")
+# Among the holds: the kinds other than the constraint, each with its fields.
+_CONSTRAINT = "constraint"
+_HELD_BY = {"deadline": ("Deadline",), PAUSE: ("Stop", "Resume"), "dates": ("Start", "Finish")}
 
 
 class MsProjectEditor(Editor):
@@ -27,6 +35,7 @@ class MsProjectEditor(Editor):
         self._document, root = document, document.root
         self._tasks = {task.text("UID"): task for task in root.all("Tasks", "Task")}
         self._assignments = assignments_by_task(root)
+        self._fields = MarkFields(document)
         self._used_up = {
             one.text("UID") for one in root.all("Resources", "Resource") if is_material(one) or is_cost(one)
         }
@@ -38,7 +47,8 @@ class MsProjectEditor(Editor):
         self._scale(task, change.work, *_WORK)
         dearer = sum(self._move_assignment(one, activity, change) for one in self._assignments.get(activity.key, []))
         if change.extra_cost:
-            self._set(task, FixedCost=decimal((task.number("FixedCost") or 0) + 100 * change.extra_cost))
+            fixed = (task.number("FixedCost") or 0) + 100 * change.extra_cost
+            self._set(task, FixedCost=decimal(max(0, fixed) if change.extra_cost < 0 else fixed))
         self._add_cost(task, dearer + 100 * change.extra_cost)
         if activity.actual_start:
             self.hold(activity, change.dates[START])
@@ -58,7 +68,9 @@ class MsProjectEditor(Editor):
         self._scale(element, change.work, *_WORK)
         for tag, factor in (("Units", change.crew), ("PeakUnits", change.crew), ("Delay", change.time)):
             if factor != 1 and (number := element.number(tag)):
-                self._update(element, **{tag: decimal(round(number * factor) if tag == "Delay" else number * factor)})
+                self._update(
+                    element, **{tag: decimal(round(number * factor) if tag == "Delay" else scaled(number, factor))}
+                )
         self._add_cost(element, dearer := (element.number("Cost") or 0) * (change.work - 1))
         return dearer
 
@@ -78,11 +90,12 @@ class MsProjectEditor(Editor):
 
     def release(self, activity: Activity, constraint: Constraint) -> None:
         task = self._tasks[activity.key]
-        if task.moment("ConstraintDate") == constraint.date and not task.flag("Manual"):
+        kind = IN_MSPROJECT.get(task.text("ConstraintType"))
+        is_its_own = kind and kind.edge == constraint.edge and task.moment("ConstraintDate") == constraint.date
+        if is_its_own and not task.flag("Manual"):
             self._clear_constraint(activity)
             self._set(task, ConstraintType=values.AS_SOON_AS_POSSIBLE)
-            for date in task.all("ConstraintDate"):
-                self._document.remove(date)
+            self._set_moment(task, "ConstraintDate", None)
 
     def stop_floating(self, activity: Activity) -> None:
         self._clear_constraint(activity)
@@ -94,15 +107,15 @@ class MsProjectEditor(Editor):
             done = activity.calendar.after(activity.actual_start, max(0, activity.duration - activity.remaining))
             self._set(task, Stop=(task.moment("Stop") or min(done, start)).isoformat(), Resume=start.isoformat())
             return
-        if task.text("ConstraintType") not in ("", values.AS_SOON_AS_POSSIBLE, values.START_NO_EARLIER_THAN):
+        if task.text("ConstraintType") not in ("", values.AS_SOON_AS_POSSIBLE):
             self._clear_constraint(activity)
-        self._set(task, ConstraintType=values.START_NO_EARLIER_THAN, ConstraintDate=start.isoformat())
+        self._set(task, ConstraintType=START_ON_OR_AFTER.msproject_code, ConstraintDate=start.isoformat())
 
     def _clear_constraint(self, activity: Activity) -> None:
         """A task has room for one constraint. One on the latest finish lives on as its deadline."""
         task = self._tasks[activity.key]
-        edge, _, not_after = values.CONSTRAINTS.get(task.text("ConstraintType"), (0, False, False))
-        if edge and not_after and not task.text("Deadline"):
+        kind = IN_MSPROJECT.get(task.text("ConstraintType"))
+        if kind and kind.edge == FINISH and kind.not_after and not task.text("Deadline"):
             self._set(task, Deadline=task.text("ConstraintDate"))
         self.replaced.append(activity.id)
 
@@ -127,6 +140,93 @@ class MsProjectEditor(Editor):
         if not root.flag("ScheduleFromStart", True):
             self._update(root, ScheduleFromStart="1")
             self.notes.append("The project is now scheduled from its start, as the plan would not hold otherwise.")
+
+    def move_hammock(self, hammock: Hammock, dates: Dates, factor: float) -> None:
+        """`roll_up` dates the summary itself."""
+        for element in self._assignments.get(hammock.key, []):
+            self._set_dates(element, dates, element.moment("ActualStart"))
+            for part in days_of_work(element):
+                self._document.remove(part)
+            if element.text("ResourceUID") not in self._used_up:
+                left = element.number("RemainingCost" if hammock.has_begun else "Cost") or 0
+                self._scale(element, factor, *(("RemainingWork",) if hammock.has_begun else _WORK))
+                self._add_cost(element, left * (factor - 1))
+
+    def holds(self, activity: Activity) -> list[Entry]:
+        task = self._tasks[activity.key]
+        holds: list[Entry] = []
+        if (kind := task.text("ConstraintType")) not in ("", values.AS_SOON_AS_POSSIBLE):
+            holds.append((_CONSTRAINT, kind, moment_word(task.moment("ConstraintDate"))))
+        for name in self._kinds_of_hold(activity):
+            if any(words := [moment_word(task.moment(tag)) for tag in _HELD_BY[name]]):
+                holds.append((name, *words))
+        return holds
+
+    @staticmethod
+    def _kinds_of_hold(activity: Activity) -> list[str]:
+        if activity.actual_start:
+            return ["deadline", PAUSE]
+        return ["deadline", "dates"] if activity.rests_on_dates else ["deadline"]
+
+    def set_holds(self, activity: Activity, holds: list[Entry]) -> None:
+        task = self._tasks[activity.key]
+        words = {kind: rest for kind, *rest in reversed(holds)}
+        kind, date = words.get(_CONSTRAINT, [values.AS_SOON_AS_POSSIBLE, ""])
+        moments = {"ConstraintDate": word_moment(date)}
+        for name in self._kinds_of_hold(activity):
+            tags = _HELD_BY[name]
+            if name in words or name != "dates":
+                moments |= dict(zip(tags, map(word_moment, words.get(name, [""] * len(tags))), strict=True))
+        self._update(task, ConstraintType=str(int(kind)))
+        for tag, moment in moments.items():
+            self._set_moment(task, tag, moment)
+
+    def _set_moment(self, task: Element, tag: str, moment: datetime | None) -> None:
+        if moment:
+            self._set(task, **{tag: moment.isoformat()})
+        elif (element := task.child(tag)) and task.moment(tag):
+            self._document.remove(element)
+
+    def holds_at(self, start: datetime) -> list[Entry]:
+        return [(_CONSTRAINT, START_ON_OR_AFTER.msproject_code, moment_word(start))]
+
+    def link_name(self, activity: Activity) -> str:
+        return activity.key
+
+    def excludes_another(self, link: Link) -> bool:
+        return True
+
+    def add_link(self, link: Link) -> None:
+        fields = [
+            ("PredecessorUID", link.earlier.key),
+            ("Type", str(values.LINK_TYPES.index("FS"))),
+            ("CrossProject", "0"),
+            ("LinkLag", str(10 * link.lag)),
+            ("LagFormat", values.ELAPSED_DAYS if link.calendar is ELAPSED else values.DAYS),
+        ]
+        self._fields.add_to(self._tasks[link.later.key], "PredecessorLink", fields)
+
+    def remove_link(self, later: Activity, earlier: str, lag: int) -> None:
+        for link in self._tasks[later.key].all("PredecessorLink"):
+            is_alike = (
+                link.text("Type") == str(values.LINK_TYPES.index("FS")) and (link.minutes("LinkLag", 0.1) or 0) == lag
+            )
+            if link.text("PredecessorUID") == earlier and is_alike:
+                self._document.remove(link)
+
+    @property
+    def has_marks(self) -> bool:
+        return any(map(self._fields.of, self._tasks.values()))
+
+    def marks(self, activity: Activity) -> dict[str, str]:
+        elements = self._fields.of(self._tasks[activity.key])
+        return {field: element.text("Value") for field, element in elements.items() if element.text("Value")}
+
+    def clear_mark(self, activity: Activity, field: str) -> None:
+        self._document.remove(self._fields.of(self._tasks[activity.key])[field])
+
+    def add_marks(self, texts: Mapping[Activity, Mapping[str, str]]) -> bool:
+        return self._fields.write({self._tasks[activity.key]: own for activity, own in texts.items()})
 
     def _set_dates(self, element: Element, dates: Dates, actual_start: datetime | None) -> None:
         start, finish = (moment.isoformat() for moment in dates)

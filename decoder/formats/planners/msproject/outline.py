@@ -6,8 +6,9 @@ from datetime import datetime
 
 from decoder.errors import InputError
 from decoder.formats.planners.calendars import ELAPSED, Calendar
+from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.msproject import values
-from decoder.formats.planners.schedule import FINISH, START, Activity, Link, Schedule
+from decoder.formats.planners.schedule import Activity, Link, Schedule
 from decoder.formats.planners.xml_tree import Element
 from decoder.model import limits
 
@@ -51,7 +52,7 @@ def add_links(schedule: Schedule, rows: dict[str, Row]) -> None:
         for element in row.element.all("PredecessorLink") if row.work else ():
             earlier = rows.get(element.text("PredecessorUID"))
             if earlier is None:
-                schedule.count("links from work outside the file (left out)")
+                _keep_own_dates(schedule, row)
             elif earlier.is_outside:
                 _follow_outside(schedule, element, earlier, row)
             elif not earlier.is_active:
@@ -65,9 +66,24 @@ def add_links(schedule: Schedule, rows: dict[str, Row]) -> None:
                     f"{element.place('PredecessorUID')}: the links of summary tasks come to over {limits.LINKS:,}, "
                     "which is the limit; put a milestone between large summaries"
                 )
-    broken = {link for link in schedule.links if link.holds_started_work and link.is_broken_in_file()}
+    broken = {link for link in schedule.links if _reaches_started_work(link) and link.is_broken_in_file()}
     schedule.count("links into work that started out of sequence, and does not wait (left out)", len(broken))
     schedule.links = [link for link in dict.fromkeys(schedule.links) if link not in broken]
+
+
+def _reaches_started_work(link: Link) -> bool:
+    is_under_way = link.later.actual_start and not link.later.actual_finish
+    return link.holds_started_work or bool(is_under_way and link.edges[1] == FINISH)
+
+
+def _keep_own_dates(schedule: Schedule, row: Row) -> None:
+    """The file has nothing of the other project, but MS Project has counted the link in the row's dates."""
+    schedule.count("links from work outside the file (kept as dates, where it has them)")
+    first = min(row.work, key=lambda one: _date(one, START))
+    if first.early and not any(one.actual_start for one in row.work):
+        for activity in row.work:
+            activity.wait_until(START, first.early[START])
+        first.rests_on_dates = True
 
 
 def _terms(element: Element, earlier: Row, later: Row) -> tuple[str, int, Calendar]:

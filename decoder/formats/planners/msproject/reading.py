@@ -1,23 +1,29 @@
 """MS Project's XML as a schedule."""
 
+from collections.abc import Mapping
 from datetime import datetime
 
 from decoder.errors import InputError
 from decoder.formats.planners.calendars import ELAPSED
+from decoder.formats.planners.constraints import FINISH, IN_MSPROJECT, START, START_ON
+from decoder.formats.planners.hammocks import outer_ends
+from decoder.formats.planners.marks import FIELDS
 from decoder.formats.planners.msproject import values
 from decoder.formats.planners.msproject.assignments import Assignments
 from decoder.formats.planners.msproject.calendars import CalendarSet
 from decoder.formats.planners.msproject.outline import Row, add_links, outline
-from decoder.formats.planners.schedule import FINISH, START, Activity, Constraint, Names, Project, Schedule
+from decoder.formats.planners.schedule import Activity, Constraint, Dates, Hammock, Names, Project, Schedule
 from decoder.formats.planners.xml_tree import Document, Element
 
 
-def read_msproject(document: Document) -> Schedule:
-    return _Reader(document).schedule
+def read_msproject(document: Document, found: Schedule | None = None) -> Schedule:
+    """Stored dates tell which links bind. Undoing our marks upsets them, so they are taken from the file as `found`."""
+    return _Reader(document, {one.key: one.early for one in found.activities} if found else {}).schedule
 
 
 class _Reader:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, stored_dates: Mapping[str, Dates | None]) -> None:
+        self.stored_dates = stored_dates
         self.root = root = document.root
         name = root.label("Title") or root.label("Name")
         self.schedule = schedule = Schedule(
@@ -37,6 +43,9 @@ class _Reader:
         for row in rows.values():
             self._add(row)
         add_links(schedule, rows)
+        for row in rows.values():
+            if row.is_summary and row.work:
+                self._add_hammock(row)
 
     def _rows(self) -> dict[str, Row]:
         rows: dict[Element, Row] = {}
@@ -57,20 +66,39 @@ class _Reader:
             return
         if not row.is_active:
             schedule.count("inactive tasks (left out)")
-        elif row.is_summary:
-            assigned = self.assignments.by_task.get(task.text("UID"), [])
-            has_resources = any((one.number("ResourceUID") or 0) > 0 for one in assigned)
-            schedule.count(
-                "summary tasks' own resources and costs (left out)", has_resources or bool(task.number("FixedCost"))
-            )
-        else:
-            schedule.count("inserted projects (each taken as one task)", task.flag("IsSubproject"))
-            schedule.count(
-                "levelling delays (left out, so that the search can level)", bool(task.number("LevelingDelay"))
-            )
+        elif not row.is_summary:
+            schedule.count("inserted projects (each one task, with its stored dates)", task.flag("IsSubproject"))
+            delays = [
+                own.number("LevelingDelay") for own in (task, *self.assignments.by_task.get(task.text("UID"), []))
+            ]
+            schedule.count("levelling delays (left out, so that the search can level)", any(delays))
+            schedule.is_levelled |= any(delays)
             schedule.activities.append(activity := self._activity(row))
             for one in (*row.above, row):
                 one.work.append(activity)
+
+    def _add_hammock(self, row: Row) -> None:
+        """A summary's own resources and costs, if it has any and is not finished."""
+        task = row.element
+        has_begun = any(activity.actual_start for activity in row.work)
+        earliest = (self.schedule.status_date or self.start) if has_begun else datetime.min
+        start, finish = task.dates("Start", "Finish") or (self.start, self.start)
+        share_left = 1 - min(100, task.number("PercentComplete") or 0) / 100
+        hammock = Hammock(
+            key=task.text("UID"),
+            id=self.ids.unique(task.label("ID") or task.label("UID")),
+            name=task.label("Name"),
+            calendar=row.calendar,
+            earliest=earliest,
+            minutes=max(0, row.calendar.between(max(start, earliest), finish)),
+            has_begun=has_begun,
+            lump_sum=(values.money(task, "FixedCost") or 0) * share_left,
+        )
+        self.assignments.price(hammock)
+        is_open = not all(activity.actual_finish for activity in row.work)
+        if is_open and (hammock.cost or hammock.lump_sum or hammock.holds_units):
+            hammock.starts, hammock.finishes = outer_ends(row.work, self.schedule)
+            self.schedule.hammocks.append(hammock)
 
     def _activity(self, row: Row) -> Activity:
         task = row.element
@@ -95,13 +123,19 @@ class _Reader:
         self._read_progress(activity, task)
         activity.planned = activity.early
         self.assignments.add_to(activity, task)
+        if task.flag("IsSubproject") and activity.early and not activity.actual_finish:
+            # Its duration leaves out the waits within it, and its work is in another file.
+            activity.set_remaining(max(0, activity.calendar.between(*activity.early)))
+            activity.wait_until(START, activity.early[START])
+            activity.rests_on_dates = True
         if not activity.actual_finish:
             self._read_constraints(activity, row)
+        activity.early = self.stored_dates.get(activity.key, activity.early)
         return activity
 
     def _codes(self, task: Element) -> list[tuple[str, ...]]:
         pairs = ((self.fields.get(one.text("FieldID")), one.label("Value")) for one in task.all("ExtendedAttribute"))
-        return [(name, value) for name, value in pairs if name and value]
+        return [(name, value) for name, value in pairs if name and value and name not in FIELDS]
 
     def _read_progress(self, activity: Activity, task: Element) -> None:
         """The status date moves nothing by itself: what is left goes on from where the file has it."""
@@ -126,11 +160,17 @@ class _Reader:
     def _read_constraints(self, activity: Activity, row: Row) -> None:
         task, is_started = row.element, activity.actual_start is not None
         may_be_before_project = task.child("PredecessorLink") or task.text("ConstraintDate") or task.flag("Manual")
-        if may_be_before_project and not is_started and activity.early:
-            activity.earliest = min(self.start, activity.early[START])
+        start = activity.early[START] if activity.early and not is_started else None
+        if start and may_be_before_project and start < self.start:
+            activity.earliest = start
+            activity.rests_on_dates = True
+        if start and task.number("Priority") == values.DO_NOT_LEVEL:
+            activity.constraints.append(Constraint.of(START_ON, start))
+            activity.rests_on_dates = True
         if task.flag("Manual"):
-            if activity.early and not is_started:
-                activity.constraints.append(Constraint(START, activity.early[START], True, False, outranks_links=True))
+            if start:
+                activity.constraints.append(Constraint(START, start, True, False, outranks_links=True))
+                activity.rests_on_dates = True
         else:
             activity.constraints += self._constraint(task, self.root.flag("HonorConstraints", True))
             if task.text("ConstraintType") == values.AS_LATE_AS_POSSIBLE and not is_started:
@@ -144,8 +184,7 @@ class _Reader:
 
     @staticmethod
     def _constraint(task: Element, outranks_links: bool) -> list[Constraint]:
-        kind, date = task.text("ConstraintType"), task.moment("ConstraintDate")
-        if kind not in values.CONSTRAINTS or not date:
+        kind = IN_MSPROJECT.get(task.text("ConstraintType"))
+        if not (kind and (date := task.moment("ConstraintDate"))):
             return []
-        edge, not_before, not_after = values.CONSTRAINTS[kind]
-        return [Constraint(edge, date, not_before, not_after, outranks_links and not_after)]
+        return [Constraint.of(kind, date)._replace(outranks_links=outranks_links and kind.not_after)]

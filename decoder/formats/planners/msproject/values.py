@@ -6,16 +6,8 @@ from decoder.formats.planners.xml_tree import Element
 
 ROOT, NAMESPACE = "Project", "http://schemas.microsoft.com/project"
 LINK_TYPES = ("FF", "FS", "SF", "SS")
-AS_SOON_AS_POSSIBLE, AS_LATE_AS_POSSIBLE, START_NO_EARLIER_THAN = "0", "1", "4"
-# For each type of constraint: whether it is on the finish, and whether it means not before, and not after.
-CONSTRAINTS = {
-    "2": (0, True, True),
-    "3": (1, True, True),
-    "4": (0, True, False),
-    "5": (0, False, True),
-    "6": (1, True, False),
-    "7": (1, False, True),
-}
+AS_SOON_AS_POSSIBLE, AS_LATE_AS_POSSIBLE = "0", "1"
+DO_NOT_LEVEL = 1000  # a priority
 FIXED_DURATION = "1"
 REMAINING_WORK = "1"  # a type of timephased data
 DAYS, ELAPSED_DAYS = "7", "8"  # formats of a duration or a lag

@@ -7,9 +7,10 @@ from itertools import count
 
 from decoder.formats.planners import fitting
 from decoder.formats.planners.calendars import DAY, ELAPSED, MINUTE, Calendar, Hours, clock
+from decoder.formats.planners.constraints import FINISH, START, START_ON_OR_AFTER
 from decoder.formats.planners.fields import decimal
 from decoder.formats.planners.msproject import values
-from decoder.formats.planners.schedule import FINISH, START, Activity, Assignment, Dates, Link, Resource, Schedule
+from decoder.formats.planners.schedule import Activity, Assignment, Dates, Link, Resource, Schedule
 from decoder.formats.planners.source import Source
 from decoder.formats.planners.xml_tree import Content, markup
 
@@ -24,7 +25,7 @@ class _Summary:
     rows: dict[object, "_Summary | Activity"] = field(default_factory=dict)
 
     def dates(self) -> Dates:
-        spans = [row.dates() if isinstance(row, _Summary) else _whole(row) for row in self.rows.values()]
+        spans = [row.dates() if isinstance(row, _Summary) else fitting.whole_dates(row) for row in self.rows.values()]
         return min(start for start, _ in spans), max(finish for _, finish in spans)
 
 
@@ -44,11 +45,6 @@ def _fields(**fields: Content | float | datetime | None) -> _Fields:
         return decimal(value) if isinstance(value, int | float) else value
 
     return [(tag, text(value)) for tag, value in fields.items() if value is not None]
-
-
-def _whole(activity: Activity) -> Dates:
-    assert activity.planned
-    return activity.actual_start or activity.planned[START], activity.planned[FINISH]
 
 
 class _Writer:
@@ -84,7 +80,7 @@ class _Writer:
             FinishDate=top.dates()[FINISH],
             CurrencyDigits=2,
             CurrencySymbol=schedule.currency[:20],
-            CurrencyCode=schedule.currency if len(schedule.currency) == 3 else None,
+            CurrencyCode=fitting.currency_code(schedule),
             CalendarUID=1,
             MinutesPerDay=fitting.day_minutes(schedule.calendar),
             MinutesPerWeek=schedule.calendar.week_minutes,
@@ -123,7 +119,7 @@ class _Writer:
 
     def _task(self, activity: Activity, level: int) -> _Fields:
         assert activity.planned
-        (start, finish), done = _whole(activity), activity.duration - activity.remaining
+        (start, finish), done = fitting.whole_dates(activity), activity.duration - activity.remaining
         is_under_way = activity.actual_start and not activity.actual_finish
         crew = sum(one.units for one in activity.assignments if one.resource.kind != "material")
         dates = {rule.not_before: rule.date for rule in activity.constraints}
@@ -155,7 +151,7 @@ class _Writer:
             ActualFinish=activity.actual_finish,
             ActualDuration=values.duration_text(done),
             RemainingDuration=values.duration_text(activity.remaining),
-            ConstraintType=values.START_NO_EARLIER_THAN if True in dates else values.AS_SOON_AS_POSSIBLE,
+            ConstraintType=START_ON_OR_AFTER.msproject_code if True in dates else values.AS_SOON_AS_POSSIBLE,
             CalendarUID=self.calendars[activity.calendar] if has_own_calendar else -1,
             ConstraintDate=dates.get(True),
             Deadline=dates.get(False),
@@ -198,16 +194,22 @@ class _Writer:
     def _assignment(self, key: int, activity: Activity, assignment: Assignment) -> _Fields:
         resource, units, cost = assignment.resource, assignment.units, 100 * (assignment.cost or 0)
         work, left = units * (60 if resource.kind == "material" else activity.duration), fitting.share_left(activity)
-        start, finish = _whole(activity)
+        start, finish = fitting.whole_dates(activity)
+        delay = None
+        if stint := assignment.stint:  # All of it is still to do.
+            work, left = units * (stint.end - stint.begin), 1
+            start, finish = fitting.stint_dates(activity, stint)
+            delay = 10 * (activity.duration - activity.remaining + stint.begin)
         return _fields(
             UID=key,
             TaskUID=activity.key,
             ResourceUID=self.resources[resource],
             ActualCost=cost * (1 - left),
             ActualFinish=activity.actual_finish,
-            ActualStart=activity.actual_start,
+            ActualStart=None if stint else activity.actual_start,
             ActualWork=values.duration_text(work * (1 - left)),
             Cost=cost,
+            Delay=delay,
             Finish=finish,
             HasFixedRateUnits=True,
             RegularWork=values.duration_text(work),
@@ -222,7 +224,7 @@ class _Writer:
 
 def _asked_start(link: Link) -> datetime:
     source, target = link.edges
-    return link.later.start_for(target, link.calendar.after(_whole(link.earlier)[source], link.lag))
+    return link.later.start_for(target, link.calendar.after(fitting.whole_dates(link.earlier)[source], link.lag))
 
 
 def _calendar(calendar: Calendar, key: int) -> _Fields:

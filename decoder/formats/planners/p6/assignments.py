@@ -3,9 +3,10 @@
 from datetime import datetime
 from typing import Literal
 
+from decoder.formats.planners.limits import Period
 from decoder.formats.planners.p6.projects import CalendarSet, Rules
 from decoder.formats.planners.p6.tables import Row, Tables
-from decoder.formats.planners.schedule import Activity, Assignment, Names, Period, Resource, Schedule, follow_resources
+from decoder.formats.planners.schedule import Activity, Assignment, Hammock, Names, Resource, Schedule, follow_resources
 
 _KINDS: dict[str, Literal["equipment", "material"]] = {"RT_Equip": "equipment", "RT_Mat": "material"}
 
@@ -27,12 +28,11 @@ class Assignments:
 
     def add_to(self, activity: Activity, rules: Rules, is_resource_dependent: bool) -> None:
         schedule, shares = self._schedule, []
+        parts = {}
         left = "target" if activity.actual_finish else "remain"
         activity.fixed_cost = sum(_amount(row, left, "cost") or 0 for row in self._expenses.get(activity.key, []))
         for row in self._assigned.get(activity.key, []):
-            key, quantity, cost = row.text("rsrc_id"), _amount(row, left, "qty"), _amount(row, left, "cost")
-            if cost is None and quantity is not None and (price := row.number("cost_per_qty")) is not None:
-                cost = quantity * price
+            key, quantity, cost = row.text("rsrc_id"), _amount(row, left, "qty"), _cost(row, left)
             if (resource := self._resources.get(key)) is None:
                 what = "roles" if row.text("role_id") else "unknown resources"
                 schedule.count(f"assignments of {what} (only their cost is kept)")
@@ -43,24 +43,40 @@ class Assignments:
                 activity.assignments.append(Assignment(resource, quantity or 0, cost))
                 continue
             units = _units(row, left, quantity, activity)
-            activity.assignments.append(Assignment(resource, units, cost))
             if units and not activity.actual_finish:
                 lag = max(0, row.minutes("relag_drtn_hr_cnt", 60) or 0)
                 minutes = row.bounded("remain_qty", 60 * quantity / units) if quantity else activity.remaining
                 if is_resource_dependent and row.flag("rollup_dates_flag", True):
                     calendar = self._calendars.get(self._rows[key].text("clndr_id")) or activity.calendar
                     shares.append((calendar, lag + minutes))
-                self._count_shape(row, lag, minutes < 0.99 * activity.remaining and not is_resource_dependent)
+                has_curve = bool(row.text("curv_id") or row.text("remain_crv"))
+                schedule.count("resource curves (taken as flat)", has_curve)
+                is_spread = activity.planned and row.dates("restart_date", "reend_date") == activity.planned
+                if lag or not (has_curve or is_spread):
+                    parts[len(activity.assignments)] = lag, activity.remaining if has_curve else minutes
+            activity.assignments.append(Assignment(resource, units, cost))
         if shares and activity.remaining and not all(calendar.works_like(activity.calendar) for calendar, _ in shares):
             follow_resources(schedule, activity, shares)
+        activity.set_stints(parts)
 
-    def _count_shape(self, row: Row, lag: int, is_short: bool) -> None:
-        if row.text("curv_id") or row.text("remain_crv"):
-            self._schedule.count("resource curves (taken as flat)")
-        if lag:
-            self._schedule.count("assignment lags (the resource is held for the whole task)")
-        elif is_short:
-            self._schedule.count("assignments shorter than their task (the resource is held for the whole task)")
+    def price(self, hammock: Hammock) -> None:
+        """Its crews and machines run with time. Its material and its expenses do not."""
+        hammock.lump_sum = sum(_amount(row, "remain", "cost") or 0 for row in self._expenses.get(hammock.key, []))
+        for row in self._assigned.get(hammock.key, []):
+            resource = self._resources.get(row.text("rsrc_id"))
+            if resource and resource.kind == "material":
+                hammock.lump_sum += _cost(row, "remain") or 0
+            else:
+                hammock.cost += _cost(row, "remain") or 0
+                hammock.holds_units |= resource is not None
+
+
+def _cost(row: Row, left: str) -> float | None:
+    cost = _amount(row, left, "cost")
+    quantity = _amount(row, left, "qty")
+    if cost is None and quantity is not None and (price := row.number("cost_per_qty")) is not None:
+        return quantity * price
+    return cost
 
 
 def _amount(row: Row, left: str, what: str) -> float | None:

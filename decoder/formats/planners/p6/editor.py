@@ -1,30 +1,62 @@
 """Puts a plan into P6's tables."""
 
+from collections.abc import Mapping
 from datetime import datetime
+from functools import cached_property
 
-from decoder.formats.planners.editor import Change, Editor
-from decoder.formats.planners.p6.tables import AS_LATE_AS_POSSIBLE, CONSTRAINT_COLUMNS, CONSTRAINTS, Row, Tables
-from decoder.formats.planners.schedule import FINISH, START, Activity, Constraint, Dates
+from decoder.formats.planners.constraints import (
+    AT_THE_LATEST,
+    FINISH,
+    FINISH_ON_OR_AFTER,
+    IN_P6,
+    START,
+    START_ON_OR_AFTER,
+)
+from decoder.formats.planners.editor import PAUSE, Change, Editor
+from decoder.formats.planners.marks import FIELDS, Entry, moment_word, word_moment
+from decoder.formats.planners.p6.tables import AS_LATE_AS_POSSIBLE, CONSTRAINT_COLUMNS, Row, Tables, expense
+from decoder.formats.planners.schedule import Activity, Constraint, Dates, Hammock, Link
 
 _STAGES = ("target", "remain", "total")
 _TASK_AMOUNTS = [
     f"{stage}_{kind}_{what}" for stage in _STAGES for kind in ("work", "equip") for what in ("qty", "cost")
 ]
-_AT_THE_LATEST = {"CS_MSOB": "CS_MSOB", "CS_MEOB": "CS_MEOB", "CS_MSO": "CS_MSOB", "CS_MEO": "CS_MEOB"}
+_EXPECTED_FINISH = "expected"  # among the holds
+_HALF_A_CENT = 0.005
 _DURATIONS = [f"{stage}_drtn_hr_cnt" for stage in _STAGES]
 
 
 class P6Editor(Editor):
     def __init__(self, tables: Tables) -> None:
         super().__init__()
-        self._tables, self._tasks, self._projects = (
-            tables,
-            tables.by("TASK", "task_id"),
-            tables.by("PROJECT", "proj_id"),
-        )
+        self._tables = tables
+        self._tasks = tables.by("TASK", "task_id")
+        self._projects = tables.by("PROJECT", "proj_id")
         self._changed_projects: set[str] = set()
-        self._assignments = tables.grouped("TASKRSRC", "task_id")
         self._materials = {row.text("rsrc_id") for row in tables.rows("RSRC") if row.text("rsrc_type") == "RT_Mat"}
+        types = (row for row in tables.rows("UDFTYPE") if row.text("table_name") == "TASK")
+        self._fields = {row.text("udf_type_id"): row.text("udf_type_label") for row in types}
+
+    @cached_property
+    def _assignments(self) -> dict[str, list[Row]]:
+        return self._tables.grouped("TASKRSRC", "task_id")
+
+    @cached_property
+    def _expenses(self) -> dict[str, list[Row]]:
+        return self._tables.grouped("PROJCOST", "task_id")
+
+    @cached_property
+    def _links(self) -> dict[str, list[Row]]:
+        return self._tables.grouped("TASKPRED", "task_id")
+
+    @cached_property
+    def _marks(self) -> dict[str, dict[str, Row]]:
+        """By activity key and field."""
+        found: dict[str, dict[str, Row]] = {}
+        for row in self._tables.rows("UDFVALUE") if self._fields else ():
+            if (field := self._fields.get(row.text("udf_type_id"), "")) in FIELDS:
+                found.setdefault(row.text("fk_id"), {})[field] = row
+        return found
 
     def move(self, activity: Activity, change: Change) -> None:
         task, (start, finish) = self._tasks[activity.key], change.dates
@@ -41,7 +73,32 @@ class P6Editor(Editor):
             if not row.text("act_end_date"):
                 self._move_assignment(row, activity, change)
         if change.extra_cost:
-            self._tables.add_expense(task, change.mode, change.extra_cost)
+            self._change_expenses(task, change.mode, change.extra_cost)
+
+    def _change_expenses(self, task: Row, name: str, cost: float) -> None:
+        """Takes off an expense of just the opposite amount, if there is one. Otherwise a cost is a new one."""
+        key = task.text("task_id")
+        for row in reversed(self._expenses.get(key, [])):
+            if abs((row.number("remain_cost") or 0) + cost) < _HALF_A_CENT:
+                self._tables.remove(row)
+                return
+        if cost > 0:
+            number = self._tables.next_key("PROJCOST", "cost_item_id")
+            self._tables.add("PROJCOST", expense(number, task.text("proj_id"), key, name, cost))
+
+    def move_hammock(self, hammock: Hammock, dates: Dates, factor: float) -> None:
+        task = self._tasks[hammock.key]
+        hours = hammock.calendar.between(*dates) / 60
+        for row in (task, *self._assignments.get(hammock.key, [])):
+            _set_dates(row, dates, hammock.has_begun)
+            row.update(early_start_date=dates[START], restart_date=dates[START], remain_drtn_hr_cnt=hours)
+            row.update(early_end_date=dates[FINISH], reend_date=dates[FINISH])
+            if row.text("rsrc_id") not in self._materials:
+                stages = ("remain",) if hammock.has_begun else _STAGES
+                amounts = ("qty", "cost", "work_qty", "work_cost", "equip_qty", "equip_cost")
+                row.scale(factor, *(f"{stage}_{amount}" for stage in stages for amount in amounts))
+        if not hammock.has_begun:
+            task.update(target_drtn_hr_cnt=hours, total_drtn_hr_cnt=hours)
 
     def _move_assignment(self, row: Row, activity: Activity, change: Change) -> None:
         start, finish = dates = change.share(activity, row.dates("restart_date", "reend_date"))
@@ -54,19 +111,22 @@ class P6Editor(Editor):
             row.scale(change.work, *(f"{stage}_{what}" for stage in _STAGES for what in ("qty", "cost")))
 
     def release(self, activity: Activity, constraint: Constraint) -> None:
+        """The date by which it was to be done stays, as a constraint that pulls nothing."""
         task = self._tasks[activity.key]
-        self._remove(
-            task, [kind for kind, meaning in CONSTRAINTS.items() if meaning == (constraint.edge, *constraint[2:])]
-        )
+        kept = []
+        for code, date in _constraints(task):
+            kind = IN_P6.get(code)
+            if not kind or Constraint.of(kind, constraint.date) != constraint or date != constraint.date:
+                kept.append((code, date))
+            elif kind.not_after:
+                kept.append((AT_THE_LATEST[kind.edge].p6_code, date))
+        _set_constraints(task, kept)
         self.replaced.append(activity.id)
 
     def stop_floating(self, activity: Activity) -> None:
-        self._remove(self._tasks[activity.key], [AS_LATE_AS_POSSIBLE])
+        task = self._tasks[activity.key]
+        _set_constraints(task, [one for one in _constraints(task) if one[0] != AS_LATE_AS_POSSIBLE])
         self.replaced.append(activity.id)
-
-    @staticmethod
-    def _remove(task: Row, kinds: list[str]) -> None:
-        _set_constraints(task, [one for one in _constraints(task) if one[0] not in kinds])
 
     def hold(self, activity: Activity, start: datetime) -> None:
         task = self._tasks[activity.key]
@@ -77,12 +137,13 @@ class P6Editor(Editor):
             task.set("resume_date", start)
             return
         # A finish milestone has no start to constrain. Beside the new one, P6 allows one "on or before".
-        kind = "CS_MEOA" if task.text("task_type") == "TT_FinMile" else "CS_MSOA"
+        kind = (FINISH_ON_OR_AFTER if task.text("task_type") == "TT_FinMile" else START_ON_OR_AFTER).p6_code
         before = _constraints(task)
         others = [one for one in before if one[0] != kind]
-        kept = [(_AT_THE_LATEST[old], date) for old, date in others if old in _AT_THE_LATEST][:1]
+        late = ((IN_P6[old], date) for old, date in others if old in IN_P6 and IN_P6[old].not_after)
+        kept = [(AT_THE_LATEST[old.edge].p6_code, date) for old, date in late][:1]
         _set_constraints(task, [(kind, start), *kept] if before and before[0][0] == kind else [*kept, (kind, start)])
-        if kept != others:
+        if kept != others or len(others) < len(before):
             self.replaced.append(activity.id)
 
     def roll_up(self, dates: dict[Activity, Dates]) -> None:
@@ -92,6 +153,87 @@ class P6Editor(Editor):
             ends[key] = max(finish, ends.get(key, finish))
         for key in self._changed_projects & self._projects.keys():
             self._projects[key].update(scd_end_date=ends[key])
+
+    def holds(self, activity: Activity) -> list[Entry]:
+        task = self._tasks[activity.key]
+        holds: list[Entry] = [(code, moment_word(date)) for code, date in _constraints(task)]
+        if task.text("resume_date") or task.text("suspend_date"):
+            holds.append((PAUSE, moment_word(task.moment("suspend_date")), moment_word(task.moment("resume_date"))))
+        if date := task.moment("expect_end_date"):
+            holds.append((_EXPECTED_FINISH, moment_word(date)))
+        return holds
+
+    def set_holds(self, activity: Activity, holds: list[Entry]) -> None:
+        task = self._tasks[activity.key]
+        dates = {kind: list(map(word_moment, words)) for kind, *words in reversed(holds)}
+        stopped, resumes = dates.pop(PAUSE, [None, None])
+        (expected,) = dates.pop(_EXPECTED_FINISH, [None])
+        constraints = [(code, date) for code, (date,) in reversed(dates.items())]
+        _set_constraints(task, constraints)
+        for column, date in {"suspend_date": stopped, "resume_date": resumes, "expect_end_date": expected}.items():
+            task.set(column, date)
+
+    def holds_at(self, start: datetime) -> list[Entry]:
+        return [(kind.p6_code, moment_word(start)) for kind in (START_ON_OR_AFTER, FINISH_ON_OR_AFTER)]
+
+    def link_name(self, activity: Activity) -> str:
+        return self._tasks[activity.key].label("task_code")
+
+    def excludes_another(self, link: Link) -> bool:
+        return link.type == "FS"
+
+    def add_link(self, link: Link) -> None:
+        row = {
+            "task_pred_id": self._tables.next_key("TASKPRED", "task_pred_id"),
+            "task_id": link.later.key,
+            "pred_task_id": link.earlier.key,
+            "proj_id": self._tasks[link.later.key].text("proj_id"),
+            "pred_proj_id": self._tasks[link.earlier.key].text("proj_id"),
+            "pred_type": "PR_FS",
+            "lag_hr_cnt": link.lag / 60,
+        }
+        self._tables.add("TASKPRED", row)  # type: ignore[arg-type]
+
+    def remove_link(self, later: Activity, earlier: str, lag: int) -> None:
+        for row in reversed(self._links.get(later.key, [])):
+            source = self._tasks.get(row.text("pred_task_id"))
+            is_alike = row.text("pred_type").startswith("PR_FS") and (row.minutes("lag_hr_cnt", 60) or 0) == lag
+            if source and source.label("task_code") == earlier and is_alike:
+                self._links[later.key].remove(row)
+                self._tables.remove(row)
+                return
+
+    @property
+    def has_marks(self) -> bool:
+        return bool(self._marks)
+
+    def marks(self, activity: Activity) -> dict[str, str]:
+        rows = self._marks.get(activity.key, {})
+        return {field: row.text("udf_text") for field, row in rows.items() if row.text("udf_text")}
+
+    def clear_mark(self, activity: Activity, field: str) -> None:
+        self._tables.remove(self._marks[activity.key][field])
+
+    def add_marks(self, texts: Mapping[Activity, Mapping[str, str]]) -> bool:
+        keys = {field: key for key, field in self._fields.items()}
+        for activity, own in texts.items():
+            project = self._tasks[activity.key].text("proj_id")
+            for field, text in own.items():
+                if field not in keys:
+                    keys[field] = self._add_field(field)
+                if field in self._marks.get(activity.key, {}):
+                    self.clear_mark(activity, field)
+                owner = {"udf_type_id": keys[field], "fk_id": activity.key, "proj_id": project}
+                self._tables.add("UDFVALUE", {**owner, "udf_date": None, "udf_number": None, "udf_text": text})
+        return True
+
+    def _add_field(self, label: str) -> str:
+        key = str(self._tables.next_key("UDFTYPE", "udf_type_id"))
+        names = {"udf_type_id": key, "table_name": "TASK", "udf_type_name": f"user_field_{key}"}
+        self._tables.add(
+            "UDFTYPE", {**names, "udf_type_label": label, "logical_data_type": "FT_TEXT", "super_flag": "N"}
+        )
+        return key
 
 
 def _set_dates(row: Row, dates: Dates, is_started: bool) -> None:

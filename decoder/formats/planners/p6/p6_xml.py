@@ -2,16 +2,29 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
+from functools import cached_property
 
 from decoder.formats.planners.calendars import Hours, Week, day_hours
 from decoder.formats.planners.fields import decimal
-from decoder.formats.planners.p6.tables import Row, Tables, Value, expense
+from decoder.formats.planners.p6.tables import Row, Tables, Value
 from decoder.formats.planners.p6.xml_names import CODES, TABLES, WORDS
 from decoder.formats.planners.xml_tree import Document, Element
 from decoder.model.weekdays import WEEK
 
 ROOT = "APIBusinessObjects"
-_CODED = ("task_type", "status_code", "cstr_type", "cstr_type2", "pred_type", "rsrc_type", "relationship_lag")
+_CODED = (
+    "task_type",
+    "status_code",
+    "cstr_type",
+    "cstr_type2",
+    "pred_type",
+    "rsrc_type",
+    "relationship_lag",
+    "table_name",
+)
+# What a project's new rows follow, and what new field types do.
+_WORK = ("Activity", "ResourceAssignment", "ActivityExpense")
+_BEFORE_FIELD_TYPES = ("DisplayCurrency", "ProjectList", "UnitOfMeasure", "CostAccount", "Currency", "UDFType")
 
 
 class _XmlRow(Row):
@@ -41,16 +54,9 @@ class P6XmlFile(Tables):
     omits_early_dates = True
 
     def __init__(self, document: Document) -> None:
-        self.source, self._document = document.source, document
+        super().__init__(document.source)
+        self._document = document
         self._rows: dict[str, list[Row]] = {}
-        self._expense_key = 1 + max(
-            (
-                int(element.number("ObjectId") or 0)
-                for top in document.root.children
-                for element in top.all("ActivityExpense")
-            ),
-            default=0,
-        )
 
     @property
     def currency(self) -> str:
@@ -76,13 +82,21 @@ class P6XmlFile(Tables):
                         yield _XmlRow(options, {}, schedoptions_id=project.text("ObjectId"), rsrc_id=key)
             return
         tag, tags = TABLES[table]
-        yield from (_XmlRow(element, tags) for element in root.all(tag))
+        for element in root.all(tag):
+            yield _XmlRow(element, tags, external_flag=element.attribute("external"))
         for project in root.all("Project"):
             key = project.text("ObjectId")
-            for element in project.all(tag):
+            for element in project.all(tag) if table != "UDFVALUE" else ():
                 yield _XmlRow(element, tags, proj_id=key, schedoptions_id=key, **_progress_option(element))
-            for activity in project.all("Activity") if table in ("TASKACTV", "TASKRSRC", "PROJCOST") else ():
-                yield from (_XmlRow(one, tags, task_id=activity.text("ObjectId")) for one in activity.all(tag))
+            for activity in (
+                project.all("Activity") if table in ("TASKACTV", "TASKRSRC", "PROJCOST", "UDFVALUE") else ()
+            ):
+                owner = activity.text("ObjectId")
+                yield from (_XmlRow(one, tags, task_id=owner, fk_id=owner) for one in activity.all(tag))
+
+    def _all_rows(self, table: str) -> list[Row]:
+        tag, tags = TABLES[table]
+        return self.rows(table) + [_XmlRow(one, tags) for one in self._document.root.all("BaselineProject", tag)]
 
     def hours(self, calendar: Row) -> tuple[Week | None, dict[date, Hours]]:
         assert isinstance(calendar, _XmlRow)
@@ -92,15 +106,31 @@ class P6XmlFile(Tables):
         dates = {moment.date(): _hours(day) for day in unusual if (moment := day.moment("Date"))}
         return tuple(week.get(day, ()) for day in WEEK) if week else None, dates
 
-    def add_expense(self, task: Row, name: str, cost: float) -> None:
-        assert isinstance(task, _XmlRow)
-        tag, tags = TABLES["PROJCOST"]
-        row = expense(self._expense_key, task.text("proj_id"), task.text("task_id"), name, cost)
-        fields = sorted((tags[column], _text(value)) for column, value in row.items() if column in tags)
-        project = next(one for one in self._document.root.all("Project") if one.text("ObjectId") == row["proj_id"])
-        last = next(one for one in reversed(project.children) if one.tag in ("Activity", "ResourceAssignment", tag))
-        self._document.add_after(last, tag, fields)
-        self._expense_key += 1
+    def add(self, table: str, values: dict[str, Value]) -> None:
+        tag, tags = TABLES[table]
+        fields = [(tags[column], _text(value)) for column, value in values.items() if column in tags]
+        root = self._document.root
+        if table == "UDFVALUE":  # Its fields are not in the order of the alphabet.
+            last = [one for one in self._activities[str(values["fk_id"])].children if one.tag != "Spread"][-1]
+            self._document.add_after(last, tag, fields)
+        elif table != "UDFTYPE":
+            self._document.add_after(self._last_of_work(str(values["proj_id"]), tag), tag, sorted(fields))
+        elif before := [one for one in root.children if one.tag in _BEFORE_FIELD_TYPES]:
+            self._document.add_after(before[-1], tag, sorted(fields))
+        else:
+            self._document.add_before(root.children[0], tag, sorted(fields))
+
+    @cached_property
+    def _activities(self) -> dict[str, Element]:
+        return {one.text("ObjectId"): one for one in self._document.root.all("Project", "Activity")}
+
+    def _last_of_work(self, project: str, tag: str) -> Element:
+        element = next(one for one in self._document.root.all("Project") if one.text("ObjectId") == project)
+        return next(one for one in reversed(element.children) if one.tag == tag or one.tag in _WORK)
+
+    def remove(self, row: Row) -> None:
+        assert isinstance(row, _XmlRow)
+        self._document.remove(row.element)
 
     def text(self) -> str:
         return self._document.text()

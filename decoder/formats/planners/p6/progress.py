@@ -7,8 +7,9 @@ A link counts from that date, with the part of its lag that had not run out by t
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.p6.projects import Rules
-from decoder.formats.planners.schedule import FINISH, START, Activity, Link, Project, Schedule
+from decoder.formats.planners.schedule import Activity, Link, Project, Schedule
 
 
 def apply_progress_rules(schedule: Schedule, rules: Mapping[Project, Rules]) -> None:
@@ -20,7 +21,7 @@ def apply_progress_rules(schedule: Schedule, rules: Mapping[Project, Rules]) -> 
         link for link in links if _settle_actual(link, rules[link.earlier.project], rules[link.later.project])
     ]
     schedule.count(
-        "links from an actual date after the data date (they delay nothing)", len(links) - len(schedule.links)
+        "links from an actual date that P6 does not follow (they delay nothing)", len(links) - len(schedule.links)
     )
 
 
@@ -66,7 +67,7 @@ def _through_finished_work(links: list[Link], rules: Mapping[Project, Rules]) ->
 
 
 def _from_held_remainders(schedule: Schedule, links: list[Link], rules: Mapping[Project, Rules]) -> list[Link]:
-    """A link here knows only the actual start. The remainder's start is its finish, less the remaining duration."""
+    """Links from the start of work under way that may be held back, with what is left of their lags."""
     held = {link.later for link in links if link.holds_started_work} | _may_take_turns(schedule)
     waiting = [link for link in links if _leaves_started_work(link, rules[link.earlier.project])]
     held.update(link.earlier for link in waiting if link.earlier.earliest > rules[link.earlier.project].data_date)
@@ -74,8 +75,7 @@ def _from_held_remainders(schedule: Schedule, links: list[Link], rules: Mapping[
     while ready := [link for link in waiting if link.earlier in held]:
         waiting = [link for link in waiting if link.earlier not in held]
         for link in ready:
-            lag = _lag_left(link, rules[link.earlier.project]) - link.earlier.remaining
-            added.append(Link(link.earlier, link.later, "F" + link.type[1], lag, link.earlier.calendar))
+            added.append(link._replace(lag=_lag_left(link, rules[link.earlier.project]), from_remainder=True))
         held.update(link.later for link in ready)
     return added
 
@@ -84,7 +84,7 @@ def _may_take_turns(schedule: Schedule) -> set[Activity]:
     """Started work that a plan may stop, for want of a resource."""
     holders = defaultdict(list)
     for activity in schedule.activities:
-        for resource, units, _ in activity.assignments if activity.actual_start and not activity.actual_finish else ():
+        for resource, units, *_ in activity.assignments if activity.actual_start and not activity.actual_finish else ():
             if resource.kind != "material" and units:
                 holders[resource].append(activity)
     shared = (own for resource, own in holders.items() if len(own) > 1 or len(resource.limits) > 1)
@@ -99,16 +99,19 @@ def _leaves_started_work(link: Link, rules: Rules) -> bool:
 
 def _settle_actual(link: Link, earlier: Rules, later: Rules) -> bool:
     """Makes the later work wait where the link alone would not. False where the link would hold it for too long."""
-    source, target = link.edges
-    if not (actual := link.earlier.actual(source)) or link.later.actual_finish:
+    _, target = link.edges
+    if not (actual := link.actual) or link.later.actual_finish:
         return True
     follows_actual_dates = not earlier.retains_logic and not earlier.overrides_logic
     moment = actual if follows_actual_dates else min(actual, earlier.data_date)
     if link.later.actual_start:
         asked = link.calendar.after(moment, link.lag)
-        if asked > later.data_date and not later.overrides_logic and not link.later.is_dated_before(target, asked):
+        is_obeyed = not later.overrides_logic and not link.later.is_dated_before(target, asked)
+        if asked > later.data_date and is_obeyed:
             link.later.wait_until(target, asked)
-    elif moment < actual:
+        may_bind = target == FINISH and link.calendar.after(actual, link.lag) > later.data_date
+        return not may_bind or (is_obeyed and moment == actual)
+    if moment < actual:
         link.later.wait_until(target, link.calendar.after(moment, link.lag))
         return False
     return True

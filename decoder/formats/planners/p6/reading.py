@@ -2,14 +2,16 @@
 
 from decoder.errors import InputError
 from decoder.formats.planners.calendars import Calendar
+from decoder.formats.planners.constraints import AT_THE_LATEST, FINISH, IN_P6, START
 from decoder.formats.planners.p6.assignments import Assignments
+from decoder.formats.planners.p6.hammocks import read_hammocks
 from decoder.formats.planners.p6.progress import apply_progress_rules
 from decoder.formats.planners.p6.projects import CalendarSet, Rules, read_projects
-from decoder.formats.planners.p6.tables import AS_LATE_AS_POSSIBLE, CONSTRAINT_COLUMNS, CONSTRAINTS, Row, Tables
-from decoder.formats.planners.schedule import START, Activity, Constraint, Link, Names, Schedule
+from decoder.formats.planners.p6.tables import AS_LATE_AS_POSSIBLE, CONSTRAINT_COLUMNS, Row, Tables
+from decoder.formats.planners.schedule import Activity, Constraint, Link, Names, Schedule
 from decoder.model import limits
 
-_DRIVE_NOTHING = {"TT_LOE": "level-of-effort", "TT_WBS": "WBS summary"}
+_DRIVE_NOTHING = ("TT_LOE", "TT_WBS")  # level of effort, and WBS summary
 _MILESTONES = ("TT_Mile", "TT_FinMile")
 
 
@@ -40,6 +42,10 @@ class _Reader:
         self._add_codes()
         for row in tables.rows("TASKPRED"):
             self._add_link(row)
+        for hammock in read_hammocks(tables, schedule, self.rules, self.calendars):
+            self.assignments.price(hammock)
+            schedule.hammocks.append(hammock)
+        schedule.lag_calendar = self._lag_calendar
         if any(activity.actual_start for activity in schedule.activities):
             apply_progress_rules(schedule, {rules.project: rules for rules in self.rules.values()})
 
@@ -48,14 +54,14 @@ class _Reader:
         if (rules := self.rules.get(row.text("proj_id"))) is None:
             return
         if kind in _DRIVE_NOTHING:
-            self.schedule.count(f"{_DRIVE_NOTHING[kind]} activities (left out, with their links and costs)")
             return
         if not key or key in self.activities:
             row.refuse("task_id", "a key of its own")
         if (calendar := self.calendars.get(row.text("clndr_id"))) is None:
             self.schedule.count("activities whose calendar is not in the file (given the project's)")
             calendar = rules.calendar
-        planned, left = row.minutes("target_drtn_hr_cnt", 60), row.minutes("remain_drtn_hr_cnt", 60)
+        left = row.minutes("remain_drtn_hr_cnt", 60)
+        planned = _original_duration(row, left)
         if planned is None and left is None and kind not in _MILESTONES:
             self.schedule.count("activities with no duration (taken as milestones)")
         code = row.label("task_code") or key
@@ -68,7 +74,8 @@ class _Reader:
             calendar=calendar,
             duration=0 if kind in _MILESTONES else max(0, planned or left or 0),
             remaining=0 if kind in _MILESTONES else max(0, (planned or 0) if left is None else left),
-            earliest=rules.start,
+            earliest=calendar.next_start(rules.start) if kind == "TT_FinMile" else rules.start,
+            guid=row.label("guid").strip("{}"),
             early=row.dates("early_start_date", "early_end_date"),
         )
         activity.planned = row.dates("restart_date", "reend_date") or activity.early
@@ -96,9 +103,11 @@ class _Reader:
                 continue
             if kind == AS_LATE_AS_POSSIBLE:
                 activity.as_late_as_possible = None if activity.actual_start else "free_float"
-            elif kind in CONSTRAINTS and (date := row.moment(date_column)):
-                edge, *meaning = CONSTRAINTS[kind]
-                activity.constraints.append(Constraint(edge, date, *meaning))
+            elif (meaning := IN_P6.get(kind)) and (date := row.moment(date_column)):
+                if not (activity.actual_start and meaning.edge == FINISH):
+                    activity.constraints.append(Constraint.of(meaning, date))
+                elif meaning.not_after:  # No constraint moves work that has started.
+                    activity.constraints.append(Constraint.of(AT_THE_LATEST[FINISH], date))
             else:
                 self.schedule.count("constraints of an unknown type, or with no date (left out)")
         if rules.uses_expected_finish and row.text("task_type") not in _MILESTONES:
@@ -129,7 +138,9 @@ class _Reader:
         if kind not in ("FS", "SS", "FF", "SF"):
             row.refuse("pred_type", "a type of link")
         if later is None:
-            self.schedule.count("links to work outside the file (left out)", row.text("task_id") not in self.rows)
+            stub = self.rows.get(row.text("task_id"))
+            is_outside = stub is None or stub.text("proj_id") not in self.rules
+            self.schedule.count("links to work outside the file (left out)", is_outside and earlier is not None)
             return
         rules, own = self.rules[self.rows[later.key].text("proj_id")], self.own_calendars[later]
         if earlier is None:
@@ -137,8 +148,11 @@ class _Reader:
         elif earlier is later:
             self.schedule.count("links from an activity to itself (left out)")
         else:
-            calendar = rules.calendar_of_lag(self.own_calendars[earlier], own)
-            self.schedule.links.append(Link(earlier, later, kind, lag, calendar))
+            self.schedule.links.append(Link(earlier, later, kind, lag, self._lag_calendar(earlier, later)))
+
+    def _lag_calendar(self, earlier: Activity, later: Activity) -> Calendar:
+        rules = self.rules[self.rows[later.key].text("proj_id")]
+        return rules.calendar_of_lag(self.own_calendars[earlier], self.own_calendars[later])
 
     def _follow_outside(self, row: Row, link: Link, rules: Rules) -> None:
         """The earlier end is in a stub of another project, or not in the file at all, so only its date is kept."""
@@ -155,6 +169,16 @@ class _Reader:
         if date := next(filter(None, map(stub.moment, pairs[source])), None):
             calendar = rules.calendar_of_lag(self.calendars.get(stub.text("clndr_id")) or link.calendar, link.calendar)
             link.later.wait_until(target, calendar.after(date, link.lag))
+
+
+def _original_duration(row: Row, remaining: int | None) -> int | None:
+    """Once work has started, what remains is all that counts, so this need not make sense."""
+    try:
+        return row.minutes("target_drtn_hr_cnt", 60)
+    except InputError:
+        if remaining is None or not row.text("act_start_date"):
+            raise
+        return None
 
 
 def _read_progress(activity: Activity, row: Row, rules: Rules) -> None:

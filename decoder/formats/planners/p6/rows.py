@@ -2,14 +2,18 @@
 
 from decoder.formats.planners import fitting
 from decoder.formats.planners.calendars import Calendar
+from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.p6.calendar_data import calendar_data
 from decoder.formats.planners.p6.tables import Value, expense
-from decoder.formats.planners.schedule import FINISH, START, Activity, Resource
+from decoder.formats.planners.schedule import Activity, Resource
 
 Cells = dict[str, Value]
 
 KINDS = {"labor": "RT_Labor", "equipment": "RT_Equip", "material": "RT_Mat"}
 ONE = 1  # the key of the project, of its top WBS element, and of whatever else there is one of
+
+
+LONGEST_LABEL = 100  # the name of a WBS element, a resource or a calendar
 
 
 def flag(is_on: bool) -> str:
@@ -56,9 +60,10 @@ def calendar_row(calendar: Calendar, key: int) -> Cells:
     return {
         "clndr_id": key,
         "default_flag": "N",
-        "clndr_name": fitting.calendar_name(calendar),
-        "proj_id": ONE,
-        "clndr_type": "CA_Project",
+        "clndr_name": fitting.calendar_name(calendar)[:LONGEST_LABEL],
+        # The resources have the first calendar, and cannot have a project's.
+        "proj_id": None if key == ONE else ONE,
+        "clndr_type": "CA_Base" if key == ONE else "CA_Project",
         "day_hr_cnt": fitting.day_minutes(calendar) / 60,
         "week_hr_cnt": week,
         "month_hr_cnt": round(week * 4.3),
@@ -67,14 +72,14 @@ def calendar_row(calendar: Calendar, key: int) -> Cells:
     }
 
 
-def resource_row(resource: Resource, key: int) -> Cells:
+def resource_row(resource: Resource, key: int, short_name: str) -> Cells:
     return {
         "rsrc_id": key,
         "parent_rsrc_id": None,
         "clndr_id": ONE,
         "rsrc_seq_num": key,
-        "rsrc_name": resource.name or resource.id,
-        "rsrc_short_name": resource.id,
+        "rsrc_name": (resource.name or resource.id)[:LONGEST_LABEL],
+        "rsrc_short_name": short_name,
         "def_qty_per_hr": 1,
         "cost_qty_type": "QT_Hour",
         "active_flag": "Y",

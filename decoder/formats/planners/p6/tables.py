@@ -4,21 +4,10 @@ from abc import ABC, abstractmethod
 from datetime import date, datetime
 
 from decoder.formats.planners.calendars import Hours, Week
-from decoder.formats.planners.fields import Fields
+from decoder.formats.planners.fields import Fields, scaled
 
 Value = str | float | datetime | None
 
-# For each type of constraint: whether it is on the finish, and whether it means not before, not after, and mandatory.
-CONSTRAINTS = {
-    "CS_MSO": (0, True, True, False),
-    "CS_MSOA": (0, True, False, False),
-    "CS_MSOB": (0, False, True, False),
-    "CS_MANDSTART": (0, True, True, True),
-    "CS_MEO": (1, True, True, False),
-    "CS_MEOA": (1, True, False, False),
-    "CS_MEOB": (1, False, True, False),
-    "CS_MANDFIN": (1, True, True, True),
-}
 CONSTRAINT_COLUMNS = (("cstr_type", "cstr_date"), ("cstr_type2", "cstr_date2"))
 AS_LATE_AS_POSSIBLE = "CS_ALAP"
 
@@ -42,12 +31,15 @@ class Row(Fields):
     def scale(self, factor: float, *columns: str) -> None:
         for column in columns:
             if factor != 1 and (number := self.number(column)):
-                self.set(column, number * factor)
+                self.set(column, scaled(number, factor))
 
 
 class Tables(ABC):
-    source: str
     omits_early_dates = False  # Otherwise a file that has none was never scheduled.
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self._last_keys: dict[str, int] = {}
 
     @abstractmethod
     def rows(self, table: str) -> list[Row]: ...
@@ -57,7 +49,11 @@ class Tables(ABC):
         """A calendar's own week, if it has one, and its own exceptions."""
 
     @abstractmethod
-    def add_expense(self, task: Row, name: str, cost: float) -> None: ...
+    def add(self, table: str, values: dict[str, Value]) -> None:
+        """A new row. `rows` does not give it."""
+
+    @abstractmethod
+    def remove(self, row: Row) -> None: ...
 
     @abstractmethod
     def text(self) -> str:
@@ -73,7 +69,15 @@ class Tables(ABC):
         return groups
 
     def next_key(self, table: str, column: str) -> int:
-        return 1 + max((int(row.number(column) or 0) for row in self.rows(table)), default=0)
+        """Another at each call."""
+        if table not in self._last_keys:
+            self._last_keys[table] = max((int(row.number(column) or 0) for row in self._all_rows(table)), default=0)
+        self._last_keys[table] += 1
+        return self._last_keys[table]
+
+    def _all_rows(self, table: str) -> list[Row]:
+        """With those that are not read, but whose keys are taken."""
+        return self.rows(table)
 
 
 def expense(key: int, project: str, task: str, name: str, cost: float) -> dict[str, Value]:

@@ -1,17 +1,17 @@
 """A new XER file, of one project."""
 
-import re
 from collections.abc import Callable
 from datetime import datetime
 
 from decoder.formats.code_pages import likeliest_code_page
 from decoder.formats.planners import fitting
 from decoder.formats.planners.calendars import ELAPSED, Calendar
+from decoder.formats.planners.constraints import FINISH
 from decoder.formats.planners.p6 import rows
 from decoder.formats.planners.p6.rows import KINDS, ONE, Cells
 from decoder.formats.planners.p6.tables import CONSTRAINT_COLUMNS
 from decoder.formats.planners.p6.xer import table_lines
-from decoder.formats.planners.schedule import FINISH, Activity, Assignment, Link, Schedule
+from decoder.formats.planners.schedule import Activity, Assignment, Link, Schedule
 from decoder.formats.planners.source import Source
 
 _LAG_CALENDARS: dict[str, Callable[[Link], Calendar]] = {
@@ -19,11 +19,14 @@ _LAG_CALENDARS: dict[str, Callable[[Link], Calendar]] = {
     "rcal_Successor": lambda link: link.later.calendar,
     "rcal_24Hour": lambda _: ELAPSED,
 }
+# The most that P6 keeps.
+_ID_LENGTH = 40
+_NAME_LENGTH = 120
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "cp932", "gbk")
 
 
 def new_xer(name: str, schedule: Schedule) -> Source:
-    currency = schedule.currency.upper() if re.fullmatch("[A-Za-z]{2,4}", schedule.currency) else "USD"
+    currency = fitting.currency_code(schedule)
     header = ["ERMHDR", "8.2", f"{schedule.start:%Y-%m-%d}", "Project", "admin", "frc-islands", "dbxDatabaseNoName"]
     lines = ["\t".join([*header, "Project Management", currency])]
     for table in _Writer(schedule).tables(currency).items():
@@ -48,6 +51,8 @@ class _Writer:
         self.resources = {resource: key for key, resource in enumerate(schedule.resources, 1)}
         paths = (one.group[:depth] for one in schedule.activities for depth in range(len(one.group) + 1))
         self.groups = {path: key for key, path in enumerate(dict.fromkeys(paths), ONE)}
+        self.codes = fitting.short_ids(schedule, [activity.id for activity in schedule.activities], _ID_LENGTH)
+        self.short_names = fitting.short_ids(schedule, [resource.id for resource in schedule.resources], _ID_LENGTH)
         lagged = [link for link in schedule.links if link.lag]
         self.lag_option = max(
             _LAG_CALENDARS,
@@ -67,7 +72,9 @@ class _Writer:
             "CALENDAR": [rows.calendar_row(calendar, key) for calendar, key in self.calendars.items()],
             "SCHEDOPTIONS": [self._options()],
             "PROJWBS": [self._group(path, key) for path, key in self.groups.items()],
-            "RSRC": [rows.resource_row(resource, key) for resource, key in self.resources.items()],
+            "RSRC": [
+                rows.resource_row(resource, key, self.short_names[key - 1]) for resource, key in self.resources.items()
+            ],
             "RSRCLEVELLIST": [{"rsrc_level_list_id": key, "schedoptions_id": ONE, "rsrc_id": key} for key in levelled],
             "RSRCRATE": [
                 {
@@ -137,7 +144,7 @@ class _Writer:
             "proj_node_flag": rows.flag(not path),
             "status_code": "WS_Open",
             "wbs_short_name": str(key - 1) if path else project.id[:20].strip(),
-            "wbs_name": path[-1] if path else project.id,
+            "wbs_name": (path[-1] if path else project.id)[: rows.LONGEST_LABEL],
             "parent_wbs_id": self.groups[path[:-1]] if path else None,
         }
 
@@ -158,8 +165,8 @@ class _Writer:
             else "TK_Active"
             if activity.actual_start
             else "TK_NotStart",
-            "task_code": activity.id,
-            "task_name": activity.name,
+            "task_code": self.codes[int(activity.key) - 1],
+            "task_name": activity.name[:_NAME_LENGTH],
             "remain_drtn_hr_cnt": activity.remaining / 60,
             "target_drtn_hr_cnt": activity.duration / 60,
             "priority_type": "PT_Normal",
@@ -201,6 +208,17 @@ class _Writer:
     def _assignment(self, key: int, activity: Activity, assignment: Assignment) -> Cells:
         resource, units, cost = assignment.resource, assignment.units, assignment.cost or 0
         hours, left = activity.duration / 60, fitting.share_left(activity)
+        dates = rows.dates(activity)
+        if stint := assignment.stint:  # All of it is still to do.
+            hours, left = (stint.end - stint.begin) / 60, 1
+            start, finish = fitting.stint_dates(activity, stint)
+            dates |= {
+                "restart_date": start,
+                "reend_date": finish,
+                "target_start_date": start,
+                "target_end_date": finish,
+            }
+            dates |= dict.fromkeys(("relag_drtn_hr_cnt", "target_lag_drtn_hr_cnt"), stint.begin / 60)
         quantity = units if resource.kind == "material" else units * hours
         return {
             "taskrsrc_id": key,
@@ -219,5 +237,5 @@ class _Writer:
             "target_cost": cost,
             "remain_cost": cost * left,
             "act_reg_cost": cost * (1 - left),
-            **rows.dates(activity),
+            **dates,
         }

@@ -1,15 +1,17 @@
 """An XER file: tables of tab-separated lines. Lines that are not edited are written back as they were."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 from itertools import pairwise
 
 from decoder.errors import InputError
 from decoder.formats.planners.calendars import Hours, Week
 from decoder.formats.planners.fields import decimal, tidy
 from decoder.formats.planners.p6.calendar_data import read_calendar_data
-from decoder.formats.planners.p6.tables import Row, Tables, Value, expense
+from decoder.formats.planners.p6.tables import Row, Tables, Value
 from decoder.model import limits
 
 _NAMES = {
@@ -19,6 +21,8 @@ _NAMES = {
     "RSRC": ("rsrc_short_name", "rsrc_name"),
     "CALENDAR": ("clndr_name",),
 }
+# Of a new row, these columns are added to a table that lacks them.
+_NEEDED = ("udf_text", "udf_type_label", "table_name", "lag_hr_cnt", "pred_type", "cost_name", "remain_cost")
 
 
 @dataclass(eq=False)
@@ -62,15 +66,13 @@ class _XerRow(Row):
 
     def set(self, column: str, value: Value) -> None:
         if value or value == 0 or self.has(column):
-            text = cell_text(value)
-            if isinstance(value, int | float) and self.table.file.has_decimal_comma:
-                text = text.replace(".", ",")
-            self.table.file.put(self.line, self.table.position(column), text)
+            file = self.table.file
+            file.put(self.line, self.table.position(column), file.cell_text(value))
 
 
 class XerFile(Tables):
     def __init__(self, source: str, text: str) -> None:
-        self.source = source
+        super().__init__(source)
         if not re.match(r"[\ufeff\s]*(ERMHDR|%T\t)", text):
             raise InputError(f"{source}: is not an XER file, which begins with ERMHDR; export it again from P6")
         if text.count("\t") > limits.CELLS:
@@ -84,11 +86,23 @@ class XerFile(Tables):
         self._tables: dict[str, list[_Table]] = {}
         self._rows: dict[str, list[Row]] = {}
         self._edited: dict[int, list[str]] = {}
-        self._expenses: list[dict[str, Value]] = []
+        self._added: dict[str, list[dict[str, Value]]] = {}
+        self._removed: set[int] = set()
         self._index()
-        self.has_decimal_comma = any("," in row.text("target_cost") for row in self.rows("TASKRSRC")[:1]) or any(
-            "," in row.text("remain_drtn_hr_cnt") for row in self.rows("TASK")
-        )
+
+    @cached_property
+    def has_decimal_comma(self) -> bool:
+        for name in ("TASK", "TASKRSRC", "PROJCOST", "RSRCRATE", "TASKPRED"):
+            columns = {column for table in self._tables.get(name, ()) for column in table.columns}
+            numbers = [column for column in columns if column.endswith(("_cnt", "_qty", "_cost", "_per_hr", "_pct"))]
+            if any("," in row.text(column) for row in self.rows(name) for column in numbers):
+                return True
+        return False
+
+    def cell_text(self, value: Value) -> str:
+        """With the file's own decimal mark."""
+        text = cell_text(value)
+        return text.replace(".", ",") if isinstance(value, int | float) and self.has_decimal_comma else text
 
     def _index(self) -> None:
         table = _Table(self)
@@ -133,24 +147,47 @@ class XerFile(Tables):
         cells += [""] * (position + 1 - len(cells))
         cells[position] = text
 
-    def add_expense(self, task: Row, name: str, cost: float) -> None:
-        key = self._expenses[-1]["cost_item_id"] if self._expenses else self.next_key("PROJCOST", "cost_item_id") - 1
-        assert isinstance(key, int)
-        self._expenses.append(expense(key + 1, task.text("proj_id"), task.text("task_id"), name, cost))
+    def add(self, table: str, values: dict[str, Value]) -> None:
+        self._added.setdefault(table, []).append(values)
+        for part in self._tables.get(table, [])[-1:]:
+            for column in values:
+                if column in _NEEDED:
+                    part.position(column)
+
+    def remove(self, row: Row) -> None:
+        assert isinstance(row, _XerRow)
+        self._removed.add(row.line)
 
     def text(self) -> str:
         records = list(self.records)
         for line, cells in self._edited.items():
             records[line] = "\t".join(cells) + records[line][len(records[line].rstrip("\r\n")) :]
-        if self._expenses:
-            table = self._tables.get("PROJCOST", self._tables["TASK"])[-1]
-            if "PROJCOST" in self._tables:
-                lines = [row_line(row, list(table.columns)[1:]) for row in self._expenses]
-            else:
-                lines = table_lines("PROJCOST", self._expenses)
-            last = max([table.header, *table.lines])
-            records[last] = self._newline.join([records[last].rstrip("\r\n"), *lines, ""])
+        for line in self._removed:
+            records[line] = ""
+        for name, parts in self._tables.items():
+            if name not in self._added and parts[-1].lines and self._removed.issuperset(parts[-1].lines):
+                records[parts[-1].header - 1] = records[parts[-1].header] = ""
+        for name in sorted(self._added, key=lambda name: name not in self._tables):
+            last, lines = self._new_lines(name)
+            before = [records[last].rstrip("\r\n")] if records[last] else []
+            records[last] = self._newline.join([*before, *lines, ""])
         return self._mark + "".join(records)
+
+    def _new_lines(self, name: str) -> tuple[int, list[str]]:
+        """The rows that were added to a table, and the record that they follow. A table follows those that it names."""
+        rows = self._added[name]
+        if name in self._tables:
+            table = self._tables[name][-1]
+            columns = {position: column for column, position in table.columns.items()}
+            names = [columns.get(position, "") for position in range(1, max(columns) + 1)]
+            return max([table.header, *table.lines]), [row_line(row, names, self.cell_text) for row in rows]
+        tasks = self._tables["TASK"][-1]
+        last = max([tasks.header, *tasks.lines])
+        if name == "UDFTYPE":
+            last = max(0, self._tables.get("PROJECT", self._tables["TASK"])[0].header - 2)
+        elif name == "UDFVALUE":
+            last = len(self.records) - 1 - self.is_whole
+        return last, table_lines(name, rows, self.cell_text)
 
 
 def cell_text(value: Value) -> str:
@@ -159,10 +196,11 @@ def cell_text(value: Value) -> str:
     return decimal(value) if isinstance(value, int | float) else (value or "").replace('"', '""')
 
 
-def row_line(row: dict[str, Value], columns: list[str]) -> str:
-    return "\t".join(["%R", *(cell_text(row.get(column)) for column in columns)])
+def row_line(row: dict[str, Value], columns: list[str], text: Callable[[Value], str]) -> str:
+    return "\t".join(["%R", *(text(row.get(column)) for column in columns)])
 
 
-def table_lines(name: str, rows: list[dict[str, Value]]) -> list[str]:
+def table_lines(name: str, rows: list[dict[str, Value]], text: Callable[[Value], str] = cell_text) -> list[str]:
     columns = list(dict.fromkeys(column for row in rows for column in row))
-    return [f"%T\t{name}", "\t".join(["%F", *columns]), *(row_line(row, columns) for row in rows)] if rows else []
+    lines = [row_line(row, columns, text) for row in rows]
+    return [f"%T\t{name}", "\t".join(["%F", *columns]), *lines] if rows else []

@@ -1,5 +1,7 @@
 """What P6 XML calls the tables, columns and codes of an XER file."""
 
+from decoder.formats.planners.constraints import AS_LATE_AS_POSSIBLE, KINDS
+
 
 def _tags(pairs: str) -> dict[str, str]:
     return dict(pair.split("=") for pair in pairs.split())
@@ -35,7 +37,7 @@ TABLES = {
     "TASK": (
         "Activity",
         _tags("""task_id=ObjectId proj_id=ProjectObjectId wbs_id=WBSObjectId clndr_id=CalendarObjectId task_code=Id
-        task_name=Name task_type=Type status_code=Status
+        guid=GUID task_name=Name task_type=Type status_code=Status
         target_drtn_hr_cnt=PlannedDuration remain_drtn_hr_cnt=RemainingDuration
         total_drtn_hr_cnt=AtCompletionDuration act_start_date=ActualStartDate act_end_date=ActualFinishDate
         early_start_date=EarlyStartDate early_end_date=EarlyFinishDate start_date=StartDate end_date=FinishDate
@@ -52,9 +54,8 @@ TABLES = {
     ),
     "TASKPRED": (
         "Relationship",
-        _tags(
-            "task_id=SuccessorActivityObjectId pred_task_id=PredecessorActivityObjectId pred_type=Type lag_hr_cnt=Lag"
-        ),
+        _tags("""task_pred_id=ObjectId task_id=SuccessorActivityObjectId pred_task_id=PredecessorActivityObjectId
+        proj_id=SuccessorProjectObjectId pred_proj_id=PredecessorProjectObjectId pred_type=Type lag_hr_cnt=Lag"""),
     ),
     "TASKRSRC": (
         "ResourceAssignment",
@@ -82,6 +83,11 @@ TABLES = {
         ),
     ),
     "TASKACTV": ("Code", _tags("actv_code_id=ValueObjectId")),
+    "UDFTYPE": (
+        "UDFType",
+        _tags("udf_type_id=ObjectId table_name=SubjectArea udf_type_label=Title logical_data_type=DataType"),
+    ),
+    "UDFVALUE": ("UDF", _tags("udf_type_id=TypeObjectId udf_text=TextValue")),
 }
 
 WORDS = {
@@ -94,15 +100,10 @@ WORDS = {
     "TK_NotStart": "Not Started",
     "TK_Active": "In Progress",
     "TK_Complete": "Completed",
-    "CS_MSO": "Start On",
-    "CS_MSOA": "Start On or After",
-    "CS_MSOB": "Start On or Before",
-    "CS_MANDSTART": "Mandatory Start",
-    "CS_MEO": "Finish On",
-    "CS_MEOA": "Finish On or After",
-    "CS_MEOB": "Finish On or Before",
-    "CS_MANDFIN": "Mandatory Finish",
-    "CS_ALAP": "As Late As Possible",
+    **{kind.p6_code: kind.p6_name for kind in KINDS},
+    "CS_ALAP": AS_LATE_AS_POSSIBLE,
+    "TASK": "Activity",
+    "FT_TEXT": "Text",
     "PR_FS": "Finish to Start",
     "PR_SS": "Start to Start",
     "PR_FF": "Finish to Finish",

@@ -15,6 +15,7 @@ from decoder.formats.sheets.table import Table, open_table
 from decoder.formats.sheets.units import parse_unit
 from decoder.model import limits
 from decoder.model.validation.faults import listed, nearest, shown
+from decoder.model.validation.resources import passes
 
 _Record = dict[str, Any]
 _ENTRY = re.compile(r"(?:[^,;\n\[]|\[[^\]]*\]?)+")
@@ -47,7 +48,7 @@ class Assignments:
             remedy = "give them a row in the sheet Resources" + (f" ({'; '.join(twins)})" if twins else "")
             self.book.note(self.tasks.sheet.place, f"no limit or rate is known for {listed(self.added)}; {remedy}")
         if sheet and is_export:
-            self._lift_meaningless_limits(sheet.place)
+            self._raise_limits(sheet.place)
 
     def _drop_total_costs(self) -> None:
         heading = self.tasks.spot(self.tasks.header, MODES.column("cost"))
@@ -140,19 +141,18 @@ class Assignments:
             return float(hours / self.book.numbers.time.hours_a_day / days)
         return self.book.value(units, "units")
 
-    def _lift_meaningless_limits(self, place: str) -> None:
-        """A tool's limit is often still at its default of 1, and nobody has levelled to it."""
+    def _raise_limits(self, place: str) -> None:
+        """As in the tool's own file, a limit that one task alone exceeds becomes that task's demand."""
         peaks: dict[str, float] = defaultdict(float)
         for entry in (entry for entry in self.entries if entry.is_task and len(entry.work["modes"]) == 1):
             for name, units in entry.mode.get("demand", {}).items():
                 peaks[name] = max(peaks[name], units)
-        tolerance = 1 + limits.FRACTION_TOLERANCE
         limited = (record for record in self.resources if "capacity" in record and "flex" not in record)
-        if lifted := [record for record in limited if peaks[record.get("id", "")] > record["capacity"] * tolerance]:
-            for record in lifted:
-                del record["capacity"]
-            names = listed([record.get("id", "") for record in lifted])
-            self.book.note(place, f"one task alone passes the limit of {names}, so it was given none; raise it")
+        if raised := [record for record in limited if passes(peaks[record.get("id", "")], record["capacity"])]:
+            for record in raised:
+                record["capacity"] = peaks[record["id"]]
+            names = listed([record["id"] for record in raised])
+            self.book.note(place, f"one task alone needs more of {names} than the file allows, so that is the limit")
 
 
 def _name_and_units(text: str) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""The dates in an exported task table: day 0, constraints, and what has already happened."""
+"""The dates in an exported task table: day 0, and what has already happened."""
 
 import datetime
 import re
@@ -11,28 +11,10 @@ from decoder.formats.sheets.number_formats import Formatted
 from decoder.formats.sheets.sheet import CellError, fold, is_blank
 from decoder.formats.sheets.table import Table
 from decoder.formats.sheets.units import Days
-from decoder.model.validation.faults import listed, shown
+from decoder.model.validation.faults import listed
 from decoder.model.validation.windows import moment_shown, on_the_clock
 
-_FREE = ("", "assoonaspossible")
-_NOT_BEFORE = ("startnoearlierthan", "startonorafter", "starton", "csmsoa", "csmso")
-_ON_THE_DAY = ("muststarton", "mandatorystart", "csmandstart")
 _BEGUN = ("inprogress", "completed", "tkactive", "tkcomplete")
-
-
-def read_constraints(table: Table, entries: list[Entry]) -> None:
-    left_out: dict[str, list[str]] = {}
-    for entry in entries:
-        kind = table.value(entry.row, exported.CONSTRAINT) or ""
-        spot = table.spot(entry.row, exported.CONSTRAINT_DATE)
-        if fold(kind) in _NOT_BEFORE + _ON_THE_DAY and not is_blank(spot.cell):
-            put(entry.work, "not_before", table.book.value(spot, "moment", (*entry.path, "not_before")))
-            if fold(kind) in _ON_THE_DAY:
-                table.book.note_once(spot, f"{shown(kind)} was read as not before; to hold the day, use the sheet Pins")
-        elif fold(kind) not in _FREE:
-            left_out.setdefault(kind, []).append(entry.work.get("id", ""))
-    for kind, ids in left_out.items():
-        table.book.note(table.sheet.place, f"the constraint {shown(kind)} was left out, for {listed(ids)}")
 
 
 def read_day_0(table: Table, entries: list[Entry]) -> None:

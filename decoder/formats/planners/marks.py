@@ -1,0 +1,45 @@
+"""Marks: what a file remembers of our changes, in text fields of its activities.
+
+A mark is a version and some entries, each of a few words: `v1 | set CS_MSOA 2027-03-16T08:00 | was CS_ALAP`.
+"""
+
+from collections.abc import Iterable
+from datetime import datetime
+from urllib.parse import quote, unquote
+
+Entry = tuple[str, ...]
+
+# The kinds of mark, by the names of their fields.
+HOLD, MODE, LINKS, PEAKS = FIELDS = ("islands hold", "islands mode", "islands links", "islands peaks")
+LONGEST = 255  # characters, in both tools
+
+_VERSION = "v1"
+_SEPARATOR = " | "
+_NOTHING = "-"
+
+
+def mark_text(entries: Iterable[Entry]) -> str:
+    """In plain ASCII, which no code page changes."""
+    return _SEPARATOR.join([_VERSION, *(" ".join(map(_word, entry)) for entry in entries)])
+
+
+def _word(text: str) -> str:
+    if text == _NOTHING:
+        return "%2D"
+    return quote(text, safe=":+()/", errors="replace") or _NOTHING
+
+
+def read_mark(text: str) -> list[Entry]:
+    """ValueError if it is of another version, or is no mark."""
+    version, *entries = (part.strip() for part in text.split(_SEPARATOR.strip()))
+    if version != _VERSION or not all(entries):
+        raise ValueError(text)
+    return [tuple("" if word == _NOTHING else unquote(word) for word in entry.split()) for entry in entries]
+
+
+def moment_word(moment: datetime | None) -> str:
+    return moment.isoformat(timespec="minutes") if moment else ""
+
+
+def word_moment(word: str) -> datetime | None:
+    return datetime.fromisoformat(word) if word else None

@@ -1,0 +1,160 @@
+"""The plan that a file holds: its dates, its peaks, the limits that it exceeds, and what it costs."""
+
+import math
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from decoder.formats.planners.comparison import Comparison
+from decoder.formats.planners.schedule import Dates, Schedule
+from decoder.model.levels import flexible_limits
+from decoder.model.network import mode_ids
+from decoder.model.problem import Problem
+from decoder.model.validation.resources import passes
+from decoder.scheduling import time
+from decoder.scheduling.forward_pass import Edges
+from decoder.scheduling.loads import Loads, load_steps
+from decoder.scheduling.pricing import lateness_rate
+from decoder.scheduling.remaining import RemainingWork
+
+
+class Found(NamedTuple):
+    """An activity as the file had it before our marks were undone. `mode` is the one that we had written, if any."""
+
+    dates: Dates | None
+    mode: str | None
+
+
+class Overload(NamedTuple):
+    resource: str
+    peak: float
+    limit: float
+
+
+class OwnPlan:
+    """`options` and `edges` go by open task. One that the file has not dated is at its early dates."""
+
+    def __init__(self, schedule: Schedule, work: RemainingWork, found: Mapping[str, Found]) -> None:
+        self._schedule = schedule
+        self._work = work
+        self._loads = Loads(work)
+        self.options = []
+        dates = []
+        for task in work.tasks:
+            activity = schedule.activities[task.number]
+            own, mode = found.get(activity.key, Found(activity.planned, None))
+            names = mode_ids(task.node)
+            self.options.append(next((one for one in task.options if names[one.position] == mode), task.options[0]))
+            dates.append(own)
+        early = [] if all(dates) else Comparison(schedule, work).edges
+        tick = work.timeline.start_tick
+        self.edges: Edges = [(tick(own[0]), tick(own[1])) if own else early[task] for task, own in enumerate(dates)]
+        self.end = max([0, *(edge[1] for edge in self.edges), *(fact.finish or 0 for fact in work.facts.values())])
+
+    @cached_property
+    def _steps(self) -> dict[str, list[tuple[int, int]]]:
+        return {name: load_steps(uses) for name, uses in self._loads.of_plan(self.options, self.edges).items()}
+
+    def load(self, resource: str) -> list[tuple[datetime, float]]:
+        """The units at work from each moment on."""
+        factor = self._loads.scales[resource].factor
+        return [(self._work.timeline.moment_of(tick), units / factor) for tick, units in self._steps.get(resource, ())]
+
+    def peak(self, resource: str) -> float:
+        return (
+            max((units for _, units in self._steps.get(resource, ())), default=0) / self._loads.scales[resource].factor
+        )
+
+    @cached_property
+    def overloads(self) -> list[Overload]:
+        """Each resource's worst moment, where that is beyond its highest limit."""
+        found = (self._worst_moment(own.id) for own in self._work.problem.resources if own.capacity is not None)
+        return [overload for overload in found if overload]
+
+    def _worst_moment(self, resource: str) -> Overload | None:
+        factor = self._loads.scales[resource].factor
+        limits = self._loads.empty_profile(resource)
+        changes = dict(self._steps.get(resource, ()))
+        worst = None
+        load = 0.0
+        for tick in sorted({*changes, *limits.ticks}):
+            load = round(changes[tick] / factor, 6) if tick in changes else load
+            limit = round(max(0, limits.free_at(tick)) / factor, 6)
+            if passes(load, limit) and (worst is None or load - limit > worst.peak - worst.limit):
+                worst = Overload(resource, load, limit)
+        return worst
+
+    def keeps_limits_and_windows(self) -> bool:
+        in_time = all(start <= option.latest for option, (start, _) in zip(self.options, self.edges, strict=True))
+        return in_time and not self.overloads
+
+    def steps(self) -> dict[str, int]:
+        """The lowest of each flexible limit that covers its peak, or else the highest."""
+        steps = {}
+        for resource in self._work.problem.resources:
+            if resource.flex and resource.flex.step and resource.renewable:
+                needed = math.ceil((self.peak(resource.id) - (resource.capacity or 0)) / resource.flex.step - 1e-6)
+                lowest = resource.flex.up if resource.away else -resource.flex.down
+                steps[resource.id] = min(max(lowest, needed), resource.flex.up)
+        return steps
+
+    def to_data(self) -> dict[str, Any]:
+        """For earlier.json."""
+        work = self._work
+        per_day = work.timeline.ticks_per_day
+        tasks = []
+        for number, node in enumerate(work.nodes):
+            fact = work.facts.get(number)
+            if (task := work.open_positions.get(number)) is None:
+                assert fact
+                position, start, finish = fact.mode, fact.start_day, fact.finish_day
+            else:
+                position = self.options[task].position
+                start = fact.start_day if fact else self.edges[task][0] / per_day
+                finish = self.edges[task][1] / per_day
+            tasks.append({"id": node.id, "mode": mode_ids(node)[position], "start": start, "finish": finish})
+        steps = self.steps()
+        return {
+            "format": 1,
+            "label": f"the plan in the {self._schedule.tool} file",
+            "duration": self.end / per_day,
+            "cost": None if _prices_moves(work.problem) else round(math.fsum(self._costs(steps)), 2),
+            "overloads": [one._asdict() for one in self.overloads],
+            "steps": steps,
+            "limits": flexible_limits(work.problem, steps),
+            "tasks": tasks,
+        }
+
+    def _costs(self, steps: dict[str, int]) -> Iterator[float]:
+        work = self._work
+        as_of = work.timeline.as_of
+        per_day = work.timeline.ticks_per_day
+        for task, option in zip(work.tasks, self.options, strict=True):
+            yield from work.direct_costs(task, option)
+        flex = (step * own.flex.cost for name, step in steps.items() if (own := work.resources[name]).flex)
+        yield (work.problem.indirect_cost + math.fsum(flex)) * max(0, self.end - as_of) / per_day
+        for hammock in work.hammocks:
+            yield hammock.rate * max(
+                0, time.work_between(work.table, hammock.calendar, *hammock.span(self.edges, as_of))
+            )
+        for project in work.problem.projects:
+            opened, closed = self._span_of(project.id)
+            yield project.indirect_cost * max(0, closed - max(opened, as_of)) / per_day
+            if project.due is not None:
+                late = closed / per_day - work.timeline.finish_day(project.due)
+                yield late * lateness_rate(dict(project), late > 0)
+
+    def _span_of(self, project: str) -> tuple[int, int]:
+        work = self._work
+        spans = [edge for task, edge in zip(work.tasks, self.edges, strict=True) if task.node.work.project == project]
+        facts = (fact for number, fact in work.facts.items() if work.nodes[number].work.project == project)
+        spans += [(fact.start, fact.finish or 0) for fact in facts]
+        return min(start for start, _ in spans), max(finish for _, finish in spans)
+
+
+def _prices_moves(problem: Problem) -> bool:
+    """The file's plan does not say which units go where, so it has no price for that."""
+    return any(row.cost for row in problem.transfers) or any(
+        resource.idle_rate or (resource.travel and resource.travel.cost) for resource in problem.resources
+    )

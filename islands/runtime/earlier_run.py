@@ -1,0 +1,171 @@
+"""The run or the plan that `--from` names, read once: to start from, to compare with, and to tell our own holds by."""
+
+import dataclasses
+from collections import defaultdict
+from contextlib import suppress
+from datetime import datetime
+from functools import cached_property
+
+from decoder.errors import InfeasibleError, InputError
+from decoder.formats.planners.importing import EarlierFile, Opened
+from decoder.model.identity import Identity, matched_ids
+from decoder.model.network import unlinked_nodes
+from decoder.model.plan import Plan, PlannedTask
+from decoder.model.problem import Problem
+from decoder.model.timeline import Timeline
+from islands.analysis.rates import Rates
+from islands.events import note
+from islands.report.choice import knee
+from islands.report.records import EarlierPlan, EarlierTask, Entry
+from islands.report.saved import SavedRun
+from islands.report.study import Study
+from islands.report.write_back import kept_source
+from islands.storage.documents import as_json, read_document
+from islands.storage.folder import FRONT
+from islands.storage.stores import local_copy, open_store
+
+
+class EarlierRun:
+    """`source` is a result folder, which stands for its suggested plan in comparisons, or a plan file."""
+
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._saved: SavedRun | None = None
+        self._entry: Entry | None = None
+        if source.lower().endswith(".json"):
+            with local_copy(source) as path:
+                self._plans = [Plan.read(path)]
+            self._find_its_run()
+        else:
+            if not (read_document(open_store(source), FRONT) or {}).get("plans"):
+                remedy = "Name a folder that `islands solve` wrote, or a plan file."
+                raise InputError(f"--from {source}: no plans here. {remedy}")
+            self._saved = SavedRun(source)
+            self._entry = knee(self._saved.front)
+            self._plans = [self._saved.unchecked_plan(entry) for entry in self._saved.front]
+
+    def _find_its_run(self) -> None:
+        folder, _, name = self._source.replace("\\", "/").rpartition("plans/")
+        with suppress(InputError, InfeasibleError, StopIteration):  # A plan file may stand alone.
+            saved = SavedRun(folder or ".")
+            entry = next(entry for entry in saved.front if entry.file == f"plans/{name}")
+            saved.plan(entry)
+            self._saved = saved
+            self._entry = entry
+
+    @cached_property
+    def file(self) -> EarlierFile | None:
+        """If it solved a P6 or MS Project file."""
+        if not self._saved or not (kept := kept_source(self._saved)):
+            return None
+        starts = defaultdict[str, set[datetime]](set)
+        for plan in self._plans:
+            for task in plan.tasks:
+                if task.start_at:
+                    starts[task.id].add(task.start_at)
+        return EarlierFile(kept.source, starts)
+
+    @cached_property
+    def _identities(self) -> list[Identity]:
+        tasks = self._plans[0].tasks
+        if self.file and not any(task.key for task in tasks):  # Its version knew no keys, but its file has them.
+            return [activity.identity for activity in Opened(self.file.source).schedule.activities]
+        names = {node.id: node.work.name for node in self._saved.site.nodes} if self._saved else {}
+        return [Identity(task.id, task.key, names.get(task.id)) for task in tasks]
+
+    def _present_ids(self, problem: Problem) -> dict[str, str]:
+        """For each of its tasks. One that is gone gets an id that no present task has."""
+        keys = {task.id: task.key for task in problem.tasks}
+        present = [Identity(node.id, keys.get(node.id), node.work.name) for node in unlinked_nodes(problem)]
+        ids = matched_ids(self._identities, present)
+        taken = {task.id for task in present}
+        gone = (task.id for plan in self._plans for task in plan.tasks if task.id not in ids)
+        return {name: f"{name} (earlier)" if name in taken else name for name in gone} | ids
+
+    def plans_for(self, problem: Problem) -> list[Plan]:
+        """With the problem's ids, and their days counted as it counts them."""
+        ids = self._present_ids(problem)
+        present = {node.id for node in unlinked_nodes(problem)}
+        known = sum(ids[task.id] in present for task in self._plans[0].tasks)
+        if not known:
+            remedy = "Name an earlier result of the same work."
+            raise InputError(f"--from {self._source}: none of its tasks is in this problem. {remedy}")
+        counts = f"Plans: {len(self._plans)}; tasks that they have: {known:,} of {len(present):,}."
+        note("warm_start", f"Starting from {self._source}. {counts}")
+        timeline = Timeline(problem)
+        return [_on_timeline(_renamed(plan, ids), timeline) for plan in self._plans]
+
+    def comparison(self, problem: Problem) -> bytes:
+        """earlier.json: the plan that the problem's own are compared with."""
+        now = Timeline(problem)
+        ids = self._present_ids(problem)
+        if not (self._saved and self._entry):
+            plan = _on_timeline(_renamed(self._plans[0], ids), now)
+            # Without its own problem, there is no telling how much of its cost has been spent since.
+            cost = plan.cost if problem.as_of is None else None
+            tasks = [_earlier_task(task, *_whole_span(task)) for task in plan.tasks]
+            return as_json(EarlierPlan(label=self._source, duration=plan.duration, cost=cost, tasks=tasks).model_dump())
+        return as_json(_of_run(self._saved, self._entry, problem, ids).model_dump())
+
+
+def _renamed(plan: Plan, ids: dict[str, str]) -> Plan:
+    if all(old == new for old, new in ids.items()):
+        return plan
+    tasks = [task._replace(id=ids[task.id]) for task in plan.tasks]
+    moves = [
+        move._replace(source=move.source and ids.get(move.source, move.source), to=ids.get(move.to, move.to))
+        for move in plan.transfers
+    ]
+    return dataclasses.replace(plan, tasks=tasks, transfers=moves)
+
+
+def _on_timeline(plan: Plan, timeline: Timeline) -> Plan:
+    """Where the calendar has changed, the plan's dates say what it meant."""
+
+    def has_moved(task: PlannedTask) -> bool:
+        return task.start_at is not None and task.start_at != timeline.span_at(task.start, task.finish)[0]
+
+    def moved(task: PlannedTask) -> PlannedTask:
+        start, finish = task.start_at or task.start, task.finish_at or task.finish
+        return task._replace(start=timeline.start_day(start), finish=timeline.finish_day(finish))
+
+    ends = min(plan.tasks, key=lambda task: task.start), max(plan.tasks, key=lambda task: task.start)
+    if not timeline.has_dates(plan.duration) or not any(map(has_moved, ends)):
+        return plan
+    tasks = list(map(moved, plan.tasks))
+    return dataclasses.replace(plan, tasks=tasks, duration=max(task.finish for task in tasks))
+
+
+def _of_run(saved: SavedRun, entry: Entry, problem: Problem, ids: dict[str, str]) -> EarlierPlan:
+    site = saved.site
+    plan = saved.plan(entry)
+    then = site.timeline
+    now = Timeline(problem)
+    has_other_days = (site.problem.calendar, then.dated) != (problem.calendar, now.dated)
+    by_date = has_other_days and site.has_dates and now.has_dates(0)
+
+    def span(start: float, finish: float) -> tuple[float, float]:
+        if not by_date:
+            return start, finish
+        first, last = then.span_at(start, finish)
+        return now.start_day(first), now.finish_day(last)
+
+    today = now.as_of / now.ticks_per_day
+    moment = max(0, then.start_tick(now.start_at(today) if by_date else today)) if now.as_of else 0
+    spent = Rates(Study(site, plan).network).spent_by(moment)
+    front = [(span(0, other.duration)[1], other.cost) for other in saved.front]
+    return EarlierPlan(
+        label=f"plan {entry.id} of {saved.store.location.rstrip('/')}",
+        duration=span(0, plan.duration)[1],
+        cost=round(plan.cost - spent, 2) if moment >= then.as_of else None,
+        front=front if moment == then.as_of else [],
+        tasks=[_earlier_task(task, *span(*_whole_span(task))) for task in _renamed(plan, ids).tasks],
+    )
+
+
+def _whole_span(task: PlannedTask) -> tuple[float, float]:
+    return task.start if task.actual_start is None else task.actual_start, task.finish
+
+
+def _earlier_task(task: PlannedTask, start: float, finish: float) -> EarlierTask:
+    return EarlierTask(id=task.id, mode=task.mode, start=start, finish=finish)

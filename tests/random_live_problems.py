@@ -1,0 +1,93 @@
+"""Seeded dated problems that crowd the model's corners, and those with the keys of format 3 besides."""
+
+from tests.random_dated_problems import KEYS, DatedDraw
+
+
+def random_corner_problem(seed: int, size: int = 6) -> dict:
+    """Of format 2, with absences that overlap, lags around progress, and units done out of sequence."""
+    return _CornerDraw(seed, size).problem()
+
+
+def random_live_problem(seed: int, size: int = 8) -> dict:
+    """With keys, stints, hammocks and work that is as late as possible."""
+    return _LiveDraw(seed, size).problem()
+
+
+class _CornerDraw(DatedDraw):
+    def __init__(self, seed, size):
+        keys = {"progress", "away", "max_lag"} | {key for n, key in enumerate(KEYS) if (seed + 1) % (n + 2) == 0}
+        super().__init__(seed, size, keys - {"unlimited"}, coarse=seed % 3 == 0)
+
+    def add_away(self):
+        for resource in self.a_few(self.fleets()):
+            resource["capacity"] += 2
+            first = self.random.randint(0, self.as_of + 6)
+            resource["away"] = [self.short_absence(first) for _ in range(self.random.randint(2, 3))]
+
+    def short_absence(self, around):
+        first = around + self.random.randint(0, 3)
+        end = {} if self.chance(0.2) else {"to": self.moment(first + 1, first + 6)}
+        return {"from": self.moment(first, first + 0.5), "units": 1} | end
+
+    def add_progress(self):
+        """Any task may have begun, whatever it waits for."""
+        super().add_progress()
+        begun = self.random.sample(self.tasks, len(self.data["progress"]))
+        self.data["progress"] = [self.fact(name, work) for name, work, _ in begun]
+
+    def add_max_lag(self):
+        for link in self.link_records():
+            if self.chance(0.4):
+                link |= {"type": self.random.choice(["FF", "SF"]), "lag": self.random.randint(0, 8)}
+        super().add_max_lag()
+
+
+class _LiveDraw(DatedDraw):
+    def __init__(self, seed, size):
+        super().__init__(seed, size, None, coarse=seed % 2 == 0)
+
+    def problem(self):
+        super().problem()
+        self.add_stints()
+        self.add_hammocks()
+        for task in self.data.get("tasks", []):
+            task |= self.some(0.5, key=f"{{{task['id']}}}")
+            task |= self.some(0.3, as_late_as_possible=self.random.choice(["free_float", "total_float"]))
+        for link in self.link_records():
+            if link.get("type", "FS")[0] == "S" and "max_lag" not in link:
+                link |= self.some(0.2, from_remainder=True)
+        return self.data
+
+    def add_stints(self):
+        """Of a pump that neither travels nor is paid to wait."""
+        self.keep_transfers_to_present_resources()
+        pump = {"id": "pump", "capacity": self.random.randint(1, 2), "rate": 70, "idle_rate": 0}
+        pump |= self.some(0.3, flex={"step": 1, "up": 1, "cost": 15})
+        pump |= self.some(0.3, away=[{"from": self.as_of + 3, "to": self.as_of + 5, "units": 1}])
+        self.data["resources"] = [*self.resources, pump]
+        for mode in (mode for work in self.works for mode in work["modes"]):
+            days = mode.get("duration", 0)
+            if days >= 1 and self.chance(0.7):
+                mode["demand"] = mode.get("demand", {}) | {"pump": 1}
+                stints = [{"from": 0, "days": days / 4}, {"from": days / 2, "days": days / 2}]
+                mode |= self.some(0.8, during={"pump": self.random.choice([stints, stints[:1], stints[1:]])})
+
+    def keep_transfers_to_present_resources(self):
+        rows = self.data.get("transfers", [])
+        own = [row for row in rows if "resource" in row]
+        listed = {(row["resource"], frozenset((row["from"], row["to"]))) for row in own}
+        for resource in (resource["id"] for resource in self.resources if resource.get("renewable", True)):
+            shared = (row for row in rows if "resource" not in row)
+            unlisted = [row for row in shared if (resource, frozenset((row["from"], row["to"]))) not in listed]
+            own += [row | {"resource": resource} for row in unlisted]
+        self.data["transfers"] = own
+
+    def add_hammocks(self):
+        names = [name for name, _, _ in self.tasks]
+        calendars = [calendar["id"] for calendar in self.data.get("calendars", [])]
+        self.data["hammocks"] = []
+        for number in range(self.random.randint(1, 2)):
+            hammock = {"id": f"H{number}", "from": self.a_few(names), "to": self.a_few(names)}
+            hammock |= {"cost": self.random.choice([5, 40, 300])} | self.some(0.5, name="Supervision")
+            hammock |= self.some(0.5, calendar=self.random.choice(calendars)) if calendars else {}
+            self.data["hammocks"].append(hammock)
