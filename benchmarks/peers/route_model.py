@@ -6,7 +6,7 @@ from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
 from benchmarks.peers.schedule_model import ScheduleModel
 from benchmarks.peers.tables import Route, Way
-from decoder.checker.away import Absence
+from decoder.checker.away import Absence, whole_stretches
 from decoder.checker.calendars import NEVER
 from decoder.checker.limits import limit_at
 from decoder.checker.moves import stations
@@ -107,7 +107,7 @@ class RouteModel:
     def _add_absences(self) -> None:
         model = self._model
         called: dict[Way, list[IntVar]] = {way: [] for way in self._flows if way.via == "away"}
-        for absence in self._journeys.absences:
+        for absence in whole_stretches(self._journeys.leaves):
             staying, left_over = self._in_pool_throughout(absence)
             out = LinearExpr.sum(self._passed[None]) - LinearExpr.sum([*staying.values(), *left_over])
             model.add(out <= self._limit_less(absence.units))

@@ -52,6 +52,16 @@ def list_absences(resource: Resource, clock: Clock) -> list[Absence]:
     return [piece for piece in pieces if piece.units]
 
 
+def whole_stretches(leaves: Sequence[Absence]) -> list[Absence]:
+    """Each leave, and each overlap of two, with the units that are away for all of it: no other may stand in."""
+    overlaps = {(max(one.start, other.start), min(one.end, other.end)) for one in leaves for other in leaves}
+    return [
+        Absence(start, end, sum(row.units for row in leaves if row.start <= start and end <= row.end))
+        for start, end in sorted(overlaps)
+        if start < end
+    ]
+
+
 def units_out(absences: Sequence[Absence], drawn: float, stays: Sequence[Stay]) -> Iterator[tuple[Absence, float]]:
     """For each absence, how many of the units that the plan draws are out of the pool at some time within it."""
     for absence in absences:

@@ -128,10 +128,15 @@ class Logic:
         if is_started and (actual is None or calendar.after(actual, lag) > self._clock.as_of):
             self.held_back.add(later)
         if link.max_lag is not None and not leads_to_fact:
-            most = -work_ticks(-link.max_lag, day_length)
+            most = on_steps = -work_ticks(-link.max_lag, day_length)
+            if actual is not None and not self._clock.dated:  # The actual date may lie between two steps.
+                fact = self._facts[earlier]
+                day = fact.start_day if link.type[0] == "S" else fact.finish_day or 0
+                most = self._clock.round_down(day + link.max_lag) - actual
             has_lapsed = actual is not None and calendar.between(actual, self._clock.as_of) > most
             if not has_lapsed:
-                wait = Wait(earlier, later, most, calendar, is_started or most < lag, link.from_remainder)
+                is_corrected = is_started or most < max(lag, on_steps)
+                wait = Wait(earlier, later, most, calendar, is_corrected, link.from_remainder)
                 self.max_lags[link.type].append((wait, day_length))
 
     def _actual(self, link: Link, earlier: str) -> int | None:

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from decoder.checker.away import Stay, not_called_away, units_out
+from decoder.checker.away import Absence, Stay, not_called_away, units_out, whole_stretches
 from decoder.checker.calendars import NEVER
 from decoder.checker.clock import Clock
 from decoder.checker.corrections import Corrected
@@ -136,20 +136,29 @@ class Fleet:
         table: Timetable,
         limit: float,
     ) -> Iterator[str]:
-        journeys, day = self.journeys[key], self._clock.day
+        journeys = self.journeys[key]
         slack = self._tolerances[key] * min(limit, _MOST_UNITS)
         between = [(move, stay) for move in moves if (stay := journeys.stay(move, table))]
         stays = [stay for _, stay in between]
         left_over = ((name, units - passed.get(name, 0)) for name, units in held.items())
         stays += [Stay(journeys.back_in_pool(name, table), NEVER, units) for name, units in left_over if units > 0]
-        for absence, out in units_out(journeys.absences, passed.get(None, 0), stays):
-            if out > (ours := max(0, limit - absence.units)) + slack:
-                when = f"from {day(absence.start)} " + ("on" if absence.end == NEVER else f"to {day(absence.end)}")
-                yield f"{when}, the plan has {amount(out)} of '{key}' out of the pool, but {amount(ours)} are not away"
+
+        def too_many_out(absences: Sequence[Absence]) -> Iterator[str]:
+            day = self._clock.day
+            for absence, out in units_out(absences, passed.get(None, 0), stays):
+                if out > (ours := max(0, limit - absence.units)) + slack:
+                    when = f"from {day(absence.start)} " + ("on" if absence.end == NEVER else f"to {day(absence.end)}")
+                    taken = f"the plan has {amount(out)} of '{key}' out of the pool"
+                    yield f"{when}, {taken}, but {amount(ours)} are not away"
+
+        faults = list(too_many_out(journeys.absences))
+        if not faults and journeys.leaves != journeys.absences:
+            faults += map(Corrected, too_many_out(whole_stretches(journeys.leaves)))
+        yield from faults
         leaving = [(move, stay) for move, stay in between if move.via == "away"]
-        stays = [stay for _, stay in leaving]
-        fitted_once = max(not_called_away(journeys.absences, stays), default=0) <= slack
-        for (move, _), units in zip(leaving, not_called_away(journeys.leaves, stays), strict=True):
+        unpaid = [stay for _, stay in leaving]
+        fitted_once = max(not_called_away(journeys.absences, unpaid), default=0) <= slack
+        for (move, _), units in zip(leaving, not_called_away(journeys.leaves, unpaid), strict=True):
             if units > slack:
                 fault = f"{move_name(move)}: no absence in that time takes {amount(units)} of its units away"
                 yield Corrected(fault) if fitted_once else fault

@@ -20,6 +20,7 @@ class Arc(NamedTuple):
     max_lag: int | None = None
     calendar: str | None = None
     from_remainder: bool = False
+    max_days: float | None = None  # the maximal lag before it was rounded down
 
 
 @dataclass(slots=True)
@@ -130,7 +131,7 @@ def expand(problem: Problem) -> list[Node]:
 def _arc(timeline: Timeline, link: Link, earlier: int, calendar: str | None) -> Arc:
     lag = timeline.work_ticks(link.lag, calendar)
     max_lag = None if link.max_lag is None else timeline.whole_work_ticks(link.max_lag, calendar)
-    return Arc(earlier, link.type, lag, max_lag, calendar, link.from_remainder)
+    return Arc(earlier, link.type, lag, max_lag, calendar, link.from_remainder, link.max_lag)
 
 
 def _chain_units(activity: Activity, order: list[int], nodes: list[Node]) -> None:

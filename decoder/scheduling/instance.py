@@ -106,8 +106,9 @@ RESOURCE = record(
     pooled="?",  # it has stints, so its units are counted at each moment and never drawn
 )
 ABSENCE = record(start="i8", end="i8", units="i8")  # in order, and never overlapping
-# The same units are away for all of a leave, which lasts for one or more absences, and then they come back.
-LEAVE = record(units="i8", first_absence="i4", end_absence="i4")
+# The same `units` are away for all of a leave: a row of `away`, or the overlap of two. Leaves go by their starts.
+# `places` are those of the units that go at its start and come back at its end.
+LEAVE = record(start="i8", end="i8", units="i8", places="i8")
 STATION = record(units="i8", location="i4")  # units that begin outside the pool
 POINT = record(x="f8", y="f8")
 TRIP = record(ticks="i8", fare="f8")
@@ -223,8 +224,8 @@ def count_demands(tasks: Array, modes: Array) -> int:
 
 
 def most_draws(instance: Instance) -> int:
-    """Each draw that is chosen freely completes a demand, or else uses up a source or what an absence allows."""
-    return 2 * instance.most_demands + len(instance.resources) + len(instance.stations) + 2 * len(instance.absences)
+    """Each draw that is chosen freely completes a demand, or else uses up a source or what a leave allows."""
+    return 2 * instance.most_demands + len(instance.resources) + len(instance.stations) + 2 * len(instance.leaves)
 
 
 def has_site_orders(instance: Instance) -> bool:

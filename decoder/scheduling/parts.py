@@ -173,7 +173,9 @@ def _share_of_fleet(whole: Instance, lowest: Array, highest: Array) -> tuple[Arr
     absence_counts = resources["end_absence"] - resources["first_absence"]
     absences["units"] = (absences["units"] * np.repeat(shares, absence_counts)).round()
     leaves = whole.leaves.copy()
-    leaves["units"] = np.ceil(leaves["units"] * np.repeat(shares, resources["end_leave"] - resources["first_leave"]))
+    leave_shares = np.repeat(shares, resources["end_leave"] - resources["first_leave"])
+    leaves["units"] = (leaves["units"] * leave_shares).round()
+    leaves["places"] = np.ceil(leaves["places"] * leave_shares)
 
     # A level is one unit, and level 0 is the lowest limit.
     resources["level_cost"] /= resources["level_units"].clip(1)

@@ -244,7 +244,7 @@ class RemainingWork:
 
     def _follow_actual(self, task: OpenTask, arc: Arc, actual: int) -> None:
         table, calendar, to_finish = self.table, self.calendar_numbers[arc.calendar], arc.type[1] == "F"
-        limit = None if arc.max_lag is None else time.latest_within(table, calendar, actual, arc.max_lag)
+        limit = self._end_of_max_lag(arc, actual)
         if limit is not None and limit < self.timeline.as_of:
             self.lapsed.append((self.nodes[arc.earlier].id, task.node.id))
             limit = None
@@ -257,6 +257,16 @@ class RemainingWork:
                 self._finish_by(option, limit)
             else:
                 option.latest = min(option.latest, time.last_start(table, option.calendar, limit))
+
+    def _end_of_max_lag(self, arc: Arc, actual: int) -> int | None:
+        if arc.max_lag is None or arc.max_days is None:
+            return None
+        if self.timeline.dated:
+            return time.latest_within(self.table, self.calendar_numbers[arc.calendar], actual, arc.max_lag)
+        # The actual date may lie between two steps, and rounding it up must not lengthen the lag.
+        fact = self.facts[arc.earlier]
+        day = fact.finish_day if arc.type[0] == "F" and fact.finish_day is not None else fact.start_day
+        return -self.timeline.round_up(-day - arc.max_days)
 
     def _finish_by(self, option: Option, finish: int) -> None:
         option.latest = min(option.latest, time.start_to_finish_by(self.table, option.calendar, finish, option.length))

@@ -1,7 +1,6 @@
 """The instance's resources, with their absences and their stations."""
 
 import itertools
-from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
@@ -28,7 +27,7 @@ class ResourceTables:
         self._work = work
         self._locations = locations
         self._absences: list[tuple[int, int, int]] = []
-        self._leaves: list[tuple[int, int, int]] = []
+        self._leaves: list[tuple[int, int, int, int]] = []
         self._stations: list[tuple[int, int]] = []
         self.station_names: list[tuple[str, str]] = []
         self.scales = scales_of(work.problem)
@@ -117,12 +116,10 @@ class ResourceTables:
         """The times in which units are away. The planner's may overlap, so they are cut where one begins or ends."""
         timeline = self._work.timeline
         changes = defaultdict[int, int](int)
-        leaves = []
-        for start, end, units in times_away(resource, timeline, self.scales[resource.id]):
+        times = list(times_away(resource, timeline, self.scales[resource.id]))
+        for start, end, units in times:
             changes[start] += units
             changes[end] -= units
-            if units and max(start, timeline.as_of) < end < NEVER:
-                leaves.append((start, end, units))
         row["first_absence"] = len(self._absences)
         units = 0
         for start, end in itertools.pairwise(sorted(changes)):
@@ -130,15 +127,19 @@ class ResourceTables:
             if units and end > timeline.as_of:
                 self._absences.append((start, end, min(units, _ALL)))
         row["end_absence"] = len(self._absences)
-        self._add_leaves(row, sorted(leaves))
+        self._add_leaves(row, sorted(time for time in times if time[2] and max(time[0], timeline.as_of) < time[1]))
 
-    def _add_leaves(self, row: Row, leaves: list[tuple[int, int, int]]) -> None:
-        """The planner's rows from which units come back, each with the absences that it was cut into."""
-        first = int(row["first_absence"])
-        starts = [start for start, _, _ in self._absences[first:]]
+    def _add_leaves(self, row: Row, times: list[tuple[int, int, int]]) -> None:
+        """From the rows of `away`, in order."""
         row["first_leave"] = len(self._leaves)
-        for start, end, units in leaves:
-            self._leaves.append((units, first + bisect_left(starts, start), first + bisect_left(starts, end)))
+        under_way: list[tuple[int, int, int]] = []
+        for start, starting in itertools.groupby(times, key=lambda time: time[0]):
+            new = list(starting)
+            under_way = [time for time in under_way if time[1] > start] + new
+            for end in sorted({end for _, end, _ in under_way if end <= new[-1][1]}):
+                gone = sum(units for _, until, units in under_way if until >= end)
+                places = sum(units for _, until, units in new if until == end < NEVER)
+                self._leaves.append((start, end, min(gone, _ALL), min(places, _ALL)))
         row["end_leave"] = len(self._leaves)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.chromosome import Chromosome
-from decoder.scheduling.generation.absences import TALLY, least_limit, leave_with_places, room_in
+from decoder.scheduling.generation.absences import TALLY, least_limit, leave_with_places, meets, room_for
 from decoder.scheduling.generation.claims import pooled_profiles
 from decoder.scheduling.generation.profiles import empty, reserve_surplus
 from decoder.scheduling.generation.stints import first_start_for, hold_pooled
@@ -29,8 +29,7 @@ def new_pools(instance: Instance) -> Pools | None:
     sources = len(instance.tasks) + len(instance.stations) + 1
     return Pools(
         station_units=np.zeros(len(instance.stations), "i8"),
-        tallies=np.zeros(len(instance.absences), TALLY),
-        sent=np.zeros(len(instance.leaves), "i8"),
+        tallies=np.zeros(len(instance.leaves), TALLY),
         pooled=pooled_profiles(instance),
         ways=np.zeros(MOST_WAYS_PER_SOURCE * sources, WAY),
         taken=np.zeros(DRAW_ROOM * most_draws(instance), WAY),
@@ -44,8 +43,7 @@ def restock(pools: Pools | None, instance: Instance, schedule: Schedule) -> None
         return
     for index in range(len(pools.tallies)):
         pools.tallies[index].out = 0
-    for index in range(len(pools.sent)):
-        pools.sent[index] = 0
+        pools.tallies[index].sent = 0
     empty(pools.pooled, FORWARD)
     reserve_surplus(instance, pools.pooled, schedule.stocks)
     for resource in range(len(instance.resources)):
@@ -132,7 +130,7 @@ def _draw(pools: Pools, instance: Instance, chromosome: Chromosome, schedule: Sc
             _narrow_window(pools, instance, schedule, task, start, finish, heeds_absences)
             drop_emptied(schedule, task)
             return start
-        _give_back(pools, schedule, slot)
+        _give_back(pools, instance, schedule, slot)
         if next_try == NEVER:
             start = ready
             heeds_absences = False
@@ -170,7 +168,7 @@ def _take_cheapest(
                     units = min(available, missing)
         if best == NONE:
             return _next_chance(pools, schedule, count, start, missing)
-        _take(pools, schedule, slot, pools.ways[best], need.resource, units)
+        _take(pools, instance, schedule, slot, pools.ways[best], need.resource, units)
         missing -= units
     return start
 
@@ -182,21 +180,19 @@ def _available(
     """How many units can still come this way. On the way AWAY, it also chooses the leave that they are sent on."""
     units = min(way.units, units_of(pools, schedule, way.holder))
     if way.way == AWAY:
-        way.sent_to = leave_with_places(
-            instance, pools.sent, instance.resources[resource], way.first_spanned, way.first_out
-        )
+        way.sent_to = leave_with_places(instance, pools.tallies, way)
         if way.sent_to == NONE:
             return 0
-        places = instance.leaves[way.sent_to].units - pools.sent[way.sent_to]
+        places = instance.leaves[way.sent_to].places - pools.tallies[way.sent_to].sent
         units = min(units, places)
     if heeds_absences:
         limit = schedule.stocks[resource].limit
-        units = min(units, room_in(instance, pools.tallies, limit, way.first_out, way.end_out))
+        units = min(units, room_for(instance, pools.tallies, limit, way))
     return units
 
 
 @inline
-def _take(pools: Pools, schedule: Schedule, slot: Row, way: Row, resource: int, units: int) -> None:
+def _take(pools: Pools, instance: Instance, schedule: Schedule, slot: Row, way: Row, resource: int, units: int) -> None:
     """Adds a draw, and keeps its way so that it can be given back."""
     totals = schedule.totals[0]
     draw = schedule.draws[totals.draws]
@@ -208,33 +204,34 @@ def _take(pools: Pools, schedule: Schedule, slot: Row, way: Row, resource: int, 
     draw.fare = way.fare
     pools.taken[totals.draws - slot.first_draw] = way
     totals.draws += 1
-    _book(pools, schedule, way, resource, units)
+    _book(pools, instance, schedule, way, resource, units)
     way.units -= units
 
 
 @inline
-def _give_back(pools: Pools, schedule: Schedule, slot: Row) -> None:
+def _give_back(pools: Pools, instance: Instance, schedule: Schedule, slot: Row) -> None:
     """Undoes the draws of the task being placed."""
     totals = schedule.totals[0]
     while totals.draws > slot.first_draw:
         totals.draws -= 1
         draw = schedule.draws[totals.draws]
         way = pools.taken[totals.draws - slot.first_draw]
-        _book(pools, schedule, way, draw.resource, -draw.units)
+        _book(pools, instance, schedule, way, draw.resource, -draw.units)
 
 
 @inline
-def _book(pools: Pools, schedule: Schedule, way: Row, resource: int, units: int) -> None:
-    """Takes units off their source, and counts them in the absences that they meet. Negative units undo that."""
+def _book(pools: Pools, instance: Instance, schedule: Schedule, way: Row, resource: int, units: int) -> None:
+    """Takes units off their source, and counts them in the leaves that they meet. Negative units undo that."""
     if way.holder >= 0:
         schedule.holders[way.holder].units -= units
     else:
         pools.station_units[FIRST_STATION - way.holder] -= units
         schedule.stocks[resource].from_stations += units
-    for index in range(way.first_out, way.end_out):
-        pools.tallies[index].out += units
+    for index in range(way.first_leave, way.end_leave):
+        if meets(instance, way, index):
+            pools.tallies[index].out += units
     if way.way == AWAY:
-        pools.sent[way.sent_to] += units
+        pools.tallies[way.sent_to].sent += units
 
 
 @inline
@@ -282,15 +279,15 @@ def _narrow_window(
         stock = schedule.stocks[resource]
         stock.reserved = least_limit(instance, pools.tallies, row)
         slot.earliest = max(slot.earliest, way.earliest)
-        if way.end_out < row.end_absence:
-            # Its units must be back in the pool when the next absence begins.
+        if way.end_leave < row.end_leave:
+            # Its units must be back in the pool when the next leave begins.
             trip_home = trip(instance, resource, instance.tasks[task].location, row.pool)[0]
-            last_finish = before(table, row.calendar, instance.absences[way.end_out].start, trip_home)
+            last_finish = before(table, row.calendar, instance.leaves[way.end_leave].start, trip_home)
             slot.latest = min(slot.latest, start_to_finish_by(table, mode.calendar, last_finish, mode.length))
         if heeds_absences:
             continue
         # It took units that should be away, so it misses its window by as much as it runs into their absence.
-        for absence in range(way.first_out, way.end_out):
-            if pools.tallies[absence].out + instance.absences[absence].units > stock.limit:
-                overrun = max(1, finish - instance.absences[absence].start)
+        for leave in range(way.first_leave, way.end_leave):
+            if meets(instance, way, leave) and pools.tallies[leave].out + instance.leaves[leave].units > stock.limit:
+                overrun = max(1, finish - instance.leaves[leave].start)
                 slot.latest = min(slot.latest, start - overrun)

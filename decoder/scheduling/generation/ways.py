@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from decoder.compiling.jit import inline
 from decoder.scheduling.chromosome import ANY_CREW, ROUTED_CREW, Chromosome
-from decoder.scheduling.generation.absences import first_from, first_until_after
+from decoder.scheduling.generation.absences import first_from, meets
 from decoder.scheduling.generation.profiles import Profiles
 from decoder.scheduling.holders import arrival_from, find_holder, sort_holders, trip_to
 from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, record
@@ -20,13 +20,13 @@ WAY = record(
     units="i8",
     travel="i8",
     arrival="i8",
-    reopens="i8",  # the next start at which it meets one absence less
+    reopens="i8",  # the next start at which it meets one leave less
     earliest="i8",  # the first start at which it meets no more
+    leaves_pool="i8",  # -NEVER if its units do not pass through the pool
     holder="i4",  # negative for a station, as its source is
     way="i4",  # DIRECT, FROM_POOL, OFF_HIRE or AWAY
-    first_out="i4",  # its units become out in the absences from this one up to `end_out`
-    first_spanned="i4",  # they could sit out those from this one up to `first_out`
-    end_out="i4",
+    first_leave="i4",  # its units meet, or sit out, the leaves from this one up to `end_leave`
+    end_leave="i4",
     sent_to="i4",  # the leave that they are sent on, on the way AWAY
 )
 MOST_WAYS_PER_SOURCE = 6  # DIRECT, OFF_HIRE and AWAY, and each again for the units that the task prefers
@@ -42,8 +42,7 @@ class Pools(NamedTuple):
     """The work arrays for drawing by the pool's rules."""
 
     station_units: Array  # those not yet drawn
-    tallies: Array  # by absence
-    sent: Array  # by leave: the units that went on it between two tasks
+    tallies: Array  # by leave
     pooled: Profiles
     ways: Array  # for the need being met
     taken: Array  # the way of each draw of the task being placed
@@ -103,7 +102,7 @@ def list_ways(
     sort_holders(schedule, resource)
     row = instance.resources[resource]
     stock = schedule.stocks[resource]
-    end_out = first_from(instance, row, _back_in_pool(instance, resource, instance.tasks[task].location, finish))
+    end_leave = first_from(instance, row, _back_in_pool(instance, resource, instance.tasks[task].location, finish))
     stations = row.end_station - row.first_station
     holders = stock.end_holder - stock.first_holder
     count = 0
@@ -125,7 +124,7 @@ def list_ways(
             way.holder = holder
             way.way = kind
             way.units = units
-            way.end_out = end_out
+            way.end_leave = end_leave
             _describe(instance, chromosome, schedule, task, resource, start, way)
             count += 1
             if preferred:
@@ -201,7 +200,7 @@ def _describe(
             way.fare += row.off_hire
         way.rank = move_cost(row, way.fare, way.travel) + LEAST_IDLE_RATE * (start - free)
     way.arrival = arrival(instance, resource, free, way.travel)
-    _meet_absences(instance, resource, origin, free, receiver.location, start, way)
+    _meet_leaves(instance, resource, origin, free, receiver.location, start, way)
 
 
 @inline
@@ -214,35 +213,39 @@ def _rank_for_started(is_station: bool, origin: int, receiver: Row) -> float:
 
 
 @inline
-def _meet_absences(
+def _meet_leaves(
     instance: Instance, resource: int, origin: int, free: int, destination: int, start: int, way: Row
 ) -> None:
-    """Sets the absences in which a way's units become out, and the starts between which those stay the same."""
+    """Sets the leaves in which a way's units become out, and the starts between which those stay the same."""
     row = instance.resources[resource]
-    way.first_spanned = row.first_absence
-    way.first_out = row.first_absence
+    way.first_leave = row.first_leave
+    way.leaves_pool = -NEVER
     way.earliest = 0
     way.reopens = NEVER
-    if row.first_absence == row.end_absence:
+    if row.first_leave == row.end_leave:
         return
 
     is_station = way.holder < 0
     if not is_station and way.way != FROM_POOL:
         # The task that holds them has counted them as out until they could be back in the pool.
-        way.first_spanned = first_from(instance, row, _back_in_pool(instance, resource, origin, free))
-        way.first_out = way.first_spanned
+        way.first_leave = first_from(instance, row, _back_in_pool(instance, resource, origin, free))
     if way.way == DIRECT or (way.way == FROM_POOL and is_station):
         return  # They never pass through the pool, so they are out all along.
 
     # They are in the pool until the last leg of their trip.
     last_leg = way.travel if way.way == FROM_POOL else trip(instance, resource, row.pool, destination)[0]
-    leaves_pool = before(instance.calendars, row.calendar, start, last_leg)
-    first_open = first_until_after(instance, row, leaves_pool)
-    way.first_out = max(way.first_out, first_open)
-    if first_open > row.first_absence:
-        way.earliest = arrival(instance, resource, instance.absences[first_open - 1].end, last_leg)
-    if way.first_out < row.end_absence and instance.absences[way.first_out].end != NEVER:
-        way.reopens = arrival(instance, resource, instance.absences[way.first_out].end, last_leg)
+    way.leaves_pool = before(instance.calendars, row.calendar, start, last_leg)
+    last_over = -NEVER
+    next_over = NEVER
+    for index in range(row.first_leave, row.end_leave):
+        if not meets(instance, way, index):
+            last_over = max(last_over, instance.leaves[index].end)
+        elif index >= way.first_leave:
+            next_over = min(next_over, instance.leaves[index].end)
+    if last_over != -NEVER:
+        way.earliest = arrival(instance, resource, last_over, last_leg)
+    if next_over != NEVER:
+        way.reopens = arrival(instance, resource, next_over, last_leg)
 
 
 @inline
