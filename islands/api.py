@@ -73,7 +73,7 @@ def solve(
         if freeze is not None:
             loaded = frozen(loaded, earlier, freeze)
         if run and out is not None:
-            extras[EARLIER] = run.comparison(loaded)
+            extras[EARLIER] = run.comparison(loaded, json.loads(extras.get(EARLIER, "{}")).get("target"))
         text = as_json(to_data(loaded))
         with nullcontext() if out is None else ResultFolder(os.fspath(out)).locked() as folder:
             checkpoint = None

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from decoder.errors import InputError, InputWarning
 from decoder.model import public
@@ -11,6 +11,9 @@ from decoder.model.problem import Problem
 from decoder.model.validation.faults import MOST_LISTED, Fault, KeyPath, each_work, in_words, key_text, shown
 from decoder.model.validation.review import review
 from decoder.model.validation.slips import likely_slips
+
+if TYPE_CHECKING:
+    from decoder.scheduling.remaining import RemainingWork
 
 
 @dataclass
@@ -30,6 +33,7 @@ class Draft:
     summary: Callable[[Problem], dict[str, str]] = lambda _: {}
     result_files: Callable[[Problem], dict[str, bytes]] = lambda _: {}
     valid: public.Problem | None = None  # the problem, where the reader has already made it of this very data
+    work: "RemainingWork | None" = None  # and its open work
 
     def describe(self, faults: list[Fault]) -> list[str]:
         return in_words(faults, self._place)

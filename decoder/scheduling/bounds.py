@@ -2,14 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from decoder.model.problem import Problem
 from decoder.scheduling import time
-from decoder.scheduling.encoding import encode
 from decoder.scheduling.instance import NEVER, Array, Instance, highest_limits, modes_of_needs, ticks_needed
 from decoder.scheduling.time_windows import TimeWindows, python_table, time_windows
 
@@ -32,12 +30,6 @@ class _Load(NamedTuple):
     tasks: Array
     work: Array  # by task: the least ticks for which it would take up all that they share
     calendar: int  # of those ticks
-
-
-def duration_lower_bound(problem: Problem, held_steps: Mapping[str, int] | None = None) -> float:
-    """The days that every plan takes at least."""
-    encoding = encode(problem, held_steps)
-    return bounds(encoding.instance).duration / encoding.work.timeline.ticks_per_day
 
 
 def bounds(instance: Instance) -> Bounds:

@@ -129,7 +129,7 @@ class _Levelling:
         start = ready
         while True:
             for name, profile, use in self._needs(task, self._span(task, start)):
-                room = profile.first_room(use)
+                room = profile.first_room(use, self._options[task].length - use.offset - use.rest)
                 if room >= NEVER:
                     return ready
                 if room > use.begin:

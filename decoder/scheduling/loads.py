@@ -43,13 +43,23 @@ class Profile:
     def free_at(self, tick: int) -> int:
         return self.free[bisect.bisect_right(self.ticks, tick) - 1]
 
-    def first_room(self, use: Use) -> int:
-        """Its begin if it fits. Otherwise the next moment from which it may, or NEVER."""
+    def first_room(self, use: Use, work: int = 1) -> int:
+        """Its begin if it fits. Otherwise the next moment from which it may, or NEVER. It has `work` ticks to do."""
         for position in reversed(self._under(use)):
             if self.free[position] < use.units:
-                later = range(position + 1, len(self.ticks))
-                return next((self.ticks[step] for step in later if self.free[step] >= use.units), NEVER)
+                return self._next_gap(position + 1, use.units, work)
         return use.begin
+
+    def _next_gap(self, first: int, units: int, least_length: int) -> int:
+        opened = NEVER
+        for step in range(first, len(self.ticks)):
+            if self.ticks[step] - opened >= least_length:
+                break
+            if self.free[step] < units:
+                opened = NEVER
+            elif opened == NEVER:
+                opened = self.ticks[step]
+        return opened
 
     def last_room(self, use: Use) -> int:
         """Its end if it fits. Otherwise the moment by which it must end, to be clear of the first shortage."""

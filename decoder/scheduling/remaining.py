@@ -103,6 +103,7 @@ class RemainingWork:
         self.calendar_numbers = {name: self.calendars.number(name) for name in names}
         self.arrays = self.calendars.table()
         self.table = as_lists(self.arrays) if self.timeline.dated else None
+        self._order: list[int] = []
         self.lapsed: list[tuple[str, str]] = []
         for task in self.tasks:
             self._link(task)
@@ -127,8 +128,10 @@ class RemainingWork:
         return direct_costs(mode, self.resources, option.length / per_day, stint_days, material, task.started)
 
     def topological_order(self) -> list[int]:
-        graph = {position: [wait.earlier for wait in task.waits] for position, task in enumerate(self.tasks)}
-        return list(TopologicalSorter(graph).static_order())
+        if len(self._order) != len(self.tasks):
+            graph = {position: [wait.earlier for wait in task.waits] for position, task in enumerate(self.tasks)}
+            self._order = list(TopologicalSorter(graph).static_order())
+        return list(self._order)
 
     def lift_windows(self, names: Collection[str]) -> None:
         """Lets these tasks start as late as they like."""

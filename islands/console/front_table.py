@@ -10,7 +10,7 @@ from decoder.formats.planners.limits import is_much_later
 from islands.console.progress import STOP_REASONS, days, tried
 from islands.console.tables import table
 from islands.console.text import counted, out, plain, share_at_most
-from islands.report.choice import day_prices, hull, knee
+from islands.report.choice import day_prices, hull, suggested
 from islands.report.records import EarlierPlan, Entry
 from islands.report.saved import read_extra
 from islands.report.site import name_of
@@ -31,8 +31,10 @@ def show_front(folder: str) -> None:
         return
     plans, run = {Entry(**plan): plan for plan in front["plans"]}, front["run"]
     names = {key: name_of(resource) for key, resource in read_resources(store).items()}
-    entries, rows = list(plans), sampled(list(plans))
+    entries = list(plans)
     earlier = read_extra(store, EARLIER, EarlierPlan, [])
+    first_choice = suggested(entries, earlier)
+    rows = sampled(entries, earlier)
     excess = overloads(earlier, names) if earlier else []
     if (
         earlier
@@ -41,7 +43,7 @@ def show_front(folder: str) -> None:
     ):
         later = entries[0].duration - earlier.duration
         console.print(
-            plain(f"\nWithin the limits, the fastest plan ends {later:,.0f} days after the file's own."), style="bold"
+            f"\nWithin the limits, the fastest plan ends {later:,.0f} days after the file's own.", style="bold"
         )
         _say(excess)
         excess = []
@@ -52,10 +54,10 @@ def show_front(folder: str) -> None:
     if "as_of" in front and any(entry.cost for entry in entries):
         console.print("Costs are what is still to be spent. Days count from day 0.")
     if len(entries) > 1:
-        console.print(f"Suggested: plan {knee(entries).id}. Go faster while a day saved costs less than it is worth.")
+        console.print(f"Suggested: plan {first_choice.id}. Go faster while a day saved costs less than it is worth.")
     if earlier:
-        _say([against(earlier, knee(entries), front["currency"], "as_of" in front)])
-        _say([*unexplained(earlier, knee(entries)), *excess, *_smallest_fleet(earlier, plans)])
+        _say([against(earlier, first_choice, front["currency"], "as_of" in front)])
+        _say([*unexplained(earlier, first_choice), *excess, *_smallest_fleet(earlier, plans)])
     console.print(_bound(entries[0].duration, run["duration_lower_bound"]))
     if "cost_lower_bounds" in front:
         console.print(_cost_bound([plan["cost_gap"] for plan in front["plans"]]))
@@ -90,11 +92,11 @@ def _smallest_fleet(earlier: EarlierPlan, plans: dict[Entry, dict[str, Any]]) ->
     ]
 
 
-def sampled(front: Sequence[Entry]) -> list[Entry]:
+def sampled(front: Sequence[Entry], earlier: EarlierPlan | None = None) -> list[Entry]:
     """As many plans as suit a screen. Of a long front: the suggested one, the hull, and a spread of the others."""
     if len(front) <= _MOST_ROWS:
         return list(front)
-    kept = {knee(front), *spread(hull(front), _MOST_ROWS - 1)}
+    kept = {suggested(front, earlier), *spread(hull(front), _MOST_ROWS - 1)}
     kept.update(spread(list(front), _MOST_ROWS - len(kept)))
     return [entry for entry in front if entry in kept]
 

@@ -6,19 +6,22 @@ from collections.abc import Iterable, Iterator
 
 from decoder.model.calendars import DateRange, WorkCalendar, minutes_per_day, usual_shifts
 from decoder.model.levels import limit_at
-from decoder.model.network import Node, expand
+from decoder.model.network import Node
 from decoder.model.problem import Hammock, Problem, Project, Resource
 from decoder.model.validation.windows import moment_shown
 from decoder.model.weekdays import DAY_MINUTES, WEEK
+from decoder.scheduling.bounds import bounds
+from decoder.scheduling.encoding import encode_work
+from decoder.scheduling.remaining import RemainingWork
 
 _MOST = 12
 
 
-def problem_facts(problem: Problem) -> dict[str, str]:
+def problem_facts(work: RemainingWork) -> dict[str, str]:
     """Each label's text, which may have several lines, or be empty."""
-    from decoder.scheduling.bounds import duration_lower_bound
-
-    nodes = expand(problem)
+    problem = work.problem
+    nodes = work.nodes
+    least_days = bounds(encode_work(work).instance).duration / work.timeline.ticks_per_day
     repeated = f"{len(nodes) - len(problem.tasks):,} from {len(problem.activities):,} repeated"
     flexible = [(resource, resource.flex) for resource in problem.resources if resource.flex]
     ranges = _some(
@@ -45,7 +48,7 @@ def problem_facts(problem: Problem) -> dict[str, str]:
         else "",
         **_time_facts(problem),
         "progress": _progress(problem),
-        "duration": f"at least {duration_lower_bound(problem):,.10g} {days} (a lower bound)",
+        "duration": f"at least {least_days:,.10g} {days} (a lower bound)",
     }
 
 

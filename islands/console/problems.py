@@ -1,5 +1,6 @@
 """The commands that work on a problem's file: check, convert and init."""
 
+import gc
 import os
 
 from decoder.checker import Checker
@@ -12,16 +13,22 @@ from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from decoder.model.validation.faults import listed
 from decoder.model.validation.feasibility import feasibility_faults
-from islands.console.problem_facts import problem_facts
 from islands.console.text import out, plain
 
 
 @collector_paused()
 def check(problem_path: str, plan_path: str | None, **reading: str | None) -> None:
+    # Late, as they bring in numba, which `convert` and `init` can do without.
+    from decoder.scheduling.remaining import RemainingWork
+    from islands.console.problem_facts import problem_facts
+
     problem, draft = read_with_draft(problem_path, earlier=None, **reading)
     if reasons := list(feasibility_faults(problem)):
         raise InfeasibleError("\n".join(draft.describe(reasons)))
-    _print_facts(f"{problem_path} is a valid problem.", problem_facts(problem) | draft.summary(problem))
+    of_the_file = draft.summary(problem)
+    facts = problem_facts(draft.work or RemainingWork(problem))
+    _print_facts(f"{problem_path} is a valid problem.", facts | of_the_file)
+    gc.freeze()  # The process is about to end, and one search of a large file's objects takes a tenth of its time.
     if plan_path is not None:
         checker = Checker(problem)
         plan = checker.verify(Plan.read(plan_path))

@@ -6,7 +6,7 @@ from islands.console.tables import table
 from islands.console.text import counted, out
 from islands.report import wording, write_report
 from islands.report.assessing import assess
-from islands.report.choice import knee
+from islands.report.choice import suggested
 from islands.report.saved import SavedRun, path_in, read_front
 from islands.report.site import Site, name_of
 from islands.risk.records import PlanRisk
@@ -33,10 +33,10 @@ def risk(folder: str, replays: int, seed: int, low: float | None, high: float | 
     end = "finish" if site.has_dates else "days"
     rows = [_row(site, by_entry[entry]) for entry in sampled(saved.front)]
     out().print(table(["plan", end, "P50", "P80", "cost", "P50", "P80"], rows), soft_wrap=False)
-    suggested = by_entry[knee(saved.front)]
-    say("", f"The suggested plan, {suggested.id}, ends as planned in {wording.percent(suggested.on_time)} of them.")
-    say(*risk_lines(site, suggested))
-    for row in sorted(suggested.due_dates, key=lambda row: row.chance)[:_MOST_DUE_DATES]:
+    shown = by_entry[suggested(saved.front, saved.site.earlier)]
+    say("", f"The suggested plan, {shown.id}, ends as planned in {wording.percent(shown.on_time)} of them.")
+    say(*risk_lines(site, shown))
+    for row in sorted(shown.due_dates, key=lambda row: row.chance)[:_MOST_DUE_DATES]:
         say(f"{name_of(site.projects[row.project])} keeps its due date in {wording.percent(row.chance)}.")
     say("", *(f"Wrote {path_in(folder, name)}" for name in (RISK, *(REPORTS if report else ()))))
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from islands.report.records import Entry
+from islands.report.records import EarlierPlan, Entry
 
 _HALF_CENT = 0.005
+_NOISE = 1e-9  # of a day
 
 
 def knee(front: Sequence[Entry]) -> Entry:
@@ -22,6 +23,17 @@ def knee(front: Sequence[Entry]) -> Entry:
         return round(average * (cheapest.duration - entry.duration) - (entry.cost - cheapest.cost), 2)
 
     return max(reversed(front[1:]), key=gain)
+
+
+def on_target(front: Sequence[Entry], earlier: EarlierPlan | None) -> Entry | None:
+    """The cheapest plan that keeps the finish of the planner's file, where that was the question."""
+    if earlier is None or earlier.target is None:
+        return None
+    return next((entry for entry in reversed(front) if entry.duration <= earlier.target + _NOISE), None)
+
+
+def suggested(front: Sequence[Entry], earlier: EarlierPlan | None) -> Entry:
+    return on_target(front, earlier) or knee(front)
 
 
 def day_price(faster: Entry, slower: Entry) -> float:
@@ -50,9 +62,9 @@ def _height(entry: Entry, faster: Entry, slower: Entry) -> float:
     return entry.cost - slower.cost - day_price(faster, slower) * (slower.duration - entry.duration)
 
 
-def roles(front: Sequence[Entry]) -> dict[Entry, list[str]]:
+def roles(front: Sequence[Entry], earlier: EarlierPlan | None = None) -> dict[Entry, list[str]]:
     """The plans to look at first, fastest first. One plan may have several roles."""
     found: dict[Entry, list[str]] = {}
-    for role, entry in [("fastest", front[0]), ("suggested", knee(front)), ("cheapest", front[-1])]:
+    for role, entry in [("fastest", front[0]), ("suggested", suggested(front, earlier)), ("cheapest", front[-1])]:
         found.setdefault(entry, []).append(role)
     return found

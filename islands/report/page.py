@@ -10,7 +10,6 @@ import jinja2
 from islands.report.choice import roles
 from islands.report.packing import pack
 from islands.report.page_data import Data, run_data, title
-from islands.report.records import Entry
 from islands.report.saved import SavedRun
 
 MOST_BYTES = 24_000_000
@@ -41,7 +40,7 @@ def page_bytes(saved: SavedRun, figures: Sequence[Data], packed_plans: Sequence[
     blocks = {"run": pack(run_data(saved, figures))}
     notices = list(saved.site.notices)
     name = title(saved.site)
-    kept = _fitting(saved.front, packed_plans, room=MOST_BYTES - len(_render(name, notices, blocks)))
+    kept = _fitting(saved, packed_plans, room=MOST_BYTES - len(_render(name, notices, blocks)))
     if len(kept) < len(packed_plans):
         notices.append(
             f"To stay under 25 MB, this page holds the schedules and moves of {len(kept)} of the {len(packed_plans)} "
@@ -50,9 +49,10 @@ def page_bytes(saved: SavedRun, figures: Sequence[Data], packed_plans: Sequence[
     return _render(name, notices, blocks | {f"plan-{position}": packed_plans[position] for position in kept})
 
 
-def _fitting(front: Sequence[Entry], packed_plans: Sequence[str], room: int) -> list[int]:
+def _fitting(saved: SavedRun, packed_plans: Sequence[str], room: int) -> list[int]:
     """The positions of the plans that fit: the notable ones first, then others spread evenly along the front."""
-    notable = roles(front)
+    front = saved.front
+    notable = roles(front, saved.site.earlier)
     # Read backwards, binary numbers keep halving the gaps: 0, 4, 2, 6, 1, 5, 3, 7.
     by_priority = sorted(range(len(front)), key=lambda at: (front[at] not in notable, f"{at:032b}"[::-1]))
     kept = []

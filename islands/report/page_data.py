@@ -35,7 +35,7 @@ def plan_figures(site: Site, plan: Plan) -> Data:
 
 
 def run_data(saved: SavedRun, figures: Sequence[Data]) -> Data:
-    site, notable, on_hull = saved.site, roles(saved.front), set(hull(saved.front))
+    site, notable, on_hull = saved.site, roles(saved.front, saved.site.earlier), set(hull(saved.front))
     amounts = [amount for plan in figures for amount in plan["costs"].values()]
     risks = saved.risk.plans if saved.risk else [None] * len(figures)
     longest = max([saved.front[-1].duration, *(risk.duration.at(100) for risk in risks if risk)])

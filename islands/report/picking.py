@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from decoder.errors import InfeasibleError, InputError
 from islands.report import wording
-from islands.report.choice import knee
+from islands.report.choice import knee, on_target
 from islands.report.records import Entry
 from islands.report.saved import SavedRun
 from islands.report.site import Site
@@ -51,6 +51,8 @@ def pick_plan(saved: SavedRun, wishes: Wishes) -> Pick:
     if not bounds and worth is None:
         if wishes.confidence is not None:
             raise InputError("--confidence says how sure a wish must be. Add --deadline, --budget or --day-worth.")
+        if len(saved.front) > 1 and (entry := on_target(saved.front, site.earlier)):
+            return Pick(entry, "the cheapest that keeps the file's own finish")
         return Pick(knee(saved.front), "the knee of the front" if len(saved.front) > 1 else "the only one on the front")
     judged = _judged(saved, wishes.confidence)
     sure = "" if wishes.confidence is None else f" with {wishes.confidence:g}% confidence"

@@ -66,6 +66,7 @@ class EarlierPlan(_Record):
     """The plan to compare with, in this problem's days. Like the front's, its `cost` is what is left from as_of.
 
     A file's own plan has the flexible `limits` that it needs, and the days of it that are `unexplained` by its logic.
+    `target` is the duration to keep, where the search was for the smallest fleet and time has no price.
     """
 
     format: Literal[1] = 1
@@ -75,6 +76,7 @@ class EarlierPlan(_Record):
     overloads: list[Overload] = []
     limits: dict[str, float] = {}
     unexplained: float = 0
+    target: float | None = None
     front: list[tuple[float, float]] = []
     tasks: list[EarlierTask]
 

@@ -31,7 +31,7 @@ def date_column(site: Site, heading: str, cells: Sequence[Cell]) -> Column:
 
 
 def front_table(site: Site, front: Sequence[Entry], steps: Sequence[dict[str, int]]) -> list[Column]:
-    notable, on_hull = roles(front), set(hull(front))
+    notable, on_hull = roles(front, site.earlier), set(hull(front))
     from_cheapest = [day_price(entry, front[-1]) for entry in front[:-1]]
     return table(
         Column("Plan", "text", [entry.id for entry in front]),

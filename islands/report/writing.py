@@ -23,7 +23,7 @@ def write_report(folder: str, checked: Sequence[Plan] | None = None) -> None:
     A run that has just saved its front passes those plans as `checked`, which spares reading and checking them again.
     """
     saved = SavedRun(folder)
-    site, notable = saved.site, roles(saved.front)
+    site, notable = saved.site, roles(saved.front, saved.site.earlier)
     figures, packed, steps, headed = [], [], [], {}
     sheets: dict[str, list[Column]] = {}
     plans = map(saved.plan, saved.front) if checked is None else checked  # read one at a time, to save memory

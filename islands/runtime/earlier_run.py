@@ -15,7 +15,7 @@ from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
 from islands.analysis.rates import Rates
 from islands.events import note
-from islands.report.choice import knee
+from islands.report.choice import suggested
 from islands.report.records import EarlierPlan, EarlierTask, Entry
 from islands.report.saved import SavedRun
 from islands.report.study import Study
@@ -41,7 +41,7 @@ class EarlierRun:
                 remedy = "Name a folder that `islands solve` wrote, or a plan file."
                 raise InputError(f"--from {source}: no plans here. {remedy}")
             self._saved = SavedRun(source)
-            self._entry = knee(self._saved.front)
+            self._entry = suggested(self._saved.front, self._saved.site.earlier)
             self._plans = [self._saved.unchecked_plan(entry) for entry in self._saved.front]
 
     def _find_its_run(self) -> None:
@@ -95,8 +95,11 @@ class EarlierRun:
         timeline = Timeline(problem)
         return [_on_timeline(_renamed(plan, ids), timeline) for plan in self._plans]
 
-    def comparison(self, problem: Problem) -> bytes:
+    def comparison(self, problem: Problem, target: float | None = None) -> bytes:
         """earlier.json: the plan that the problem's own are compared with."""
+        return as_json(self._plan_to_compare(problem).model_dump() | {"target": target})
+
+    def _plan_to_compare(self, problem: Problem) -> EarlierPlan:
         now = Timeline(problem)
         ids = self._present_ids(problem)
         if not (self._saved and self._entry):
@@ -104,8 +107,8 @@ class EarlierRun:
             # Without its own problem, there is no telling how much of its cost has been spent since.
             cost = plan.cost if problem.as_of is None else None
             tasks = [_earlier_task(task, *_whole_span(task)) for task in plan.tasks]
-            return as_json(EarlierPlan(label=self._source, duration=plan.duration, cost=cost, tasks=tasks).model_dump())
-        return as_json(_of_run(self._saved, self._entry, problem, ids).model_dump())
+            return EarlierPlan(label=self._source, duration=plan.duration, cost=cost, tasks=tasks)
+        return _of_run(self._saved, self._entry, problem, ids)
 
 
 def _renamed(plan: Plan, ids: dict[str, str]) -> Plan:

@@ -45,6 +45,7 @@ class Experience(Struct):
     dispatch_credit: float = 0.0  # the evaluations that are due to dispatching forward and backward
     dispatch_success: float | None = None  # the share of its children that have lately been the best member
     dispatch_weights: list[float] = []  # those that made the last such child
+    promises: list[float] = []  # of each limit, for levelling
     slicing: int = 0  # the number of the slicing under which a slice's members were evaluated
     prices_tried: int = 0  # of time, in choosing modes slice by slice
     deadlines_tried: list[int] = []

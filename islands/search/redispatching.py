@@ -76,7 +76,9 @@ class Redispatcher:
             return Weights(*deme.random.random(len(Weights._fields)).tolist())
         return Weights(*(min(max(own + _VARIATION * about_normal(deme.random), 0.0), 1.0) for own in last))
 
-    def relist(self, deme: Deme, child: Chromosome, edges: Array, weights: Weights, enough: int = 0) -> None:
+    def relist(
+        self, deme: Deme, child: Chromosome, edges: Array, weights: Weights, enough: int = 0, turns: int = _TURNS
+    ) -> None:
         """Gives the child the list of the best forward pass, or of the first that is feasible and ends by `enough`.
 
         `edges` hold the dates to begin from, and are overwritten. The packer must have the child's limits.
@@ -98,7 +100,7 @@ class Redispatcher:
 
         best = None
         best_order = child.order
-        for _ in range(_TURNS):
+        for _ in range(turns):
             run(self._packer.mirror, BACKWARD, -horizon)
             outcome = run(self._instance, FORWARD, 0)
             if best is None or outcome < best:

@@ -82,6 +82,7 @@ def test_with_flexible_limits_the_front_runs_from_the_files_finish_to_one_mason(
     assert [entry["limits"]["Mason"] for entry in run.front["plans"]] == [8, 4, 2, 1]  # 3 cost no less than 4
     assert run.ends == max(finish for _, finish in Copy(file("04")).scheduled.dates.values())
     assert "unit-days" in run.said
+    assert "Plan 001, the cheapest that keeps the file's own finish" in desk.say("pick", run.folder)
 
 
 def test_a_limit_is_raised_to_what_one_task_needs(desk):
@@ -151,5 +152,4 @@ def test_the_columns_of_the_choices_may_stand_in_any_order():
 def test_one_bad_byte_spoils_one_letter():
     with pytest.warns(InputWarning, match="byte"):
         name = decoder.read(file("21")).name
-    assert name.startswith("Synthetic job Maë véö")
-    assert name.endswith("oçbädö")
+    assert name.endswith(" Vévö-Moçbädö")

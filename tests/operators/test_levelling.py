@@ -9,7 +9,7 @@ from decoder.scheduling.generation.packer import new_packer
 from islands.search.deme import Deme
 from islands.search.messages import Assignment
 from islands.search.parameters import Parameters
-from islands.search.time_cost.levelling import Levelling
+from islands.search.time_cost.levelling import Levelling, lower_all_limits
 from islands.search.time_cost.strategy import GapFillingStrategy
 from tests.operators.breeding import chromosome_of, instance_of
 from tests.operators.placing import crew, job
@@ -48,6 +48,31 @@ def test_a_limit_is_lowered_as_often_as_it_can_save():
 
 def test_a_cut_takes_from_one_level_to_a_third_of_those_left():
     assert {int(change[0]) for change in lowered(flexible("crew", 10, 30))} == {-1, -2, -3, -4}
+
+
+def test_a_limit_that_has_resisted_is_tried_less_and_by_less():
+    resources = [flexible("crew", 100, 10), flexible("crane", 100, 10)]
+    instance = instance_of(resources=resources, tasks=[task("a", 1, {"crew": 1, "crane": 1})])
+    levelling, _, deme = levelling_of(instance)
+    deme.experience.promises = [0.1, 1.0]
+    cuts = {0: [], 1: []}
+    for _ in range(1100):
+        child = chromosome_of(instance)
+        resource = levelling.lower_a_limit(deme, child)
+        cuts[resource].append(100 - int(child.levels[resource]))
+    assert 70 < len(cuts[0]) < 130
+    assert (max(cuts[0]), max(cuts[1])) == (4, 31)
+
+
+def test_all_limits_go_down_by_one_share_and_sometimes_to_the_lowest():
+    resources = [flexible("crew", 100, 10), flexible("crane", 50, 10)]
+    instance = instance_of(resources=resources, tasks=[task("a", 1, {"crew": 1, "crane": 1})])
+    deme = levelling_of(instance)[2]
+    children = [chromosome_of(instance) for _ in range(200)]
+    for child in children:
+        lower_all_limits(deme, child)
+    assert all(child.levels[0] // 2 == child.levels[1] < 50 for child in children)
+    assert 15 < sum(not child.levels.any() for child in children) < 50
 
 
 def test_a_child_keeps_the_finish_with_one_crew_fewer():

@@ -16,9 +16,11 @@ def java(name):
 def read(path):
     project = java("reader.UniversalProjectReader")().read(path)
     tasks = [task for task in project.getTasks() if not task.hasChildTasks() and task.getDuration() is not None]
+    fields = [field for field in project.getCustomFields() if str(field.getAlias()).startswith("islands")]
     rows = [
         {
             "stored": [str(task.getStart()), str(task.getFinish())],
+            "marks": {str(one.getAlias()): str(task.get(one.getFieldType()) or "") for one in fields},
             "links": len(task.getPredecessors()),
             "work": {
                 str(one.getResource().getName()): float(one.getRemainingWork().getDuration())

@@ -1,6 +1,7 @@
 """From a schedule file, through the search, to a new one: as a planner types it."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -75,9 +76,25 @@ def test_a_levelled_plan_holds_in_any_schedule(tmp_path, schedule, seed):
     again = Rescheduled(save(tmp_path, patched(load(path, None, []), problem, plan.tasks).content))
     work = [task for task in plan.tasks if task.finish > task.start and task.id in again.dates]
     assert [again[task.id] for task in work] == [(task.start_at, task.finish_at) for task in work]
-    # Which task a link to a summary's finish reaches depends on the plan.
-    if not any("its first or last task" in change for change in again.schedule.changes):
-        assert decoder.read(path) == problem
+
+
+@pytest.mark.filterwarnings("ignore::decoder.errors.InputWarning")
+@pytest.mark.parametrize("hold", ["constraints", "links"])
+@pytest.mark.parametrize("schedule", [random_xer, random_msproject])
+def test_a_copy_is_the_same_problem_as_its_source(tmp_path, schedule, hold):
+    compared = 0
+    for seed in range(12):
+        # No open work lies before this status date, where a plan could move it on for good.
+        content = schedule(seed).replace("<Calendars>", "<StatusDate>2027-03-01T08:00:00</StatusDate><Calendars>")
+        source = scheduled(tmp_path, content)
+        # A plan can change which task a link to a summary's finish reaches, and show that a constraint can be kept.
+        if not re.search("its first or last task|a first levelling", Reading(source).summary):
+            solve(source, tmp_path / "run", "--overwrite")
+            copy = tmp_path / f"copy{source.suffix}"
+            run("pick", tmp_path / "run", "--id", "001", "--out", copy, "--hold", hold, "--overwrite")
+            assert decoder.read(copy) == decoder.read(source), seed
+            compared += 1
+    assert compared > 3
 
 
 def test_the_benchmark_measures_a_file(tmp_path):

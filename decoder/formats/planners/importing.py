@@ -139,7 +139,7 @@ class Imported:
         """After each change to its data."""
         self.draft.valid = None
         self.draft.valid = self.draft.problem()
-        self.work = RemainingWork(self.draft.valid)
+        self.work = self.draft.work = RemainingWork(self.draft.valid)
         self.own_plan = OwnPlan(self.schedule, self.work, self._file.plan)
 
     def _choose_limits(self, chosen: set[str], holding_share: float) -> None:
@@ -227,6 +227,8 @@ class Imported:
         own_plan: dict[str, Any] = self.own_plan.to_data()
         if not self.schedule.is_levelled:
             own_plan["unexplained"] = round(self._comparison().unexplained_days(), 4)
+        if self.rule == limits.FLEXIBLE and not limits.prices_time(self.draft.data):
+            own_plan["target"] = own_plan["duration"]
         return self._source.result_files() | {"earlier.json": json.dumps(own_plan).encode()}
 
 

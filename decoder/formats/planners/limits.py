@@ -108,13 +108,17 @@ def _step(demands: Iterable[float]) -> float:
     return math.gcd(_GRAIN, *map(round, parts)) / _GRAIN
 
 
+def prices_time(data: Mapping[str, Any]) -> bool:
+    """Whether the planner has said what a later finish costs."""
+    prices = ("indirect_cost", "late_cost", "early_bonus")
+    return any(owner.get(price) for owner in (data, *data["projects"]) for price in prices)
+
+
 def has_other_money(data: Mapping[str, Any]) -> bool:
     """Whether anything but the fleet makes one plan dearer than another."""
-    prices = ("indirect_cost", "late_cost", "early_bonus")
     return bool(
-        data.get("indirect_cost")
+        prices_time(data)
         or data.get("hammocks")
-        or any(project.get(price) for project in data["projects"] for price in prices)
         or any(len({mode.get("cost", 0) for mode in task["modes"]}) > 1 for task in data["tasks"])
         or any(own.get("idle_rate") or own.get("travel", {}).get("cost") for own in data["resources"])
         or any(row.get("cost") for row in data.get("transfers", ()))

@@ -35,7 +35,11 @@ class Encoding(NamedTuple):
 
 def encode(problem: Problem, held_steps: Mapping[str, int] | None = None) -> Encoding:
     """Lays out a problem's open work in arrays. `held_steps` fixes the steps of some flexible resources."""
-    work = RemainingWork(problem)
+    return encode_work(RemainingWork(problem), held_steps)
+
+
+def encode_work(work: RemainingWork, held_steps: Mapping[str, int] | None = None) -> Encoding:
+    problem = work.problem
     work.keep_one_open()
     locations = _number_locations(work)
     resources = ResourceTables(work, locations, held_steps or {})

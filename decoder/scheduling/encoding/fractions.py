@@ -22,19 +22,19 @@ class Scale:
     """
 
     def __init__(self, amounts: Iterable[float], largest: float) -> None:
-        self._exact: dict[float, Fraction] = {amount: _meant(amount) for amount in set(amounts) if amount % 1}
-        needed = math.lcm(*(part.denominator for part in self._exact.values()))
+        exact = {amount: _meant(amount) for amount in set(amounts) if amount % 1}
+        needed = math.lcm(*(part.denominator for part in exact.values()))
         room = limits.UNITS / max(largest, 1e-6)
         if needed <= room or needed == 1:
             self.factor = needed
         else:
             divisible = next((number for number in _DIVISIBLE if number <= room), 1)
             self.factor = max(1, int(room // divisible)) * divisible
+        self._parts = {amount: math.floor(fraction * self.factor) for amount, fraction in exact.items()}
 
     def units(self, amount: float) -> int:
         """An amount in whole units, rounded down. More than any limit stays so, without overflowing."""
-        units: int = math.floor(self._exact[amount] * self.factor) if amount % 1 else int(amount) * self.factor
-        return min(units, 2 * limits.UNITS)
+        return min(self._parts[amount] if amount % 1 else int(amount) * self.factor, 2 * limits.UNITS)
 
 
 def scales_of(problem: Problem) -> dict[str, Scale]:

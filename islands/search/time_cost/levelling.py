@@ -1,6 +1,7 @@
 """Resource levelling: a child has one of its parent's limits lowered, and is listed anew to end no later.
 
 A walk moves a few tasks at a time, and in a large network a lower limit upsets far more than that.
+Most children are of the fastest member, as the smallest fleet for that date is both the hardest and the most wanted.
 """
 
 import numpy as np
@@ -19,8 +20,20 @@ from islands.search.repair import repair
 from islands.search.strategy import Strategy
 
 _DEEPEST_CUT = 0.3  # of the levels that a limit can still go down
+_SHALLOWEST_CUT = 0.15  # of the deepest
 _TRADES = 0.3  # the share of children in which another limit rises, for less than is saved
-_FROM_THE_CHEAPEST = 0.5  # the share of children of the cheapest member; the others are of any on the first front
+# Shares of the children. The others are of any member of the first front.
+_FROM_THE_FASTEST = 0.7
+_FROM_THE_CHEAPEST = 0.05
+_ALL_AT_ONCE = 0.5  # the share of the slower members' children in which all limits go down together
+_TO_THE_LOWEST = 0.15  # and of these, the share that goes all the way
+# Turns of dispatching. A slower member's child may well end later.
+_TURNS_FOR_THE_FASTEST = 24
+_TURNS_FOR_THE_OTHERS = 2
+# A limit's promise runs up to 1. It follows whether the fastest member has lately kept its finish with less of it.
+_PROMISE_AFTER_SUCCESS = 2.0
+_PROMISE_AFTER_FAILURE = 0.75
+_LEAST_PROMISE = 0.03
 
 
 class Levelling:
@@ -40,37 +53,82 @@ class Levelling:
         self._redispatcher.note_other_work(deme, evaluations)
 
     def breed(self, strategy: Strategy, deme: Deme) -> None:
-        members = deme.population.members
         best = deme.best()
-        front = staircase(members[best][["duration", "cost"]].tolist())
         candidates = best[self._savings(deme, deme.population.levels[best]).any(axis=1)]
-        slot = candidates[-1] if deme.random.random() < _FROM_THE_CHEAPEST else deme.random.choice(candidates)
+        slot = _choose_parent(candidates, deme.random)
         parent = deme.chromosome(slot)
-        edges = strategy.decode(parent).edges
         child = parent._replace(order=parent.order.copy(), genes=parent.genes.copy(), levels=parent.levels.copy())
-        self.lower_a_limit(deme, child)
+        schedule = strategy.decode(parent)
+        # Lowering a limit that the parent does not reach would save nothing.
+        reached = np.where(self._level_costs, schedule.stocks["level"].clip(deme.block[0]), parent.levels)
+        if self._savings(deme, reached).any():
+            child.levels[:] = np.minimum(reached, parent.levels)
+        if slot == candidates[0]:
+            resource = self.lower_a_limit(deme, child)
+            ends_in_time = self._add_relisted(strategy, deme, slot, child, _TURNS_FOR_THE_FASTEST)
+            self._note_outcome(deme, resource, ends_in_time)
+            return
+        if deme.random.random() < _ALL_AT_ONCE:
+            lower_all_limits(deme, child)
+        else:
+            self.lower_a_limit(deme, child)
+        self._add_relisted(strategy, deme, slot, child, _TURNS_FOR_THE_OTHERS)
+
+    def _add_relisted(self, strategy: Strategy, deme: Deme, parent: int, child: Chromosome, turns: int) -> bool:
+        """Says whether the child is feasible, and ends no later than its parent, whose dates the schedule holds."""
+        members = deme.population.members
+        front = staircase(members[deme.best()][["duration", "cost"]].tolist())
+        duration = int(members["duration"][parent])
         weights = self._redispatcher.choose_weights(deme)
         if not repair(self._instance, child, strategy.schedule, deme.rng):
             lower_limits(self._instance, self._packer, strategy.schedule.stocks)
-            self._redispatcher.relist(deme, child, edges, weights, enough=int(members["duration"][slot]))
+            self._redispatcher.relist(deme, child, strategy.schedule.edges, weights, duration, turns)
         (added,) = members[strategy.add(deme, [child])]
         gained = not added["violation"] and extends(front, added["duration"], added["cost"])
         self._redispatcher.note_child(deme, weights, gained)
+        return bool(not added["violation"] and added["duration"] <= duration)
 
-    def lower_a_limit(self, deme: Deme, child: Chromosome) -> None:
-        """The more a limit can still save, the likelier it is the one."""
+    def lower_a_limit(self, deme: Deme, child: Chromosome) -> int:
+        """Returns its resource. The more a limit can still save, and promises to, the likelier it is the one."""
         random = deme.random
         lowest, highest = deme.block
-        odds = np.cumsum(self._savings(deme, child.levels))
+        promises = self._promises(deme)
+        odds = np.cumsum(self._savings(deme, child.levels) * promises)
         resource = int(np.searchsorted(odds, random.random() * odds[-1], side="right"))
         room = int(child.levels[resource] - lowest[resource])
-        cut = min(room, int(log_uniform_between(random, 1, 2 + _DEEPEST_CUT * room)))
+        deepest = 2 + _DEEPEST_CUT * promises[resource] * room
+        cut = min(room, int(log_uniform_between(random, max(1, _SHALLOWEST_CUT * deepest), deepest)))
         child.levels[resource] -= cut
         other = random.choice(np.flatnonzero(self._level_costs))
         if other != resource and random.random() < _TRADES:
             affordable = cut * self._level_costs[resource] / self._level_costs[other]
             child.levels[other] += min(int(affordable * random.random()), highest[other] - child.levels[other])
+        return resource
+
+    def _promises(self, deme: Deme) -> list[float]:
+        if len(deme.experience.promises) != len(self._level_costs):
+            deme.experience.promises = [1.0] * len(self._level_costs)
+        return deme.experience.promises
+
+    def _note_outcome(self, deme: Deme, resource: int, is_success: bool) -> None:
+        promises = self._promises(deme)
+        promise = promises[resource] * (_PROMISE_AFTER_SUCCESS if is_success else _PROMISE_AFTER_FAILURE)
+        promises[resource] = min(max(promise, _LEAST_PROMISE), 1.0)
 
     def _savings(self, deme: Deme, levels: Array) -> Array:
         """By resource: what its lowest level would save a tick."""
         return (levels - deme.block[0]) * self._level_costs
+
+
+def _choose_parent(fastest_first: Array, random: np.random.Generator) -> int:
+    draw = random.random()
+    if draw < _FROM_THE_FASTEST:
+        return int(fastest_first[0])
+    return int(fastest_first[-1] if draw < _FROM_THE_FASTEST + _FROM_THE_CHEAPEST else random.choice(fastest_first))
+
+
+def lower_all_limits(deme: Deme, child: Chromosome) -> None:
+    """Each by the same share of the levels that it can still go down, as a fleet out of balance gains nothing."""
+    lowest, _ = deme.block
+    kept = 0 if deme.random.random() < _TO_THE_LOWEST else deme.random.random()
+    child.levels[:] = lowest + (kept * (child.levels - lowest)).astype(int)

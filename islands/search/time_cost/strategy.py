@@ -36,6 +36,7 @@ _BEND = 0.75
 _TEMPERATURE_AT_BEND = 0.35
 _LEAST_STRETCH = 8  # evaluations in one call of `anneal`, whose first only finds the current plan again
 _FRESH_STARTS = 0.5  # the share of new members while no member's modes fit; the others repair the nearest further
+_STARTS_BEFORE_LEVELLING = 15
 
 
 class TimeCostStrategy(Strategy):
@@ -225,7 +226,8 @@ class GapFillingStrategy(TimeCostStrategy):
         self._levelling = Levelling(instance, self._packer, self.walker.scratch, parameters)
 
     def breed(self, deme: Deme) -> None:
-        if self._levelling.is_due(deme) and not needs_starts(self, deme):
+        has_members = deme.experience.built >= _STARTS_BEFORE_LEVELLING or not needs_starts(self, deme)
+        if has_members and self._levelling.is_due(deme):
             self._levelling.breed(self, deme)
             return
         spent_before = deme.spent

@@ -13,6 +13,7 @@ from decoder.formats.planners.msproject.assignments import Assignments
 from decoder.formats.planners.msproject.calendars import CalendarSet
 from decoder.formats.planners.msproject.outline import Row, add_links, outline
 from decoder.formats.planners.schedule import Activity, Constraint, Dates, Hammock, Names, Project, Schedule
+from decoder.formats.planners.tool_rules import status_date
 from decoder.formats.planners.xml_tree import Document, Element
 
 
@@ -42,10 +43,18 @@ class _Reader:
         }
         for row in rows.values():
             self._add(row)
+        self._keep_out_of_the_past()
         add_links(schedule, rows)
         for row in rows.values():
             if row.is_summary and row.work:
                 self._add_hammock(row)
+
+    def _keep_out_of_the_past(self) -> None:
+        """The status date moves nothing in MS Project. But no work may go behind it for lack of a hold or a delay."""
+        today = self.schedule.status_date or status_date(self.schedule)
+        for activity in self.schedule.activities:
+            if today and activity.early and not activity.actual_start and activity.early[START] >= today:
+                activity.wait_until(START, today)
 
     def _rows(self) -> dict[str, Row]:
         rows: dict[Element, Row] = {}

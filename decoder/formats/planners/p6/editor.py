@@ -1,5 +1,6 @@
 """Puts a plan into P6's tables."""
 
+import zlib
 from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
@@ -177,7 +178,7 @@ class P6Editor(Editor):
         return [(kind.p6_code, moment_word(start)) for kind in (START_ON_OR_AFTER, FINISH_ON_OR_AFTER)]
 
     def link_name(self, activity: Activity) -> str:
-        return self._tasks[activity.key].label("task_code")
+        return "~".join(_link_names(self._tasks[activity.key]))
 
     def excludes_another(self, link: Link) -> bool:
         return link.type == "FS"
@@ -195,10 +196,12 @@ class P6Editor(Editor):
         self._tables.add("TASKPRED", row)  # type: ignore[arg-type]
 
     def remove_link(self, later: Activity, earlier: str, lag: int) -> None:
+        code, _, digest = earlier.rpartition("~")
         for row in reversed(self._links.get(later.key, [])):
             source = self._tasks.get(row.text("pred_task_id"))
             is_alike = row.text("pred_type").startswith("PR_FS") and (row.minutes("lag_hr_cnt", 60) or 0) == lag
-            if source and source.label("task_code") == earlier and is_alike:
+            its_code, its_digest = _link_names(source) if source else (None, None)
+            if is_alike and (its_code == code or its_digest == digest):
                 self._links[later.key].remove(row)
                 self._tables.remove(row)
                 return
@@ -251,3 +254,9 @@ def _set_constraints(task: Row, constraints: list[tuple[str, datetime | None]]) 
     for columns, values in zip(CONSTRAINT_COLUMNS, [*constraints, ("", None), ("", None)], strict=False):
         for column, value in zip(columns, values, strict=True):
             task.set(column, value)
+
+
+def _link_names(task: Row) -> tuple[str, str]:
+    """Either may change, so a mark has both: the planner can renumber activities, and an import gives new keys."""
+    key = task.text("guid") or task.text("task_id")
+    return task.label("task_code"), f"{zlib.crc32(key.encode()):08x}"
