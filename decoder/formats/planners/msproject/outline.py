@@ -8,6 +8,7 @@ from decoder.errors import InputError
 from decoder.formats.planners.calendars import ELAPSED, Calendar
 from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.msproject import values
+from decoder.formats.planners.nesting import with_summaries
 from decoder.formats.planners.schedule import Activity, Link, Schedule
 from decoder.formats.planners.xml_tree import Element
 from decoder.model import limits
@@ -37,14 +38,12 @@ def outline(root: Element) -> Iterator[tuple[Element, list[Element]]]:
     tasks = [task for task in root.all("Tasks", "Task") if not task.flag("IsNull")]
     if all(task.text("ID") for task in tasks):
         tasks.sort(key=lambda task: task.number("ID") or 0)
-    above: list[tuple[float, Element]] = []
-    for task in tasks:
-        level = task.number("OutlineLevel")
-        if task.text("UID") == "0" and (not level or task.flag("Summary")) and (task.text("ID") or "0") == "0":
-            continue
-        above = [entry for entry in above if entry[0] < (level or 1)][: limits.GROUP_DEPTH]
-        yield task, [summary for _, summary in above]
-        above.append((level or 1, task))
+    return with_summaries((task, task.number("OutlineLevel") or 1) for task in tasks if not _is_whole_project(task))
+
+
+def _is_whole_project(task: Element) -> bool:
+    is_on_top = not task.number("OutlineLevel") or task.flag("Summary")
+    return task.text("UID") == "0" and is_on_top and (task.text("ID") or "0") == "0"
 
 
 def add_links(schedule: Schedule, rows: dict[str, Row]) -> None:

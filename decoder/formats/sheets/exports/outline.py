@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+from decoder.formats.planners.nesting import with_summaries
 from decoder.formats.sheets.exports import layout as exported
 from decoder.formats.sheets.layout import MODES
 from decoder.formats.sheets.sheet import fold, is_blank
 from decoder.formats.sheets.table import Table
-from decoder.model import limits
 from decoder.model.validation.faults import KeyPath, listed
 
 _Record = dict[str, Any]
@@ -47,13 +47,11 @@ class Entry:
 
 def read_outline(table: Table) -> list[Entry]:
     entries = [Entry(row) for row in table.rows() if not _is_spacer(table, row)]
-    open_levels: list[Entry] = []
     for entry, level in zip(entries, _levels(table, [entry.row for entry in entries]), strict=True):
-        while open_levels and (open_levels[-1].level >= level or len(open_levels) > limits.GROUP_DEPTH):
-            open_levels.pop()
-        entry.level, entry.parent = level, open_levels[-1] if open_levels else None
-        open_levels.append(entry)
-        if entry.parent:
+        entry.level = level
+    for entry, summaries in with_summaries((entry, entry.level) for entry in entries):
+        if summaries:
+            entry.parent = summaries[-1]
             entry.parent.is_summary = True
         entry.left_out_as = (entry.parent and entry.parent.left_out_as) or _reason_to_leave_out(table, entry.row)
     for entry in entries:
