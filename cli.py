@@ -211,7 +211,7 @@ def pick(folder: str, out: str | None, overwrite: bool, all_moves: bool, hold: s
     """
     with _messages():
         from islands.console import plans
-        from islands.report.picking import Wishes
+        from islands.results.picking import Wishes
 
         plans.pick(folder, Wishes(**wishes), out, overwrite, all_moves, hold)
 

@@ -9,8 +9,8 @@ import click
 import islands
 from benchmarks.portfolios import dated, portfolio
 from decoder.formats import from_data
-from islands.report.assessing import assess
-from islands.report.saved import SavedRun
+from islands.results.assessing import assess
+from islands.results.saved import SavedRun
 
 
 def seconds_to_assess(folder: str, plans: int, seed: int) -> float:

@@ -10,11 +10,11 @@ from decoder.formats.planners.limits import is_much_later
 from islands.console.progress import STOP_REASONS, days, tried
 from islands.console.tables import table
 from islands.console.text import counted, out, plain, share_at_most
-from islands.report.choice import day_prices, hull, suggested
-from islands.report.records import EarlierPlan, Entry
-from islands.report.saved import read_extra
-from islands.report.site import name_of
-from islands.report.wording import against, overloads, unexplained
+from islands.results.choice import day_prices, hull, suggested
+from islands.results.records import EarlierPlan, Entry
+from islands.results.saved import read_extra
+from islands.results.site import name_of
+from islands.results.wording import against, overloads, unexplained
 from islands.spacing import spread
 from islands.storage.documents import read_document, read_resources
 from islands.storage.folder import EARLIER, FRONT, FRONT_CSV, REPORTS

@@ -8,14 +8,15 @@ from decoder.formats.writing import PLANNERS_SUFFIXES
 from decoder.model.plan import Plan
 from islands.console import text
 from islands.console.tables import table
-from islands.report import wording, write_report
-from islands.report.choice import day_price, hull
-from islands.report.export import export_plan
-from islands.report.picking import Wishes, pick_plan
-from islands.report.records import Entry
-from islands.report.saved import SavedRun, path_in, read_front
-from islands.report.site import COST_LABELS, Site, limit, name_of
-from islands.report.study import Study
+from islands.report import write_report
+from islands.results import wording
+from islands.results.choice import day_price, hull
+from islands.results.export import export_plan
+from islands.results.picking import Wishes, pick_plan
+from islands.results.records import Entry
+from islands.results.saved import SavedRun, path_in, read_front
+from islands.results.site import COST_LABELS, Site, limit, name_of
+from islands.results.study import Study
 from islands.risk.records import PlanRisk
 from islands.storage.folder import REPORTS, ResultFolder
 
@@ -35,7 +36,7 @@ def pick(
     study, neighbours = Study(site, plan), list(_neighbours(saved, entry))
     written = []
     if out is not None and is_for_planners_tool:
-        from islands.report.write_back import write_back
+        from islands.results.write_back import write_back
 
         written = write_back(saved, study, Path(out), overwrite, by_links=hold == "links")
     elif out is not None:

@@ -4,11 +4,12 @@ from islands.console.front_table import sampled
 from islands.console.plans import risk_lines, say
 from islands.console.tables import table
 from islands.console.text import counted, out
-from islands.report import wording, write_report
-from islands.report.assessing import assess
-from islands.report.choice import suggested
-from islands.report.saved import SavedRun, path_in, read_front
-from islands.report.site import Site, name_of
+from islands.report import write_report
+from islands.results import wording
+from islands.results.assessing import assess
+from islands.results.choice import suggested
+from islands.results.saved import SavedRun, path_in, read_front
+from islands.results.site import Site, name_of
 from islands.risk.records import PlanRisk
 from islands.storage.documents import as_json
 from islands.storage.folder import REPORTS, RISK, ResultFolder

@@ -9,8 +9,8 @@ from decoder.formats import read
 from decoder.formats.reading import collector_paused
 from islands.console.text import counted, out, plain
 from islands.events import warn
-from islands.report.critical_path import Schedule
-from islands.report.tables import Cell, Column
+from islands.results.critical_path import Schedule
+from islands.results.tables import Cell, Column
 
 _WIDEST_NAME = 40
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from decoder.scheduling import time
-from islands.report.study import Study
+from islands.results.study import Study
 
 _POOL = -1
 _COMPRESSION_LEVEL = 4  # the default takes three times as long, to save a twentieth

@@ -7,10 +7,10 @@ from importlib.resources import files
 
 import jinja2
 
-from islands.report.choice import roles
 from islands.report.packing import pack
 from islands.report.page_data import Data, run_data, title
-from islands.report.saved import SavedRun
+from islands.results.choice import roles
+from islands.results.saved import SavedRun
 
 MOST_BYTES = 24_000_000
 _STYLES = ("screen", "print")

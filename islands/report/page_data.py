@@ -10,12 +10,12 @@ from decoder.model import limits
 from decoder.model.network import Node, mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Activity, Project, Resource, Task
-from islands.report import wording
-from islands.report.choice import day_prices, hull, roles
 from islands.report.packing import gaps
-from islands.report.records import Progress
-from islands.report.saved import SavedRun
-from islands.report.site import COST_LABELS, Site, name_of
+from islands.results import wording
+from islands.results.choice import day_prices, hull, roles
+from islands.results.records import Progress
+from islands.results.saved import SavedRun
+from islands.results.site import COST_LABELS, Site, name_of
 from islands.risk.records import PlanRisk
 
 Data = dict[str, Any]

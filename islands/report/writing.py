@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from decoder.formats.reading import collector_paused
 from decoder.model.plan import Plan
-from islands.report.choice import roles
 from islands.report.packing import pack_plan
 from islands.report.page import page_bytes
 from islands.report.page_data import plan_figures
-from islands.report.plan_tables import dispatch_table, schedule_table
-from islands.report.saved import SavedRun
-from islands.report.study import Study
-from islands.report.tables import Column, cost_table, front_table, risk_table
-from islands.report.workbook import workbook_bytes
+from islands.results.choice import roles
+from islands.results.plan_tables import dispatch_table, schedule_table
+from islands.results.saved import SavedRun
+from islands.results.study import Study
+from islands.results.tables import Column, cost_table, front_table, risk_table
+from islands.results.workbook import workbook_bytes
 from islands.storage.folder import REPORTS
 
 

@@ -15,11 +15,11 @@ from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
 from islands.analysis.rates import Rates
 from islands.events import note
-from islands.report.choice import suggested
-from islands.report.records import EarlierPlan, EarlierTask, Entry
-from islands.report.saved import SavedRun
-from islands.report.study import Study
-from islands.report.write_back import kept_source
+from islands.results.choice import suggested
+from islands.results.records import EarlierPlan, EarlierTask, Entry
+from islands.results.saved import SavedRun
+from islands.results.study import Study
+from islands.results.write_back import kept_source
 from islands.storage.documents import as_json, read_document
 from islands.storage.folder import FRONT
 from islands.storage.stores import local_copy, open_store

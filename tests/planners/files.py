@@ -11,7 +11,7 @@ from decoder.formats.planners.comparison import Comparison
 from decoder.formats.planners.importing import Opened
 from decoder.formats.planners.source import load
 from decoder.formats.reading import read_with_draft
-from islands.report.critical_path import Schedule
+from islands.results.critical_path import Schedule
 
 DAY_SHIFT = "(0||0(s|08:00|f|16:00)())"
 

@@ -5,8 +5,8 @@ import dataclasses
 from decoder.checker import Checker
 from decoder.formats import to_data
 from islands.report import write_report
-from islands.report.site import Site
-from islands.report.study import Study
+from islands.results.site import Site
+from islands.results.study import Study
 from islands.storage.documents import Documents, as_json
 from tests.checker.sketches import dated_problem, march, move, plan_of, task
 

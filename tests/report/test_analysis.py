@@ -3,8 +3,8 @@
 import pytest
 
 from islands.analysis.rates import Rates
-from islands.report.site import Site
-from islands.report.study import Study
+from islands.results.site import Site
+from islands.results.study import Study
 from tests.checker.sketches import dated_problem, march, move, problem_of, task
 from tests.report.sketches import study_of, yard_plan, yard_problem
 

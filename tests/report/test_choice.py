@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from islands.console.front_table import sampled
-from islands.report.choice import day_prices, hull, knee, roles
-from islands.report.records import Entry
+from islands.results.choice import day_prices, hull, knee, roles
+from islands.results.records import Entry
 from tests.report.problems import LADDER_FRONT
 
 

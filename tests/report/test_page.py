@@ -8,7 +8,7 @@ import pytest
 
 from islands.report import page as page_module
 from islands.report import write_report
-from islands.report.site import COST_LABELS
+from islands.results.site import COST_LABELS
 from tests.random_problems import random_problem
 from tests.report.browsing import front_of, number, plan_of, read_json
 from tests.report.problems import CALENDAR, LADDER, NAMES, ODD_NAMES, RELAY

@@ -13,8 +13,8 @@ from decoder.errors import InfeasibleError
 from decoder.formats import from_data
 from decoder.scheduling.forward_pass import ForwardPass
 from islands.analysis.rates import Rates
-from islands.report.site import Site
-from islands.report.study import Study
+from islands.results.site import Site
+from islands.results.study import Study
 from islands.risk.layout import lay_out, parts_of_a_tick
 from islands.risk.replay import STATE, TALLY, Outcomes, replay
 from tests.random_dated_problems import KEYS, random_dated_problem

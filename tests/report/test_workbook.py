@@ -4,7 +4,8 @@ from datetime import date
 import pytest
 from python_calamine import CalamineWorkbook
 
-from islands.report import workbook, write_report
+from islands.report import write_report
+from islands.results import workbook
 from tests.random_problems import random_problem
 from tests.report.browsing import plan_of
 from tests.report.problems import CALENDAR, LADDER, LADDER_FRONT, NAMES, ODD_NAMES, RELAY

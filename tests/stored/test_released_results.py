@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from islands.report import write_report
-from islands.report.saved import SavedRun
+from islands.results.saved import SavedRun
 
 
 def test_stored_results_are_read_whole(tmp_path):

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from decoder.model.plan import Plan
-from islands.report.choice import day_price, day_prices, hull, roles
-from islands.report.records import Entry
-from islands.report.site import COST_LABELS, Site, limit, name_of
+from islands.results.choice import day_price, day_prices, hull, roles
+from islands.results.records import Entry
+from islands.results.site import COST_LABELS, Site, limit, name_of
 from islands.risk.records import RiskFile
 
 _MOST_PROJECT_COLUMNS = 16_000  # Excel holds 16,384

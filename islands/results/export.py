@@ -7,11 +7,11 @@ from pathlib import Path
 
 from decoder.errors import InputError
 from decoder.model.plan import Plan
-from islands.report.plan_tables import chain_table, dispatch_table, schedule_table, shortage_table
-from islands.report.site import Site
-from islands.report.study import Study
-from islands.report.tables import Cell, Column, cost_table
-from islands.report.workbook import workbook_bytes
+from islands.results.plan_tables import chain_table, dispatch_table, schedule_table, shortage_table
+from islands.results.site import Site
+from islands.results.study import Study
+from islands.results.tables import Cell, Column, cost_table
+from islands.results.workbook import workbook_bytes
 from islands.storage.csv_text import safe_cell
 
 

@@ -10,9 +10,9 @@ from decoder.model.problem import Problem
 from decoder.model.values import moment_text
 from decoder.scheduling.critical_path import critical_path
 from decoder.scheduling.remaining import RemainingWork
-from islands.report.export import csv_bytes, save_files
-from islands.report.tables import Cell, Column, table
-from islands.report.workbook import workbook_bytes
+from islands.results.export import csv_bytes, save_files
+from islands.results.tables import Cell, Column, table
+from islands.results.workbook import workbook_bytes
 
 FORMAT = 1
 

@@ -13,9 +13,9 @@ from decoder.formats.reading import collector_paused
 from decoder.scheduling import time
 from decoder.scheduling.remaining import Wait
 from islands.events import warn
-from islands.report.export import save_files
-from islands.report.saved import SavedRun, path_in
-from islands.report.study import Study
+from islands.results.export import save_files
+from islands.results.saved import SavedRun, path_in
+from islands.results.study import Study
 from islands.storage.documents import read_document
 
 _ABOUT = f"{KEPT}.json"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from islands.report.records import EarlierPlan, Entry
+from islands.results.records import EarlierPlan, Entry
 
 _HALF_CENT = 0.005
 _NOISE = 1e-9  # of a day

@@ -12,8 +12,8 @@ from decoder.formats import from_data
 from decoder.model.plan import FORMAT as PLAN_FORMAT
 from decoder.model.plan import Plan
 from decoder.model.versions import FORMAT as PROBLEM_FORMAT
-from islands.report.records import EarlierPlan, Entry, FrontFile, Progress
-from islands.report.site import Site
+from islands.results.records import EarlierPlan, Entry, FrontFile, Progress
+from islands.results.site import Site
 from islands.risk.records import PlanRisk, RiskFile
 from islands.storage.documents import read_document
 from islands.storage.folder import EARLIER, FRONT, HISTORY, PROBLEM, RISK

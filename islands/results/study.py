@@ -7,9 +7,9 @@ from decoder.model.plan import Plan, PlannedTask
 from islands.analysis.drivers import Drivers, Shortage
 from islands.analysis.floats import float_days, late_edges
 from islands.analysis.network import PlanNetwork
-from islands.report.reasons import Reason, reason
-from islands.report.records import EarlierTask
-from islands.report.site import Site
+from islands.results.reasons import Reason, reason
+from islands.results.records import EarlierTask
+from islands.results.site import Site
 
 
 class Change(NamedTuple):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from decoder.model.plan import PlannedTask
 from decoder.model.problem import Activity, Mode
 from decoder.scheduling import time
-from islands.report import wording
-from islands.report.site import Site, name_of
-from islands.report.study import Study
-from islands.report.tables import Cell, Column, date_column, table
+from islands.results import wording
+from islands.results.site import Site, name_of
+from islands.results.study import Study
+from islands.results.tables import Cell, Column, date_column, table
 
 _POOL = "(pool)"
 

@@ -10,7 +10,7 @@ from decoder.scheduling.loads import load_steps
 from decoder.scheduling.remaining import RemainingWork
 from islands.analysis.journeys import Fleet
 from islands.analysis.network import PlanNetwork
-from islands.report.records import EarlierPlan
+from islands.results.records import EarlierPlan
 
 COST_LABELS = {
     "labor": ("Labor", "crews at work"),

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from decoder.errors import InfeasibleError, InputError
-from islands.report import wording
-from islands.report.choice import knee, on_target
-from islands.report.records import Entry
-from islands.report.saved import SavedRun
-from islands.report.site import Site
-from islands.report.typed import read_amount, read_deadline
+from islands.results import wording
+from islands.results.choice import knee, on_target
+from islands.results.records import Entry
+from islands.results.saved import SavedRun
+from islands.results.site import Site
+from islands.results.typed import read_amount, read_deadline
 
 _NOISE = 1e-8
 
@@ -84,7 +84,7 @@ def _judged(saved: SavedRun, confidence: float | None) -> dict[Entry, Entry]:
     if not 1 <= confidence <= 100:
         raise InputError(f"--confidence {confidence:g}: give a percentage from 1 to 100, such as 80.")
     if saved.risk is None:
-        from islands.report.assessing import assess
+        from islands.results.assessing import assess
 
         saved.risk = assess(saved)
     return {

@@ -6,7 +6,7 @@ from decoder.model.problem import Problem, Uncertainty, duration_factors
 from decoder.scheduling.remaining import RemainingWork
 from islands.analysis.journeys import Fleet
 from islands.analysis.network import PlanNetwork
-from islands.report.saved import SavedRun
+from islands.results.saved import SavedRun
 from islands.risk.records import RiskFile
 from islands.risk.simulation import simulate, summarise
 

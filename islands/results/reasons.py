@@ -8,8 +8,8 @@ from decoder.scheduling.remaining import Wait
 from islands.analysis.drivers import Cause
 from islands.analysis.journeys import Journey
 from islands.analysis.network import Handover, PlanNetwork
-from islands.report import wording
-from islands.report.site import Site, name_of
+from islands.results import wording
+from islands.results.site import Site, name_of
 
 _WEEKEND_DAYS = 3
 _LONGEST_NAME = 50  # letters; a longer one would bury the rest of the sentence

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from islands.report.tables import Cell, Column
+from islands.results.tables import Cell, Column
 
 ROWS_A_SHEET = 1_000_000  # Excel holds 1,048,576
 _FIRST_DATE = datetime.date(1900, 3, 1)  # spreadsheets disagree on the dates before it

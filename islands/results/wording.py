@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from decoder.formats.planners.limits import LIMITS_REMEDY
 from decoder.model.network import Node
 from decoder.model.problem import Activity
-from islands.report.records import EarlierPlan, Entry
-from islands.report.site import Site
+from islands.results.records import EarlierPlan, Entry
+from islands.results.site import Site
 
 _MOST_OVERLOADS = 5
 

@@ -1,0 +1,1 @@
+"""A result folder read back: choosing a plan, comparing runs, and writing a plan out. It knows nothing of the page."""
