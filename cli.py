@@ -1,6 +1,7 @@
 """The `islands` command: options in, library calls out. Commands import late, so that help is quick."""
 
 from contextlib import AbstractContextManager
+from dataclasses import fields
 from typing import Any
 
 import click
@@ -104,7 +105,7 @@ def status(folder: str, as_json: bool, details: bool) -> None:
 @click.argument("problem", envvar="ISLANDS_PROBLEM")
 @click.argument("plan", required=False)
 @reading_options
-def check(problem: str, plan: str | None, **reading: str | None) -> None:
+def check(problem: str, plan: str | None, **reading: Any) -> None:
     """Validate a problem; verify and price a plan.
 
     \b
@@ -123,7 +124,7 @@ def check(problem: str, plan: str | None, **reading: str | None) -> None:
 @option("--out", prefix="ISLANDS_SCHEDULE", metavar="FILE", help="Write the dates as .json, .csv or .xlsx.")
 @option("--overwrite", prefix="ISLANDS_SCHEDULE", is_flag=True, help="Replace FILE if it exists.")
 @reading_options
-def schedule(problem: str, out: str | None, overwrite: bool, **reading: str | None) -> None:
+def schedule(problem: str, out: str | None, overwrite: bool, **reading: Any) -> None:
     """Give each task's early and late dates and its float.
 
     This is the critical path method: first modes, and no limit on resources.
@@ -144,7 +145,7 @@ def schedule(problem: str, out: str | None, overwrite: bool, **reading: str | No
 @click.argument("target", metavar="OUT")
 @option("--overwrite", prefix="ISLANDS_CONVERT", is_flag=True, help="Replace OUT if it exists.")
 @reading_options
-def convert(source: str, target: str, overwrite: bool, **reading: str | None) -> None:
+def convert(source: str, target: str, overwrite: bool, **reading: Any) -> None:
     """Write a problem in another format.
 
     The extension of OUT chooses the format.
@@ -195,12 +196,16 @@ def init(target: str, overwrite: bool, schedule: str | None, encoding: str | Non
     type=click.Choice(["constraints", "links"]),
     help="How an .xer or .xml holds the plan: by constraints (the default), or by links along the crews' routes.",
 )
+@option(
+    "--look-ahead", prefix="ISLANDS_PICK", type=float, metavar="DAYS", help="Give the work and moves of the next DAYS."
+)
+@option("--resource", prefix="ISLANDS_PICK", metavar="ID", help="Give the work and moves of this crew or machine.")
 @option("--all-moves", prefix="ISLANDS_PICK", is_flag=True, help="Also list units that stay where they are.")
 @option("--overwrite", prefix="ISLANDS_PICK", is_flag=True, help="Replace FILE if it exists.")
-def pick(folder: str, out: str | None, overwrite: bool, all_moves: bool, hold: str | None, **wishes: Any) -> None:
+def pick(folder: str, **options: Any) -> None:
     """Choose a plan, and say why it ends when it does.
 
-    With no deadline, budget, worth of a day or id, the knee of the front is chosen.
+    With no deadline, budget, worth of a day or id, the suggested plan is chosen.
 
     \b
     Examples:
@@ -208,25 +213,57 @@ def pick(folder: str, out: str | None, overwrite: bool, all_moves: bool, hold: s
       islands pick runs/valley --deadline 2027-09-17 --confidence 80
       islands pick runs/valley --budget 1,700,000 --out plan.xlsx
       islands pick runs/site --out new.xer --hold links
+      islands pick runs/valley --look-ahead 21 --resource cranes
     """
     with _messages():
         from islands.console import plans
         from islands.results.picking import Wishes
 
-        plans.pick(folder, Wishes(**wishes), out, overwrite, all_moves, hold)
+        wishes = Wishes(**{field.name: options.pop(field.name) for field in fields(Wishes)})
+        plans.pick(folder, wishes, plans.Output(**options))
+
+
+@main.command()
+@click.argument("folders", metavar="DIR DIR...", nargs=-1, required=True)
+@option("--out", prefix="ISLANDS_COMPARE", metavar="FILE", help="Write a page (.html) or a workbook (.xlsx).")
+@option("--overwrite", prefix="ISLANDS_COMPARE", is_flag=True, help="Replace FILE if it exists.")
+def compare(folders: tuple[str, ...], out: str | None, overwrite: bool) -> None:
+    """Say what differs between runs, and what that does.
+
+    Each run is measured against the first: its cost at the same date, its date at the same cost, and its fleet.
+
+    \b
+    Example:
+      islands solve site.xer --with late-steel.toml --out runs/late
+      islands compare runs/site runs/late --out compare.html
+    """
+    with _messages():
+        from islands.console.compare import compare
+
+        compare(folders, out, overwrite)
 
 
 @main.command()
 @click.argument("folder", metavar="DIR", envvar="ISLANDS_OUT")
 @option("--low", prefix="ISLANDS_RISK", type=float, metavar="FACTOR", help="The least that work takes, such as 0.9.")
 @option("--high", prefix="ISLANDS_RISK", type=float, metavar="FACTOR", help="The most that work takes, such as 1.3.")
+@option(
+    "--correlation", prefix="ISLANDS_RISK", type=float, metavar="SHARE", help="How far tasks overrun together (0.3)."
+)
+@option(
+    "--starts",
+    prefix="ISLANDS_RISK",
+    type=click.Choice(["planned", "asap"]),
+    default="planned",
+    help="Work waits for its planned start (the default), or starts as soon as it can.",
+)
 @option("--replays", prefix="ISLANDS_RISK", type=click.IntRange(1, 10**6), default=1000, help="Default 1000.")
 @option("--seed", prefix="ISLANDS_RISK", type=click.IntRange(0), default=1, help="Seed of the draws (default 1).")
 @option("--report/--no-report", prefix="ISLANDS_RISK", default=True, help="Write the report again (the default).")
-def risk(folder: str, **options: Any) -> None:
+def risk(folder: str, report: bool, **options: Any) -> None:
     """Say how sure each plan's finish and cost are.
 
-    Each plan is replayed with uncertain durations: by the problem's `uncertainty`, or by --low and --high.
+    Each plan is replayed with the problem's `uncertainty` and `risks`. The options replace its figures.
 
     \b
     Examples:
@@ -235,8 +272,9 @@ def risk(folder: str, **options: Any) -> None:
     """
     with _messages():
         from islands.console.risk import risk
+        from islands.results.assessing import Assumptions
 
-        risk(folder, **options)
+        risk(folder, Assumptions(**options), report)
 
 
 @main.command()

@@ -9,7 +9,7 @@ import click
 import islands
 from benchmarks.portfolios import dated, portfolio
 from decoder.formats import from_data
-from islands.results.assessing import assess
+from islands.results.assessing import Assumptions, assess
 from islands.results.saved import SavedRun
 
 
@@ -18,7 +18,7 @@ def seconds_to_assess(folder: str, plans: int, seed: int) -> float:
     began = time.process_time()
     saved = SavedRun(folder)
     saved.front = list(islice(cycle(saved.front), plans))
-    assess(saved, seed=seed, low=0.9, high=1.3)
+    assess(saved, Assumptions(seed=seed, low=0.9, high=1.3))
     return time.process_time() - began
 
 

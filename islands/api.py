@@ -4,13 +4,13 @@ import json
 import os
 import time
 from collections.abc import Mapping
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from decoder.errors import InputError
 from decoder.formats import from_data, to_data
-from decoder.formats.reading import read_with_draft
+from decoder.formats.reading import Choices, each_choice, read_with_draft
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
 from decoder.model.python_values import plain_data
@@ -42,7 +42,7 @@ def solve(
     resume: bool = False,
     start_from: str | os.PathLike[str] | None = None,
     freeze: float | None = None,
-    choices: str | os.PathLike[str] | None = None,
+    choices: Choices = None,
     encoding: str | None = None,
     limits: str | None = None,
     on_progress: OnProgress | None = None,
@@ -53,7 +53,7 @@ def solve(
     with none, nothing is written. An earlier run there is replaced with `overwrite`, carried on with `resume`, and
     otherwise refused. `on_progress` is called with a Progress, up to about four times a second.
     `start_from` is an earlier result folder or plan file; `freeze` pins what that plan starts within so many days.
-    `choices`, `encoding` and `limits` go with a P6 or MS Project file, as in `decoder.read`.
+    `choices`, `encoding` and `limits` go with a file, as in `decoder.read`.
 
     Raises InputError for bad input, InfeasibleError where there is no plan, RuntimeError where the run fails, and
     KeyboardInterrupt after a signal. A search that ends in any of these ways saves its front and a checkpoint first.
@@ -106,7 +106,7 @@ def resume(out: str | os.PathLike[str], *, on_progress: OnProgress | None = None
 
 def _load(
     problem: Problem | Mapping[str, Any] | str | os.PathLike[str],
-    choices: str | os.PathLike[str] | None,
+    choices: Choices,
     encoding: str | None,
     limits: str | None,
     run: "EarlierRun | None",
@@ -120,9 +120,12 @@ def _load(
         validate(problem)
         require_feasible(problem)
         return problem, {}
-    with local_copy(os.fspath(problem)) as path, local_copy(os.fspath(choices)) if choices else nullcontext() as sheets:
+    with ExitStack() as copies:
+        path, *files = (
+            copies.enter_context(local_copy(name)) for name in (os.fspath(problem), *each_choice(choices or None))
+        )
         earlier = run.file if run else None
-        problem, draft = read_with_draft(path, encoding=encoding, choices=sheets, limits=limits, earlier=earlier)
+        problem, draft = read_with_draft(path, encoding=encoding, choices=files, limits=limits, earlier=earlier)
     require_feasible(problem)
     return problem, draft.result_files(problem)
 

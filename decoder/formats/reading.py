@@ -2,18 +2,17 @@
 
 import gc
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from decoder.errors import InputError
-from decoder.formats import examples
+from decoder.formats import changes, examples
 from decoder.formats.benchmarks.patterson import read_mplib, read_patterson
 from decoder.formats.benchmarks.psplib import read_psplib
 from decoder.formats.draft import Draft
-from decoder.formats.native.keyed import read_json, read_toml
-from decoder.formats.native.yaml_file import read_yaml
 from decoder.formats.planners.limits import RULES as LIMIT_RULES
 from decoder.formats.sheets.csv_folder import read_csv_file, read_csv_folder
 from decoder.formats.sheets.workbook import read_workbook
@@ -23,10 +22,7 @@ if TYPE_CHECKING:
     from decoder.formats.planners.importing import EarlierFile
 
 _READERS: dict[str, Callable[[Path], Draft]] = {
-    ".toml": read_toml,
-    ".json": read_json,
-    ".yaml": read_yaml,
-    ".yml": read_yaml,
+    **changes.READERS,
     ".xlsx": read_workbook,
     ".xlsm": read_workbook,
     ".xls": read_workbook,
@@ -39,18 +35,22 @@ _READERS: dict[str, Callable[[Path], Draft]] = {
 _CSV_FILES = (".csv", ".tsv")
 _PLANNERS_FILES = (".xer", ".xml", ".mpp")
 
+Location = str | os.PathLike[str]
+Choices = Location | Sequence[Location] | None
+
 
 def read(
     path: str | os.PathLike[str],
     *,
     encoding: str | None = None,
-    choices: str | os.PathLike[str] | None = None,
+    choices: Choices = None,
     limits: str | None = None,
 ) -> Problem:
     """The valid problem in a file, in a folder of CSV files, or named `example:NAME`.
 
-    `encoding` is the code page of a P6, MS Project or CSV file. `choices` is a workbook to lay over the first two, and
-    `limits` says which limits they get: "stated", "planned" or "flexible". It outranks the choices.
+    `encoding` is the code page of a P6, MS Project or CSV file. `limits` says which limits the first two get:
+    "stated", "planned" or "flexible". It outranks the choices. `choices` is a file, or a list of them: one workbook to
+    lay over a P6 or MS Project file, and TOML, YAML or JSON files of changes, which are then made in turn.
     Raises InputError with all the faults. Likely slips are issued as InputWarning.
     """
     return read_with_draft(path, encoding=encoding, choices=choices, limits=limits)[0]
@@ -60,7 +60,7 @@ def read_with_draft(
     path: str | os.PathLike[str],
     *,
     encoding: str | None = None,
-    choices: str | os.PathLike[str] | None = None,
+    choices: Choices = None,
     limits: str | None = None,
     earlier: "EarlierFile | None" = None,
 ) -> tuple[Problem, Draft]:
@@ -85,7 +85,7 @@ def collector_paused() -> Iterator[None]:
 def _draft(
     path: str | os.PathLike[str],
     encoding: str | None,
-    choices: str | os.PathLike[str] | None,
+    choices: Choices,
     limits: str | None,
     earlier: "EarlierFile | None",
 ) -> Draft:
@@ -101,19 +101,40 @@ def _draft(
             f"{name}: --limits {limits} goes only with a P6 or MS Project file ({', '.join(_PLANNERS_FILES)}), "
             "which holds a plan of its own; here, give each resource its capacity and flex"
         )
-    if choices is None and (file.is_dir() or file.suffix.lower() in _CSV_FILES):
-        return (read_csv_folder if file.is_dir() else read_csv_file)(file, encoding)
-    if choices is not None or encoding:
-        require_planners_file(file)
+    workbook, files = _workbook_and_changes(choices)
     if file.suffix.lower() in _PLANNERS_FILES:
         # Late, as working time brings in numba.
         from decoder.formats.planners.importing import import_schedule
 
-        return import_schedule(file, encoding, None if choices is None else Path(choices), limits, earlier).draft
-    if file.suffix.lower() not in _READERS:
+        return import_schedule(file, encoding, workbook, limits, earlier).with_changes(files)
+    if workbook is None and (file.is_dir() or file.suffix.lower() in _CSV_FILES):
+        draft = (read_csv_folder if file.is_dir() else read_csv_file)(file, encoding)
+    elif workbook is None and not encoding and file.suffix.lower() in _READERS:
+        draft = _READERS[file.suffix.lower()](file)
+    else:
+        if workbook is not None or encoding:
+            require_planners_file(file)
         known = ", ".join([*_READERS, *_CSV_FILES, *_PLANNERS_FILES])
         raise InputError(f"{name}: the ending does not name a known format; save it as one of {known}")
-    return _READERS[file.suffix.lower()](file)
+    return reduce(changes.changed, files, draft)
+
+
+def each_choice(choices: Choices) -> list[str]:
+    if choices is None or isinstance(choices, str | os.PathLike):
+        return [] if choices is None else [os.fspath(choices)]
+    return [os.fspath(path) for path in choices]
+
+
+def _workbook_and_changes(choices: Choices) -> tuple[Path | None, list[Path]]:
+    paths = list(map(Path, each_choice(choices)))
+    files = [path for path in paths if path.suffix.lower() in changes.READERS]
+    workbooks = [path for path in paths if path not in files]
+    if len(workbooks) > 1:
+        raise InputError(
+            f"{workbooks[1]}: --with takes one workbook of choices, and has {workbooks[0]}; "
+            "merge the two, or write the further changes as TOML, YAML or JSON"
+        )
+    return next(iter(workbooks), None), files
 
 
 def require_planners_file(path: str | os.PathLike[str]) -> None:
@@ -121,5 +142,5 @@ def require_planners_file(path: str | os.PathLike[str]) -> None:
         kinds = ", ".join(_PLANNERS_FILES)
         raise InputError(
             f"{os.fspath(path)}: choices and --encoding go only with a P6 or MS Project file ({kinds}), "
-            "and --encoding with CSV files too"
+            "and --encoding with CSV files too; for this one, give --with a TOML, YAML or JSON file of changes"
         )

@@ -1,6 +1,6 @@
 """A problem in the planner's words: the keys of a problem file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_serializer, field_validator, model_validator
@@ -24,6 +24,9 @@ from decoder.model.values import (
 from decoder.model.versions import FORMAT, format_of
 
 LinkType = Literal["FS", "SS", "FF", "SF"]
+GROUP_SEPARATOR = " > "
+
+_Share = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), NUMBER]
 
 
 class Location(Record):
@@ -175,11 +178,17 @@ _PinIfAny = Annotated[Pin | None, AfterValidator(lambda pin: None if pin == Pin(
 class Uncertainty(Record):
     """The least and the most that work may take, as factors of its planned time. Only the risk analysis uses them."""
 
-    low: Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), NUMBER] | None = None
+    low: _Share | None = None
     high: Annotated[float, Field(ge=1, le=limits.DURATION_FACTOR, allow_inf_nan=False), NUMBER] | None = None
 
 
-_UncertaintyIfAny = Annotated[Uncertainty | None, AfterValidator(lambda own: None if own == Uncertainty() else own)]
+class CommonUncertainty(Uncertainty):
+    """That of all work, with the correlation between the durations of any two tasks."""
+
+    correlation: _Share | None = None
+
+
+_IF_ANY = AfterValidator(lambda own: None if own is None or own == type(own)() else own)
 
 
 class Work(Record):
@@ -190,7 +199,7 @@ class Work(Record):
     calendar: Id | None = None
     not_before: Moment = 0
     deadline: Moment | None = None
-    uncertainty: _UncertaintyIfAny = None
+    uncertainty: Annotated[Uncertainty | None, _IF_ANY] = None
     after: list[Link] = Field(default_factory=list)
     modes: list[Mode] = Field(min_length=1, max_length=limits.MODES_A_TASK)
 
@@ -249,6 +258,44 @@ class Hammock(Record):
         return [ids] if isinstance(ids, str | int | float) else ids
 
 
+class Effect(Record):
+    """The least, the likeliest and the most that a risk does when it happens."""
+
+    low: Signed
+    likely: Signed
+    high: Signed
+
+
+class Risk(Record):
+    """Something that may happen. It then multiplies the time of the work that it hits, or adds days to each task."""
+
+    id: Id
+    name: Label = ""
+    chance: _Share
+    factor: Effect | None = None
+    days: Effect | None = None
+    tasks: list[Id] = []
+    groups: list[Label] = []
+    resources: list[Id] = []
+
+    @field_validator("factor", "days", mode="before", json_schema_input_type=Effect | float | None)
+    @classmethod
+    def _read_one_number(cls, effect: object) -> object:
+        return dict.fromkeys(Effect.model_fields, effect) if isinstance(effect, int | float) else effect
+
+    @field_validator("tasks", "resources", mode="before", json_schema_input_type=list[Id] | Id)
+    @classmethod
+    def _read_one_id(cls, ids: object) -> object:
+        return [ids] if isinstance(ids, str | int | float) else ids
+
+    @field_validator("groups", mode="before", json_schema_input_type=list[str | list[str]] | str)
+    @classmethod
+    def _read_paths(cls, groups: object) -> object:
+        if not isinstance(groups, list | tuple):
+            return [groups] if isinstance(groups, str) else groups
+        return [GROUP_SEPARATOR.join(map(str, one)) if isinstance(one, list | tuple) else one for one in groups]
+
+
 class Progress(Record):
     """A task's actual start, and its actual finish or the days that remain. `resume` is when stopped work may go on."""
 
@@ -273,7 +320,7 @@ class Problem(Record):
     as_of: Moment | None = None
     out_of_sequence: Annotated[Literal["retain", "override"], LOWER_CASE] = "retain"
     finish_links: Annotated[Literal["exact", "working_time"], LOWER_CASE] = "exact"
-    uncertainty: _UncertaintyIfAny = None
+    uncertainty: Annotated[CommonUncertainty | None, _IF_ANY] = None
     locations: list[Location] = []
     transfers: list[Transfer] = []
     resources: list[Resource] = Field(default=[], max_length=limits.RESOURCES)
@@ -281,6 +328,7 @@ class Problem(Record):
     tasks: list[Task] = []
     activities: list[Activity] = []
     hammocks: list[Hammock] = []
+    risks: list[Risk] = Field(default=[], max_length=limits.RISKS)
     progress: list[Progress] = []
 
     @field_validator("format", mode="before")
@@ -308,6 +356,11 @@ class Problem(Record):
 def pooled_resources(problem: Problem) -> set[str]:
     """Those that some mode needs for a part of its task. Their units are counted at each moment, and have no moves."""
     return {name for work in (*problem.tasks, *problem.activities) for mode in work.modes for name in mode.during}
+
+
+def is_in_group(path: Sequence[str], group: str) -> bool:
+    """Whether work with this path is under a group that is given by its name, or by some names of its own path."""
+    return GROUP_SEPARATOR.join(["", group, ""]) in GROUP_SEPARATOR.join(["", *path, ""])
 
 
 def duration_factors(problem: Problem, work: Work) -> tuple[float, float]:

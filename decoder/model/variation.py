@@ -9,10 +9,10 @@ from decoder.errors import InputError
 from decoder.model.validation.faults import KeyPath, hint, key_text, shown
 
 # The key by which the entries of each list are told apart.
-_NAMED_BY = {
+NAMED_BY = {
     **dict.fromkeys(("calendars", "locations", "resources", "projects", "tasks", "activities", "modes", "after"), "id"),
     **dict.fromkeys(("units", "at"), "location"),
-    "hammocks": "id",
+    **dict.fromkeys(("hammocks", "risks"), "id"),
     "progress": "task",
 }
 
@@ -32,11 +32,11 @@ class _Change:
     def _table(self, old: dict[str, Any], changes: Mapping[Any, Any], path: KeyPath) -> dict[str, Any]:
         new = dict(old)
         for key, change in ((str(key), change) for key, change in changes.items()):
-            is_list = key in _NAMED_BY and path[-1:] not in (("demand",), ("during",))
+            is_list = key in NAMED_BY and path[-1:] not in (("demand",), ("during",))
             if change is None:
                 new.pop(key, None)
             elif isinstance(change, Mapping) and is_list:
-                new[key] = self._list(old.get(key, []), change, _NAMED_BY[key], (*path, key))
+                new[key] = self._list(old.get(key, []), change, NAMED_BY[key], (*path, key))
             elif isinstance(change, Mapping) and isinstance(old.get(key), dict):
                 new[key] = self._table(old[key], change, (*path, key))
             else:

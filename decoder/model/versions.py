@@ -41,6 +41,8 @@ def format_of(problem: Any) -> int:
     works = (*problem.tasks, *problem.activities)
     if (
         problem.hammocks
+        or problem.risks
+        or (problem.uncertainty and problem.uncertainty.correlation is not None)
         or any(task.key for task in problem.tasks)
         or any(mode.during for work in works for mode in work.modes)
         or any(link.from_remainder for work in works for link in work.after)

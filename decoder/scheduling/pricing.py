@@ -14,23 +14,33 @@ OVERHEAD_PARTS = ("transfer", "idle", "indirect", "flex", "lateness")
 # Even where waiting is free, the units freed last are taken first, which leaves the others for earlier work.
 LEAST_IDLE_RATE = 1e-9
 
+Price = tuple[str, str | None, float]  # one of `DIRECT_PARTS`, the resource that is paid if any, and the amount
 
-def direct_costs(
+
+def mode_prices(
     mode: Row, resources: Row, days: float, stint_days: dict[str, float], material: float, started: bool
-) -> list[float]:
-    """A problem's mode, worked for so many days, by `DIRECT_PARTS`. What is paid at the start is spent once started.
+) -> list[Price]:
+    """A problem's mode, worked for so many days. What is paid at the start is spent once started.
 
     `stint_days` has the days of the resources that it needs for only a part of that time.
     """
-    costs = {"labor": days * mode.labor_cost, "equipment": days * mode.equipment_cost}
+    prices: list[Price] = [("labor", None, days * mode.labor_cost), ("equipment", None, days * mode.equipment_cost)]
+    if not started:
+        prices += [("material", None, material), ("fixed", None, mode.cost)]
     for name, units in mode.demand.items():
-        if resources[name].renewable:
-            costs[resources[name].kind] += stint_days.get(name, days) * units * resources[name].rate
-        else:
-            material += units * resources[name].rate
-    if started:
-        return [costs["labor"], costs["equipment"], 0.0, 0.0]
-    return [costs["labor"], costs["equipment"], material, mode.cost]
+        resource = resources[name]
+        if resource.renewable:
+            prices.append((resource.kind, name, stint_days.get(name, days) * units * resource.rate))
+        elif not started:
+            prices.append(("material", name, units * resource.rate))
+    return prices
+
+
+def by_direct_part(prices: list[Price]) -> dict[str, float]:
+    costs = dict.fromkeys(DIRECT_PARTS, 0.0)
+    for part, _, amount in prices:
+        costs[part] += amount
+    return costs
 
 
 @inline

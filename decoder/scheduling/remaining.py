@@ -12,7 +12,7 @@ from decoder.model.timeline import Timeline
 from decoder.scheduling import time
 from decoder.scheduling.calendars import Calendars, as_lists
 from decoder.scheduling.instance import NEVER
-from decoder.scheduling.pricing import direct_costs
+from decoder.scheduling.pricing import Price, mode_prices
 
 
 class Fact(NamedTuple):
@@ -117,15 +117,15 @@ class RemainingWork:
             return {}
         return stint_ticks(self.timeline, task.node, option.position, option.length)
 
-    def direct_costs(self, task: OpenTask, option: Option) -> list[float]:
-        """What is left to pay for a task in this mode, by `DIRECT_PARTS`."""
+    def prices(self, task: OpenTask, option: Option) -> list[Price]:
+        """What is left to pay for a task in this mode."""
         node = task.node
         per_day = self.timeline.work_ticks_per_day(node.calendar)
         stints = self.stints(task, option)
         stint_days = {name: sum(end - begin for begin, end in spans) / per_day for name, spans in stints.items()}
         material = node.quantity * node.work.material_cost if isinstance(node.work, Activity) else 0
         mode = node.work.modes[option.position]
-        return direct_costs(mode, self.resources, option.length / per_day, stint_days, material, task.started)
+        return mode_prices(mode, self.resources, option.length / per_day, stint_days, material, task.started)
 
     def topological_order(self) -> list[int]:
         if len(self._order) != len(self.tasks):

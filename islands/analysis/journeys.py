@@ -13,6 +13,7 @@ from decoder.model.levels import limit_at
 from decoder.model.plan import Move
 from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
+from decoder.scheduling.ledger import Charge
 from decoder.scheduling.loads import Loads
 from decoder.scheduling.remaining import RemainingWork
 
@@ -100,11 +101,22 @@ class Fleet:
         """Units wait where they are, or in the pool, and set out just in time."""
         return time.before(self._work.table, journey.calendar, edges[journey.to][0], journey.travel)
 
+    def charges(self, journey: Journey, edges: Edges) -> Iterator[Charge]:
+        """Its fares, due when it arrives, and its paid waiting and travel."""
+        name, _, _, quantity = journey.move
+        arrives = edges[journey.to][0]
+        if journey.fare:
+            yield Charge("transfer", quantity * journey.fare, arrives, arrives, resource=name)
+        if not (rate := quantity * self.idle_rate(name)):
+            return
+        if journey.source is None or journey.move.via:
+            yield Charge("idle", rate * journey.ticks, arrives, arrives, resource=name)
+        else:
+            freed = self.freed(journey, edges)
+            yield Charge("idle", rate * self._wait(journey, edges), freed, arrives, journey.calendar, resource=name)
+
     def cost(self, journey: Journey, edges: Edges) -> float:
-        """Its fares, and its paid waiting and travel."""
-        move = journey.move
-        paid = journey.ticks if journey.source is None or move.via else self._wait(journey, edges)
-        return move.quantity * (journey.fare + paid * self.idle_rate(move.resource))
+        return math.fsum(charge.amount for charge in self.charges(journey, edges))
 
     def _wait(self, journey: Journey, edges: Edges) -> int:
         return time.work_between(self._work.table, journey.calendar, self.freed(journey, edges), edges[journey.to][0])

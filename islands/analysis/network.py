@@ -11,6 +11,7 @@ from decoder.model.plan import Plan
 from decoder.model.problem import Activity, Mode
 from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
+from decoder.scheduling.ledger import Ledger
 from decoder.scheduling.passing import ON_LEAVE, Passing, passings
 from decoder.scheduling.remaining import OpenTask, Option, RemainingWork, Wait
 from islands.analysis.journeys import Fleet
@@ -40,6 +41,12 @@ class PlanNetwork:
 
     def mode(self, task: int) -> Mode:
         return self.work.tasks[task].node.work.modes[self.options[task].position]
+
+    @functools.cached_property
+    def ledger(self) -> Ledger:
+        ledger = Ledger(self.work, self.options, self.edges, self.plan.steps)
+        ledger.charges += (charge for journey in self.journeys for charge in self.fleet.charges(journey, self.edges))
+        return ledger
 
     def working_days(self, task: int, earlier: int, later: int) -> float:
         """In days of the task's own calendar."""

@@ -28,6 +28,11 @@ class HeldStep(click.ParamType):
         self.fail(f"{value!r} is not a resource and a whole step, such as labor=-1.", param, ctx)
 
 
+class _Files(click.ParamType):
+    name = "FILE"
+    envvar_list_splitter = "\n"  # A path may have spaces, and a URL has colons.
+
+
 def _seconds(flag: str, text: str) -> Decorator:
     return option(flag, type=float, metavar="SECONDS", help=text)
 
@@ -58,13 +63,13 @@ encoding_option = option(
 
 def reading_options(command: Any) -> Any:
     """They reach the command under the names that `decoder.read` has for them."""
-    text = "Lay this workbook of choices over a P6 or MS Project file. See init --for."
+    text = "A TOML, YAML or JSON file of changes; or a workbook of choices (see init --for). May be repeated."
     limits = option(
         "--limits",
         type=click.Choice(["stated", "planned", "flexible"]),
         help="Of such a file: its own (the default), also what its own plan uses, or any fleet up to that.",
     )
-    return option("--with", "choices", metavar="FILE", help=text)(limits(encoding_option(command)))
+    return option("--with", "choices", type=_Files(), multiple=True, help=text)(limits(encoding_option(command)))
 
 
 def running_options(command: Any) -> Any:

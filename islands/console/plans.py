@@ -1,17 +1,22 @@
 """The commands that work from a result folder: pick and report."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from decoder.errors import InputError
 from decoder.formats.writing import PLANNERS_SUFFIXES
 from decoder.model.plan import Plan
 from islands.console import text
+from islands.console.look_ahead import show_look_ahead
+from islands.console.risk import risk_lines
 from islands.console.tables import table
+from islands.console.text import say
 from islands.report import write_report
 from islands.results import wording
 from islands.results.choice import day_price, hull
-from islands.results.export import export_plan
+from islands.results.export import plan_files, save_files
+from islands.results.look_ahead import LookAhead, look_ahead
 from islands.results.picking import Wishes, pick_plan
 from islands.results.records import Entry
 from islands.results.saved import SavedRun, path_in, read_front
@@ -20,36 +25,62 @@ from islands.results.study import Study
 from islands.risk.records import PlanRisk
 from islands.storage.folder import REPORTS, ResultFolder
 
-_MOST_ROWS, _MOST_NAMED = 20, 3
+_MOST_ROWS = 20
+_MOST_CHAINS = 8
+_MOST_NAMED = 3
 
 
-def pick(
-    folder: str, wishes: Wishes, out: str | None, overwrite: bool, all_moves: bool, hold: str | None = None
-) -> None:
-    is_for_planners_tool = out is not None and Path(out).suffix.lower() in PLANNERS_SUFFIXES
-    if hold and not is_for_planners_tool:
-        raise InputError("--hold says how P6 or MS Project is to hold the plan. Add --out with an .xer or .xml file.")
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    """What `pick` is to write, and how much of the plan."""
+
+    out: str | None = None
+    overwrite: bool = False
+    all_moves: bool = False
+    hold: str | None = None
+    look_ahead: float | None = None
+    resource: str | None = None
+
+
+def pick(folder: str, wishes: Wishes, output: Output) -> None:
     saved = SavedRun(folder)
     site = saved.site
+    ahead = look_ahead(site, output.look_ahead, output.resource)
     entry, reason = pick_plan(saved, wishes)
-    plan, risk = saved.plan(entry), saved.risk_of(entry)
-    study, neighbours = Study(site, plan), list(_neighbours(saved, entry))
-    written = []
-    if out is not None and is_for_planners_tool:
-        from islands.results.write_back import write_back
-
-        written = write_back(saved, study, Path(out), overwrite, by_links=hold == "links")
-    elif out is not None:
-        written = [f"Wrote {path}" for path in export_plan(site, entry.id, plan, Path(out), overwrite, all_moves)]
+    plan = saved.plan(entry)
+    study = Study(site, plan)
+    neighbours = list(_neighbours(saved, entry))
+    written = _write(saved, study, entry, output, ahead)
     headline = f"Plan {entry.id}{reason and f', {reason}'}: {wording.outline(site, plan.duration, plan.cost)}."
     text.out().print(text.plain(headline), style="bold")
-    say(*neighbours, *_changes(study, entry))
+    if ahead:
+        show_look_ahead(study, ahead, output.all_moves)
+        say(*site.notices, *written)
+        return
+    risk = saved.risk_of(entry)
+    say(*neighbours, *_changes(saved, study, entry))
     say(*(risk_lines(site, risk, wishes.confidence) if risk else ()), *site.notices)
     _show_costs(plan)
     _show_fleet(site, plan)
     _show_projects(site, plan, risk)
     _show_chain(study)
     say("", f"Plan file: {path_in(folder, entry.file)}", *written)
+
+
+def _write(saved: SavedRun, study: Study, entry: Entry, output: Output, ahead: LookAhead | None) -> list[str]:
+    """Returns what to tell the planner."""
+    target = None if output.out is None else Path(output.out)
+    if target and target.suffix.lower() in PLANNERS_SUFFIXES:
+        from islands.results.write_back import write_back
+
+        if ahead:
+            raise InputError("--look-ahead and --resource give a part of a plan. Write that as .xlsx or .csv.")
+        return write_back(saved, study, target, output.overwrite, by_links=output.hold == "links")
+    if output.hold:
+        raise InputError("--hold says how P6 or MS Project is to hold the plan. Add --out with an .xer or .xml file.")
+    files = plan_files(study, entry.id, target, output.all_moves, ahead) if target else {}
+    save_files(files, output.overwrite)
+    return [f"Wrote {path}" for path in files]
 
 
 def report(folder: str) -> None:
@@ -59,39 +90,26 @@ def report(folder: str) -> None:
     say(*(f"Wrote {path_in(folder, name)}" for name in REPORTS))
 
 
-def say(*lines: str) -> None:
-    for line in lines:
-        text.out().print(text.plain(line))
-
-
-def risk_lines(site: Site, risk: PlanRisk, confidence: float | None = None) -> Iterator[str]:
-    for level in sorted({50, 80, confidence or 80}):
-        yield f"P{level:g}: {wording.outline(site, risk.duration.at(level), round(risk.cost.at(level)))}."
-    if culprits := [row for row in risk.culprits if row.task in site.positions][:_MOST_NAMED]:
-        named = (f"{wording.task(site.node(row.task))} in {wording.percent(row.share)}" for row in culprits)
-        yield f"Overruns that most often delay the end: {', '.join(named)} of the replays."
-
-
 def _neighbours(saved: SavedRun, entry: Entry) -> Iterator[str]:
     """What the next best buy on each side would gain and lose."""
-    buys = hull(saved.front)
-    faster, slower = ([other for other in buys if sign * (other.duration - entry.duration) > 0] for sign in (-1, 1))
+    site = saved.site
+    gaps = {other: site.days_later(entry.duration, other.duration) for other in hull(saved.shown)}
+    faster = [other for other, gap in gaps.items() if gap < 0]
+    slower = [other for other, gap in gaps.items() if gap > 0]
     for other in faster[-1:] + slower[:1]:
         saved.plan(other)
-        time, cost = ("sooner", "more") if other.duration < entry.duration else ("later", "less")
-        gap = wording.days(abs(other.duration - entry.duration))
-        amount = wording.money(saved.site, abs(other.cost - entry.cost))
-        price = wording.money(saved.site, day_price(other, entry))
-        yield f"Plan {other.id} ends {gap} {time} for {amount} {cost} ({price} a day)."
+        amount = wording.money(site, abs(other.cost - entry.cost)) + (" more" if gaps[other] < 0 else " less")
+        price = wording.money(site, day_price(other, entry))
+        when = wording.shift(site, entry.duration, other.duration)
+        yield f"Plan {other.id} ends {when} for {amount} ({price} a day)."
 
 
-def _changes(study: Study, entry: Entry) -> Iterator[str]:
+def _changes(saved: SavedRun, study: Study, entry: Entry) -> Iterator[str]:
     site = study.site
     if site.earlier is None:
         return
-    yield wording.against(site.earlier, entry, site.problem.currency, site.timeline.as_of > 0)
-    yield from wording.unexplained(site.earlier, entry)
-    yield from wording.overloads(site.earlier, {key: name_of(own) for key, own in site.resources.items()})
+    yield from wording.compared(site, saved.shown, entry)
+    yield from wording.overloads(site)
     remaining = [change for task, change in study.changes.items() if study.open_position(task) is not None]
     later, sooner = sum(c.finish > 0 for c in remaining), sum(c.finish < 0 for c in remaining)
     modes, new = sum(c.has_other_mode for c in remaining), len(site.work.tasks) - len(remaining)
@@ -103,7 +121,7 @@ def _changes(study: Study, entry: Entry) -> Iterator[str]:
 
 def _show_costs(plan: Plan) -> None:
     parts = [(label, plan.costs[part]) for part, (label, _) in COST_LABELS.items() if plan.costs[part]]
-    rows = [[label, f"{amount:,.2f}"] for label, amount in [*parts, ("Total", plan.cost)]]
+    rows = [[label, wording.amount(amount)] for label, amount in [*parts, ("Total", plan.cost)]]
     _show(["Cost part", "Amount"], rows if parts else [])
 
 
@@ -119,19 +137,19 @@ def _show_fleet(site: Site, plan: Plan) -> None:
 def _show_projects(site: Site, plan: Plan, risk: PlanRisk | None) -> None:
     """The latest against its due date comes first."""
     finishes = site.project_finishes(plan)
-    delays = {key: day - due for key, day in finishes.items() if (due := site.due(site.projects[key])) is not None}
+    dues = {key: site.due(site.projects[key]) for key in finishes}
+    delays = {key: site.days_later(due, finishes[key]) for key, due in dues.items() if due is not None}
     chances = {row.project: wording.percent(row.chance) for row in risk.due_dates} if risk else {}
     rows = [
         [
             name_of(site.projects[key]),
-            wording.figure(finish),
-            wording.finish(site, finish) if site.has_dates else "",
+            wording.finish(site, finish),
             _outcome(delays.get(key)),
             chances.get(key, ""),
         ]
         for key, finish in sorted(finishes.items(), key=lambda item: (item[0] not in delays, -delays.get(item[0], 0)))
     ]
-    _show(["Project", "Finish day", "Finish date", "Against due", "Chance"], rows)
+    _show(["Project", "Finish", "Against due", "Chance of keeping it"], rows)
 
 
 def _outcome(delay: float | None) -> str:
@@ -150,6 +168,7 @@ def _show_chain(study: Study) -> None:
     if rows:
         say("", "Why it ends then, from the last task back:")
         _show(["Task", "Starts", "Waited for"], rows, words=["Waited for"])
+    _show_other_chains(study)
     if worst := [
         f"{name_of(site.resources[key])} ({text.counted(tasks, 'task')}, {wording.days(days, 1)} in all)"
         for key, days, tasks, _ in study.shortages[:_MOST_NAMED]
@@ -157,10 +176,24 @@ def _show_chain(study: Study) -> None:
         say("", f"Most waited for: {', '.join(worst)}.")
 
 
-def _show(headings: Sequence[str], rows: Sequence[list[str]], words: Collection[str] = ()) -> None:
+def _show_other_chains(study: Study) -> None:
+    rows = []
+    for tasks, float_days in study.other_chains:
+        first, last = (wording.task(study.site.work.tasks[task].node) for task in (tasks[0], tasks[-1]))
+        rows.append(
+            [first if len(tasks) == 1 else f"{first} to {last}", f"{len(tasks):,}", wording.figure(float_days, 1)]
+        )
+    if rows:
+        say("", "These chains are critical too, or nearly. To gain more than their float, shorten them as well:")
+        _show(["Chain", "Tasks", "Float (days)"], rows, most=_MOST_CHAINS)
+
+
+def _show(
+    headings: Sequence[str], rows: Sequence[list[str]], words: Collection[str] = (), most: int = _MOST_ROWS
+) -> None:
     if rows:
         console = text.out()
         console.print()
-        console.print(table(headings, rows[:_MOST_ROWS], [headings[0], *words]), soft_wrap=False)
-    if len(rows) > _MOST_ROWS:
-        say(f"and {len(rows) - _MOST_ROWS:,} more")
+        console.print(table(headings, rows[:most], [headings[0], *words]), soft_wrap=False)
+    if len(rows) > most:
+        say(f"and {len(rows) - most:,} more")

@@ -2,6 +2,7 @@
 
 import gc
 import os
+from typing import Any
 
 from decoder.checker import Checker
 from decoder.errors import InfeasibleError, InputError
@@ -17,7 +18,7 @@ from islands.console.text import out, plain
 
 
 @collector_paused()
-def check(problem_path: str, plan_path: str | None, **reading: str | None) -> None:
+def check(problem_path: str, plan_path: str | None, **reading: Any) -> None:
     # Late, as they bring in numba, which `convert` and `init` can do without.
     from decoder.scheduling.remaining import RemainingWork
     from islands.console.problem_facts import problem_facts
@@ -37,7 +38,7 @@ def check(problem_path: str, plan_path: str | None, **reading: str | None) -> No
             out().print(plain(f"But these tasks are to be as late as possible, and could be later: {listed(early)}."))
 
 
-def convert(source: str, target: str, overwrite: bool, **reading: str | None) -> None:
+def convert(source: str, target: str, overwrite: bool, **reading: Any) -> None:
     _require_free(target, overwrite)
     write(read(source, **reading), target)
     out().print(plain(f"Wrote {target}."))

@@ -67,7 +67,7 @@ def tried(evaluations: int) -> str:
 
 
 def point(duration: float, cost: float) -> str:
-    return f"{days(duration)} days at {cost:,.2f}"
+    return f"{days(round(duration, 1))} days" + (f" at {cost:,.0f}" if cost else "")
 
 
 def _effort(status: dict[str, Any]) -> str:

@@ -2,6 +2,7 @@
 
 import datetime
 from pathlib import Path
+from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 
@@ -16,7 +17,7 @@ _WIDEST_NAME = 40
 
 
 @collector_paused()
-def schedule(problem_path: str, target: str | None, overwrite: bool, **reading: str | None) -> None:
+def schedule(problem_path: str, target: str | None, overwrite: bool, **reading: Any) -> None:
     found, console = Schedule(read(problem_path, **reading)), out()
     if not found.max_lags_hold:
         warn("warning", "The maximal lags cannot all hold in the first modes, so these dates leave them out.")

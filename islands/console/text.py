@@ -29,6 +29,11 @@ def err() -> Console:
     return _console(_LogConsole, stderr=True)
 
 
+def say(*lines: str) -> None:
+    for line in lines:
+        out().print(plain(line))
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
 

@@ -10,6 +10,7 @@ from decoder.scheduling import time
 from islands.results.study import Study
 
 _POOL = -1
+_MOST_CHAINS = 100
 _COMPRESSION_LEVEL = 4  # the default takes three times as long, to save a twentieth
 _MOVE_COLUMNS = ("receiver", "resource", "source", "quantity", "lead", "stay", "travel", "idle", "back", "via", "at")
 
@@ -27,6 +28,7 @@ def pack_plan(study: Study) -> str:
     network, resources = study.network, {key: position for position, key in enumerate(study.site.resources)}
     moves = sorted(_moves(study, resources), key=lambda move: move[:3])
     columns = {name: [move[at] for move in moves] for at, name in enumerate(_MOVE_COLUMNS)}
+    chains = [study.chain, *(chain.tasks for chain in study.other_chains)]
     return pack(
         {
             "mode": [option.position for option in network.options],
@@ -34,7 +36,10 @@ def pack_plan(study: Study) -> str:
             "span": [finish - start for start, finish in network.edges],
             "slip": [late[1] - planned[1] for planned, late in zip(network.edges, study.late, strict=True)],
             "float": [round(days, 3) for days in study.floats],
-            "chain": [[task, *study.reason(task)] for task in study.chain],
+            "cost": study.task_costs,
+            "chains": [[[task, *study.reason(task)] for task in chain] for chain in chains[:_MOST_CHAINS]],
+            "chainCount": len(chains),
+            "cashFlow": study.cash_flow._asdict(),
             "shortages": [[resources[key], *figures] for key, *figures in study.shortages],
             "held": list(_held(study, resources)),
             "moves": columns | {"receiver": gaps(columns["receiver"])},

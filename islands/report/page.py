@@ -19,6 +19,7 @@ _VIEWS = (
     "front",
     "front_chart",
     "costs",
+    "cash_flow",
     "projects",
     "drivers",
     "changes",
@@ -36,7 +37,7 @@ _TAG_BYTES = 64
 
 
 def page_bytes(saved: SavedRun, figures: Sequence[Data], packed_plans: Sequence[str]) -> bytes:
-    """`figures` and `packed_plans` have an item for each plan of the front."""
+    """`figures` and `packed_plans` have an item for each plan that is shown."""
     blocks = {"run": pack(run_data(saved, figures))}
     notices = list(saved.site.notices)
     name = title(saved.site)
@@ -51,8 +52,8 @@ def page_bytes(saved: SavedRun, figures: Sequence[Data], packed_plans: Sequence[
 
 def _fitting(saved: SavedRun, packed_plans: Sequence[str], room: int) -> list[int]:
     """The positions of the plans that fit: the notable ones first, then others spread evenly along the front."""
-    front = saved.front
-    notable = roles(front, saved.site.earlier)
+    front = saved.shown
+    notable = roles(front, saved.suggested)
     # Read backwards, binary numbers keep halving the gaps: 0, 4, 2, 6, 1, 5, 3, 7.
     by_priority = sorted(range(len(front)), key=lambda at: (front[at] not in notable, f"{at:032b}"[::-1]))
     kept = []
@@ -65,12 +66,18 @@ def _fitting(saved: SavedRun, packed_plans: Sequence[str], room: int) -> list[in
 
 
 def _render(name: str, notices: Sequence[str], blocks: Mapping[str, str]) -> bytes:
+    return render("page.html.j2", (*_SHARED_SCRIPTS, *_VIEWS, "main"), name=name, notices=notices, blocks=blocks)
+
+
+def render(template: str, scripts: Sequence[str], **values: object) -> bytes:
+    """A page that extends frame.html.j2, with these scripts of ours after Plotly."""
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    own = "\n".join(['"use strict";', *(_asset(f"{part}.js") for part in (*_SHARED_SCRIPTS, *_VIEWS, "main"))])
-    page = jinja2.Template(_asset("page.html.j2"), autoescape=True, undefined=jinja2.StrictUndefined).render(
-        name=name,
-        notices=notices,
-        blocks=blocks,
+    own = "\n".join(['"use strict";', *(_asset(f"{part}.js") for part in scripts)])
+    templates = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_asset), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    page = templates.get_template(template).render(
+        **values,
         styles="\n".join(_asset(f"{part}.css") for part in _STYLES),
         scripts=[plotly, own],
         script_hashes=f"{_permit(plotly)} {_permit(own)}",

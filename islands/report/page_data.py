@@ -14,6 +14,7 @@ from islands.report.packing import gaps
 from islands.results import wording
 from islands.results.choice import day_prices, hull, roles
 from islands.results.records import Progress
+from islands.results.risk_words import assumptions_text, tornado
 from islands.results.saved import SavedRun
 from islands.results.site import COST_LABELS, Site, name_of
 from islands.risk.records import PlanRisk
@@ -35,30 +36,48 @@ def plan_figures(site: Site, plan: Plan) -> Data:
 
 
 def run_data(saved: SavedRun, figures: Sequence[Data]) -> Data:
-    site, notable, on_hull = saved.site, roles(saved.front, saved.site.earlier), set(hull(saved.front))
-    amounts = [amount for plan in figures for amount in plan["costs"].values()]
-    risks = saved.risk.plans if saved.risk else [None] * len(figures)
-    longest = max([saved.front[-1].duration, *(risk.duration.at(100) for risk in risks if risk)])
-    return _problem_data(site) | {
-        "front": [
-            {"id": entry.id, "roles": notable.get(entry, []), "dayPrice": price, "onHull": entry in on_hull, **plan}
-            | {"risk": risk and _risk_data(site, risk)}
-            for entry, price, plan, risk in zip(saved.front, day_prices(saved.front), figures, risks, strict=True)
-        ],
-        "hasCosts": any(amounts),
-        "hasCents": any(amount % 1 for amount in amounts),
-        "costParts": [
-            {"key": key, "label": label, "meaning": meaning} for key, (label, meaning) in COST_LABELS.items()
-        ],
-        "stepFronts": [
-            {"steps": _by_resource(site, front.steps), "points": front.points} for front in saved.step_fronts
-        ],
-        "costBounds": saved.cost_lower_bounds,
-        "search": saved.search.model_dump(),
-        "history": [line.model_dump() for line in _thinned(saved.history())],
-        "risk": saved.risk and saved.risk.model_dump(exclude={"plans"}),
-        "earlier": _earlier_data(site),
-        "calendar": _calendar_data(site, max(longest, site.earlier.duration if site.earlier else 0)),
+    site = saved.site
+    front = saved.shown
+    notable = roles(front, saved.suggested)
+    on_hull = set(hull(front))
+    risks = list(map(saved.risk_of, front))
+    ends = [front[-1].duration, *(risk.duration.at(100) for risk in risks if risk)]
+    ends += [site.earlier.duration] if site.earlier else []
+    return (
+        time_data(site, max(ends))
+        | _problem_data(site)
+        | {
+            "front": [
+                {"id": entry.id, "roles": notable.get(entry, []), "dayPrice": price, "onHull": entry in on_hull, **plan}
+                | {"risk": risk and _risk_data(site, risk)}
+                for entry, price, plan, risk in zip(front, day_prices(front), figures, risks, strict=True)
+            ],
+            "isOneADate": len(front) < len(saved.front),
+            "hasCosts": any(amount for plan in figures for amount in plan["costs"].values()),
+            "costParts": [
+                {"key": key, "label": label, "meaning": meaning} for key, (label, meaning) in COST_LABELS.items()
+            ],
+            "stepFronts": [
+                {"steps": _by_resource(site, front.steps), "points": front.points} for front in saved.step_fronts
+            ],
+            "costBounds": saved.cost_lower_bounds,
+            "search": saved.search.model_dump(),
+            "history": [line.model_dump() for line in _thinned(saved.history())],
+            "risk": saved.risk and {"replays": saved.risk.replays, "assumptions": assumptions_text(site, saved.risk)},
+            "earlier": _earlier_data(saved),
+        }
+    )
+
+
+def time_data(site: Site, longest: float) -> Data:
+    """What any page needs, to show days up to the `longest` as dates and costs as money."""
+    return {
+        "currency": site.problem.currency,
+        "ticksPerDay": site.timeline.ticks_per_day,
+        "isDated": site.timeline.dated,
+        "dayKind": site.day_kind,
+        "asOf": None if site.problem.as_of is None else site.days(site.timeline.as_of),
+        "calendar": _calendar_data(site, longest),
     }
 
 
@@ -67,7 +86,6 @@ def title(site: Site) -> str:
 
 
 def _problem_data(site: Site) -> Data:
-    problem = site.problem
     works = {node.work.id: node.work for node in site.nodes}
     members: dict[str | None, list[Node]] = defaultdict(list)
     for node in site.nodes:
@@ -77,13 +95,8 @@ def _problem_data(site: Site) -> Data:
     work_positions = {key: position for position, key in enumerate(works)}
     return {
         "name": title(site),
-        "currency": problem.currency,
-        "ticksPerDay": site.timeline.ticks_per_day,
-        "isDated": site.timeline.dated,
-        "dayKind": site.day_kind,
-        "asOf": None if problem.as_of is None else site.days(site.timeline.as_of),
         "hasFlex": bool(site.flexible),
-        "resources": [_resource_data(site, resource) for resource in problem.resources],
+        "resources": [_resource_data(site, resource) for resource in site.resources.values()],
         "projects": [_project_data(site, p) | {"locations": _route(members[key])} for key, p in projects.items()],
         "works": [_work_data(site, work) | {"project": project_positions[work.project]} for work in works.values()],
         "tasks": [[node.id, work_positions[node.work.id], node.location, _lengths(site, node)] for node in site.nodes],
@@ -148,18 +161,20 @@ def _work_data(site: Site, work: Task | Activity) -> Data:
 
 
 def _risk_data(site: Site, risk: PlanRisk) -> Data:
-    data = risk.model_dump(exclude={"id": True, "cost": {"percentiles"}})
-    for key in ("culprits", "deadlines"):
-        data[key] = [row | {"task": site.positions[row["task"]]} for row in data[key] if row["task"] in site.positions]
-    return data
+    data = risk.model_dump(exclude={"id": True, "culprits": True, "risks": True, "cost": {"percentiles"}})
+    known = (row for row in data["deadlines"] if row["task"] in site.positions)
+    deadlines = [row | {"task": site.positions[row["task"]]} for row in known]
+    return data | {"deadlines": deadlines, "tornado": [bar._asdict() for bar in tornado(site, risk)]}
 
 
-def _earlier_data(site: Site) -> Data | None:
+def _earlier_data(saved: SavedRun) -> Data | None:
+    site = saved.site
     if site.earlier is None:
         return None
     known = [task for task in site.earlier.tasks if task.id in site.positions]
     return site.earlier.model_dump(exclude={"tasks"}) | {
-        "excess": wording.overloads(site.earlier, {key: name_of(own) for key, own in site.resources.items()}),
+        "compared": wording.compared(site, saved.shown, saved.suggested),
+        "excess": wording.overloads(site),
         "tasks": [[site.positions[task.id], task.mode, task.start, task.finish] for task in known],
         "removed": len(site.earlier.tasks) - len(known),
     }

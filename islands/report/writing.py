@@ -11,7 +11,7 @@ from islands.results.choice import roles
 from islands.results.plan_tables import dispatch_table, schedule_table
 from islands.results.saved import SavedRun
 from islands.results.study import Study
-from islands.results.tables import Column, cost_table, front_table, risk_table
+from islands.results.tables import Column, cash_flow_table, cost_table, front_table, risk_table
 from islands.results.workbook import workbook_bytes
 from islands.storage.folder import REPORTS
 
@@ -23,20 +23,26 @@ def write_report(folder: str, checked: Sequence[Plan] | None = None) -> None:
     A run that has just saved its front passes those plans as `checked`, which spares reading and checking them again.
     """
     saved = SavedRun(folder)
-    site, notable = saved.site, roles(saved.front, saved.site.earlier)
-    figures, packed, steps, headed = [], [], [], {}
+    site = saved.site
+    notable = roles(saved.shown, saved.suggested)
+    at_hand = {} if checked is None else dict(zip(saved.front, checked, strict=True))
+    figures = []
+    packed = []
+    headed = {}
     sheets: dict[str, list[Column]] = {}
-    plans = map(saved.plan, saved.front) if checked is None else checked  # read one at a time, to save memory
-    for entry, plan in zip(saved.front, plans, strict=True):
+    for entry in saved.front:
+        plan = at_hand.get(entry) or saved.plan(entry)  # read one at a time, to save memory
+        if entry not in saved.shown:
+            continue
         study = Study(site, plan)
         figures.append(plan_figures(site, plan))
         packed.append(pack_plan(study))
-        steps.append(plan.steps)
-        if entry in notable:  # A plan with several roles has one pair of sheets, named for the first.
+        if entry in notable:  # A plan with several roles has one set of sheets, named for the first.
             role = notable[entry][0].capitalize()
             headed[f"Plan {entry.id}: {', '.join(notable[entry])}"] = plan
             sheets |= {f"{role} schedule": schedule_table(study), f"{role} dispatch": dispatch_table(study)}
-    summaries = {"Front": front_table(site, saved.front, steps), "Costs": cost_table(site, headed)}
+            sheets |= {f"{role} cash flow": cash_flow_table(site, study.cash_flow)} if study.cash_flow.parts else {}
+    summaries = {"Front": front_table(saved), "Costs": cost_table(site, headed)}
     summaries |= {"Risk": risk_table(site, saved.risk)} if saved.risk else {}
     page, workbook = REPORTS
     saved.store.write(page, page_bytes(saved, figures, packed))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from islands.results.records import EarlierPlan, Entry
+from islands.results.records import Entry
 
 _HALF_CENT = 0.005
 _NOISE = 1e-9  # of a day
@@ -25,15 +25,20 @@ def knee(front: Sequence[Entry]) -> Entry:
     return max(reversed(front[1:]), key=gain)
 
 
-def on_target(front: Sequence[Entry], earlier: EarlierPlan | None) -> Entry | None:
-    """The cheapest plan that keeps the finish of the planner's file, where that was the question."""
-    if earlier is None or earlier.target is None:
-        return None
-    return next((entry for entry in reversed(front) if entry.duration <= earlier.target + _NOISE), None)
+def at_same_finish(front: Sequence[Entry], duration: float) -> Entry | None:
+    """The cheapest plan that ends by then."""
+    in_time = (entry for entry in front if entry.duration <= duration + _NOISE)
+    return min(in_time, key=lambda entry: entry.cost, default=None)
 
 
-def suggested(front: Sequence[Entry], earlier: EarlierPlan | None) -> Entry:
-    return on_target(front, earlier) or knee(front)
+def at_same_cost(front: Sequence[Entry], cost: float) -> Entry | None:
+    """The fastest plan that costs no more."""
+    return next((entry for entry in front if entry.cost <= cost + _HALF_CENT), None)
+
+
+def on_target(front: Sequence[Entry], target: float | None) -> Entry | None:
+    """The cheapest plan that keeps the finish which the planner has already, where there is one to keep."""
+    return None if target is None else at_same_finish(front, target)
 
 
 def day_price(faster: Entry, slower: Entry) -> float:
@@ -62,9 +67,9 @@ def _height(entry: Entry, faster: Entry, slower: Entry) -> float:
     return entry.cost - slower.cost - day_price(faster, slower) * (slower.duration - entry.duration)
 
 
-def roles(front: Sequence[Entry], earlier: EarlierPlan | None = None) -> dict[Entry, list[str]]:
+def roles(front: Sequence[Entry], suggested: Entry | None = None) -> dict[Entry, list[str]]:
     """The plans to look at first, fastest first. One plan may have several roles."""
     found: dict[Entry, list[str]] = {}
-    for role, entry in [("fastest", front[0]), ("suggested", suggested(front, earlier)), ("cheapest", front[-1])]:
+    for role, entry in [("fastest", front[0]), ("suggested", suggested or knee(front)), ("cheapest", front[-1])]:
         found.setdefault(entry, []).append(role)
     return found

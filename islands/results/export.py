@@ -1,4 +1,4 @@
-"""One plan for the site: its schedule, dispatch list and costs, as a workbook or as three CSV files."""
+"""One plan for the site: its schedule, dispatch list and costs, and its cash flow, as a workbook or as CSV files."""
 
 import csv
 import datetime
@@ -6,36 +6,32 @@ import io
 from pathlib import Path
 
 from decoder.errors import InputError
-from decoder.model.plan import Plan
+from islands.results.look_ahead import LookAhead
 from islands.results.plan_tables import chain_table, dispatch_table, schedule_table, shortage_table
-from islands.results.site import Site
 from islands.results.study import Study
-from islands.results.tables import Cell, Column, cost_table
+from islands.results.tables import Cell, Column, cash_flow_table, cost_table
 from islands.results.workbook import workbook_bytes
 from islands.storage.csv_text import safe_cell
 
 
-def export_plan(
-    site: Site, plan_id: str, plan: Plan, target: Path, overwrite: bool, all_moves: bool = False
-) -> list[Path]:
-    """Returns the files written. The extension of `target` chooses the format."""
+def plan_files(
+    study: Study, plan_id: str, target: Path, all_moves: bool = False, ahead: LookAhead | None = None
+) -> dict[Path, bytes]:
+    """The extension of `target` chooses the format. `ahead` narrows the schedule and the dispatch list."""
     if target.suffix.lower() not in (".xlsx", ".csv"):
         raise InputError(f"--out {target}: end the name in .xlsx or .csv; or, for P6 or MS Project, in .xer or .xml.")
-    study = Study(site, plan)
-    schedule, dispatch = schedule_table(study), dispatch_table(study, all_moves)
-    costs = cost_table(site, {f"Plan {plan_id}": plan})
+    site = study.site
+    schedule = schedule_table(study, ahead)
+    dispatch = dispatch_table(study, all_moves, ahead)
+    costs = cost_table(site, {f"Plan {plan_id}": study.plan})
+    cash_flow = cash_flow_table(site, study.cash_flow)
     if target.suffix.lower() == ".xlsx":
         sheets = {"Schedule": schedule, "Dispatch": dispatch, "Costs": costs, "Driving tasks": chain_table(study)}
         sheets |= {"Waiting": shortage_table(study)} if study.shortages else {}
-        files = {target: workbook_bytes(sheets)}
-    else:
-        files = {
-            target: csv_bytes(schedule),
-            target.with_stem(f"{target.stem}-dispatch"): csv_bytes(dispatch),
-            target.with_stem(f"{target.stem}-costs"): csv_bytes(costs),
-        }
-    save_files(files, overwrite)
-    return list(files)
+        return {target: workbook_bytes(sheets | {"Cash flow": cash_flow})}
+    beside = {"dispatch": dispatch, "costs": costs, "cash-flow": cash_flow}
+    files = {target.with_stem(f"{target.stem}-{name}"): csv_bytes(columns) for name, columns in beside.items()}
+    return {target: csv_bytes(schedule)} | files
 
 
 def csv_bytes(columns: list[Column]) -> bytes:

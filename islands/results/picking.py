@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from decoder.errors import InfeasibleError, InputError
 from islands.results import wording
-from islands.results.choice import knee, on_target
+from islands.results.choice import on_target
 from islands.results.records import Entry
 from islands.results.saved import SavedRun
 from islands.results.site import Site
@@ -51,9 +51,7 @@ def pick_plan(saved: SavedRun, wishes: Wishes) -> Pick:
     if not bounds and worth is None:
         if wishes.confidence is not None:
             raise InputError("--confidence says how sure a wish must be. Add --deadline, --budget or --day-worth.")
-        if len(saved.front) > 1 and (entry := on_target(saved.front, site.earlier)):
-            return Pick(entry, "the cheapest that keeps the file's own finish")
-        return Pick(knee(saved.front), "the knee of the front" if len(saved.front) > 1 else "the only one on the front")
+        return Pick(saved.suggested, _why_suggested(saved))
     judged = _judged(saved, wishes.confidence)
     sure = "" if wishes.confidence is None else f" with {wishes.confidence:g}% confidence"
     allowed = [plan for plan in judged if all(bound.allows(plan) for bound in bounds)]
@@ -67,6 +65,15 @@ def pick_plan(saved: SavedRun, wishes: Wishes) -> Pick:
         best = min(allowed, key=_cheapness if in_time else _speed)
         reason = f"the {'cheapest' if in_time else 'fastest'} that {bounds[0].words}"
     return Pick(judged[best], reason + sure)
+
+
+def _why_suggested(saved: SavedRun) -> str:
+    if len(saved.shown) == 1:
+        return "the only one on the front" if len(saved.front) == 1 else "the cheapest for the one finish date"
+    if on_target(saved.front, saved.site.target):
+        is_of_a_file = saved.site.earlier and saved.site.earlier.limits
+        return "the cheapest that keeps " + ("the file's own finish" if is_of_a_file else "the earlier finish")
+    return "the suggested one"
 
 
 def _cheapness(plan: Entry) -> tuple[float, float]:
@@ -84,9 +91,9 @@ def _judged(saved: SavedRun, confidence: float | None) -> dict[Entry, Entry]:
     if not 1 <= confidence <= 100:
         raise InputError(f"--confidence {confidence:g}: give a percentage from 1 to 100, such as 80.")
     if saved.risk is None:
-        from islands.results.assessing import assess
+        from islands.results.assessing import Assumptions, assess
 
-        saved.risk = assess(saved)
+        saved.risk = assess(saved, Assumptions())
     return {
         entry.model_copy(update={"duration": risk.duration.at(confidence), "cost": risk.cost.at(confidence)}): entry
         for entry, risk in zip(saved.front, saved.risk.plans, strict=True)
@@ -114,7 +121,8 @@ def _deadline(site: Site, text: str) -> _Bound:
 
 def _budget(site: Site, text: str) -> _Bound:
     budget = read_amount("--budget", text, site.problem.currency)
-    return _Bound(f"costs at most {wording.money(site, budget)}", lambda plan: plan.cost <= budget)
+    to_the_cent = f"{wording.figure(budget, 2)} {site.problem.currency}".strip()
+    return _Bound(f"costs at most {to_the_cent}", lambda plan: plan.cost <= budget)
 
 
 def _worth(site: Site, text: str) -> float:

@@ -7,6 +7,7 @@ from decoder.model.plan import PlannedTask
 from decoder.model.problem import Activity, Mode
 from decoder.scheduling import time
 from islands.results import wording
+from islands.results.look_ahead import LookAhead
 from islands.results.site import Site, name_of
 from islands.results.study import Study
 from islands.results.tables import Cell, Column, date_column, table
@@ -14,7 +15,7 @@ from islands.results.tables import Cell, Column, date_column, table
 _POOL = "(pool)"
 
 
-class _Leg(NamedTuple):
+class Leg(NamedTuple):
     """A row of the dispatch list. Times are ticks."""
 
     leaves: int
@@ -29,8 +30,14 @@ class _Leg(NamedTuple):
     note: str | None
 
 
-def schedule_table(study: Study) -> list[Column]:
-    site, tasks = study.site, sorted(study.plan.tasks, key=lambda task: (task.start, task.finish))
+def planned_tasks(study: Study, ahead: LookAhead | None) -> list[PlannedTask]:
+    tasks = (task for task in study.plan.tasks if ahead is None or ahead.has_task(study.site, task))
+    return sorted(tasks, key=lambda task: (task.start, task.finish))
+
+
+def schedule_table(study: Study, ahead: LookAhead | None = None) -> list[Column]:
+    site = study.site
+    tasks = planned_tasks(study, ahead)
     nodes, positions = [site.node(task.id) for task in tasks], [study.open_position(task.id) for task in tasks]
     dates = [site.span(task.start, task.finish) for task in tasks]
 
@@ -53,6 +60,7 @@ def schedule_table(study: Study) -> list[Column]:
         date_column(site, "Start date", [first for first, _ in dates]),
         date_column(site, "Finish date", [last for _, last in dates]),
         Column("Resources", "text", [_demand_text(site, site.mode(task.id, task.mode)) for task in tasks]),
+        Column("Cost", "money", if_open(study.task_costs.__getitem__) if any(study.task_costs) else []),
         *_progress_columns(site, tasks),
         Column("Float (days)", "number", if_open(lambda task: round(study.floats[task], 4))),
         Column("Waited for", "text", if_open(lambda task: study.reason(task).text)),
@@ -61,7 +69,10 @@ def schedule_table(study: Study) -> list[Column]:
 
 
 def chain_table(study: Study) -> list[Column]:
-    site, chain = study.site, study.chain
+    """The driving chain is the first. The others are critical too, or nearly."""
+    site = study.site
+    chains = [study.chain, *(chain.tasks for chain in study.other_chains)]
+    chain = [task for own in chains for task in own]
     nodes, reasons = [site.work.tasks[task].node for task in chain], list(map(study.reason, chain))
     days = [(site.days(start), site.days(finish)) for start, finish in map(study.network.edges.__getitem__, chain)]
     return table(
@@ -73,6 +84,8 @@ def chain_table(study: Study) -> list[Column]:
         date_column(site, "Finish date", [site.span(*span)[1] for span in days]),
         Column("Cause", "text", [reason.kind for reason in reasons]),
         Column("Waited for", "text", [reason.text for reason in reasons]),
+        Column("Chain", "number", [number for number, own in enumerate(chains, start=1) for _ in own]),
+        Column("Float (days)", "number", [round(study.floats[task], 4) for task in chain]),
     )
 
 
@@ -87,11 +100,24 @@ def shortage_table(study: Study) -> list[Column]:
     )
 
 
-def dispatch_table(study: Study, all_moves: bool = False) -> list[Column]:
-    """In order of leaving. Without `all_moves`, units that stay where they are have no row."""
+def dispatch_list(study: Study, all_moves: bool, ahead: LookAhead | None) -> list[Leg]:
+    """In order of leaving."""
+    legs = [leg for leg in _legs(study) if all_moves or _needs_arranging(leg)]
+    legs = [leg for leg in legs if ahead is None or ahead.has_move(leg.resource, study.site.days(leg.leaves))]
+    return sorted(legs, key=lambda leg: leg.leaves)
+
+
+def _needs_arranging(leg: Leg) -> bool:
+    """Not if its units stay where they are, or are only a share of somebody's time with no way to go."""
+    if leg.note:
+        return True
+    stays = leg.origin is not None and leg.origin == leg.destination
+    return not stays and bool(leg.travel or not leg.units % 1)
+
+
+def dispatch_table(study: Study, all_moves: bool = False, ahead: LookAhead | None = None) -> list[Column]:
     site = study.site
-    legs = [leg for leg in _legs(study) if all_moves or leg.note or leg.origin is None or leg.origin != leg.destination]
-    legs.sort(key=lambda leg: leg.leaves)
+    legs = dispatch_list(study, all_moves, ahead)
     per_day = {key: site.timeline.work_ticks_per_day(resource.calendar) for key, resource in site.resources.items()}
     return table(
         Column("Resource", "text", [leg.resource for leg in legs]),
@@ -113,7 +139,7 @@ def dispatch_table(study: Study, all_moves: bool = False) -> list[Column]:
     )
 
 
-def _legs(study: Study) -> Iterator[_Leg]:
+def _legs(study: Study) -> Iterator[Leg]:
     """A move by way of the pool is two rows."""
     site, edges = study.site, study.network.edges
     for journey in study.network.journeys:
@@ -123,10 +149,10 @@ def _legs(study: Study) -> Iterator[_Leg]:
             pool, note = site.resources[move.resource].pool, "off hire" if move.via == "off_hire" else "away"
             freed = site.fleet.freed(journey, edges)
             back = time.span_from(site.work.table, journey.calendar, freed, journey.back) if journey.back else None
-            yield _Leg(*back or (freed, freed), journey.back, *load, origin, pool, source, _POOL, f"goes {note}")
+            yield Leg(*back or (freed, freed), journey.back, *load, origin, pool, source, _POOL, f"goes {note}")
             origin, source, note = pool, _POOL, "back on hire" if move.via == "off_hire" else "comes back"
         times = site.fleet.leaves(journey, edges), edges[journey.to][0], journey.travel
-        yield _Leg(*times, *load, origin, site.node(move.to).location, source, move.to, note)
+        yield Leg(*times, *load, origin, site.node(move.to).location, source, move.to, note)
 
 
 def _progress_columns(site: Site, tasks: Sequence[PlannedTask]) -> list[Column]:

@@ -32,15 +32,22 @@ class Search(_Record):
     duration_lower_bound: float | None = None
 
 
+class Listed(Entry):
+    """With its flexible limits, and the share of its cost that a plan as fast could save at most."""
+
+    limits: dict[str, float] = {}
+    cost_gap: float | None = None
+
+
 class FrontFile(_Record):
-    plans: list[Entry]
+    plans: list[Listed]
     run: Search
     step_fronts: list[StepFront] = []
     cost_lower_bounds: list[tuple[float, float]] = []
 
     @field_validator("plans")
     @classmethod
-    def _require_a_front(cls, plans: list[Entry]) -> list[Entry]:
+    def _require_a_front(cls, plans: list[Listed]) -> list[Listed]:
         for faster, slower in pairwise(plans):
             if not (faster.duration < slower.duration and faster.cost > slower.cost):
                 raise ValueError(f"plan {slower.id} should be slower and cheaper than plan {faster.id}")
@@ -66,7 +73,7 @@ class EarlierPlan(_Record):
     """The plan to compare with, in this problem's days. Like the front's, its `cost` is what is left from as_of.
 
     A file's own plan has the flexible `limits` that it needs, and the days of it that are `unexplained` by its logic.
-    `target` is the duration to keep, where the search was for the smallest fleet and time has no price.
+    `target` is the duration to keep, where the search began from an earlier plan, or sought the smallest fleet for it.
     """
 
     format: Literal[1] = 1

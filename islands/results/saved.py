@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from functools import cached_property
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -12,6 +13,7 @@ from decoder.formats import from_data
 from decoder.model.plan import FORMAT as PLAN_FORMAT
 from decoder.model.plan import Plan
 from decoder.model.versions import FORMAT as PROBLEM_FORMAT
+from islands.results.choice import knee, on_target
 from islands.results.records import EarlierPlan, Entry, FrontFile, Progress
 from islands.results.site import Site
 from islands.risk.records import PlanRisk, RiskFile
@@ -25,9 +27,15 @@ _REMEDY = "Restore the file, or write the results again with 'islands resume'."
 
 
 class SavedRun:
+    """`limits` and `cost_gaps` go by the ids of the plans of the `front`."""
+
     def __init__(self, folder: str) -> None:
         front = read_front(folder)
-        self.front, self.search, self.step_fronts = front.plans, front.run, front.step_fronts
+        self.front = [Entry(**plan.model_dump()) for plan in front.plans]
+        self.limits = {plan.id: plan.limits for plan in front.plans}
+        self.cost_gaps = {plan.id: plan.cost_gap for plan in front.plans}
+        self.search = front.run
+        self.step_fronts = front.step_fronts
         self.cost_lower_bounds = front.cost_lower_bounds
         self.store = open_store(folder)
         problem = from_data(_read_json(self.store, PROBLEM), path_in(folder, PROBLEM))
@@ -38,8 +46,22 @@ class SavedRun:
             self.risk = None
             notices.append("The front has changed since its risk was assessed. Run 'islands risk' again.")
         self.site.notices += notices
-        self._checker = Checker(problem, self._note_correction)
         self._has_corrections = False
+
+    @cached_property
+    def _checker(self) -> Checker:
+        return Checker(self.site.problem, self._note_correction)
+
+    @cached_property
+    def shown(self) -> list[Entry]:
+        """The plans to show to people: the cheapest for each finish date. With no dates, all."""
+        return list({self.site.finish_date(entry.duration) or entry.id: entry for entry in self.front}.values())
+
+    @cached_property
+    def suggested(self) -> Entry:
+        """One of `shown`."""
+        chosen = on_target(self.front, self.site.target) or knee(self.front)
+        return next(entry for entry in self.shown if entry.duration >= chosen.duration)
 
     def _note_correction(self, fault: str) -> None:
         if not self._has_corrections:

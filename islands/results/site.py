@@ -1,6 +1,8 @@
 """A problem as the site sees it: what things are called, what a plan draws, and on which dates."""
 
 import datetime
+import math
+from collections import Counter
 
 from decoder.model.levels import flexible_limits, limit_at
 from decoder.model.network import Node, mode_id
@@ -32,7 +34,9 @@ class Site:
         self.problem, self.earlier = problem, earlier
         self.work = RemainingWork(problem)
         self.fleet = Fleet(self.work)
-        self.nodes, self.timeline, self.resources = self.work.nodes, self.work.timeline, self.fleet.resources
+        self.nodes = self.work.nodes
+        self.timeline = self.work.timeline
+        self.resources = _with_distinct_names(self.work.resources)
         self.positions = {node.id: position for position, node in enumerate(self.nodes)}
         self.projects = {project.id: project for project in problem.projects}
         self.flexible = [self.resources[key] for key in flexible_limits(problem, {})]
@@ -70,6 +74,30 @@ class Site:
     def finish(self, day: float) -> datetime.date | None:
         return self.span(day, day)[1]
 
+    def finish_date(self, day: float) -> datetime.date | None:
+        return self.timeline.span_dates(0, day)[1] if self.finish(day) and day >= 0 else None
+
+    def end_of_date(self, day: float) -> float:
+        """The last day at which a plan finishes on the same date as one that ends at this."""
+        date = self.finish_date(day)
+        return day if date is None else max(day, self.timeline.finish_day(date))
+
+    def days_later(self, before: float, after: float) -> float:
+        """From one finish to another. Where days are calendar days, only the dates count."""
+        if self.timeline.dated:
+            return _whole_days(after) - _whole_days(before)
+        return round(after - before, 4)
+
+    def days_to_go(self, duration: float) -> float:
+        """From the status date. Where days are calendar days, the first and the last count whole."""
+        today = self.days(self.timeline.as_of)
+        return max(0, _whole_days(duration) - math.floor(today) if self.timeline.dated else round(duration - today, 4))
+
+    @property
+    def target(self) -> float | None:
+        """The finish that the suggested plan is to keep, if any."""
+        return None if self.earlier is None or self.earlier.target is None else self.end_of_date(self.earlier.target)
+
     def due(self, project: Project) -> float | None:
         return None if project.due is None else self.timeline.finish_day(project.due)
 
@@ -99,6 +127,21 @@ class Site:
             if (project := self.node(task.id).work.project) is not None:
                 finishes[project] = max(finishes.get(project, task.finish), task.finish)
         return finishes
+
+
+def _whole_days(duration: float) -> int:
+    return math.ceil(duration - 1e-9)
+
+
+def _with_distinct_names(resources: dict[str, Resource]) -> dict[str, Resource]:
+    """P6 lets two resources have one name. Their ids then tell them apart."""
+    counts = Counter(name_of(own).casefold() for own in resources.values())
+    return {
+        key: own.model_copy(update={"name": f"{own.name} ({key})"})
+        if own.name and counts[own.name.casefold()] > 1
+        else own
+        for key, own in resources.items()
+    }
 
 
 def limit(resource: Resource, steps: dict[str, int]) -> float | None:

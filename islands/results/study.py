@@ -7,6 +7,8 @@ from decoder.model.plan import Plan, PlannedTask
 from islands.analysis.drivers import Drivers, Shortage
 from islands.analysis.floats import float_days, late_edges
 from islands.analysis.network import PlanNetwork
+from islands.analysis.paths import Chain, other_chains
+from islands.results.cash_flow import CashFlow, cash_flow
 from islands.results.reasons import Reason, reason
 from islands.results.records import EarlierTask
 from islands.results.site import Site
@@ -43,6 +45,18 @@ class Study:
     @cached_property
     def chain(self) -> list[int]:
         return self.drivers.chain()
+
+    @cached_property
+    def other_chains(self) -> list[Chain]:
+        return other_chains(self.network, self.drivers, self.floats)
+
+    @cached_property
+    def task_costs(self) -> list[float]:
+        return [round(amount, 2) for amount in self.network.ledger.by_task()]
+
+    @cached_property
+    def cash_flow(self) -> CashFlow:
+        return cash_flow(self.site, self.network)
 
     @cached_property
     def shortages(self) -> list[Shortage]:

@@ -2,12 +2,14 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from decoder.model.plan import Plan
+from islands.results.cash_flow import CashFlow
 from islands.results.choice import day_price, day_prices, hull, roles
-from islands.results.records import Entry
-from islands.results.site import COST_LABELS, Site, limit, name_of
+from islands.results.saved import SavedRun
+from islands.results.site import COST_LABELS, Site, name_of
 from islands.risk.records import RiskFile
 
 _MOST_PROJECT_COLUMNS = 16_000  # Excel holds 16,384
@@ -30,18 +32,24 @@ def date_column(site: Site, heading: str, cells: Sequence[Cell]) -> Column:
     return Column(heading, "moment" if site.timeline.dated else "date", cells)
 
 
-def front_table(site: Site, front: Sequence[Entry], steps: Sequence[dict[str, int]]) -> list[Column]:
-    notable, on_hull = roles(front, site.earlier), set(hull(front))
+def front_table(saved: SavedRun) -> list[Column]:
+    site = saved.site
+    front = saved.front
+    notable = roles(saved.shown, saved.suggested)
+    on_hull = set(hull(front))
     from_cheapest = [day_price(entry, front[-1]) for entry in front[:-1]]
     return table(
         Column("Plan", "text", [entry.id for entry in front]),
         Column("Note", "text", [", ".join(notable.get(entry, [])) or None for entry in front]),
         Column(f"Duration ({site.day_kind})", "number", [entry.duration for entry in front]),
         date_column(site, "Finish date", [site.finish(entry.duration) for entry in front]),
-        Column(_in_currency("Cost", site), "money", [entry.cost for entry in front]),
+        Column(in_currency("Cost", site), "money", [entry.cost for entry in front]),
         Column("A day saved, against the next best buy", "money", day_prices(front)),
         Column("A day saved, against the cheapest", "money", [*from_cheapest, None]),
-        *(Column(f"Limit of {name_of(r)}", "number", [limit(r, each) for each in steps]) for r in site.flexible),
+        *(
+            Column(f"Limit of {name_of(r)}", "number", [saved.limits[entry.id].get(r.id) for entry in front])
+            for r in site.flexible
+        ),
         Column("Best buy", "text", ["yes" if entry in on_hull else None for entry in front]),
     )
 
@@ -55,7 +63,7 @@ def risk_table(site: Site, risk: RiskFile) -> list[Column]:
         *(Column(f"{name} duration ({site.day_kind})", "number", days[name]) for name in levels),
         *(date_column(site, f"{name} finish", list(map(site.finish, days[name]))) for name in levels),
         *(
-            Column(_in_currency(f"{name} cost", site), "money", [getattr(plan.cost, key) for plan in plans])
+            Column(in_currency(f"{name} cost", site), "money", [getattr(plan.cost, key) for plan in plans])
             for name, key in levels.items()
         ),
         Column("Chance of the planned finish", "share", [plan.on_time for plan in plans]),
@@ -69,10 +77,20 @@ def risk_table(site: Site, risk: RiskFile) -> list[Column]:
 def cost_table(site: Site, plans: Mapping[str, Plan]) -> list[Column]:
     """A column for each plan, under its heading."""
     return table(
-        Column(_in_currency("Cost part", site), "text", [*(label for label, _ in COST_LABELS.values()), "Total"]),
+        Column(in_currency("Cost part", site), "text", [*(label for label, _ in COST_LABELS.values()), "Total"]),
         *(Column(name, "money", [*map(plan.costs.get, COST_LABELS), plan.cost]) for name, plan in plans.items()),
     )
 
 
-def _in_currency(heading: str, site: Site) -> str:
+def cash_flow_table(site: Site, flow: CashFlow) -> list[Column]:
+    """Its headings are the keys of the cost parts, as in a plan's file."""
+    return [
+        Column("month" if site.has_dates else "period", "text", flow.periods),
+        *(Column(part, "money", amounts) for part, amounts in flow.parts.items()),
+        Column("total", "money", flow.totals),
+        Column("cumulative", "money", [round(amount, 2) for amount in accumulate(flow.totals)]),
+    ]
+
+
+def in_currency(heading: str, site: Site) -> str:
     return f"{heading} ({site.problem.currency})" if site.problem.currency else heading

@@ -1,20 +1,24 @@
 """A plan's figures in words."""
 
 import datetime
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Sequence
 
 from decoder.formats.planners.limits import LIMITS_REMEDY
 from decoder.model.network import Node
 from decoder.model.problem import Activity
+from islands.results.choice import at_same_cost, at_same_finish
 from islands.results.records import EarlierPlan, Entry
-from islands.results.site import Site
+from islands.results.site import Site, name_of
 
 _MOST_OVERLOADS = 5
+_CENTS_BELOW = 100
 
 
 def figure(number: float, digits: int = 3) -> str:
     """With more digits where it would otherwise read as nothing."""
-    text = f"{number:,.{digits if abs(number) >= 10**-digits else 5}f}".rstrip("0").rstrip(".")
+    text = f"{number:,.{digits if abs(number) >= 10**-digits else 5}f}"
+    text = text.rstrip("0").rstrip(".") if "." in text else text
     return "0" if text == "-0" else text
 
 
@@ -22,35 +26,82 @@ def days(number: float, digits: int = 3) -> str:
     return f"{figure(number, digits)} day" + ("" if figure(number, digits) == "1" else "s")
 
 
-def money(site: Site, amount: float) -> str:
-    return _in_currency(amount, site.problem.currency)
+def amount(money: float) -> str:
+    """With cents only where it is small."""
+    return f"{money:,.2f}".removesuffix(".00") if abs(money) < _CENTS_BELOW else f"{money:,.0f}"
 
 
-def _in_currency(amount: float, currency: str) -> str:
-    return f"{f'{amount:,.2f}'.removesuffix('.00')} {currency}".strip()
+def money(site: Site, number: float) -> str:
+    return f"{amount(number)} {site.problem.currency}".strip()
 
 
-def against(earlier: EarlierPlan, entry: Entry, currency: str, is_under_way: bool) -> str:
-    gap = round(entry.duration - earlier.duration, 4)
-    end = f"{days(abs(gap), 2)} {'later' if gap > 0 else 'sooner'}" if gap else "at the same time"
+def shift(site: Site, before: float, after: float) -> str:
+    """From one duration to another."""
+    gap = site.days_later(before, after)
+    if not gap:
+        return "on the same day" if site.has_dates and round(after - before, 4) else "at the same time"
+    return f"{days(abs(gap), 2)} {'later' if gap > 0 else 'sooner'}"
+
+
+def _more_or_less(site: Site, extra: float) -> str:
+    return f"{money(site, abs(extra))} {'more' if extra > 0 else 'less'}"
+
+
+def against(site: Site, earlier: EarlierPlan, entry: Entry) -> str:
     extra = 0 if earlier.cost is None else round(entry.cost - earlier.cost, 2)
-    amount = f"{_in_currency(abs(extra), currency)} {'more' if extra > 0 else 'less'}"
-    cost = f", and leaves {amount} to spend" if is_under_way else f", and costs {amount}"
-    return f"Against {earlier.label}, plan {entry.id} ends {end}{cost if extra else ''}."
+    difference = _more_or_less(site, extra)
+    cost = f", and leaves {difference} to spend" if site.timeline.as_of else f", and costs {difference}"
+    when = shift(site, earlier.duration, entry.duration)
+    return f"Against {earlier.label}, plan {entry.id} ends {when}{cost if extra else ''}."
 
 
-def overloads(earlier: EarlierPlan, names: Mapping[str, str]) -> list[str]:
-    """What it exceeds and what to do about that, or nothing. `names` are those of the resources."""
+def like_for_like(site: Site, duration: float, cost: float | None, front: Sequence[Entry]) -> Iterator[str]:
+    """What a front offers in place of one plan: the cost at its finish, and the finish at its cost."""
+    fastest = front[0]
+    cheapest = front[-1]
+    at_best = shift(site, duration, fastest.duration)
+    in_time = at_same_finish(front, site.end_of_date(duration))
+    if in_time is None:
+        yield f"No plan keeps that finish. The fastest ends {at_best} (plan {fastest.id})."
+    elif not cost:
+        yield f"That finish can be kept. The fastest plan ends {at_best}."
+    elif extra := round(in_time.cost - cost, 2):
+        yield f"That finish costs {_more_or_less(site, extra)} (plan {in_time.id})."
+    else:
+        yield f"That finish costs the same (plan {in_time.id})."
+    if not cost:
+        return
+    if affordable := at_same_cost(front, cost):
+        yield f"For that cost, the work ends {shift(site, duration, affordable.duration)} (plan {affordable.id})."
+    else:
+        extra = cheapest.cost - cost
+        yield f"No plan is as cheap. The cheapest costs {_more_or_less(site, extra)} (plan {cheapest.id})."
+
+
+def compared(site: Site, front: Sequence[Entry], entry: Entry) -> list[str]:
+    """A front with the earlier plan. Where it has several plans, no one of them is fair to set beside that."""
+    if not (earlier := site.earlier):
+        return []
+    if len(front) == 1:
+        return [against(site, earlier, entry), *unexplained(earlier, entry)]
+    heading = f"Against {earlier.label}, which ends on {finish(site, earlier.duration)}:"
+    lines = like_for_like(site, earlier.duration, earlier.cost, front)
+    return [heading, *(f"  {line}" for line in lines), *unexplained(earlier, front[0])]
+
+
+def overloads(site: Site) -> list[str]:
+    """What the file's own plan exceeds and what to do about that, or nothing."""
+    if not (site.earlier and site.earlier.overloads):
+        return []
+    names = {key: name_of(resource) for key, resource in site.resources.items()}
     rows = [
-        f"{names.get(row.resource, row.resource)} needs {figure(row.peak)} of {figure(row.limit)}"
-        for row in earlier.overloads
+        f"{names.get(row.resource, row.resource)} needs {figure(row.peak, 2)} of {figure(row.limit, 2)}"
+        for row in site.earlier.overloads
     ]
     if len(rows) > _MOST_OVERLOADS:
         rows[_MOST_OVERLOADS:] = [f"and {len(rows) - _MOST_OVERLOADS} more"]
-    if not rows:
-        return []
-    has_default = any(row.limit == 1 for row in earlier.overloads)
-    tool = "P6" if "P6" in earlier.label else "MS Project"
+    has_default = any(row.limit == 1 for row in site.earlier.overloads)
+    tool = "P6" if "P6" in site.earlier.label else "MS Project"
     default = f" A limit of 1 is {tool}'s default." if has_default else ""
     return [f"The file's own plan exceeds its limits: {'; '.join(rows)}.{default}", LIMITS_REMEDY]
 
@@ -61,7 +112,7 @@ def unexplained(earlier: EarlierPlan, entry: Entry) -> list[str]:
     if doubtful <= 0:
         return []
     return [
-        f"Do not count {days(doubtful, 2)} of that as a gain: the file's early dates end later than its links and "
+        f"Do not count {days(math.ceil(doubtful))} as a gain: the file's early dates end later than its links and "
         "constraints ask for. `islands check` lists the dates that differ, and what was left out."
     ]
 
@@ -80,18 +131,26 @@ def start(site: Site, day: float) -> str:
 
 
 def finish(site: Site, day: float) -> str:
-    return date(moment) if (moment := site.finish(day)) else f"day {figure(day)}"
+    """With no time of day."""
+    return str(site.finish_date(day) or f"day {figure(day, 2)}")
 
 
 def task(node: Node) -> str:
     if not node.work.name:
         return node.id
-    return (
-        f"{node.work.name} at {node.location}" if isinstance(node.work, Activity) else f"{node.work.name} ({node.id})"
-    )
+    if isinstance(node.work, Activity):
+        return f"{node.work.name} at {node.location}"
+    return f"{node.work.name} ({node.id})"
+
+
+def to_go(site: Site, duration: float) -> str:
+    return days(site.days_to_go(duration)) + (" to go" if site.timeline.as_of else "")
 
 
 def outline(site: Site, duration: float, cost: float) -> str:
-    end = f", finishing {finish(site, duration)}" if site.finish(duration) else ""
-    price = f", for {money(site, cost)}" if cost else ""
-    return days(duration) + end + price + (" still to spend" if cost and site.timeline.as_of else "")
+    time = (
+        f"ends {finish(site, duration)} ({to_go(site, duration)})" if site.finish(duration) else to_go(site, duration)
+    )
+    if not cost:
+        return time
+    return f"{time}, for {money(site, cost)}" + (" still to spend" if site.timeline.as_of else "")

@@ -3,6 +3,7 @@
 import datetime
 import io
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
@@ -17,7 +18,23 @@ _A4 = 9
 _CELLS_IN_MEMORY = 1_000_000  # some 150 MB; more go through temporary files, which is slower
 
 
-def workbook_bytes(tables: Mapping[str, list[Column]]) -> bytes:
+class Series(NamedTuple):
+    """From its first row to its last, counted from 0 below the headings. It is named by its first cell."""
+
+    first: int
+    last: int
+
+
+class Chart(NamedTuple):
+    """Lines of one column of a sheet against another, drawn beside its table."""
+
+    sheet: str
+    x_column: int
+    y_column: int
+    series: list[Series]
+
+
+def workbook_bytes(tables: Mapping[str, list[Column]], chart: Chart | None = None) -> bytes:
     """A table too long for one sheet carries on in further ones."""
     buffer = io.BytesIO()
     cells = sum(len(column.cells) for columns in tables.values() for column in columns)
@@ -26,7 +43,21 @@ def workbook_bytes(tables: Mapping[str, list[Column]]) -> bytes:
             for part, first in enumerate(range(0, len(columns[0].cells) or 1, ROWS_A_SHEET), start=1):
                 piece = [column._replace(cells=column.cells[first : first + ROWS_A_SHEET]) for column in columns]
                 _write_sheet(book, name if part == 1 else f"{name} {part}", piece)
+        if chart:
+            _draw(book, chart, tables[chart.sheet])
     return buffer.getvalue()
+
+
+def _draw(book: Workbook, chart: Chart, columns: list[Column]) -> None:
+    drawing = book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+    for first, last in chart.series:
+        x, y = ([chart.sheet, first + 1, column, last + 1, column] for column in (chart.x_column, chart.y_column))
+        drawing.add_series({"name": [chart.sheet, first + 1, 0], "categories": x, "values": y})
+    across = columns[chart.x_column]
+    drawing.set_x_axis({"name": across.heading, "num_format": "0" if across.kind == "number" else "d mmm yyyy"})
+    drawing.set_y_axis({"name": columns[chart.y_column].heading, "num_format": "#,##0"})
+    drawing.set_size({"width": 820, "height": 460})
+    book.get_worksheet_by_name(chart.sheet).insert_chart(1, len(columns) + 1, drawing)
 
 
 def _write_sheet(book: Workbook, name: str, columns: list[Column]) -> None:

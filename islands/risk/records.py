@@ -1,9 +1,12 @@
 """risk.json: what the replays of each plan gave."""
 
 import math
-from typing import Literal
+from contextlib import suppress
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+Starts = Literal["planned", "asap"]  # whether work waits for its planned start, or goes as soon as it can
 
 
 class _Record(BaseModel):
@@ -24,12 +27,30 @@ class DeadlineChance(_Record):
     chance: float
 
 
-class Culprit(_Record):
-    """The share of replays in which a task's overrun delayed the end, and its mean overrun then, in days."""
+class _Cause(_Record):
+    """The `share` of replays in which it delayed the end, and the mean days that it `adds` and `saves` in all."""
+
+    share: float
+    adds: float
+    saves: float = 0
+
+
+class Culprit(_Cause):
+    """A task's own uncertainty. `overrun` is its mean one, in working days, in the replays that it delayed."""
 
     task: str
-    share: float
     overrun: float
+
+    @model_validator(mode="before")
+    @classmethod
+    def _estimate_where_older(cls, data: Any) -> Any:
+        with suppress(TypeError, KeyError):
+            return {"adds": data["share"] * data["overrun"]} | data
+        return data
+
+
+class RiskEffect(_Cause):
+    risk: str
 
 
 class Spread(_Record):
@@ -55,6 +76,7 @@ class PlanRisk(_Record):
     due_dates: list[DueChance]
     deadlines: list[DeadlineChance]
     culprits: list[Culprit]
+    risks: list[RiskEffect] = []
 
 
 class RiskFile(_Record):
@@ -65,4 +87,6 @@ class RiskFile(_Record):
     seed: int
     low: float
     high: float
+    correlation: float = 0
+    starts: Starts = "planned"
     plans: list[PlanRisk]

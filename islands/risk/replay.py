@@ -10,30 +10,40 @@ from decoder.scheduling import time
 from decoder.scheduling.time import Table
 
 NONE = -1
+_LONGEST = 2.0**40  # ticks: however many risks multiply a task's time, no sum overflows
 
-# A task's waits are the rows from its `first_wait` to its `end_wait`. Rates are money for each tick.
-TASK = np.dtype(
-    [(name, "i8") for name in ("node", "start", "length", "calendar", "project", "first_wait", "end_wait", "deadline")]
-    + [(name, "f8") for name in ("low", "high", "rate")]
+
+def _record(whole: str, real: str = "") -> np.dtype:
+    return np.dtype([(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()])
+
+
+# A task starts no sooner than `start`. Its waits are the rows from `first_wait` to `end_wait`, and its hits likewise.
+# A milestone takes no notice of its `work_calendar` until a risk gives it a length. Rates are money for each tick.
+TASK = _record(
+    "node start length calendar work_calendar project first_wait end_wait first_hit end_hit deadline", "low high rate"
 )
-WAIT = np.dtype([(name, "i8") for name in ("earlier", "from_finish", "to_finish", "lag", "calendar")])
-HANDOVER = np.dtype([(name, "i8") for name in ("source", "to", "calendar")] + [("rate", "f8")])
-PROJECT = np.dtype([("opened", "i8"), ("done", "i8")] + [(name, "f8") for name in ("overhead", "due", "late", "bonus")])
+WAIT = _record("earlier from_finish to_finish lag calendar")
+# A risk that hits a task. `day` is 0 if it multiplies the task's time, and else the ticks of each day that it adds.
+# `added` has the ticks that it added in the present replay.
+HIT = _record("risk", "day added")
+HANDOVER = _record("source to calendar", "rate")
+PROJECT = _record("opened done", "overhead due late bonus")
 # It spans its rows of the layout's `ends`, each the start or the finish of a task. If begun, it has `opened`.
-HAMMOCK = np.dtype(
-    [(name, "i8") for name in ("opened", "done", "calendar", "first_end", "last_end")] + [("rate", "f8")]
-)
-END = np.dtype([("task", "i8"), ("is_finish", "i8")])
-# One replay's state of a task: `driver` is the wait that delayed it, and `overrun` the work beyond its planned length.
-STATE = np.dtype([(name, "i8") for name in ("start", "finish", "overrun", "driver")])
-TALLY = np.dtype([(name, "i8") for name in ("delays", "overrun", "late")])
+HAMMOCK = _record("opened done calendar first_end last_end", "rate")
+END = _record("task is_finish")
+# One replay's state of a task. `driver` is the wait that delayed it. Its own luck gave it `overrun` ticks more work.
+STATE = _record("start finish driver", "overrun")
+# Over all replays: in how many a task or a risk made the plan late, and the ticks that it added to the end and saved.
+# A task also has its `overrun` in those replays, and the replays in which it was `late` for its deadline.
+TALLY = _record("delays late last_delay", "overrun added saved")
 
 
 class Layout(NamedTuple):
-    """A plan as arrays. It ends at `done` or later, and a project opens at `opened` or earlier."""
+    """A plan as arrays. It ends at `done` or later, and at `end` if all goes to plan."""
 
     tasks: Any
     waits: Any
+    hits: Any
     handovers: Any
     projects: Any
     hammocks: Any
@@ -41,6 +51,16 @@ class Layout(NamedTuple):
     done: int
     end: int
     overhead: float
+
+
+class Luck(NamedTuple):
+    """A row for each replay: a standard normal number for each task of the problem, and each risk's effect.
+
+    An effect is the share of the time, or the days, that the risk adds. It is 0 where the risk does not happen.
+    """
+
+    tasks: Any
+    risks: Any
 
 
 class Outcomes(NamedTuple):
@@ -52,52 +72,81 @@ class Outcomes(NamedTuple):
     closed: Any
 
 
+class Tallies(NamedTuple):
+    tasks: Any
+    risks: Any
+
+
 @entry
-def replay(table: Table, plan: Layout, draws: Any, states: Any, outcomes: Outcomes, tallies: Any) -> None:
-    """One replay for each row of `draws`, which has a number from 0 to 1 for each task of the problem."""
-    for run in range(len(draws)):
-        end, last, cost = plan.done, NONE, 0.0
+def replay(table: Table, plan: Layout, luck: Luck, states: Any, outcomes: Outcomes, tallies: Tallies) -> None:
+    for tally in tallies.risks:
+        tally.last_delay = NONE
+    for run in range(len(luck.tasks)):
+        end = plan.done
+        last = NONE
+        cost = 0.0
         for number in range(len(plan.tasks)):
-            task, state = plan.tasks[number], states[number]
-            length = _stretched(task.length, task.low, task.high, draws[run, task.node])
+            task = plan.tasks[number]
+            state = states[number]
+            length = _length(plan, task, state, luck, run)
             _place(table, plan, states, number, length)
             cost += task.rate * length
-            tallies[number].late += state.finish > task.deadline
+            tallies.tasks[number].late += state.finish > task.deadline
             if state.finish >= end:
-                end, last = state.finish, number
+                end = state.finish
+                last = number
         for handover in plan.handovers:
-            freed, needed = states[handover.source].finish, states[handover.to].start
-            cost += handover.rate * time.work_between(table, handover.calendar, freed, needed)
+            waited = time.work_between(
+                table, handover.calendar, states[handover.source].finish, states[handover.to].start
+            )
+            cost += handover.rate * waited
         cost += _project_costs(plan, states, outcomes.opened[run], outcomes.closed[run])
         cost += _hammock_costs(table, plan, states)
-        outcomes.ends[run], outcomes.costs[run] = end, cost + plan.overhead * end
-        if end > plan.end:
-            _blame(plan, states, last, tallies)
+        outcomes.ends[run] = end
+        outcomes.costs[run] = cost + plan.overhead * end
+        if end != plan.end and last != NONE:
+            _share_out(plan, states, last, end - plan.end, tallies, run)
 
 
 @inline
-def _stretched(length: int, low: float, high: float, draw: float) -> int:
-    """The inverse of the triangular distribution from `low` to `high`, with its peak at 1."""
+def _length(plan: Layout, task: Any, state: Any, luck: Luck, run: int) -> int:
+    """By its own luck, and then by each risk in turn. Work never shrinks to nothing."""
+    length = task.length * _triangular_factor(task.low, task.high, luck.tasks[run, task.node])
+    state.overrun = length - task.length
+    for row in range(task.first_hit, task.end_hit):
+        hit = plan.hits[row]
+        hit.added = max(-length, min(luck.risks[run, hit.risk] * (hit.day if hit.day else length), _LONGEST - length))
+        length += hit.added
+    return max(int(length + 0.5), min(task.length, 1))
+
+
+@inline
+def _triangular_factor(low: float, high: float, normal: float) -> float:
+    """From `low` to `high` with its peak at 1, at the quantile that a standard normal number has."""
     width = high - low
-    if draw * width < 1 - low:
-        factor = low + math.sqrt(draw * width * (1 - low))
-    else:
-        factor = high - math.sqrt((1 - draw) * width * (high - 1))
-    return max(int(length * factor + 0.5), min(length, 1))
+    if width == 0:
+        return low
+    quantile = 0.5 * math.erfc(-normal / math.sqrt(2))
+    if quantile * width < 1 - low:
+        return low + math.sqrt(quantile * width * (1 - low))
+    return high - math.sqrt((1 - quantile) * width * (high - 1))
 
 
 @inline
 def _place(table: Table, plan: Layout, states: Any, number: int, length: int) -> None:
-    task, state = plan.tasks[number], states[number]
-    start, state.driver = task.start, NONE
+    task = plan.tasks[number]
+    state = states[number]
+    calendar = task.work_calendar if length else task.calendar
+    start = task.start
+    state.driver = NONE
     for row in range(task.first_wait, task.end_wait):
         wait = plan.waits[row]
         moment = states[wait.earlier].finish if wait.from_finish else states[wait.earlier].start
-        allowed = time.linked_start(table, wait.calendar, moment, wait.lag, wait.to_finish, task.calendar, length)
+        allowed = time.linked_start(table, wait.calendar, moment, wait.lag, wait.to_finish, calendar, length)
         if allowed > start:
-            start, state.driver = allowed, row
-    state.start, state.finish = time.span_from(table, task.calendar, start, length)
-    state.overrun = length - task.length
+            start = allowed
+            state.driver = row
+    state.start, state.finish = time.span_from(table, calendar, start, length)
 
 
 @kernel
@@ -134,15 +183,46 @@ def _hammock_costs(table: Table, plan: Layout, states: Any) -> float:
 
 
 @kernel
-def _blame(plan: Layout, states: Any, number: int, tallies: Any) -> None:
-    """Walks back from the last task, and counts each overrun that moved the end."""
+def _share_out(plan: Layout, states: Any, last: int, shift: int, tallies: Tallies, run: int) -> None:
+    """Shares a later end among the overruns on the chain of waits that led to it, and an earlier among the gains."""
+    sign = 1.0 if shift > 0 else -1.0
+    total = _along_the_chain(plan, states, last, sign, 0.0, tallies, run)
+    if total > 0:
+        _along_the_chain(plan, states, last, sign, abs(shift) / total, tallies, run)
+
+
+@kernel
+def _along_the_chain(
+    plan: Layout, states: Any, number: int, sign: float, worth: float, tallies: Tallies, run: int
+) -> float:
+    """Adds up the ticks of work gained or lost, from the last task back. Each is tallied at `worth`, if not 0."""
+    total = 0.0
     by_finish = True
     while True:
         state = states[number]
         is_held_by_finish = state.driver != NONE and plan.waits[state.driver].to_finish != 0
-        if by_finish and not is_held_by_finish and state.overrun > 0:
-            tallies[number].delays += 1
-            tallies[number].overrun += state.overrun
+        if by_finish and not is_held_by_finish:
+            total += _count(tallies.tasks[number], sign, state.overrun, worth, True)
+            for row in range(plan.tasks[number].first_hit, plan.tasks[number].end_hit):
+                tally = tallies.risks[plan.hits[row].risk]
+                ticks = _count(tally, sign, plan.hits[row].added, worth, tally.last_delay != run)
+                if ticks and worth:
+                    tally.last_delay = run
+                total += ticks
         if state.driver == NONE:
-            return
-        number, by_finish = plan.waits[state.driver].earlier, plan.waits[state.driver].from_finish != 0
+            return total
+        by_finish = plan.waits[state.driver].from_finish != 0
+        number = plan.waits[state.driver].earlier
+
+
+@inline
+def _count(tally: Any, sign: float, change: float, worth: float, is_first_in_replay: bool) -> float:
+    """Returns the ticks of a change of length that goes the way of `sign`."""
+    ticks = max(0.0, sign * change)
+    if ticks and worth and sign > 0:
+        tally.delays += is_first_in_replay
+        tally.overrun += ticks
+        tally.added += ticks * worth
+    elif ticks and worth:
+        tally.saved += ticks * worth
+    return ticks

@@ -1,17 +1,17 @@
 """Monte Carlo replays of one plan, and their summary."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from islands.analysis.network import PlanNetwork
-from islands.analysis.rates import Rates
 from islands.risk.layout import lay_out, parts_of_a_tick
-from islands.risk.records import Culprit, DeadlineChance, DueChance, PlanRisk, Spread
-from islands.risk.replay import STATE, TALLY, Layout, Outcomes, replay
+from islands.risk.luck import draw_luck, no_luck
+from islands.risk.records import Culprit, DeadlineChance, DueChance, PlanRisk, RiskEffect, Spread
+from islands.risk.replay import STATE, TALLY, Layout, Luck, Outcomes, Tallies, replay
 
-_DRAWS_AT_ONCE = 2_000_000
-_MOST_TASKS = 10  # in each list of a plan's summary
+_MOST_LISTED = 10  # in each list of a plan's summary
 _NOISE = 1e-6
 
 
@@ -22,68 +22,99 @@ class Sample(NamedTuple):
     costs: Any
     projects: list[str]
     project_ends: Any
-    tallies: Any  # a row for each task of `network.order`
+    tallies: Tallies  # its tasks go by `network.order`
 
 
-def simulate(network: PlanNetwork, replays: int, seed: int) -> Sample:
-    """Under one seed every plan meets the same luck, task by task, so that plans compare fairly."""
-    work, rates = network.work, Rates(network)
-    plan, random = lay_out(network, rates), np.random.default_rng(seed)
-    outcomes, tallies = _blank_outcomes(plan, replays), np.zeros(len(plan.tasks), TALLY)
-    at_once = max(1, _DRAWS_AT_ONCE // max(1, len(work.nodes)))
-    for first in range(0, replays, at_once):
-        draws = random.random((min(at_once, replays - first), len(work.nodes)))
-        _replay(network, plan, draws, Outcomes(*(column[first:] for column in outcomes)), tallies)
+def simulate(network: PlanNetwork, replays: int, seed: int, as_soon_as_possible: bool = False) -> Sample:
+    """Work waits for its planned start, unless it goes `as_soon_as_possible`."""
+    work = network.work
+    as_planned = lay_out(network)
+    plan = lay_out(network, as_soon_as_possible) if as_soon_as_possible else as_planned
+    outcomes, tallies = _replayed(network, plan, draw_luck(work, replays, seed), replays)
     per_day = work.timeline.ticks_per_day * parts_of_a_tick(work)
-    costs = network.plan.cost + (outcomes.costs - _planned_cost(network, plan))
+    costs = network.plan.cost + (outcomes.costs - _planned_cost(network, as_planned))
     durations = network.plan.duration + (outcomes.ends - plan.end) / per_day
-    return Sample(durations, costs, [project.id for project in rates.projects], outcomes.closed / per_day, tallies)
+    projects = [project.id for project in network.ledger.projects if project.tasks]
+    return Sample(durations, costs, projects, outcomes.closed / per_day, tallies)
+
+
+def _replayed(network: PlanNetwork, plan: Layout, batches: Iterable[Luck], replays: int) -> tuple[Outcomes, Tallies]:
+    work = network.work
+    opened, closed = np.zeros((2, replays, len(plan.projects)), "i8")
+    outcomes = Outcomes(np.zeros(replays, "i8"), np.zeros(replays), opened, closed)
+    tallies = Tallies(np.zeros(len(plan.tasks), TALLY), np.zeros(len(work.problem.risks), TALLY))
+    states = np.zeros(len(plan.tasks), STATE)
+    done = 0
+    for luck in batches:
+        rest = Outcomes(*(column[done:] for column in outcomes))
+        replay(work.arrays if work.timeline.dated else None, plan, luck, states, rest, tallies)
+        done += len(luck.tasks)
+    return outcomes, tallies
+
+
+def _planned_cost(network: PlanNetwork, plan: Layout) -> float:
+    """The parts that change with time, with every duration as planned. The checker has priced the rest."""
+    tasks = plan.tasks.copy()
+    tasks["low"] = tasks["high"] = 1
+    outcomes, _ = _replayed(network, plan._replace(tasks=tasks), [no_luck(network.work)], 1)
+    return outcomes.costs[0]
 
 
 def summarise(plan_id: str, network: PlanNetwork, sample: Sample) -> PlanRisk:
-    plan, work, replays = network.plan, network.work, len(sample.durations)
-    dues = {project.id: project.due for project in work.problem.projects}
-    due_dates = []
-    for project, ends in zip(sample.projects, sample.project_ends.T, strict=True):
-        if (due := dues[project]) is not None:
-            chance, (p50, p80) = _share(ends, work.timeline.finish_day(due)), _percentiles(ends, [50, 80])
-            due_dates.append(DueChance(project=project, chance=chance, p50=p50, p80=p80))
-    culprits, deadlines = [], []
-    for task, (delays, overrun, late) in zip(network.order, sample.tallies.tolist(), strict=True):
-        node = work.tasks[task].node
-        if delays:
-            days = overrun / delays / parts_of_a_tick(work) / work.timeline.work_ticks_per_day(node.calendar)
-            culprits.append(Culprit(task=node.id, share=delays / replays, overrun=round(days, 3)))
-        if node.deadline is not None:
-            deadlines.append(DeadlineChance(task=node.id, chance=(replays - late) / replays))
+    plan = network.plan
     return PlanRisk(
         id=plan_id,
         duration=_spread(plan.duration, sample.durations),
         cost=_spread(plan.cost, sample.costs.round(2)),
         on_time=_share(sample.durations, plan.duration),
-        due_dates=due_dates,
-        deadlines=sorted(deadlines, key=lambda row: row.chance)[:_MOST_TASKS],
-        culprits=sorted(culprits, key=lambda row: (-row.share, -row.overrun))[:_MOST_TASKS],
+        due_dates=_due_dates(network, sample),
+        deadlines=sorted(_deadlines(network, sample), key=lambda row: row.chance)[:_MOST_LISTED],
+        culprits=sorted(_culprits(network, sample), key=lambda row: (-row.adds, -row.saves))[:_MOST_LISTED],
+        risks=sorted(_risk_effects(network, sample), key=lambda row: (-row.adds, -row.saves)),
     )
 
 
-def _replay(network: PlanNetwork, plan: Layout, draws: Any, outcomes: Outcomes, tallies: Any) -> None:
-    table = network.work.arrays if network.work.timeline.dated else None
-    replay(table, plan, draws, np.zeros(len(plan.tasks), STATE), outcomes, tallies)
+def _due_dates(network: PlanNetwork, sample: Sample) -> list[DueChance]:
+    dues = {project.id: project.due for project in network.work.problem.projects}
+    rows = []
+    for project, ends in zip(sample.projects, sample.project_ends.T, strict=True):
+        if (due := dues[project]) is not None:
+            p50, p80 = _percentiles(ends, [50, 80])
+            chance = _share(ends, network.work.timeline.finish_day(due))
+            rows.append(DueChance(project=project, chance=chance, p50=p50, p80=p80))
+    return rows
 
 
-def _blank_outcomes(plan: Layout, replays: int) -> Outcomes:
-    opened, closed = np.zeros((2, replays, len(plan.projects)), "i8")
-    return Outcomes(np.zeros(replays, "i8"), np.zeros(replays), opened, closed)
+def _deadlines(network: PlanNetwork, sample: Sample) -> Iterable[DeadlineChance]:
+    replays = len(sample.durations)
+    for task, late in zip(network.order, sample.tallies.tasks["late"].tolist(), strict=True):
+        if (node := network.work.tasks[task].node).deadline is not None:
+            yield DeadlineChance(task=node.id, chance=(replays - late) / replays)
 
 
-def _planned_cost(network: PlanNetwork, plan: Layout) -> float:
-    """The parts that change with time, with every duration as planned. The checker has priced the rest."""
-    tasks, outcomes = plan.tasks.copy(), _blank_outcomes(plan, 1)
-    tasks["low"] = tasks["high"] = 1
-    draws = np.zeros((1, len(network.work.nodes)))
-    _replay(network, plan._replace(tasks=tasks), draws, outcomes, np.zeros(len(tasks), TALLY))
-    return outcomes.costs[0]
+def _culprits(network: PlanNetwork, sample: Sample) -> Iterable[Culprit]:
+    tallies = sample.tallies.tasks
+    for rank in np.flatnonzero(tallies["added"] + tallies["saved"]):
+        tally = tallies[rank]
+        node = network.work.tasks[network.order[rank]].node
+        day = parts_of_a_tick(network.work) * network.work.timeline.work_ticks_per_day(node.calendar)
+        overrun = round(tally["overrun"] / max(1, tally["delays"]) / day, 3)
+        yield Culprit(task=node.id, overrun=overrun, **_effect_on_the_end(network, sample, tally))
+
+
+def _risk_effects(network: PlanNetwork, sample: Sample) -> Iterable[RiskEffect]:
+    for risk, tally in zip(network.work.problem.risks, sample.tallies.risks, strict=True):
+        yield RiskEffect(risk=risk.id, **_effect_on_the_end(network, sample, tally))
+
+
+def _effect_on_the_end(network: PlanNetwork, sample: Sample, tally: Any) -> dict[str, float]:
+    replays = len(sample.durations)
+    day = network.work.timeline.ticks_per_day * parts_of_a_tick(network.work)
+    return {
+        "share": tally["delays"] / replays,
+        "adds": round(tally["added"] / replays / day, 3),
+        "saves": round(tally["saved"] / replays / day, 3),
+    }
 
 
 def _share(values: Any, most: float) -> float:

@@ -13,12 +13,10 @@ from decoder.model.network import unlinked_nodes
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
-from islands.analysis.rates import Rates
 from islands.events import note
-from islands.results.choice import suggested
+from islands.results.comparing import Rebased
 from islands.results.records import EarlierPlan, EarlierTask, Entry
 from islands.results.saved import SavedRun
-from islands.results.study import Study
 from islands.results.write_back import kept_source
 from islands.storage.documents import as_json, read_document
 from islands.storage.folder import FRONT
@@ -41,7 +39,7 @@ class EarlierRun:
                 remedy = "Name a folder that `islands solve` wrote, or a plan file."
                 raise InputError(f"--from {source}: no plans here. {remedy}")
             self._saved = SavedRun(source)
-            self._entry = suggested(self._saved.front, self._saved.site.earlier)
+            self._entry = self._saved.suggested
             self._plans = [self._saved.unchecked_plan(entry) for entry in self._saved.front]
 
     def _find_its_run(self) -> None:
@@ -96,8 +94,9 @@ class EarlierRun:
         return [_on_timeline(_renamed(plan, ids), timeline) for plan in self._plans]
 
     def comparison(self, problem: Problem, target: float | None = None) -> bytes:
-        """earlier.json: the plan that the problem's own are compared with."""
-        return as_json(self._plan_to_compare(problem).model_dump() | {"target": target})
+        """earlier.json: the plan that the problem's own are compared with. Its finish is to be kept, or `target`."""
+        plan = self._plan_to_compare(problem)
+        return as_json(plan.model_dump() | {"target": plan.duration if target is None else target})
 
     def _plan_to_compare(self, problem: Problem) -> EarlierPlan:
         now = Timeline(problem)
@@ -140,29 +139,15 @@ def _on_timeline(plan: Plan, timeline: Timeline) -> Plan:
 
 
 def _of_run(saved: SavedRun, entry: Entry, problem: Problem, ids: dict[str, str]) -> EarlierPlan:
-    site = saved.site
     plan = saved.plan(entry)
-    then = site.timeline
-    now = Timeline(problem)
-    has_other_days = (site.problem.calendar, then.dated) != (problem.calendar, now.dated)
-    by_date = has_other_days and site.has_dates and now.has_dates(0)
-
-    def span(start: float, finish: float) -> tuple[float, float]:
-        if not by_date:
-            return start, finish
-        first, last = then.span_at(start, finish)
-        return now.start_day(first), now.finish_day(last)
-
-    today = now.as_of / now.ticks_per_day
-    moment = max(0, then.start_tick(now.start_at(today) if by_date else today)) if now.as_of else 0
-    spent = Rates(Study(site, plan).network).spent_by(moment)
-    front = [(span(0, other.duration)[1], other.cost) for other in saved.front]
+    rebased = Rebased(saved, problem)
+    front = [(rebased.duration(other.duration), other.cost) for other in saved.front]
     return EarlierPlan(
         label=f"plan {entry.id} of {saved.store.location.rstrip('/')}",
-        duration=span(0, plan.duration)[1],
-        cost=round(plan.cost - spent, 2) if moment >= then.as_of else None,
-        front=front if moment == then.as_of else [],
-        tasks=[_earlier_task(task, *span(*_whole_span(task))) for task in _renamed(plan, ids).tasks],
+        duration=rebased.duration(plan.duration),
+        cost=rebased.cost(plan),
+        front=front if rebased.is_as_it_was else [],
+        tasks=[_earlier_task(task, *rebased.span(*_whole_span(task))) for task in _renamed(plan, ids).tasks],
     )
 
 

@@ -61,4 +61,4 @@ def test_random_problems_use_every_key_that_bears_on_the_search():
     ]
     used = keys_set([Problem.model_validate(data) for data in problems])
     unused = {(record, key) for record, _ in used for key in record.model_fields} - used
-    assert {key for _, key in unused} == {"uncertainty"}
+    assert {key for _, key in unused} == {"uncertainty", "risks"}

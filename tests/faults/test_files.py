@@ -146,7 +146,7 @@ def test_no_days_are_gained_by_leaving_something_out(desk, start, ends):
 
 
 def test_the_columns_of_the_choices_may_stand_in_any_order():
-    assert decoder.read(file("20-overtime"), choices=file("20-choices")).tasks
+    assert decoder.read(file("overtime", ".xer"), choices=file("20-choices")).tasks
 
 
 def test_one_bad_byte_spoils_one_letter():

@@ -13,7 +13,7 @@ EVERY_KEY = {
     "as_of": "2027-03-08T08:00",
     "out_of_sequence": "override",
     "finish_links": "working_time",
-    "uncertainty": {"low": 0.9, "high": 1.4},
+    "uncertainty": {"low": 0.9, "high": 1.4, "correlation": 0.5},
     "calendars": [
         {
             "id": "site",
@@ -127,6 +127,17 @@ EVERY_KEY = {
             "cost": 90,
             "calendar": "site",
         }
+    ],
+    "risks": [
+        {
+            "id": "rain",
+            "name": "A wet spring",
+            "chance": 0.3,
+            "factor": {"low": 1.1, "likely": 1.2, "high": 1.6},
+            "groups": ["Block A"],
+            "resources": ["crane", "crew"],
+        },
+        {"id": "permit", "chance": 0.1, "days": {"low": 0, "likely": 5, "high": 20}, "tasks": ["road", "slab@west"]},
     ],
     "progress": [
         {"task": "survey", "start": "2027-03-01T07:00", "finish": "2027-03-02"},

@@ -130,7 +130,7 @@ def test_rows_that_no_longer_fit_are_warned_of(choose):
         ({"Resources": [["id", "limit"], ["gang", 1], ["gang", 2]]}, "row 3: duplicate"),
         ({"Settings": [["finish constraints", "maybe"]]}, "cell B1: must be one of"),
         ({"Settings": [["start", "2027-01-01"]]}, "cell B1: this setting comes from the schedule"),
-        ({"Tasks": [["id"]], "Resources": [["id"]]}, "is not a workbook of choices"),
+        ({"Activities": [["id"]], "Resources": [["id"]]}, "is not a workbook of choices"),
     ],
 )
 def test_bad_choices_are_refused_with_their_cell(choose, sheets, message):

@@ -2,7 +2,6 @@
 
 import pytest
 
-from islands.analysis.rates import Rates
 from islands.results.site import Site
 from islands.results.study import Study
 from tests.checker.sketches import dated_problem, march, move, problem_of, task
@@ -147,7 +146,7 @@ def test_work_under_way_and_pauses_are_named():
 
 def test_what_is_spent_runs_from_nothing_to_the_whole_cost():
     study = yard()
-    spent = Rates(study.network).spent_by
+    spent = study.network.ledger.spent_by
     assert spent(7 * 1440) == 0
     assert spent(8 * 1440) == pytest.approx(100 + 2 * 200)
     assert spent(10**6) == pytest.approx(study.plan.cost, abs=0.01)

@@ -55,9 +55,7 @@ def test_the_page_shows_progress_changes_and_routes(yard, opened):
     ]
     assert "working 75.0%, travelling 25.0%, idle 0.0% of 2 unit-days" in report.text("#resources")
     assert report.rows("#drivers")[0] == ["roof", "23 Mar 2027 08:00", "1", "link", "lift, FS + 6 days"]
-    assert "Against the baseline, plan 001 ends 4 days later, and leaves 201.67 more to spend" in report.text(
-        "#changes"
-    )
+    assert "Against the baseline, plan 001 ends 4 days later, and leaves 202 more to spend" in report.text("#changes")
     assert "New: 3. No longer in the problem: 1." in report.text("#changes")
     marks = named(report.traces("#gantt")[0])
     assert marks["earlier"]["x"][:2] == pytest.approx([march(19, 8), march(19, 16)])

@@ -23,7 +23,8 @@ def shown_costs(report):
 
 
 def filed_costs(plan):
-    return {part: amount for part, amount in (plan["costs"] | {"total": plan["cost"]}).items() if amount}
+    """As people are shown them: with no cents."""
+    return {part: round(amount) for part, amount in (plan["costs"] | {"total": plan["cost"]}).items() if amount}
 
 
 def bars(report):
@@ -141,7 +142,7 @@ def test_projects_moves_and_resources_show_dates_and_states(solved, opened):
 def test_dates_pass_over_a_shutdown_and_follow_a_zoom(solved, opened):
     report = opened(solved(LADDER | {"calendar": CALENDAR}))
     assert "work starts 4 Jan 2027" in report.text("#summary")
-    assert [row[2] for row in report.rows("#front-table")][:2] == ["7 Jan 2027", "1 Jul 2027"]
+    assert [row[1] for row in report.rows("#front-table")][:2] == ["7 Jan 2027", "1 Jul 2027"]
     report.page.eval_on_selector("#gantt .chart", "chart => Plotly.relayout(chart, {'xaxis.range': [4.1, 4.9]})")
     ticks = report.page.locator("#gantt .xtick").all_text_contents()
     assert len(ticks) > 2

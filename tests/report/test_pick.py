@@ -10,10 +10,10 @@ DATED = LADDER | {"calendar": CALENDAR}
 @pytest.mark.parametrize(
     ("options", "headline"),
     [
-        ([], "Plan 003, the knee of the front: 6 days, finishing 2027-07-02, for 1,300 EUR."),
-        (["--deadline", "9"], "Plan 004, the cheapest that finishes within 9 days: 8 days"),
+        ([], "Plan 003, the suggested one: ends 2027-07-02 (6 days), for 1,300 EUR."),
+        (["--deadline", "9"], "Plan 004, the cheapest that finishes within 9 days: ends 2027-07-06 (8 days)"),
         (["--deadline", "5"], "Plan 002"),
-        (["--deadline", "2027-06-30"], "Plan 001, the cheapest that finishes by 2027-06-30: 4 days"),
+        (["--deadline", "2027-06-30"], "Plan 001, the cheapest that finishes by 2027-06-30: ends 2027-01-07 (4 days)"),
         (["--deadline", "2027-07-01"], "Plan 002"),
         (["--deadline", "9999-12-31"], "Plan 005"),
         (["--budget", "1999.99"], "Plan 003, the fastest that costs at most 1,999.99 EUR"),
@@ -29,8 +29,8 @@ DATED = LADDER | {"calendar": CALENDAR}
         (["--day-worth", "700"], "Plan 003, the best at 700 EUR a day"),
         (["--day-worth", "701"], "Plan 002"),
         (["--day-worth", "5,000", "--budget", "1500"], "Plan 003, the best at 5,000 EUR a day that costs at most"),
-        (["--id", "2"], "Plan 002: 5 days"),
-        (["--id", "005"], "Plan 005: 10 days"),
+        (["--id", "2"], "Plan 002: ends 2027-07-01 (5 days)"),
+        (["--id", "005"], "Plan 005: ends 2027-07-08 (10 days)"),
     ],
 )
 def test_picks(solved, command, options, headline):
@@ -42,9 +42,9 @@ def test_picks(solved, command, options, headline):
 @pytest.mark.parametrize(
     ("options", "nearest"),
     [
-        (["--deadline", "3.9"], ["plan 001: 4 days"]),
-        (["--deadline", "2026-01-01"], ["plan 001: 4 days, finishing 2027-01-07"]),
-        (["--budget", "999"], ["plan 005: 10 days"]),
+        (["--deadline", "3.9"], ["plan 001: ends 2027-01-07 (4 days)"]),
+        (["--deadline", "2026-01-01"], ["plan 001: ends 2027-01-07"]),
+        (["--budget", "999"], ["plan 005: ends 2027-07-08 (10 days)"]),
         (["--deadline", "5", "--budget", "1200"], ["deadline is plan 002", "cost is plan 004"]),
     ],
 )
@@ -79,9 +79,9 @@ def test_bad_options_are_explained(solved, command, options, remedy):
 
 def test_the_summary_has_costs_fleet_projects_and_neighbours(solved, command):
     lines = [line.split() for line in command("pick", solved(RELAY)).stdout.splitlines()]
-    assert ["Lateness", "60.00"] in lines
+    assert ["Lateness", "60"] in lines
     assert ["steel", "7", "9"] in lines
-    assert ["south", "10", "2027-03-12", "2", "days", "late"] in lines
+    assert ["south", "2027-03-12", "2", "days", "late"] in lines
     assert "Plan 002 ends 1 day sooner for 700 EUR more (700 EUR a day)." in command("pick", solved(LADDER)).stdout
 
 
@@ -93,11 +93,11 @@ def test_a_plan_is_written_as_a_workbook_and_never_over_a_file_unasked(solved, c
     assert "--overwrite" in refusal.stderr
     assert command("pick", folder, "--id", "4", "--out", target, "--overwrite").exit_code == 0
     book = CalamineWorkbook.from_path(target)
-    assert book.sheet_names == ["Schedule", "Dispatch", "Costs", "Driving tasks"]
-    assert book.get_sheet_by_name("Schedule").to_python()[1] == ["dig", "4", 0, 8, 0, "day 0"]
+    assert book.sheet_names == ["Schedule", "Dispatch", "Costs", "Driving tasks", "Cash flow"]
+    assert book.get_sheet_by_name("Schedule").to_python()[1] == ["dig", "4", 0, 8, 1100, 0, "day 0"]
 
 
-def test_a_plan_is_written_as_three_csv_files_or_none(solved, command, tmp_path):
+def test_a_plan_is_written_as_four_csv_files_or_none(solved, command, tmp_path):
     folder, dispatch = solved(RELAY), tmp_path / "plan-dispatch.csv"
     dispatch.write_text("mine")
     assert command("pick", folder, "--out", tmp_path / "plan.csv").exit_code == 2
@@ -113,6 +113,7 @@ def test_a_plan_is_written_as_three_csv_files_or_none(solved, command, tmp_path)
         "2027-03-03",
         "2027-03-05",
         "1 crane",
+        "300",
         "2",
         "crane (1) from the pool at yard, with a journey of 2 days",
     ]

@@ -12,12 +12,13 @@ from decoder.checker import Checker
 from decoder.errors import InfeasibleError
 from decoder.formats import from_data
 from decoder.scheduling.forward_pass import ForwardPass
-from islands.analysis.rates import Rates
 from islands.results.site import Site
 from islands.results.study import Study
 from islands.risk.layout import lay_out, parts_of_a_tick
-from islands.risk.replay import STATE, TALLY, Outcomes, replay
+from islands.risk.luck import no_luck
+from islands.risk.replay import STATE, TALLY, Outcomes, Tallies, replay
 from tests.random_dated_problems import KEYS, random_dated_problem
+from tests.random_live_problems import random_live_problem
 from tests.report.sketches import folder_of
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")
@@ -80,8 +81,19 @@ def test_a_chain_with_nothing_held_back_has_no_float(studies):
 
 def test_the_whole_cost_but_lateness_is_spent_by_the_end(studies):
     for study in studies:
-        spent = Rates(study.network).spent_by(study.network.end + 1)
+        spent = study.network.ledger.spent_by(study.network.end + 1)
         assert spent == pytest.approx(study.plan.cost - study.plan.costs["lateness"], abs=0.02)
+
+
+def test_the_ledger_and_the_cash_flow_have_the_checkers_cost_in_every_part(studies):
+    live = [study for seed in range(30) if (study := studied(random_live_problem(seed)))]
+    for study in studies + live:
+        booked = study.network.ledger.by_period([])
+        for part, amount in study.plan.costs.items():
+            assert booked.get(part, [0]) == pytest.approx([amount], abs=0.02), part
+        flow = study.cash_flow
+        assert round(sum(flow.totals), 2) == round(study.plan.cost, 2)
+        assert len(flow.periods) == len(flow.ends) == len(flow.totals)
 
 
 def test_their_pages_read_cleanly(studies, opened, tmp_path):
@@ -103,13 +115,12 @@ def slowed(data):
 def replayed(study, factor):
     """The open tasks' ticks and the cost that changes with time, where all work takes `factor` times as long."""
     network, work = study.network, study.site.work
-    plan = lay_out(network, Rates(network))
+    plan = lay_out(network)
     plan.tasks["low"] = plan.tasks["high"] = factor
-    states, tallies = np.zeros(len(plan.tasks), STATE), np.zeros(len(plan.tasks), TALLY)
+    states = np.zeros(len(plan.tasks), STATE)
+    tallies = Tallies(np.zeros(len(plan.tasks), TALLY), np.zeros(0, TALLY))
     outcomes = Outcomes(np.zeros(1, "i8"), np.zeros(1), *np.zeros((2, 1, len(plan.projects)), "i8"))
-    replay(
-        work.arrays if work.timeline.dated else None, plan, np.zeros((1, len(work.nodes))), states, outcomes, tallies
-    )
+    replay(work.arrays if work.timeline.dated else None, plan, no_luck(work), states, outcomes, tallies)
     ticks = np.column_stack([states["start"], states["finish"]]) // parts_of_a_tick(work)
     return list(map(tuple, ticks[np.argsort(network.order)].tolist())), outcomes.costs[0]
 

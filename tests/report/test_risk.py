@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from decoder.errors import InputError
+from decoder.formats import from_data
 from islands.risk.simulation import simulate, summarise
 from tests.checker.sketches import dated_problem, march, move, problem_of, task
 from tests.report.browsing import read_json
@@ -12,10 +14,11 @@ from tests.report.sketches import checked, folder_of, study_of
 
 REPLAYS = 20_000
 CERTAIN = {"low": 1, "high": 1}
+INDEPENDENT = {"low": 0.8, "high": 1.5, "correlation": 0}
 
 
-def risk_of(study, seed=1):
-    return summarise("001", study.network, simulate(study.network, REPLAYS, seed))
+def risk_of(study, seed=1, as_soon_as_possible=False):
+    return summarise("001", study.network, simulate(study.network, REPLAYS, seed, as_soon_as_possible))
 
 
 def triangle(days, low, high):
@@ -33,7 +36,7 @@ def assert_distribution(values, chance):
 @pytest.mark.parametrize("count", [1, 5])
 def test_tasks_side_by_side_end_with_the_longest_of_their_triangles(count):
     names = [f"t{n}" for n in range(count)]
-    problem = problem_of(uncertainty={"low": 0.8, "high": 1.5}, tasks=[task(name, 10) for name in names])
+    problem = problem_of(uncertainty=INDEPENDENT, tasks=[task(name, 10) for name in names])
     study = study_of(problem, dict.fromkeys(names, (0, 10)))
     assert_distribution(simulate(study.network, REPLAYS, 1).durations, lambda days: triangle(days, 0.8, 1.5) ** count)
     risk = risk_of(study)
@@ -79,6 +82,108 @@ def test_an_overrun_on_friday_runs_on_after_the_weekend():
     assert np.mean(ends <= march(16, 17)) == pytest.approx(triangle(12, 0.8, 1.5), abs=0.01)
 
 
+def in_a_row(count, **keys):
+    """Tasks of ten days, each after the last."""
+    tasks = [task(f"t{n}", 10, after=[f"t{n - 1}"] * bool(n)) for n in range(count)]
+    return study_of(problem_of(tasks=tasks, **keys), {f"t{n}": (10 * n, 10 * n + 10) for n in range(count)})
+
+
+@pytest.mark.parametrize(("stated", "correlation"), [({"correlation": 0}, 0), ({}, 0.3), ({"correlation": 1}, 1)])
+def test_the_variance_of_a_chain_follows_the_correlation(stated, correlation):
+    study = in_a_row(20, uncertainty={"low": 0.8, "high": 1.2} | stated)
+    ends = simulate(study.network, REPLAYS, 1, as_soon_as_possible=True).durations
+    variance_of_one = 4**2 / 24
+    assert ends.mean() == pytest.approx(200, abs=0.3)
+    assert ends.var() == pytest.approx(20 * variance_of_one * (1 + 19 * correlation), rel=0.05)
+
+
+@pytest.mark.parametrize(("stated", "correlation"), [(0, 0), (0.3, 0.7), (0.9, 0.9)])
+def test_the_units_of_an_activity_go_closely_together(stated, correlation):
+    units = [{"location": name} for name in "AB"]
+    work = {"id": "x", "units": units, "modes": [{"duration": 10}]}
+    problem = problem_of(activities=[work], uncertainty={"low": 0.8, "high": 1.2, "correlation": stated})
+    study = study_of(problem, {"x@A": (0, 10), "x@B": (10, 20)})
+    ends = simulate(study.network, REPLAYS, 1, as_soon_as_possible=True).durations
+    assert ends.var() == pytest.approx(2 * 4**2 / 24 * (1 + correlation), rel=0.05)
+
+
+def test_work_that_starts_as_soon_as_it_can_ends_on_time_as_often_as_not():
+    study = in_a_row(20, uncertainty={"low": 0.8, "high": 1.2, "correlation": 0})
+    assert risk_of(study, as_soon_as_possible=True).on_time == pytest.approx(0.5, abs=0.015)
+    assert risk_of(study).on_time < 0.15
+
+
+def test_as_soon_as_it_can_still_keeps_an_earliest_start():
+    problem = problem_of(
+        uncertainty={"low": 0.5}, tasks=[task("a", 10), task("b", 2, after=["a"], not_before=9, uncertainty=CERTAIN)]
+    )
+    study = study_of(problem, {"a": (0, 10), "b": (12, 14)})
+    ends = simulate(study.network, REPLAYS, 1, as_soon_as_possible=True).durations
+    assert (ends.min(), round(ends.max(), 1)) == (11, 12)
+
+
+@pytest.mark.parametrize("target", [{"tasks": ["a", "b"]}, {"groups": ["Site > Earth"]}, {"resources": "digger"}])
+def test_a_risk_hits_all_of_its_work_at_once_or_none(target):
+    earth = {"group": ["Site", "Earth"]}
+    tasks = [
+        task("a", 10, {"digger": 1}, **earth),
+        task("b", 20, {"digger": 1}, after=["a"], **earth),
+        task("c", 5, after=["b"]),
+    ]
+    risks = [{"id": "rain", "chance": 0.25, "factor": 1.5} | target]
+    problem = problem_of(tasks=tasks, risks=risks, resources=[{"id": "digger", "rate": 10}])
+    study = study_of(problem, {"a": (0, 10), "b": (10, 30), "c": (30, 35)})
+    sample = simulate(study.network, REPLAYS, 1)
+    assert set(zip(sample.durations, sample.costs.round(6), strict=True)) == {(35, 300), (50, 450)}
+    (rain,) = risk_of(study).risks
+    assert (rain.share, rain.adds / 15) == pytest.approx((0.25, 0.25), abs=0.01)
+
+
+def test_days_of_a_risk_are_triangular_and_delay_a_milestone_on_its_calendar():
+    risks = [{"id": "permit", "chance": 1, "days": {"low": 8, "likely": 10, "high": 15}, "tasks": "m"}]
+    study = study_of(problem_of(tasks=[task("m", 0)], risks=risks), {"m": (0, 0)})
+    assert_distribution(simulate(study.network, REPLAYS, 1).durations, lambda days: triangle(days, 0.8, 1.5))
+    dated = dated_problem(tasks=[task("m", 0)], risks=[risks[0] | {"days": 6}])
+    assert set(simulate(study_of(dated, {"m": (0, 0)}).network, 10, 1).durations.round(6)) == {round(march(8, 16), 6)}
+
+
+def test_one_long_task_outranks_thirty_short_ones_and_the_days_add_up():
+    snags = [task(f"snag{n}", 1, after=[f"snag{n - 1}" if n else "frame"]) for n in range(30)]
+    problem = problem_of(uncertainty={"low": 0.9, "high": 1.3}, tasks=[task("frame", 200), *snags])
+    study = study_of(problem, {"frame": (0, 200)} | {f"snag{n}": (200 + n, 201 + n) for n in range(30)})
+    first, second, *_ = risk_of(study).culprits
+    assert (first.task, first.adds) == ("frame", pytest.approx(200 * 0.3**2 / 3 / 0.4, rel=0.04))
+    assert second.adds < 0.1
+    sample = simulate(study.network, REPLAYS, 1)
+    assert sample.tallies.tasks["added"].sum() / 1000 == pytest.approx((sample.durations - 230).clip(0).sum())
+
+
+def test_float_takes_up_a_part_of_what_a_risk_adds():
+    risks = [{"id": "late", "chance": 1, "days": 7, "tasks": "a"}]
+    study = study_of(problem_of(tasks=[task("a", 5), task("b", 10)], risks=risks), {"a": (0, 5), "b": (0, 10)})
+    assert [(row.risk, row.adds) for row in risk_of(study).risks] == [("late", 2)]
+
+
+@pytest.mark.parametrize(
+    ("risk", "words"),
+    [
+        ({"chance": 30}, "from 0 to 1, such as 0.3"),
+        ({"tasks": ["b"]}, "there is no task, activity or unit 'b'"),
+        ({"groups": ["Roof"]}, "no work is in the group 'Roof'"),
+        ({"resources": ["crane"]}, "there is no resource 'crane'"),
+        ({"tasks": []}, "hits nothing"),
+        ({"factor": 1.2}, "either factor or days"),
+        ({"days": {"low": 5, "likely": 2, "high": 9}}, "in rising order"),
+        ({"days": {"low": 5, "high": 9}}, "likely"),
+    ],
+)
+def test_a_bad_risk_is_named_with_the_remedy(risk, words):
+    with pytest.raises(InputError, match=rf"risks\['rain'\].*{words}"):
+        from_data(
+            {"tasks": [task("a", 1)], "risks": [{"id": "rain", "chance": 0.3, "days": 5, "tasks": "a"} | risk]}, "site"
+        )
+
+
 def test_a_seed_repeats_and_another_differs():
     study = study_of(problem_of(uncertainty={"high": 2}, tasks=[task("a", 10)]), {"a": (0, 10)})
     assert risk_of(study) == risk_of(study) != risk_of(study, seed=2)
@@ -107,6 +212,7 @@ def test_a_deadline_is_kept_with_the_confidence_asked_for(folder, command):
     [
         (["risk"], "--low 0.9 --high 1.3"),
         (["risk", "--low", "1.1"], "from 0 to 1"),
+        (["risk", "--correlation", "30"], "0.3 is usual"),
         (["risk", "--high", "nan"], "from 1 to 100"),
         (["pick", "--deadline", "17", "--confidence", "80"], "no uncertain durations"),
         (["pick", "--deadline", "17", "--confidence", "0.8"], "such as 80"),

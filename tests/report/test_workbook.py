@@ -28,7 +28,7 @@ def test_the_front_and_its_three_notable_plans(solved):
     assert list(book) == [
         "Front",
         "Costs",
-        *(f"{role} {table}" for role in roles for table in ("schedule", "dispatch")),
+        *(f"{role} {table}" for role in roles for table in ("schedule", "dispatch", "cash flow")),
     ]
     assert [(row["Duration (working days)"], row["Cost (EUR)"]) for row in book["Front"]] == LADDER_FRONT
     assert column(book["Front"], "Note") == ["fastest", "", "suggested", "", "cheapest"]

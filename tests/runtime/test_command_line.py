@@ -50,8 +50,8 @@ def test_each_command_has_an_example_and_each_option_a_variable_and_a_line_in_th
 def test_solve_ends_with_the_front_and_status_tells_of_it(islands, tmp_path):
     shown = islands(*SOLVE).stdout
     fastest = json.loads((tmp_path / "run/front.json").read_text())["plans"][0]
-    assert re.search(rf"001 .* {fastest['cost']:,.2f}", shown)
-    assert "Lower bound on duration" in shown
+    assert re.search(rf"001 .* {fastest['cost']:,.0f}", shown)
+    assert "A longer search may find a faster plan, but none that ends before day" in shown
     assert "ended; stopped at the limit on plans tried" in islands("status", "run").stdout
     assert "Hypervolume" not in islands("status", "run").stdout
     assert "labor 10,514 to " in islands("status", "run", "--details").stdout

@@ -42,7 +42,7 @@ def test_the_gap_is_in_the_summary_the_status_front_json_and_the_metrics(tmp_pat
     for plan in front["plans"]:
         bound = next(cost for duration, cost in front["cost_lower_bounds"] if duration >= plan["duration"])
         assert plan["cost_gap"] == pytest.approx(1 - bound / plan["cost"], abs=1e-6)
-    assert "Lower bound on cost: nothing as fast" in done.stdout
+    assert "A longer search could make the suggested plan at most" in done.stdout
     assert "Cost gap" in CliRunner().invoke(main, ["status", str(folder)]).stdout
     assert f"islands_cost_gap_ratio {front['run']['cost_gap']}" in metrics.read_text(encoding="utf-8")
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from decoder.formats.draft import Draft
+from decoder.model import public
 from decoder.model.problem import Problem
 from decoder.model.versions import format_of
 
@@ -19,7 +20,7 @@ def to_data(problem: Problem) -> dict[str, Any]:
     return {"format": format_of(problem), **data}
 
 
-def from_data(data: Any, source: str) -> Problem:
+def from_data(data: Any, source: str) -> public.Problem:
     """The valid problem, or InputError with faults that begin with `source`."""
     return Draft(source, data).problem()
 

@@ -21,13 +21,14 @@ from decoder.formats.planners.own_plan import OwnPlan
 from decoder.formats.planners.p6.writing import new_xer
 from decoder.formats.planners.schedule import Activity, Dates, End
 from decoder.formats.planners.source import Source
-from decoder.model.network import mode_id, unlinked_nodes
+from decoder.model.network import mode_ids, unlinked_nodes
 from decoder.model.plan import PlannedTask
 from decoder.model.problem import Problem
-from decoder.model.timeline import Timeline
 from decoder.model.validation.faults import listed
 from decoder.scheduling.critical_path import critical_path
-from decoder.scheduling.remaining import RemainingWork
+from decoder.scheduling.remaining import OpenTask, RemainingWork
+
+_WHAT_IF = "what-if"  # in the marks, the mode of a task whose own time or crew was changed
 
 
 class Export(NamedTuple):
@@ -42,9 +43,10 @@ def patched(source: Source, problem: Problem, tasks: Iterable[PlannedTask], move
     """A copy of the file that the problem was read from. The crews' `moves`, if given, become links."""
     file = Unmarked(source)
     base = file.base
-    changes = _changes(problem, tasks)
+    changes = _changes(problem, tasks, base.work)
     if missing := [one.id for one in base.schedule.activities if one.id not in changes]:
-        raise InputError(f"{source.name}: has {listed(missing)}, which the plan lacks. Solve the schedule again.")
+        remedy = "Solve the schedule again with that work, or write a new file with the other ending."
+        raise InputError(f"{source.name}: has {listed(missing)}, which the plan lacks. {remedy}")
     own_plan = OwnPlan(base.schedule, base.work, file.plan)
     writing = _Writing(
         base, {one.key: changes[one.id].dates for one in base.schedule.activities if not one.actual_finish}
@@ -55,7 +57,13 @@ def patched(source: Source, problem: Problem, tasks: Iterable[PlannedTask], move
         writing.remember_peaks({key: peak for key, peak in peaks.items() if peak})
     in_other_modes = sum(bool(change.mode) for change in changes.values())
     writing.notes.insert(0, f"Activities with new dates: {moved:,}. In another mode: {in_other_modes:,}.")
-    return writing.held(moves)
+    export = writing.held(moves)
+    in_file = {activity.id for activity in base.schedule.activities}
+    if added := [name for name in changes if name not in in_file]:
+        export.warnings.append(
+            f"The file lacks {listed(added)}, which a what-if added. Only its effect on the others is written."
+        )
+    return export
 
 
 def new_file(
@@ -81,19 +89,36 @@ def at_early_dates(target: Path, problem: Problem) -> Export:
     return new_file(target, problem, (PlannedTask(*task[:4]) for task in path.tasks), {})
 
 
-def _changes(problem: Problem, tasks: Iterable[PlannedTask]) -> dict[str, Change]:
-    timeline, nodes, changes = Timeline(problem), {node.id: node for node in unlinked_nodes(problem)}, {}
-    held = {resource.id for resource in problem.resources if resource.renewable}
+def _changes(problem: Problem, tasks: Iterable[PlannedTask], in_file: RemainingWork) -> dict[str, Change]:
+    """By id. A task's time, crew and cost may differ from the file's by its mode, or by a what-if."""
+    work = RemainingWork(problem)
+    before = {task.node.id: task for task in in_file.tasks}
+    now = {task.node.id: task for task in work.tasks}
+    changes = {}
     for task in tasks:
-        node, change = nodes[task.id], Change(timeline.span_at(task.start, task.finish))
-        modes = node.work.modes
-        if position := [mode_id(mode, n) for n, mode in enumerate(modes)].index(task.mode):
-            first, chosen = modes[0], modes[position]
-            crew = next((chosen.demand[key] / units for key, units in first.demand.items() if key in held), 1)
-            time = node.lengths[position] / node.lengths[0]
-            change = Change(change.dates, task.mode, time, round(crew, 9), round(chosen.cost - first.cost, 2))
+        change = Change(work.timeline.span_at(task.start, task.finish))
+        if task.id in before and task.id in now:
+            change = _with_mode(change, task.mode, before[task.id], now[task.id], work)
         changes[task.id] = change
     return changes
+
+
+def _with_mode(change: Change, name: str, before: OpenTask, now: OpenTask, work: RemainingWork) -> Change:
+    option = next(own for own in now.options if mode_ids(now.node)[own.position] == name)
+    first = before.node.work.modes[0]
+    chosen = now.node.work.modes[option.position]
+    held = (key for key in first.demand if key in work.resources and work.resources[key].renewable)
+    crew = round(next((chosen.demand[key] / first.demand[key] for key in held if chosen.demand.get(key)), 1), 9)
+    minutes = before.options[0].length
+    if not option.position and option.length == minutes and crew == 1:
+        return change
+    if not (minutes and option.length):
+        return change  # A milestone cannot be scaled, nor scaled back. The planner is told that its dates do not hold.
+    # The tool scales the assignments' costs by the work, so only what goes beyond that is an expense.
+    daily = chosen.labor_cost + chosen.equipment_cost - crew * (first.labor_cost + first.equipment_cost)
+    days = option.length / work.timeline.work_ticks_per_day(now.node.calendar)
+    extra_cost = round(chosen.cost - first.cost + daily * days, 2)
+    return Change(change.dates, name if option.position else _WHAT_IF, option.length / minutes, crew, extra_cost)
 
 
 class _Writing:

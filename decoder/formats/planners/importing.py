@@ -1,18 +1,20 @@
 """A schedule file as a problem: our marks undone, its limits chosen, and the planner's choices laid over it."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
 
 from decoder.errors import InputError
+from decoder.formats.changes import changed
 from decoder.formats.draft import Draft
 from decoder.formats.planners import limits, tool_rules
 from decoder.formats.planners.choices import layout
-from decoder.formats.planners.choices.overlay import lay_over, lift_start_constraints, routed_resources
+from decoder.formats.planners.choices.overlay import Chosen, lay_over, lift_start_constraints, routed_resources
+from decoder.formats.planners.choices.what_if import add_absences
 from decoder.formats.planners.choices.workbook import Choices
 from decoder.formats.planners.comparison import Comparison
 from decoder.formats.planners.late_constraints import LateConstraints
@@ -29,6 +31,8 @@ from decoder.model.identity import matched_ids
 from decoder.model.problem import Problem
 from decoder.model.validation.faults import listed
 from decoder.scheduling.remaining import RemainingWork
+
+_LATE_REMEDY = "add --limits planned or, in the choices, raise the limits or set 'finish constraints' to keep"
 
 
 @dataclass(frozen=True)
@@ -110,7 +114,7 @@ class Imported:
         self._notes = self._file.base.notes
         if choices:
             lift_start_constraints(choices, self.schedule, knows_holds or self._file.has_marks)
-        translation, chosen = self._translate(choices)
+        translation, self._chosen = self._translate(choices)
         self.resources = translation.resources
         self.changes = self.schedule.changes + translation.changes
         self.draft = Draft(source.name, translation.data, summary=self._summary, result_files=self._result_files)
@@ -120,15 +124,17 @@ class Imported:
         self._read_draft()
         self._pricing = ""
         if self.rule != limits.STATED:
-            self._choose_limits(chosen, choices.holding_share if choices else limits.HOLDING_SHARE)
+            self._choose_limits(choices.holding_share if choices else limits.HOLDING_SHARE)
             self._read_draft()
-        self._settle_late_constraints(choices.words[layout.FINISH_CONSTRAINTS] if choices else layout.KEEP_IF_MET)
+        if choices and add_absences(choices, self.draft.data):
+            self._read_draft()
+        self._finish_constraints = choices.words[layout.FINISH_CONSTRAINTS] if choices else layout.KEEP_IF_MET
+        self._settle_late_constraints()
 
-    def _translate(self, choices: Choices | None) -> tuple[Translation, set[str]]:
-        """With the resources whose limits the choices set."""
+    def _translate(self, choices: Choices | None) -> tuple[Translation, Chosen]:
         as_of = self._file.base.as_of
         translation = Translation(self.schedule, as_of)
-        chosen = lay_over(choices, self.schedule, translation) if choices else set()
+        chosen = lay_over(choices, self.schedule, translation) if choices else Chosen()
         if choices and self.schedule.hold_throughout(routed_resources(translation.data)):
             translation = Translation(self.schedule, as_of)
             lay_over(choices, self.schedule, translation)
@@ -142,16 +148,16 @@ class Imported:
         self.work = self.draft.work = RemainingWork(self.draft.valid)
         self.own_plan = OwnPlan(self.schedule, self.work, self._file.plan)
 
-    def _choose_limits(self, chosen: set[str], holding_share: float) -> None:
+    def _choose_limits(self, holding_share: float) -> None:
         data = self.draft.data
         demands: dict[str, list[float]] = {}
         for task, option in zip(self.work.tasks, self.own_plan.options, strict=True):
             for name, units in task.node.work.modes[0].demand.items() if option.length else ():
                 demands.setdefault(name, []).append(units)
         holdings = []
-        for resource, keys in zip(self.resources.used, data["resources"], strict=True):
+        for resource, keys in zip(self.resources.used, data["resources"], strict=False):
             stated = self.resources.periods[resource]
-            if resource.kind == "material" or resource.id in chosen or resource.id not in demands:
+            if resource.kind == "material" or resource.id in self._chosen.limits or resource.id not in demands:
                 continue
             load = self.own_plan.load(resource.id)
             planned = limits.as_planned(stated or [Period(datetime.min, 0)], load, self._file.peaks.get(resource.id, 0))
@@ -175,17 +181,33 @@ class Imported:
             limits.count_in_units(self.draft.data)
             self._pricing = f"the file has no rates, so {above} counts alike, and costs are in {limits.UNIT_DAYS}"
 
-    def _settle_late_constraints(self, word: str) -> None:
-        late = LateConstraints(self.draft.data["tasks"])
-        if word == layout.IGNORE:
+    def _settle_late_constraints(self) -> None:
+        late = LateConstraints(task for task in self.draft.data["tasks"] if task["id"] not in self._chosen.deadlines)
+        if self._finish_constraints == layout.IGNORE:
             late.drop_all("the choices ignore")
-        elif word == layout.KEEP_IF_MET:
-            remedy = "add --limits planned or, in the choices, raise the limits or set 'finish constraints' to keep"
-            late.drop_missed(self.work, self.own_plan.keeps_limits_and_windows, remedy)
+        elif self._finish_constraints == layout.KEEP_IF_MET:
+            late.drop_missed(self.work, self._has_feasible_plan, _LATE_REMEDY)
         if late.changes:
             self._notes += late.notes
             self.changes += late.changes
             self._read_draft()
+
+    def _has_feasible_plan(self) -> bool:
+        return not self._chosen.tasks and self.own_plan.keeps_limits_and_windows()
+
+    def with_changes(self, files: Sequence[Path]) -> Draft:
+        """The file's own deadlines and pins give way to a what-if, with a warning. Those that it sets do not."""
+        draft = reduce(changed, files, self.draft)
+        if not files or self._finish_constraints != layout.KEEP_IF_MET:
+            return draft
+        own = {task.id: (task.deadline, task.pin) for task in self.work.problem.tasks}
+        tasks = zip(draft.problem().tasks, draft.data.get("tasks", []), strict=True)
+        kept = (data for task, data in tasks if own.get(task.id) == (task.deadline, task.pin))
+        late = LateConstraints(task for task in kept if task["id"] not in self._chosen.deadlines)
+        if late.drop_missed(RemainingWork(draft.problem()), lambda: False, _LATE_REMEDY):
+            draft.valid = None
+            draft.notes += (f"{draft.source}: {note}" for note in late.notes)
+        return draft
 
     @cached_property
     def _delay(self) -> str:

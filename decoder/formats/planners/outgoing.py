@@ -26,6 +26,7 @@ from decoder.model import problem as model
 from decoder.model.network import Node, expand, mode_id, stint_ticks, tasks_by_name
 from decoder.model.plan import PlannedTask
 from decoder.model.timeline import Timeline
+from decoder.scheduling.pricing import mode_prices
 
 
 def schedule_of(
@@ -154,7 +155,7 @@ class _Builder:
             activity.constraints.append(
                 Constraint(FINISH, timeline.finish_at(node.deadline / timeline.ticks_per_day), False, True)
             )
-        self._add_costs(activity, node, mode)
+        self._add_costs(activity, node, position)
         return activity
 
     def _add_progress(self, activity: Activity, fact: model.Progress, dates: tuple[datetime.datetime, ...]) -> None:
@@ -164,29 +165,27 @@ class _Builder:
         else:
             activity.actual_finish, activity.remaining = dates[FINISH], 0
 
-    def _add_costs(self, activity: Activity, node: Node, mode: model.Mode) -> None:
+    def _add_costs(self, activity: Activity, node: Node, position: int) -> None:
         """For the whole task. The writers share them out between what is done and what is left."""
+        mode = node.work.modes[position]
         days = activity.duration / 60 / self.hours_per_day(node.calendar)
         material = node.quantity * node.work.material_cost if isinstance(node.work, model.Activity) else 0
-        activity.fixed_cost = mode.cost + days * (mode.labor_cost + mode.equipment_cost) + material
-        for name, units in mode.demand.items():
-            own = self.native_resources[name]
-            if name in mode.during:
-                self._add_stints(activity, node, mode, name)
-            elif units and (days or not own.renewable):
-                cost = units * own.rate * (days if own.renewable else 1)
-                activity.assignments.append(Assignment(self.resources[name], units, cost))
+        stints = stint_ticks(self.timeline, node, position, round(activity.remaining / self.minutes_per_tick))
+        per_day = self.timeline.work_ticks_per_day(node.calendar)
+        stint_days = {name: sum(end - begin for begin, end in spans) / per_day for name, spans in stints.items()}
+        for _, name, cost in mode_prices(mode, self.native_resources, days, stint_days, material, started=False):
+            if name is None:
+                activity.fixed_cost += cost
+            elif name in stints:
+                self._add_stints(activity, Assignment(self.resources[name], mode.demand[name], cost), stints[name])
+            elif mode.demand[name] and (days or not self.native_resources[name].renewable):
+                activity.assignments.append(Assignment(self.resources[name], mode.demand[name], cost))
 
-    def _add_stints(self, activity: Activity, node: Node, mode: model.Mode, name: str) -> None:
+    def _add_stints(self, activity: Activity, assignment: Assignment, spans: list[tuple[int, int]]) -> None:
         """The tools assign a resource to a task once, so it is held from its first stint to its last."""
-        position = next(number for number, own in enumerate(node.work.modes) if own is mode)
-        left = round(activity.remaining / self.minutes_per_tick)
-        spans = stint_ticks(self.timeline, node, position, left)[name]
-        if spans and (units := mode.demand[name]):
+        if spans and assignment.units:
             self.schedule.count(
                 "resources with several stints in a task (held from the first to the last)", len(spans) > 1
             )
-            days = sum(end - begin for begin, end in spans) / self.timeline.work_ticks_per_day(node.calendar)
             stint = Stint(round(spans[0][0] * self.minutes_per_tick), round(spans[-1][1] * self.minutes_per_tick))
-            cost = units * self.native_resources[name].rate * days
-            activity.assignments.append(Assignment(self.resources[name], units, cost, stint))
+            activity.assignments.append(assignment._replace(stint=stint))

@@ -1,7 +1,7 @@
 """The plan that a file holds: its dates, its peaks, the limits that it exceeds, and what it costs."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,10 +12,9 @@ from decoder.model.levels import flexible_limits
 from decoder.model.network import mode_ids
 from decoder.model.problem import Problem
 from decoder.model.validation.resources import passes
-from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
+from decoder.scheduling.ledger import Ledger
 from decoder.scheduling.loads import Loads, load_steps
-from decoder.scheduling.pricing import lateness_rate
 from decoder.scheduling.remaining import RemainingWork
 
 
@@ -115,42 +114,17 @@ class OwnPlan:
                 finish = self.edges[task][1] / per_day
             tasks.append({"id": node.id, "mode": mode_ids(node)[position], "start": start, "finish": finish})
         steps = self.steps()
+        ledger = Ledger(work, self.options, self.edges, steps)
         return {
             "format": 1,
             "label": f"the plan in the {self._schedule.tool} file",
             "duration": self.end / per_day,
-            "cost": None if _prices_moves(work.problem) else round(math.fsum(self._costs(steps)), 2),
+            "cost": None if _prices_moves(work.problem) else round(ledger.total(), 2),
             "overloads": [one._asdict() for one in self.overloads],
             "steps": steps,
             "limits": flexible_limits(work.problem, steps),
             "tasks": tasks,
         }
-
-    def _costs(self, steps: dict[str, int]) -> Iterator[float]:
-        work = self._work
-        as_of = work.timeline.as_of
-        per_day = work.timeline.ticks_per_day
-        for task, option in zip(work.tasks, self.options, strict=True):
-            yield from work.direct_costs(task, option)
-        flex = (step * own.flex.cost for name, step in steps.items() if (own := work.resources[name]).flex)
-        yield (work.problem.indirect_cost + math.fsum(flex)) * max(0, self.end - as_of) / per_day
-        for hammock in work.hammocks:
-            yield hammock.rate * max(
-                0, time.work_between(work.table, hammock.calendar, *hammock.span(self.edges, as_of))
-            )
-        for project in work.problem.projects:
-            opened, closed = self._span_of(project.id)
-            yield project.indirect_cost * max(0, closed - max(opened, as_of)) / per_day
-            if project.due is not None:
-                late = closed / per_day - work.timeline.finish_day(project.due)
-                yield late * lateness_rate(dict(project), late > 0)
-
-    def _span_of(self, project: str) -> tuple[int, int]:
-        work = self._work
-        spans = [edge for task, edge in zip(work.tasks, self.edges, strict=True) if task.node.work.project == project]
-        facts = (fact for number, fact in work.facts.items() if work.nodes[number].work.project == project)
-        spans += [(fact.start, fact.finish or 0) for fact in facts]
-        return min(start for start, _ in spans), max(finish for _, finish in spans)
 
 
 def _prices_moves(problem: Problem) -> bool:

@@ -59,7 +59,7 @@ class Translation:
         origin = schedule.start
         self.hours_per_day = calendars.default_day / 60
         self.days = {one: calendars.days(one.calendar, one.remaining) for one in activities}
-        self.resources = Resources(schedule, self.days, self.hours_per_day, as_of or origin)
+        self.resources = Resources(schedule, dict(self.days), self.hours_per_day, as_of or origin)
         self._releases: dict[Project, datetime | None] = dict.fromkeys(one.project for one in activities)
         for one in activities:
             if not one.actual_start:
@@ -92,6 +92,26 @@ class Translation:
         for activity, cost in self._hammocks.lump_sums.items():
             for mode in self._tasks[activity]["modes"]:
                 mode["cost"] = mode.get("cost", 0) + cost
+
+    def minutes(self, activity: Activity) -> int:
+        """What remains of it."""
+        return round(self.days[activity] * self._calendars.day_minutes(activity.calendar))
+
+    def progress_of(self, activity: Activity) -> Data:
+        return next(row for row in self.data["progress"] if row["task"] == activity.id)
+
+    def set_remaining(self, activity: Activity, days: float) -> None:
+        """A what-if. Its crews stay as they are, and are paid for the new time."""
+        mode = self._tasks[activity]["modes"][0]
+        before = self.days[activity]
+        self.days[activity] = days
+        if activity.actual_start:
+            self.progress_of(activity)["remaining"] = days
+            return
+        mode.pop("hours", None)
+        mode["duration"] = days
+        self._tasks[activity].pop("start_milestone", None)
+        mode["during"] = scaled_stints(mode, days / before) if days and before else {}
 
     def _task(self, activity: Activity) -> Data:
         minutes = activity.whole_duration
@@ -135,6 +155,14 @@ class Translation:
         if max(resume := activity.not_before, row["start"]) > as_of:
             row["resume"] = resume
         return row | {"remaining": self._calendars.days(activity.calendar, activity.remaining)}
+
+
+def scaled_stints(mode: Data, factor: float) -> Data:
+    """Its `during`, where it takes so many times as long."""
+    return {
+        name: [{key: days * factor for key, days in stint.items()} for stint in stints]
+        for name, stints in mode.get("during", {}).items()
+    }
 
 
 def _given(**keys: Any) -> Data:

@@ -16,6 +16,7 @@ from decoder.formats.sheets.headings import find_header
 from decoder.formats.sheets.numbers import NumberReader
 from decoder.formats.sheets.progress import read_pins, read_progress
 from decoder.formats.sheets.resources import read_resources, read_whereabouts
+from decoder.formats.sheets.risks import read_risks
 from decoder.formats.sheets.settings import read_settings
 from decoder.formats.sheets.sheet import Sheet
 from decoder.formats.sheets.stints import read_hammocks, read_stints
@@ -81,6 +82,7 @@ def _read(book: Book) -> list[Constraint]:
     work.read_links()
     read_stints(book, work)
     read_hammocks(book, work)
+    book.data["risks"] = read_risks(book, {*work.linkable, *(own.get("id", "") for own in book.data["resources"])})
     read_pins(book)
     read_progress(book)
     constraints = []

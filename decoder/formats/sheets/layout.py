@@ -23,6 +23,13 @@ SETTING_ROWS = (
     added("finish links", "finish_links", "name", "exact (default), or working_time: P6's rule for FF and SF links."),
     added("low factor", "uncertainty.low", "factor", "For the risk analysis: the least that work takes, such as 90%."),
     added("high factor", "uncertainty.high", "factor", "The most that work takes, such as 150% of its planned time."),
+    Column(
+        "correlation",
+        "uncertainty.correlation",
+        "factor",
+        "How far tasks overrun together, from 0 to 1. Default 0.3.",
+        since=3,
+    ),
     added("hours per day", "", "hours", "Turns times and rates in hours into days. Default 8.", "hours a day"),
     Column("decimal mark", "", "name", "Only if asked: point or comma, for numbers such as 1,500 held as text."),
     Column("date order", "", "name", "Only if asked: day first or month first, for dates such as 03/04/2027."),

@@ -1,4 +1,4 @@
-"""The sheets that came with format 3: stints and hammocks."""
+"""The sheets that came with format 3: stints, hammocks and risks."""
 
 from decoder.formats.sheets.columns import Column, Layout
 
@@ -30,4 +30,25 @@ HAMMOCKS = Layout(
     required=3,
     since=3,
 )
-LIVE_LAYOUTS = (DURING, HAMMOCKS)
+RISKS = Layout(
+    "Risks",
+    (
+        Column("id", "id", "name", "Something that may happen, such as a wet spring. Only 'islands risk' uses it."),
+        Column("chance", "chance", "factor", "That it happens, such as 30%."),
+        Column(
+            "effect as", "effect", "name", "factor: it multiplies the work's time. days: it adds them to each task."
+        ),
+        Column("low", "low", "factor", "The least effect, such as 110% or 5. Empty: the likely one."),
+        Column("likely", "likely", "factor", "The likeliest effect."),
+        Column("high", "high", "factor", "The most. Empty: the likely one."),
+        Column("tasks", "tasks", "links", "The tasks or activities that it hits. Part them by semicolons."),
+        Column(
+            "groups", "groups", "links", "The groups or WBS elements whose work it hits, such as Block A > Level 2."
+        ),
+        Column("resources", "resources", "links", "The resources whose work it hits."),
+        Column("name", "name", "label", "Optional: shown beside the id in reports."),
+    ),
+    required=3,
+    since=3,
+)
+LIVE_LAYOUTS = (DURING, HAMMOCKS, RISKS)

@@ -1,13 +1,15 @@
 """The sheets During and Hammocks, whose rows name tasks."""
 
+from collections.abc import Collection
 from typing import Any
 
-from decoder.formats.sheets.book import Book
+from decoder.formats.sheets.book import Book, Spot
 from decoder.formats.sheets.live_layout import DURING, HAMMOCKS
 from decoder.formats.sheets.names import read_name, split_outside_quotes
+from decoder.formats.sheets.sheet import is_blank
 from decoder.formats.sheets.table import open_table
 from decoder.formats.sheets.work import WorkReader
-from decoder.model.validation.faults import shown
+from decoder.model.validation.faults import KeyPath, shown
 
 
 def read_stints(book: Book, works: WorkReader) -> None:
@@ -46,8 +48,16 @@ def read_hammocks(book: Book, works: WorkReader) -> None:
         path = ("hammocks", len(records))
         records.append(record := table.record(row, HAMMOCKS.columns, path))
         for key in ("from", "to"):
-            spot = book.origins[(*path, key)] = table.spot(row, HAMMOCKS.column(key))
-            with book.reading(spot, (*path, key)):
-                is_one = not isinstance(spot.cell, str) or read_name(spot.cell) in works.linkable
-                parts = [spot.cell] if is_one else split_outside_quotes(str(spot.cell), ";,\n")
-                record[key] = [read_name(part) for part in parts]
+            record[key] = read_ids(book, table.spot(row, HAMMOCKS.column(key)), (*path, key), works.linkable)
+
+
+def read_ids(book: Book, spot: Spot, path: KeyPath, known: Collection[str]) -> list[str]:
+    """A cell's list of names. One that is exactly a `known` name is not parted."""
+    book.origins[path] = spot
+    if is_blank(spot.cell):
+        return []
+    with book.reading(spot, path):
+        is_one = not isinstance(spot.cell, str) or read_name(spot.cell) in known
+        parts = [spot.cell] if is_one else split_outside_quotes(str(spot.cell), ";,\n")
+        return [read_name(part) for part in parts]
+    return []

@@ -1,6 +1,7 @@
 """Lays a problem's data out as sheets, in such a way that reading them gives the same problem."""
 
 import datetime
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,6 +15,7 @@ from decoder.formats.sheets.grid import LIST_HEADINGS, may_head_no_location
 from decoder.formats.sheets.headings import heading_of, unique_folds
 from decoder.formats.sheets.links import links_text
 from decoder.formats.sheets.names import group_cell, name_cell, quoted
+from decoder.formats.sheets.risks import TARGETS
 from decoder.formats.sheets.sheet import fold
 from decoder.model import limits
 from decoder.model.network import unit_id
@@ -131,14 +133,21 @@ def _live_rows(data: _Record) -> dict[Layout, list[_Record]]:
         for stint in own
     ]
     hammocks = [own | {key: _ids_cell(own[key]) for key in ("from", "to")} for own in data.get("hammocks", ())]
-    return {live_layout.DURING: stints, live_layout.HAMMOCKS: hammocks}
+    risks = list(map(_risk_row, data.get("risks", ())))
+    return {live_layout.DURING: stints, live_layout.HAMMOCKS: hammocks, live_layout.RISKS: risks}
+
+
+def _risk_row(risk: _Record) -> _Record:
+    effect = "factor" if "factor" in risk else "days"
+    targets = {key: _ids_cell(risk[key]) for key in TARGETS if key in risk}
+    return risk | {"effect": effect} | risk[effect] | targets
 
 
 def _ids_cell(ids: list[str]) -> str:
     """Several are in quotes, so that together they cannot pass for one."""
-    text = name_cell(ids[0]) if len(ids) == 1 else "; ".join(map(quoted, ids))
+    text = name_cell(ids[0]) if len(ids) == 1 and not re.search("[;,\n]", ids[0]) else "; ".join(map(quoted, ids))
     if len(text) > _LONGEST_CELL:
-        raise InputError(f"a hammock names {len(ids):,} tasks, which no cell can hold; write JSON instead")
+        raise InputError(f"a list of {len(ids):,} names is more than a cell can hold; write JSON instead")
     return text
 
 

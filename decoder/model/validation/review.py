@@ -16,6 +16,7 @@ from decoder.model.validation.overlaps import overlap_faults
 from decoder.model.validation.progress import progress_faults
 from decoder.model.validation.references import hammock_faults, link_faults, reference_faults, work_id_faults
 from decoder.model.validation.resources import resource_faults
+from decoder.model.validation.risks import risk_faults
 from decoder.model.validation.shape import AnyProblem, build
 from decoder.model.validation.sizes import count_faults, horizon_faults, span_faults
 from decoder.model.validation.stints import stint_faults
@@ -82,7 +83,7 @@ def _meaning_faults(problem: Problem, doomed: bool) -> list[Fault]:
     oversized = list(span_faults(problem))
     faults = [*reference_faults(problem), *unlinkable, *resource_faults(problem), *oversized]
     faults += [*calendar_faults(problem), *window_faults(problem), *progress_faults(problem)]
-    faults += hammock_faults(problem)
+    faults += [*hammock_faults(problem), *risk_faults(problem)]
     if not oversized:
         faults += _network_faults(problem, linkable=not unlinkable)
         if faults or doomed:

@@ -54,6 +54,8 @@ _STAND_INS: dict[object, object] = {
     ("hammocks", "from"): ["?"],
     ("hammocks", "to"): ["?"],
     "days": 1,
+    "chance": 0,
+    **dict.fromkeys(("low", "likely", "high"), 1),
 }
 _STAND_IN_ENTRIES: dict[object, object] = {
     "holidays": _ANY_DATE,
@@ -110,7 +112,10 @@ def _fault(detail: ErrorDetails) -> Fault:
         return Fault((*path[:-1], str(path[-1])), "unknown key", str(path[-1]), _keys_at(path[:-1]))
     if detail["input"] is None and path:
         return Fault(path, "has no value; give it one, or remove the key")
-    if path[-2:-1] == ("uncertainty",) and kind in ("greater_than_equal", "less_than_equal"):
+    is_out_of_range = kind in ("greater_than_equal", "less_than_equal")
+    if path[-1:] in (("chance",), ("correlation",)) and is_out_of_range:
+        return Fault(path, f"must be from 0 to 1, such as 0.3 for 30%, not {shown(detail['input'])}")
+    if path[-2:-1] == ("uncertainty",) and is_out_of_range:
         span = "0 to 1, such as 0.9" if path[-1] == "low" else f"1 to {limits.DURATION_FACTOR}, such as 1.5"
         return Fault(path, f"must be a factor of the planned time from {span}, not {shown(detail['input'])}")
     if kind.startswith("date"):

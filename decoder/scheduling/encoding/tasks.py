@@ -8,6 +8,7 @@ import numpy as np
 from decoder.model.problem import Activity, Mode
 from decoder.scheduling.encoding.resources import ResourceTables
 from decoder.scheduling.instance import ACTIVITY, MODE, NEED, NONE, TASK
+from decoder.scheduling.pricing import by_direct_part
 from decoder.scheduling.remaining import OpenTask, Option, RemainingWork
 
 _RESOURCE_BITS = 63  # those of a signed word; further resources share them
@@ -105,7 +106,7 @@ class TaskTables:
         first_pooled = len(self._needs)
         first_need = first_pooled + len(pooled)
         self._needs += pooled + held + consumed
-        costs = self._work.direct_costs(task, option)
+        costs = list(by_direct_part(self._work.prices(task, option)).values())
         self._costs.append(costs)
         self._modes.append(
             (

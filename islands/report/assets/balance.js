@@ -1,6 +1,7 @@
 // The time-location (line-of-balance) chart of each project that has work at two locations or more.
 
 const LOCATION_LABELS = 16;
+const MOST_TRADES = 14;
 
 function balanceView(details, projects) {
   const spread = projects.filter((project) => project.locations.length > 1);
@@ -22,15 +23,33 @@ function strokes(tasks, bands) {
   };
 }
 
+/** A P6 file has no repeated work, but the same trade recurs: by its name, its main resource or its place in the WBS. */
+function tradesOfOneOffs(tasks) {
+  const byName = ({ work, location }) => work.name.replace(location, "").replace(/[\d\s.,:#()-]+/g, " ").trim();
+  const byResource = ({ mode }) => {
+    const crews = mode.demand.map((units, at) => (run.resources[at].renewable ? units : 0));
+    return most(crews) > 0 ? run.resources[crews.indexOf(most(crews))].name : "";
+  };
+  const byGroup = ({ work }) => work.group.at(-1) ?? "";
+  const recurs = (tradeOf) => {
+    const trades = new Set(tasks.map(tradeOf)).size;
+    return trades > 1 && trades <= Math.min(MOST_TRADES, tasks.length / 2);
+  };
+  return [byName, byResource, byGroup].find(recurs) ?? (() => "");
+}
+
 function balanceChart(project, details, height) {
   const bands = new Map(project.locations.map((location, band) => [location, band]));
   const tasks = project.works.flatMap((work) => tasksOf(work, details)).filter((task) => task.location !== null);
-  const traces = groupBy(tasks, ({ work }) => (work.repeated ? work : null)).map((group, position) => {
+  const tradeOf = tradesOfOneOffs(tasks.filter(({ work }) => !work.repeated));
+  const groups = groupBy(tasks, (task) => (task.work.repeated ? task.work : tradeOf(task)));
+  const traces = groups.map((group, position) => {
     const { work } = group[0];
-    const colour = workColour(work);
+    const trade = work.repeated ? "" : tradeOf(group[0]);
+    const colour = trade ? cycled(COLOURS, position) : workColour(work);
     return {
       ...strokes(group, bands),
-      name: work.repeated ? chartText(shortened(workName(work), 24)) : "one-off tasks",
+      name: chartText(shortened(work.repeated ? workName(work) : trade || "one-off tasks", 24)),
       mode: "lines+markers",
       line: { color: colour, width: 2, dash: cycled(DASHES, position) },
       marker: { color: colour, size: bands.size > 8 ? 5 : 7, symbol: cycled(SYMBOLS, position) },

@@ -3,24 +3,17 @@
 const MOVED = 1e-4; // days
 
 function changesView(plan, details, project) {
-  const { label, duration, cost, excess, unexplained } = run.earlier;
-  const doubtful = Math.min(unexplained, duration - plan.duration);
-  const [later, dearer] = [plan.duration - duration, cost === null ? 0 : plan.cost - cost];
-  const end = Math.abs(later) < MOVED ? "at the same time" : shiftText(later);
-  const amount = `${withCurrency(money(Math.abs(dearer)))} ${dearer > 0 ? "more" : "less"}`;
-  const price = run.asOf ? `, and leaves ${amount} to spend` : `, and costs ${amount}`;
+  const { compared, cost, excess } = run.earlier;
   const caveat = "Both costs count from the status date, so work that has fallen behind adds to the difference.";
-  const was = `That plan ended on ${momentText(duration, true)}.`;
   return [
-    element("p", {}, `Against ${label}, plan ${plan.id} ends ${end}${Math.abs(dearer) < 0.01 ? "" : price}. ${was}`),
+    element("p", {}, compared.map((line) => line.trim()).join(" ")),
     cost !== null && run.asOf > 0 && run.hasCosts && hint(caveat),
-    doubtful > 0 && hint(`Do not count ${count(doubtful, "day")} of that as a gain: the file's early dates end later than its links and constraints ask for.`),
     excess.length > 0 && hint(excess.join(" ")),
+    details && element("h3", {}, `What moves in plan ${plan.id}`),
     details && movedTasks(details.tasks.filter((task) => !project || task.work.project === project)),
   ];
 }
 
-const shiftText = (shift) => `${count(Math.abs(shift), "day")} ${shift > 0 ? "later" : "sooner"}`;
 const hasOtherMode = ({ earlier, mode }) => earlier.mode !== null && earlier.mode !== mode.id;
 
 /** Open work comes first, and in it the largest move. */

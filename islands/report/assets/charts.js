@@ -41,9 +41,13 @@ function timeAxis(title, from, to, dateOf = startDate) {
   return axis(title, { range: [from - margin, to + margin], dateOf, exponentformat: "none" });
 }
 
+/** An axis of plans' finishes. */
+const finishAxis = (from, to) => timeAxis(run.isDated ? "Finish" : durationHeading(), from, to, finishDate);
+const isNarrow = () => innerWidth < 600;
+
 function datedTicks([from, to], width, dateOf) {
-  const roughly = (to - from) / Math.max(2, width / 105);
-  if (run.isDated && roughly > 0.5) return calendarTicks(from, to, roughly, dateOf === finishDate);
+  const roughly = (to - from) / Math.max(1.5, (width - 90) / 105);
+  if (run.isDated && roughly > 0.5) return calendarTicks(from, to, roughly);
   const power = 10 ** Math.floor(Math.log10(roughly));
   const gap = power * [1, 2, 5, 10].find((factor) => factor * power >= roughly);
   const tickvals = [];
@@ -51,8 +55,8 @@ function datedTicks([from, to], width, dateOf) {
   return { tickvals, ticktext: tickvals.map((day) => `${days(day)}<br>${dateOf(day)}`), tickangle: 0 };
 }
 
-/** Days, Mondays or the firsts of months, about `roughly` days apart. A duration also shows its number. */
-function calendarTicks(from, to, roughly, withNumbers) {
+/** Days, Mondays or the firsts of months, about `roughly` days apart. */
+function calendarTicks(from, to, roughly) {
   const dateAt = (day) => new Date((run.calendar.origin + day) * MILLISECONDS_A_DAY);
   const tickvals = [];
   if (roughly > 14) {
@@ -66,8 +70,7 @@ function calendarTicks(from, to, roughly, withNumbers) {
     const monday = Math.floor(from) - ((dateAt(Math.floor(from)).getUTCDay() + 6) % 7);
     for (let day = monday; day <= to; day += gap) tickvals.push(day);
   }
-  const label = (day) => (withNumbers ? `${days(day)}<br>` : "") + startDate(day);
-  return { tickvals, ticktext: tickvals.map(label), tickangle: 0 };
+  return { tickvals, ticktext: tickvals.map(startDate), tickangle: 0 };
 }
 
 /** The line up to which the facts are known. */

@@ -2,7 +2,7 @@
 
 function showComparison(plan, details, other, otherDetails, project) {
   const figures = [
-    { label: durationHeading(), of: (each) => each.duration, format: days, className: "total" },
+    { label: toGoHeading(), of: (each) => daysToGo(each.duration), format: days, className: "total" },
     ...costPartsInUse().map(({ key, label }) => ({ label, of: (each) => each.costs[key], format: money })),
     { label: costHeading("Total cost"), of: (each) => each.cost, format: money, className: "total" },
   ];

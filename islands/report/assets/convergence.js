@@ -14,7 +14,7 @@ function convergenceView() {
   const measures = [
     ["shortest_duration", `Shortest duration (${run.dayKind})`],
     run.hasCosts && ["lowest_cost", costHeading("Lowest cost")],
-    run.hasCosts && ["hypervolume", "Quality of the whole front (hypervolume)"],
+    run.hasCosts && ["hypervolume", "Quality of the whole front"],
   ];
   const charts = measures.filter(Boolean).map(([key, title]) => progressFigure(key, title));
   return [
@@ -36,17 +36,17 @@ function convergenceView() {
 
 function boundText(bound) {
   if (bound === null) return "";
-  const gap = run.front[0].duration - bound;
-  if (gap < NOISE) return "No plan can be shorter than the fastest found.";
-  return `No plan can be shorter than ${count(bound, "day")}; the fastest found takes ${count(gap, "day")} more.`;
+  if (daysLater(bound, run.front[0].duration) < NOISE) return "No plan can finish sooner than the fastest.";
+  return `A longer search may find a faster plan, but none that ends before ${momentParts(bound, true)[0]}.`;
 }
 
 function costBoundText() {
-  const cheapest = run.front.at(-1);
-  const bound = run.costBounds.find(([duration]) => duration >= cheapest.duration - NOISE)?.[1];
+  const plan = planWithRole("suggested");
+  const bound = run.costBounds.find(([duration]) => duration >= plan.duration - NOISE)?.[1];
   if (!(bound > 0)) return "";
-  const gap = `that is ${percent(Math.max(0, 1 - bound / cheapest.cost))} below the cheapest found`;
-  return ` No plan of up to ${count(cheapest.duration, "day")} can cost less than ${withCurrency(roundMoney(bound))}; ${gap}.`;
+  const gap = 1 - bound / plan.cost;
+  if (gap < 1e-6) return " No search can make the suggested plan cheaper.";
+  return ` A longer search could make the suggested plan at most ${percent(Math.ceil(1000 * gap) / 1000)} cheaper.`;
 }
 
 function progressFigure(key, title) {

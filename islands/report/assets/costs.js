@@ -1,10 +1,10 @@
 // The chosen plan in figures: its cost by part and its fleet.
 
 function showPlanFigures(plan, details) {
-  const finish = run.calendar ? ` · finishes ${finishDate(plan.duration)}` : "";
+  const toGo = run.calendar ? ` · ${toGoText(plan.duration)}` : "";
   fill(
     byId("plan-title"),
-    withAside(`Plan ${plan.id}: ${planFigures(plan)}${finish}`, plan.roles.length && rolesText(plan)),
+    withAside(`Plan ${plan.id}: ${planFigures(plan)}${toGo}`, plan.roles.length && rolesText(plan)),
   );
   byId("plan-absent").hidden = Boolean(details);
   byId("plan-absent").textContent =

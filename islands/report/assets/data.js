@@ -29,6 +29,10 @@ async function loadRun() {
   for (const [position, mode, start, finish] of run.earlier?.tasks ?? []) {
     run.tasks[position].earlier = { mode, start, finish };
   }
+  loadDates();
+}
+
+function loadDates() {
   let day = 0;
   run.dates = run.calendar?.gaps?.map((gap) => (day += gap));
 }
@@ -59,6 +63,7 @@ async function loadDetails(plan) {
       finish: inDays(finishTick),
       lateFinish: inDays(finishTick + packed.slip[i]),
       float: packed.float[i],
+      cost: packed.cost[i],
     });
     return open[i];
   });
@@ -70,7 +75,9 @@ async function loadDetails(plan) {
       const begin = open[i].startTick + lead;
       return { to: open[i], resource: run.resources[resource], span: [inDays(begin), inDays(begin + span)], quantity, days };
     }),
-    chain: packed.chain.map(([i, kind, reason]) => ({ task: open[i], kind, reason })),
+    chains: packed.chains.map((chain) => chain.map(([i, kind, reason]) => ({ task: open[i], kind, reason }))),
+    chainCount: packed.chainCount,
+    cashFlow: packed.cashFlow,
     shortages: packed.shortages.map(([i, waited, tasks, driving]) => ({
       resource: run.resources[i],
       waited,

@@ -29,7 +29,7 @@ function flexibilityVerdict(base) {
   const [sooner, cheaper] = [base.shortest - run.front[0].duration, base.lowest - run.front.at(-1).cost];
   const gains = [
     sooner > NOISE && `the fastest plan is ${count(sooner, "day")} shorter`,
-    cheaper >= 0.01 && `the cheapest plan costs ${withCurrency(roundMoney(cheaper))} less`,
+    cheaper >= 0.01 && `the cheapest plan costs ${withCurrency(money(cheaper))} less`,
   ].filter(Boolean);
   if (!gains.length) return "The base limit does as well as any other at both ends of the front.";
   return `Against the best found at the base limit, ${gains.join(" and ")}.`;
@@ -50,7 +50,7 @@ function stepsChart(fronts) {
     };
   });
   const durations = traces.flatMap((trace) => trace.x);
-  const xaxis = timeAxis(durationHeading(), least(durations), most(durations), finishDate);
+  const xaxis = finishAxis(least(durations), most(durations));
   return chart("The best front at each set of limits", traces, {
     height: 480,
     showlegend: true,
@@ -65,8 +65,8 @@ function stepsTable(fronts, base) {
     textColumn("Limits", (front) => withAside(limitsText(front.steps), front.isBase && "base")),
     numberColumn("Fastest (days)", (front) => days(front.shortest)),
     base && numberColumn("Against base", (front) => against(front, "shortest", days)),
-    run.hasCosts && numberColumn(costHeading("Cheapest"), (front) => roundMoney(front.lowest)),
-    run.hasCosts && base && numberColumn("Against base", (front) => against(front, "lowest", roundMoney)),
+    run.hasCosts && numberColumn(costHeading("Cheapest"), (front) => money(front.lowest)),
+    run.hasCosts && base && numberColumn("Against base", (front) => against(front, "lowest", money)),
     numberColumn("Plans on the front", (front) => front.share || "–"),
   ];
   return paged(fronts, 10, "Limits", (page) =>

@@ -17,8 +17,7 @@ const units = (number) => (number === null ? "none" : written(THOUSANDTHS, numbe
 const chance = (share) => `${share % 1 ? Math.min(99, Math.max(1, Math.round(100 * share))) : 100 * share}%`;
 const count = (number, noun) => `${days(number)} ${noun}${days(number) === "1" ? "" : "s"}`;
 const percent = (share) => written(PERCENT, share);
-const money = (amount) => written(run.hasCents ? CENTS : WHOLE, amount);
-const roundMoney = (amount) => written(Math.abs(amount) < 100 && !Number.isInteger(amount) ? CENTS : WHOLE, amount);
+const money = (amount) => written(Math.abs(amount) < 100 && !Number.isInteger(amount) ? CENTS : WHOLE, amount);
 const withCurrency = (figure) => `${figure} ${run.currency}`.trim();
 const costHeading = (heading) => (run.currency ? `${heading} (${run.currency})` : heading);
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
@@ -68,8 +67,18 @@ function spanText(start, finish) {
 const durationHeading = () => `Duration (${run.dayKind})`;
 const dayHeading = () => (run.isDated ? "" : "Working day");
 
+/** From the status date. Where days are calendar days, the first and the last count whole. */
+function daysToGo(duration) {
+  const today = run.asOf ?? 0;
+  return Math.max(0, run.isDated ? Math.ceil(duration - NOISE) - Math.floor(today) : duration - today);
+}
+
+const daysLater = (before, after) => (run.isDated ? Math.ceil(after - NOISE) - Math.ceil(before - NOISE) : after - before);
+const toGoText = (duration) => count(daysToGo(duration), "day") + (run.asOf ? " to go" : "");
+const toGoHeading = () => (run.asOf ? "Days to go" : "Days");
+
 function planFigures(plan) {
-  return count(plan.duration, "day") + (run.hasCosts ? ` · ${withCurrency(money(plan.cost))}` : "");
+  return (finishDate(plan.duration) || toGoText(plan.duration)) + (run.hasCosts ? ` · ${withCurrency(money(plan.cost))}` : "");
 }
 
 function limitsText(steps) {

@@ -40,7 +40,7 @@ function planCard(plan, choose) {
     { className: "card", value: plan.position, onclick: () => choose(plan) },
     element("span", { className: "role" }, `${rolesText(plan)} · plan ${plan.id}`),
     element("strong", {}, planFigures(plan)),
-    run.calendar && element("span", {}, `Finishes ${finishDate(plan.duration)}`),
+    run.calendar && element("span", {}, toGoText(plan.duration)),
     run.hasFlex && element("span", {}, capitalised(shortened(limitsText(plan.steps), 90))),
     element("small", {}, bargainText(plan)),
   );
@@ -55,9 +55,9 @@ function bargainText(plan) {
   }
   const slower = run.front.slice(plan.position + 1).find((other) => other.roles.length);
   if (!slower) return "No plan found costs less.";
-  const [saved, extra] = [slower.duration - plan.duration, plan.cost - slower.cost];
+  const [saved, extra] = [daysLater(plan.duration, slower.duration), plan.cost - slower.cost];
   const gain = `${count(saved, "day")} sooner than the ${slower.roles[0]}`;
-  return `${gain}, for ${withCurrency(roundMoney(extra))} more: ${roundMoney(extra / saved)} a day.`;
+  return `${gain}, for ${withCurrency(money(extra))} more: ${money(extra / (slower.duration - plan.duration))} a day.`;
 }
 
 function frontTable(choose) {
@@ -66,10 +66,10 @@ function frontTable(choose) {
   const isPrinted = (plan) => run.front.length <= FRONT_ROWS_ON_PAPER || buys.indexOf(plan) % stride === 0;
   const columns = [
     textColumn("Plan", (plan) => withAside(linkButton(plan.id, null), plan.roles[0])),
-    numberColumn("Days", (plan) => days(plan.duration)),
     run.calendar && numberColumn("Finish", (plan) => finishDate(plan.duration)),
+    { ...numberColumn(toGoHeading(), (plan) => days(daysToGo(plan.duration))), className: run.calendar ? "number spare" : "number" },
     numberColumn(costHeading("Cost"), (plan) => money(plan.cost)),
-    numberColumn("A day saved", (plan) => (plan.dayPrice === null ? "–" : roundMoney(plan.dayPrice))),
+    numberColumn("A day saved", (plan) => (plan.dayPrice === null ? "–" : money(plan.dayPrice))),
   ];
   const rows = table(columns, run.front, (plan) => ({
     className: `choosable ${plan.onHull ? "" : "off-hull"} ${plan.roles.length || isPrinted(plan) ? "" : "minor"}`,

@@ -12,9 +12,9 @@ function stepMarker(steps) {
 function planHover(plan) {
   return hoverText(
     `Plan ${plan.id}: ${planFigures(plan)}`,
-    run.calendar && `Finishes ${finishDate(plan.duration)}`,
+    run.calendar && toGoText(plan.duration),
     run.hasFlex && limitsText(plan.steps),
-    plan.dayPrice !== null && `${withCurrency(roundMoney(plan.dayPrice))} a day saved on the next slower best buy`,
+    plan.dayPrice !== null && `${withCurrency(money(plan.dayPrice))} a day saved on the next slower best buy`,
   );
 }
 
@@ -33,9 +33,9 @@ function frontChart(notable, choose) {
     height: 430,
     showlegend: true,
     legend: { ...LEGEND, font: { size: 11 } },
-    xaxis: timeAxis(durationHeading(), least(durations), most(durations), finishDate),
+    xaxis: finishAxis(least(durations), most(durations)),
     yaxis: axis(costHeading(run.asOf ? "Cost still to spend" : "Cost")),
-    annotations: notable.map(roleLabel),
+    annotations: isNarrow() ? [] : notable.map(roleLabel),
   };
   const onClick = (at) => run.front[at] && choose(run.front[at]);
   return chart("The plans, by duration and cost", [...traces, ...boundTraces()], layout, onClick);
@@ -46,7 +46,7 @@ function planTraces() {
   return groups.map((plans) => ({
     ...pointsOf(plans),
     name: chartText(shortened(limitsText(plans[0].steps), 64)),
-    showlegend: run.hasFlex && groups.length <= LEGEND_LIMITS,
+    showlegend: run.hasFlex && groups.length <= LEGEND_LIMITS && !isNarrow(),
     mode: "markers",
     marker: {
       ...stepMarker(plans[0].steps),
@@ -65,7 +65,7 @@ function riskTraces() {
   return ["p50", "p80"].map((level) => {
     const points = run.front.map(({ risk }) => ({ duration: risk.duration[level], cost: risk.cost[level] }));
     const hover = (point, i) =>
-      hoverText(`Plan ${run.front[i].id} at ${level.toUpperCase()}: ${planFigures(point)}`, finishDate(point.duration));
+      hoverText(`Plan ${run.front[i].id} at ${level.toUpperCase()}: ${planFigures(point)}`);
     const [symbol, color] = level === "p50" ? ["circle-open", MUTED] : ["triangle-up-open", CRITICAL];
     return {
       ...pointsOf(points),
@@ -83,12 +83,12 @@ function riskTraces() {
 function earlierTraces() {
   if (!run.earlier) return [];
   const { label, duration, cost, front } = run.earlier;
-  const figures = cost === null ? count(duration, "day") : planFigures(run.earlier);
+  const figures = cost === null ? finishDate(duration) || toGoText(duration) : planFigures(run.earlier);
   const look =
     cost === null
       ? { x: [duration, duration], y: [run.front.at(-1).cost, run.front[0].cost], mode: "lines" }
       : { x: [duration], y: [cost], mode: "markers", marker: { symbol: "star", size: 15, color: INK } };
-  const hovertext = hoverText(`Earlier: ${label}`, figures, finishDate(duration));
+  const hovertext = hoverText(`Earlier: ${label}`, figures);
   const plan = { ...look, name: "earlier plan", line: { color: INK, dash: "6px,3px" }, hovertext, hoverinfo: "text" };
   return front.length > 1 ? [plan, stairs("earlier front", front, "hv")] : [plan];
 }

@@ -60,6 +60,7 @@ function taskHover(task) {
     [task.isDone ? "finished" : length, mode, place].filter(Boolean).join(", "),
     spanText(task.start, task.finish),
     fact && !task.isDone && `began ${momentText(task.began, false)}`,
+    task.cost && `cost: ${withCurrency(money(task.cost))}`,
     !task.isDone && `float: ${count(task.float, "day")}`,
     earlier && `earlier: ${spanText(earlier.start, earlier.finish)}`,
   );

@@ -31,6 +31,7 @@ async function choose(change) {
 
 function showDetails(plan, details, project) {
   const projects = project ? [project] : run.projects;
+  fillSection("cash-flow", details && cashFlowView(details));
   fillSection("projects", details && projectsView(plan, details, projects, (one) => choose({ project: one })));
   fillSection("changes", run.earlier && changesView(plan, details, project));
   fillSection("drivers", details && driversView(details));
@@ -63,7 +64,7 @@ function showSummary() {
     count(run.tasks.length, "task"),
     named && count(named, "project"),
     run.resources.length && count(run.resources.length, "resource"),
-    `${count(run.front.length, "plan")}, checked against every link and limit`,
+    `${count(run.front.length, "plan")}${run.isOneADate ? ", one for each finish date" : ""}, checked against every link and limit`,
     run.calendar && run.asOf === null && `work starts ${startDate(0)}`,
     run.asOf !== null && `progress known up to ${momentParts(run.asOf)[0]}`,
     run.facts.length && `${count(run.tasks.filter((task) => task.isDone).length, "task")} finished`,

@@ -13,7 +13,8 @@ function showMoveFilters(onchange) {
 }
 
 function movesView(details, project) {
-  if (!details.moves.length) return null;
+  const isShare = (move) => move.quantity % 1 && staysPut(move);
+  if (details.moves.every(isShare)) return null;
   const [resource, travellingOnly] = [byId("move-resource").value, byId("move-travelling").checked];
   const moves = details.moves
     .filter((move) => !project || move.to.work.project === project || move.source?.work.project === project)
@@ -38,8 +39,10 @@ function movesView(details, project) {
   return paged(moves, moves.length > 40 ? 20 : 40, "Moves", (page) => table(columns, page));
 }
 
-function staysPut({ source, to, via, at, resource }) {
+/** A part of a unit with no way to go is a share of somebody's time, which nobody has to move. */
+function staysPut({ source, to, via, at, resource, quantity, travelDays }) {
   if (via) return false;
+  if (quantity % 1 && !travelDays) return true;
   if (!source && to.fact) return true;
   return to.location !== null && to.location === (source ? source.location : at || resource.pool);
 }

@@ -1,6 +1,7 @@
 // The work breakdown: projects, their groups and their work, as a tree whose headings open and close.
 
-const OUTLINE_ROWS = 150; // a longer outline starts with its deeper levels closed
+const OUTLINE_ROWS = 150; // a longer outline starts with its deeper levels closed,
+const FEWEST_ROWS = 8; // unless that leaves too few rows to show anything
 
 const outline = { root: null, headings: [], place: { first: 0 } };
 
@@ -45,6 +46,7 @@ function showOutlineControls(redraw) {
   let level = levels + 1;
   do openToLevel(--level);
   while (level > 1 && rowsUnder(outline.root).length > OUTLINE_ROWS);
+  while (level < levels && rowsUnder(outline.root).length < FEWEST_ROWS) openToLevel(++level);
   depth.selectedIndex = level - 1;
   depth.parentElement.hidden = levels === 1;
   const refilter = () => {

@@ -1,6 +1,7 @@
 """The sheets of a choices workbook. A column with no key shows what the file says, and is not read."""
 
 from decoder.formats.planners.limits import RULES
+from decoder.formats.sheets import dated_layout, live_layout
 from decoder.formats.sheets import layout as native
 from decoder.formats.sheets.columns import Column, Layout
 
@@ -101,25 +102,57 @@ TRAVEL = Layout(
     "transfers",
     required=2,
 )
+_MATCHING = (
+    Column("name contains", "name", "label", "Tasks with this in their name, such as concrete. Part others by |."),
+    _WBS,
+    _CODE,
+    Column("resource", "resource", "label", "Tasks that use this resource."),
+    Column("project", "project", "label", "Tasks of this project."),
+    Column("task", "task", "label", f"Tasks with this id. {ANY} stands for any text. Part others by |."),
+)
+MATCHING_KEYS = [column.key for column in _MATCHING]
 MODES = Layout(
     "Modes",
     (
         Column(
             "mode", "id", "name", "A name for another way to work. It is open to the tasks that fit all you fill in."
         ),
-        Column("name contains", "name", "label", "Tasks with this in their name, such as concrete. Part others by |."),
-        _WBS,
-        _CODE,
-        Column("resource", "resource", "label", "Tasks that use this resource."),
-        Column("project", "project", "label", "Tasks of this project."),
-        Column("task", "task", "label", f"Tasks with this id. {ANY} stands for any text. Part others by |."),
+        *_MATCHING,
         Column("time", "time", "factor", "The share of the time that it takes, such as 80%.", "duration"),
-        Column(
-            "more cost", "more_cost", "factor", "How much dearer the task is, such as 25%. Empty: as its rates give."
-        ),
+        Column("premium", "premium", "factor", "How much more its crews and machines cost in all, such as 25%."),
+        Column("more cost", "more_cost", "factor", "Or how much dearer the whole task is, its material too."),
         Column("crew", "crew", "factor", "The share of the crews and machines that it needs, such as 150%."),
         Column("lump sum", "lump_sum", "money", "A further cost for each task that is done this way."),
     ),
     "mode|ways",
 )
-LAYOUTS = (native.SETTINGS, RESOURCES, PROJECTS, LOCATIONS, TRAVEL, MODES)
+TASKS = Layout(
+    "Tasks",
+    (
+        Column("id", "", "label", "What if a task is late or longer? Its id in the file.", "task|activity id|task id"),
+        _NAME._replace(also="task name|activity name"),
+        Column("not before", "not_before", "moment", "It starts, or goes on, no sooner than this date."),
+        Column(
+            "duration", "duration", "duration", "The working days that it takes, or that remain of it.", "remaining"
+        ),
+        Column("deadline", "deadline", "moment", "It must be finished by this date."),
+    ),
+    "task",
+)
+NEW_RESOURCES = Layout(
+    "New resources",
+    (
+        Column(
+            "id", "id", "name", "A crew or machine that the file lacks. The tasks that fit all you fill in need it."
+        ),
+        Column("limit", "capacity", "units", "Units available. Empty: no limit.", "capacity"),
+        Column("rate", "rate", "rate", "Cost a unit a working day."),
+        Column("kind", "kind", "name", "labor (default) or equipment."),
+        Column("units a task", "units", "units", "How many each of those tasks needs. Default 1."),
+        *_MATCHING,
+    ),
+    since=3,
+)
+AWAY = dated_layout.AWAY._replace(since=3)
+RISKS = live_layout.RISKS
+LAYOUTS = (native.SETTINGS, RESOURCES, PROJECTS, LOCATIONS, TRAVEL, MODES, TASKS, NEW_RESOURCES, AWAY, RISKS)

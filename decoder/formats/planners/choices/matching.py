@@ -63,3 +63,14 @@ def matching(activities: list[Activity], row: dict[str, Any]) -> list[int]:
     """The positions of those that fit all that the row fills in."""
     tests = [(test, row[key]) for key, test in _TESTS.items() if row.get(key)]
     return [n for n, activity in enumerate(activities) if all(test(activity, wanted) for test, wanted in tests)]
+
+
+def position_of(records: list[dict[str, Any]], name: str, description: str | None) -> int | None:
+    """Of the one record with this id or, failing that, this description as its name."""
+    for key, wanted, spell in (("id", name, str), ("id", name, plain), ("name", description or name, plain)):
+        if (
+            wanted
+            and len(found := [n for n, one in enumerate(records) if spell(one.get(key, "")) == spell(wanted)]) == 1
+        ):
+            return found[0]
+    return None

@@ -1,16 +1,18 @@
 """Lays the choices over a schedule's problem. A row that fits nothing is warned of, as the schedule moves on."""
 
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 from decoder.formats.planners.choices import layout
-from decoder.formats.planners.choices.matching import matching, plain
+from decoder.formats.planners.choices.matching import matching, plain, position_of
 from decoder.formats.planners.choices.modes import add_modes
+from decoder.formats.planners.choices.what_if import add_resources, change_tasks
 from decoder.formats.planners.choices.workbook import Choices, record
 from decoder.formats.planners.schedule import Schedule
 from decoder.formats.planners.translation import Translation
 from decoder.formats.sheets.book import Spot
 from decoder.formats.sheets.columns import Layout
+from decoder.formats.sheets.risks import read_risks
 from decoder.formats.sheets.units import WorkingTime
 from decoder.model.validation.faults import hint, shown
 
@@ -25,17 +27,31 @@ def lift_start_constraints(choices: Choices, schedule: Schedule, knows_holds: bo
             activity.constraints = [one for one in activity.constraints if one.not_after or one.outranks_links]
 
 
-def lay_over(choices: Choices, schedule: Schedule, translation: Translation) -> set[str]:
-    """Returns the resources whose limits the choices set."""
+class Chosen(NamedTuple):
+    """By id: the resources whose limits the choices set, the tasks that they change, and those given a deadline."""
+
+    limits: frozenset[str] = frozenset()
+    tasks: frozenset[str] = frozenset()
+    deadlines: frozenset[str] = frozenset()
+
+
+def lay_over(choices: Choices, schedule: Schedule, translation: Translation) -> Chosen:
     data = translation.data
     choices.book.numbers.time = WorkingTime(translation.hours_per_day, len(data["calendars"][0]["workdays"]))
     data.update(choices.book.data)
+    new = add_resources(choices, schedule, data)
     given = _update(choices, layout.RESOURCES, data["resources"])
     _update(choices, layout.PROJECTS, data["projects"])
     _locate(choices, schedule, data)
     _add_travel(choices, data)
+    tasks = change_tasks(choices, schedule, translation)
     add_modes(choices, schedule, translation)
-    return {name for name, keys in given.items() if "capacity" in keys or "flex" in keys}
+    data["risks"] = read_risks(choices.book, {own["id"] for own in data["tasks"] + data["resources"]})
+    return Chosen(
+        limits=frozenset(new | {name for name, keys in given.items() if "capacity" in keys or "flex" in keys}),
+        tasks=frozenset(tasks),
+        deadlines=frozenset(name for name, keys in tasks.items() if "deadline" in keys),
+    )
 
 
 def routed_resources(data: dict[str, Any]) -> set[str]:
@@ -48,20 +64,13 @@ def routed_resources(data: dict[str, Any]) -> set[str]:
     }
 
 
-def _position(records: list[dict[str, Any]], name: str, description: str | None) -> int | None:
-    for key, wanted, spell in (("id", name, str), ("id", name, plain), ("name", description or name, plain)):
-        if len(found := [n for n, one in enumerate(records) if spell(one.get(key, "")) == spell(wanted)]) == 1:
-            return found[0]
-    return None
-
-
 def _update(choices: Choices, sheet: Layout, records: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """Returns what the choices give, by id."""
     book, key, rows = choices.book, sheet.name.lower(), list(choices.rows(sheet))
     seen: dict[str, dict[str, Any]] = {}
     for table, row in rows:
         name, description = (table.value(row, column) or "" for column in sheet.columns[:2])
-        position, spot = _position(records, name, description), Spot(table.sheet, row)
+        position, spot = position_of(records, name, description), Spot(table.sheet, row)
         if position is None and sheet is layout.PROJECTS and len(rows) == len(records) == 1:
             position = 0  # Planners rename a project with each update.
             book.note(spot, f"the project {shown(name)} was taken for the file's only one, {shown(records[0]['id'])}")
@@ -112,7 +121,7 @@ def _add_travel(choices: Choices, data: dict[str, Any]) -> None:
         if strays := [end for end in ends if end != layout.ANY and plain(end) not in places]:
             ending = hint(strays[0], list(places.values()))
             choices.book.note(spot, f"there is no location {shown(strays[0])}, so the row was left out{ending}")
-        elif (name := given.get("resource")) and (position := _position(data["resources"], name, None)) is None:
+        elif (name := given.get("resource")) and (position := position_of(data["resources"], name, None)) is None:
             choices.book.note(spot, f"no task in the file has the resource {shown(name)}, so the row was left out")
         elif layout.ANY in ends and len(places) > _MOST_FOR_ANY:
             choices.book.fault(

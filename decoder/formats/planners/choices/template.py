@@ -33,13 +33,18 @@ def choices_workbook(target: Path, imported: Imported) -> bytes:
             _page(layout.PROJECTS, _projects(imported.schedule, comparison)),
             _page(layout.LOCATIONS, _places(imported.schedule)),
             _page(layout.TRAVEL, [[layout.ANY, layout.ANY]]),
-            _page(layout.MODES, []),
+            *(
+                _page(sheet, [])
+                for sheet in (layout.MODES, layout.TASKS, layout.NEW_RESOURCES, layout.AWAY, layout.RISKS)
+            ),
         ]
     )
 
 
 def _page(sheet: Layout, rows: Iterable[list[object]]) -> Page:
-    is_text = (column.kind in ("name", "label") and (column.key or n < 2) for n, column in enumerate(sheet.columns))
+    is_text = (
+        column.kind in ("name", "label", "links") and (column.key or n < 2) for n, column in enumerate(sheet.columns)
+    )
     page = Page(sheet.name, text_columns={n for n, text in enumerate(is_text) if text})
     page.add_header([(column.heading, column.note) for column in sheet.columns])
     page.rows += [["" if cell is None else cell for cell in row] for row in rows]
@@ -53,6 +58,7 @@ def _settings() -> Page:
     overheads = overheads._replace(note="Overheads for each calendar day, until the last work ends.")
     values = {version: FORMAT, overheads: None} | {setting: words[0] for setting, words in layout.WORDS.items()}
     values[layout.HOLDING_COST] = f"{HOLDING_SHARE:.0%}"
+    values |= {row: None for row in native.SETTING_ROWS if row.key.startswith("uncertainty.")}
     page = _page(native.SETTINGS, ([setting.heading, value] for setting, value in values.items()))
     page.text_columns = set()
     page.notes |= {(row, 0): setting.note for row, setting in enumerate(values, 1)}

@@ -14,6 +14,7 @@ from decoder.formats.sheets.columns import Column, Layout
 from decoder.formats.sheets.dates import DateReader
 from decoder.formats.sheets.headings import heading_of
 from decoder.formats.sheets.numbers import NumberReader
+from decoder.formats.sheets.risks import read_risks
 from decoder.formats.sheets.settings import read_settings, setting_pairs
 from decoder.formats.sheets.table import Table, open_table
 from decoder.formats.sheets.workbook import open_workbook
@@ -28,16 +29,17 @@ class Choices:
 
     def __init__(self, path: Path) -> None:
         if path.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods"):
-            raise InputError(f"{path}: the choices must be a workbook; {_REMEDY}")
+            raise InputError(f"{path}: the choices must be a workbook, or changes in TOML, YAML or JSON; {_REMEDY}")
         sheets = open_workbook(path, layout.LAYOUTS)
         if not sheets.found or any(
-            native.layout_named(name) in (native.TASKS, native.ACTIVITIES) for name in sheets.unknown
+            native.layout_named(name) in (native.ACTIVITIES, native.QUANTITIES) for name in sheets.unknown
         ):
             raise InputError(f"{path}: is not a workbook of choices; {_REMEDY}")
         numbers, dates = NumberReader(), DateReader(sheets.epoch)
         # A first reading settles the decimal mark and the order of dates, for the cells that come before the proof.
         self._open(copy.deepcopy(sheets), numbers, dates)
-        for sheet in layout.LAYOUTS[1:]:
+        read_risks(self.book, ())
+        for sheet in layout.LAYOUTS[1:-1]:
             for table, row in self.rows(sheet):
                 record(table, row, ())
         self._open(sheets, numbers, dates)

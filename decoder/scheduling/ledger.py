@@ -1,0 +1,183 @@
+"""A plan's ledger: who pays what, from when to when. Reports, comparisons, risk and exports all read it."""
+
+import bisect
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from decoder.scheduling import time
+from decoder.scheduling.forward_pass import Edges
+from decoder.scheduling.pricing import DIRECT_PARTS, lateness_rate
+from decoder.scheduling.remaining import Option, RemainingWork
+
+_AT_WORK = DIRECT_PARTS[:2]  # paid day by day; the others are paid when the task starts
+
+
+class Charge(NamedTuple):
+    """An amount of one cost part. It is spent evenly over the work of `calendar` from `begin` to `end`, or at once.
+
+    `task` is the open task whose own cost it is, and `resource` the one that is paid, if any.
+    """
+
+    part: str
+    amount: float
+    begin: int
+    end: int
+    calendar: int = time.ELAPSED
+    task: int | None = None
+    resource: str | None = None
+
+
+class ProjectTerms(NamedTuple):
+    """A project and its open `tasks`. If it has `begun`, its overheads run from as_of; it ends at `done` or later.
+
+    Money is for each tick.
+    """
+
+    id: str
+    tasks: list[int]
+    begun: bool
+    done: int
+    overhead: float
+    due: float
+    late_cost: float
+    early_bonus: float
+
+
+class Ledger:
+    """Of the open tasks in these modes and at these dates. Whoever knows the crews' moves adds their `charges`.
+
+    `overhead` is what the whole plan pays for each tick, with its flexible limits.
+    """
+
+    def __init__(self, work: RemainingWork, options: Sequence[Option], edges: Edges, steps: Mapping[str, int]) -> None:
+        self._work = work
+        self._options = options
+        self._edges = edges
+        per_day = work.timeline.ticks_per_day
+        self._flex_rates = {
+            name: step * flex.cost / per_day for name, step in steps.items() if (flex := work.resources[name].flex)
+        }
+        self.overhead = work.problem.indirect_cost / per_day + math.fsum(self._flex_rates.values())
+        self.projects = _project_terms(work)
+        self.charges = [charge for task in range(len(edges)) for charge in self._of_task(task)]
+        self.charges += (charge for charge in self._overheads() if charge.amount)
+
+    def _of_task(self, task: int) -> Iterator[Charge]:
+        work = self._work
+        own = work.tasks[task]
+        option = self._options[task]
+        start, finish = self._edges[task]
+        stints = work.stints(own, option)
+        for part, resource, amount in work.prices(own, option):
+            if not amount:
+                continue
+            if resource not in stints:
+                yield Charge(
+                    part, amount, start, finish if part in _AT_WORK else start, option.calendar, task, resource
+                )
+                continue
+            ticks = sum(end - begin for begin, end in stints[resource])
+            for first, last in stints[resource]:
+                begin, end = (time.after(work.table, option.calendar, start, worked) for worked in (first, last))
+                yield Charge(part, amount * (last - first) / ticks, begin, end, option.calendar, task, resource)
+
+    def _overheads(self) -> Iterator[Charge]:
+        work = self._work
+        edges = self._edges
+        as_of = work.timeline.as_of
+        end = max([as_of, *(finish for _, finish in edges), *(fact.finish or 0 for fact in work.facts.values())])
+        yield Charge("indirect", work.problem.indirect_cost / work.timeline.ticks_per_day * (end - as_of), as_of, end)
+        for name, rate in self._flex_rates.items():
+            yield Charge("flex", rate * (end - as_of), as_of, end, resource=name)
+        for hammock in work.hammocks:
+            opened, closed = hammock.span(edges, as_of)
+            ticks = max(0, time.work_between(work.table, hammock.calendar, opened, closed))
+            yield Charge("indirect", hammock.rate * ticks, opened, closed, hammock.calendar)
+        for project in self.projects:
+            opened = as_of if project.begun else min(edges[task][0] for task in project.tasks)
+            closed = max([project.done, *(edges[task][1] for task in project.tasks)])
+            yield Charge("indirect", project.overhead * max(0, closed - opened), opened, closed)
+            delay = closed - project.due
+            settled = max(closed, as_of)
+            yield Charge("lateness", delay * lateness_rate(project._asdict(), delay > 0), settled, settled)
+
+    def total(self) -> float:
+        return math.fsum(charge.amount for charge in self.charges)
+
+    def by_task(self) -> list[float]:
+        """Each open task's own cost: its crews and machines at work, its material and its lump sum."""
+        return self._of_tasks(DIRECT_PARTS)
+
+    def work_rates(self) -> list[float]:
+        """What each open task costs for each tick of its work."""
+        amounts = zip(self._of_tasks(_AT_WORK), self._options, strict=True)
+        return [amount / max(1, option.length) for amount, option in amounts]
+
+    def _of_tasks(self, parts: Sequence[str]) -> list[float]:
+        amounts = [0.0] * len(self._edges)
+        for charge in self.charges:
+            if charge.task is not None and charge.part in parts:
+                amounts[charge.task] += charge.amount
+        return amounts
+
+    def spent_by(self, moment: int) -> float:
+        """If all goes to plan. Lateness never counts as spent, as a later plan is charged all of it."""
+        charges = (charge for charge in self.charges if charge.part != "lateness" and charge.begin < moment)
+        return math.fsum(charge.amount * self._share_by(charge, moment) for charge in charges)
+
+    def by_period(self, borders: Sequence[int]) -> dict[str, list[float]]:
+        """By part: what is spent before the first of these ticks, between each two, and after the last."""
+        amounts = defaultdict[str, list[float]](lambda: [0.0] * (len(borders) + 1))
+        for charge in self.charges:
+            # What is settled at a project's end belongs to the period in which that work was done.
+            find = bisect.bisect_left if charge.part == "lateness" else bisect.bisect_right
+            period = find(borders, charge.begin)
+            own = amounts[charge.part]
+            booked = 0.0
+            while period < len(borders) and borders[period] < charge.end:
+                share = self._share_by(charge, borders[period])
+                own[period] += charge.amount * (share - booked)
+                booked = share
+                period += 1
+            own[period] += charge.amount * (1 - booked)
+        return dict(amounts)
+
+    def _share_by(self, charge: Charge, moment: int) -> float:
+        """Of a charge that has begun by then."""
+        if moment >= charge.end:
+            return 1
+        whole = time.work_between(self._work.table, charge.calendar, charge.begin, charge.end)
+        return time.work_between(self._work.table, charge.calendar, charge.begin, moment) / whole if whole else 1
+
+
+def _project_terms(work: RemainingWork) -> list[ProjectTerms]:
+    """Of those that have any work."""
+    members = defaultdict[str | None, list[int]](list)
+    for position, task in enumerate(work.tasks):
+        members[task.node.work.project].append(position)
+    done: dict[str | None, int] = {}
+    for number, fact in work.facts.items():
+        project = work.nodes[number].work.project
+        if fact.finish is None:
+            done.setdefault(project, 0)
+        else:
+            done[project] = max(done.get(project, fact.finish), fact.finish)
+    per_day = work.timeline.ticks_per_day
+    terms = []
+    for own in work.problem.projects:
+        if own.id in members or own.id in done:
+            lateness = (0.0, 0.0, 0.0)
+            if own.due is not None:
+                lateness = (
+                    work.timeline.finish_day(own.due) * per_day,
+                    own.late_cost / per_day,
+                    own.early_bonus / per_day,
+                )
+            terms.append(
+                ProjectTerms(
+                    own.id, members[own.id], own.id in done, done.get(own.id, 0), own.indirect_cost / per_day, *lateness
+                )
+            )
+    return terms

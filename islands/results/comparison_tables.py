@@ -1,0 +1,87 @@
+"""A comparison of runs in words and as tables, for the terminal, the page and the workbook alike."""
+
+from collections.abc import Iterator
+
+from islands.results import wording
+from islands.results.comparing import Case, Comparison, Effect
+from islands.results.tables import Column, date_column, in_currency, table
+from islands.results.workbook import Chart, Series, workbook_bytes
+
+_MOST_RESOURCES = 6
+OTHER_STATUS_DATES = "The runs have other status dates. All costs are what was left to spend at the latest of them."
+
+
+def effect_lines(comparison: Comparison, case: Case, effect: Effect) -> Iterator[str]:
+    """The first names the plan of the first run, and the others what this run has in its place."""
+    site = comparison.site
+    plan = effect.plan
+    verb = "" if site.has_dates else "takes "
+    figures = wording.outline(site, plan.duration, plan.cost)
+    yield f"In place of the {effect.role}, plan {plan.id}, which {verb}{figures}:"
+    yield from wording.like_for_like(site, plan.duration, plan.cost, case.front)
+    if fleet := fleet_text(effect):
+        yield f"Its fleet {'for that date' if effect.at_same_finish else 'at its fastest'}: {fleet}."
+
+
+def fleet_text(effect: Effect) -> str:
+    largest_first = sorted(effect.fleet.items(), key=lambda item: -abs(item[1][1] - item[1][0]))
+    parts = [f"{name} {wording.figure(new, 2)} (was {wording.figure(old, 2)})" for name, (old, new) in largest_first]
+    if len(parts) > _MOST_RESOURCES:
+        parts[_MOST_RESOURCES:] = [f"and {len(parts) - _MOST_RESOURCES} more"]
+    return ", ".join(parts)
+
+
+def comparison_workbook(comparison: Comparison) -> bytes:
+    fronts = _fronts(comparison)
+    series = []
+    first_row = 0
+    for case in comparison.cases:
+        series.append(Series(first_row, first_row + len(case.front) - 1))
+        first_row += len(case.front)
+    chart = Chart("Fronts", x_column=len(fronts) - 2, y_column=len(fronts) - 1, series=series)
+    sheets = {"Effects": _effects(comparison), "Differences": _differences(comparison), "Fronts": fronts}
+    return workbook_bytes(sheets, chart)
+
+
+def _fronts(comparison: Comparison) -> list[Column]:
+    """The last two columns are those of the chart."""
+    site = comparison.site
+    rows = [(case.label, entry) for case in comparison.cases for entry in case.front]
+    return table(
+        Column("Run", "text", [label for label, _ in rows]),
+        Column("Plan", "text", [entry.id for _, entry in rows]),
+        Column(f"Duration ({site.day_kind})", "number", [entry.duration for _, entry in rows]),
+        date_column(site, "Finish date", [site.finish(entry.duration) for _, entry in rows]),
+        Column(in_currency("Cost", site), "money", [entry.cost for _, entry in rows]),
+    )
+
+
+def _effects(comparison: Comparison) -> list[Column]:
+    site = comparison.site
+    runs, effects = zip(
+        *((case.label, one) for case in comparison.cases[1:] for one in comparison.effects(case)), strict=True
+    )
+    in_time = [(one.plan, one.at_same_finish) for one in effects]
+    affordable = [(one.plan, one.at_same_cost) for one in effects]
+    return table(
+        Column("Run", "text", runs),
+        Column("In place of", "text", [f"{one.role} ({one.plan.id})" for one in effects]),
+        Column(f"Its duration ({site.day_kind})", "number", [one.plan.duration for one in effects]),
+        date_column(site, "Its finish", [site.finish(one.plan.duration) for one in effects]),
+        Column(in_currency("Its cost", site), "money", [one.plan.cost for one in effects]),
+        Column("Plan for the same date", "text", [new.id if new else "none" for _, new in in_time]),
+        Column("More cost at that date", "money", [new and round(new.cost - old.cost, 2) for old, new in in_time]),
+        Column("Plan for the same cost", "text", [new.id if new else "none" for _, new in affordable]),
+        Column(
+            "Days later at that cost",
+            "number",
+            [new and site.days_later(old.duration, new.duration) for old, new in affordable],
+        ),
+        Column("Fleet", "text", [fleet_text(one) or None for one in effects]),
+    )
+
+
+def _differences(comparison: Comparison) -> list[Column]:
+    rows = [(case.label, *row) for case in comparison.cases[1:] for row in comparison.differences(case)]
+    headings = "Run", "Input", f"In {comparison.cases[0].label}", "In this run"
+    return [Column(heading, "text", [row[at] for row in rows]) for at, heading in enumerate(headings)]
