@@ -6,7 +6,15 @@ from typing import Any
 
 import click
 
-from islands.console.options import HeldStep, encoding_option, option, reading_options, running_options
+from islands.console.options import (
+    HeldStep,
+    data_option,
+    encoding_option,
+    option,
+    reading_options,
+    running_options,
+    serving_options,
+)
 
 
 def _messages(log_format: str = "text", quiet: bool = False) -> AbstractContextManager[None]:
@@ -26,6 +34,7 @@ def main() -> None:
       islands pick runs/bridge --deadline 110
       islands init site.xlsx
       islands check site.xlsx
+      islands serve
 
     Exit status: 0 done; 2 bad input or usage; 3 no feasible plan; 1 anything else; 128 + N after signal N.
     """
@@ -217,10 +226,11 @@ def pick(folder: str, **options: Any) -> None:
     """
     with _messages():
         from islands.console import plans
+        from islands.results.handing_out import Output
         from islands.results.picking import Wishes
 
         wishes = Wishes(**{field.name: options.pop(field.name) for field in fields(Wishes)})
-        plans.pick(folder, wishes, plans.Output(**options))
+        plans.pick(folder, wishes, Output(**options))
 
 
 @main.command()
@@ -290,6 +300,51 @@ def report(folder: str) -> None:
         from islands.console import plans
 
         plans.report(folder)
+
+
+@main.command()
+@serving_options
+def serve(log_format: str, **options: Any) -> None:
+    """Offer all this in a browser, for a team.
+
+    The first start prints a link that signs you in. ISLANDS_TOKEN supplies a token of your own.
+
+    \b
+    Examples:
+      islands serve
+      islands serve --host 0.0.0.0 --allow-host plans.example.com --slots 4 --address head:6379
+    """
+    with _messages(log_format):
+        from islands.console import service
+
+        service.serve(**options)
+
+
+@main.command()
+@click.argument("action", type=click.Choice(["add", "list", "remove"]))
+@click.argument("name", required=False)
+@data_option
+def token(action: str, name: str | None, data: str | None) -> None:
+    """Add, list or remove the service's tokens.
+
+    A new token is printed once, and only its hash is kept. A running service follows at once.
+
+    \b
+    Examples:
+      islands token add site-office
+      islands token remove site-office
+    """
+    if name is None and action != "list":
+        raise click.UsageError(f"Name the token, as in: islands token {action} site-office")
+    with _messages():
+        from islands.console import service
+
+        if name is None or action == "list":
+            service.list_tokens(data)
+        elif action == "add":
+            service.add_token(data, name)
+        else:
+            service.remove_token(data, name)
 
 
 if __name__ == "__main__":

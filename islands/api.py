@@ -4,30 +4,22 @@ import json
 import os
 import time
 from collections.abc import Mapping
-from contextlib import ExitStack, nullcontext
+from contextlib import nullcontext
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from decoder.errors import InputError
 from decoder.formats import from_data, to_data
-from decoder.formats.reading import Choices, each_choice, read_with_draft
-from decoder.model.plan import Plan, PlannedTask
+from decoder.formats.reading import Choices
 from decoder.model.problem import Problem
-from decoder.model.python_values import plain_data
-from decoder.model.validation import require_feasible, validate
-from decoder.model.validation.review import checked
 from islands.result import OnProgress, Result
+from islands.runtime.intake import take_in
 from islands.runtime.run import Run
 from islands.runtime.signals import watch_signals
-from islands.runtime.warm_start import frozen
 from islands.settings import LIMITS, Settings, flag
 from islands.storage.checkpoints import LATEST, Checkpoint
 from islands.storage.documents import as_json
-from islands.storage.folder import EARLIER, ResultFolder
-from islands.storage.stores import local_copy
-
-if TYPE_CHECKING:
-    from islands.runtime.earlier_run import EarlierRun
+from islands.storage.folder import ResultFolder
 
 # What makes a search the one that it is. These cannot change part-way.
 _IDENTITY = ("seed", "islands", "method", "steps")
@@ -63,17 +55,9 @@ def solve(
         raise InputError("--overwrite would replace the run that --resume would carry on. Give one of them.")
     if resume and out is None:
         raise InputError("There is no run to resume without a result folder. Give `out`.")
-    if freeze is not None and start_from is None:
-        raise InputError("--freeze keeps the near part of an earlier plan. Name that plan with --from.")
     with watch_signals() as signals:
-        # Read now, as it may lie in the folder that this run replaces.
-        run = None if start_from is None else _earlier_run(os.fspath(start_from))
-        loaded, extras = _load(problem, choices, encoding, limits, run)
-        earlier = run.plans_for(loaded) if run else _own_plan(extras)
-        if freeze is not None:
-            loaded = frozen(loaded, earlier, freeze)
-        if run and out is not None:
-            extras[EARLIER] = run.comparison(loaded, json.loads(extras.get(EARLIER, "{}")).get("target"))
+        # Before the folder is touched, as the earlier run may lie in it.
+        loaded, earlier, extras = take_in(problem, start_from, freeze, choices, encoding, limits)
         text = as_json(to_data(loaded))
         with nullcontext() if out is None else ResultFolder(os.fspath(out)).locked() as folder:
             checkpoint = None
@@ -102,48 +86,6 @@ def resume(out: str | os.PathLike[str], *, on_progress: OnProgress | None = None
         return Run(
             problem, checkpoint.problem, settings, folder, checkpoint, signals, began, on_progress=on_progress
         ).execute()
-
-
-def _load(
-    problem: Problem | Mapping[str, Any] | str | os.PathLike[str],
-    choices: Choices,
-    encoding: str | None,
-    limits: str | None,
-    run: "EarlierRun | None",
-) -> tuple[Problem, dict[str, bytes]]:
-    """With the files that the result folder keeps of its source."""
-    if isinstance(problem, Mapping):
-        problem = checked(plain_data(problem), Problem)
-    if isinstance(problem, Problem):
-        if choices or encoding or limits:
-            raise InputError("`choices`, `encoding` and `limits` go with a file. Give its path, not a Problem.")
-        validate(problem)
-        require_feasible(problem)
-        return problem, {}
-    with ExitStack() as copies:
-        path, *files = (
-            copies.enter_context(local_copy(name)) for name in (os.fspath(problem), *each_choice(choices or None))
-        )
-        earlier = run.file if run else None
-        problem, draft = read_with_draft(path, encoding=encoding, choices=files, limits=limits, earlier=earlier)
-    require_feasible(problem)
-    return problem, draft.result_files(problem)
-
-
-def _own_plan(extras: dict[str, bytes]) -> list[Plan]:
-    """A schedule file's own plan is one to start from, if it keeps the limits."""
-    own = json.loads(extras.get(EARLIER, "{}"))
-    if not own or own["overloads"]:
-        return []
-    return [
-        Plan(own["duration"], own["cost"] or 0, own["steps"], {}, [PlannedTask(**task) for task in own["tasks"]], [])
-    ]
-
-
-def _earlier_run(source: str) -> "EarlierRun":
-    from islands.runtime.earlier_run import EarlierRun  # Late, as it brings in the report's code.
-
-    return EarlierRun(source)
 
 
 def _changed(kept: dict[str, Any], changes: dict[str, Any]) -> Settings:

@@ -3,11 +3,13 @@
 import logging
 from typing import Any
 
+from islands.urls import without_secrets
+
 LOGGER = logging.getLogger("islands")
 
 
 def emit(level: int, event: str, message: str, **fields: Any) -> None:
-    LOGGER.log(level, message, extra={"event": event, "fields": fields})
+    LOGGER.log(level, without_secrets(message), extra={"event": event, "fields": fields})
 
 
 def note(event: str, message: str, **fields: Any) -> None:

@@ -1,9 +1,11 @@
 """What differs between Linux, macOS and Windows."""
 
 import importlib.util
+import os
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 WINDOWS = sys.platform == "win32"
 
@@ -18,3 +20,8 @@ def why_no_ray() -> str | None:
 def quoted(word: str) -> str:
     """As it is typed in this system's shell."""
     return subprocess.list2cmdline([word]) if WINDOWS else shlex.quote(word)
+
+
+def import_path() -> dict[str, str]:
+    """The variable that lets a child import what this process can."""
+    return {"PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}

@@ -96,13 +96,13 @@ def _draft(
         raise InputError(f"{name}: there is no such file or folder; check the path")
     if limits not in (None, *LIMIT_RULES):
         raise InputError(f"--limits {limits!r}: must be one of {', '.join(LIMIT_RULES)}")
-    if limits not in (None, LIMIT_RULES[0]) and file.suffix.lower() not in _PLANNERS_FILES:
+    if limits not in (None, LIMIT_RULES[0]) and not is_planners_file(file):
         raise InputError(
             f"{name}: --limits {limits} goes only with a P6 or MS Project file ({', '.join(_PLANNERS_FILES)}), "
             "which holds a plan of its own; here, give each resource its capacity and flex"
         )
     workbook, files = _workbook_and_changes(choices)
-    if file.suffix.lower() in _PLANNERS_FILES:
+    if is_planners_file(file):
         # Late, as working time brings in numba.
         from decoder.formats.planners.importing import import_schedule
 
@@ -137,8 +137,12 @@ def _workbook_and_changes(choices: Choices) -> tuple[Path | None, list[Path]]:
     return next(iter(workbooks), None), files
 
 
+def is_planners_file(path: str | os.PathLike[str]) -> bool:
+    return Path(path).suffix.lower() in _PLANNERS_FILES
+
+
 def require_planners_file(path: str | os.PathLike[str]) -> None:
-    if Path(path).suffix.lower() not in _PLANNERS_FILES:
+    if not is_planners_file(path):
         kinds = ", ".join(_PLANNERS_FILES)
         raise InputError(
             f"{os.fspath(path)}: choices and --encoding go only with a P6 or MS Project file ({kinds}), "

@@ -4,12 +4,19 @@ from islands.backends.base import Backend
 from islands.backends.local import LocalBackend
 from islands.backends.ray.cluster import ClusterBackend
 from islands.backends.ray.embedded import EmbeddedBackend
+from islands.backends.sharing import RUNS_AT_ONCE, SharedBackend
 from islands.events import warn
 from islands.settings import Settings
 from islands.system import why_no_ray
 
 
 def open_backend(settings: Settings) -> Backend:
+    whole = _whole_backend(settings)
+    runs = RUNS_AT_ONCE.get()
+    return whole if runs == 1 else SharedBackend(whole, runs)
+
+
+def _whole_backend(settings: Settings) -> Backend:
     if settings.backend == "local":
         return LocalBackend()
     if reason := why_no_ray():  # A run that began on another machine, for one.

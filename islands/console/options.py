@@ -1,4 +1,4 @@
-"""The options that `solve` and `resume` share, and the rule that gives each option a variable."""
+"""The options that commands share, and the rule that gives each option a variable."""
 
 from collections.abc import Callable
 from typing import Any
@@ -37,6 +37,11 @@ def _seconds(flag: str, text: str) -> Decorator:
     return option(flag, type=float, metavar="SECONDS", help=text)
 
 
+_POSITIVE = click.FloatRange(0, 10**9, min_open=True)
+_LOG_FORMAT = option(
+    "--log-format", type=click.Choice(["text", "json"]), default="text", help="Form of the log on stderr."
+)
+
 _RUNNING = [
     _seconds("--time-limit", "Stop after this much search; start-up is not counted."),
     option("--evaluations", type=int, metavar="N", help="Stop after N plans were tried. Repeats exactly."),
@@ -51,7 +56,7 @@ _RUNNING = [
     option("--metrics-file", metavar="FILE", help="Keep the latest metrics in this text file."),
     option("--metrics-label", metavar="NAME", help='Give every metric the label run="NAME", to tell runs apart.'),
     option("--report/--no-report", default=None, help="Write report.html and plans.xlsx at the end (the default)."),
-    option("--log-format", type=click.Choice(["text", "json"]), default="text", help="Form of the log on stderr."),
+    _LOG_FORMAT,
     option("--quiet", is_flag=True, help="Log only warnings and errors."),
 ]
 
@@ -59,6 +64,31 @@ _RUNNING = [
 encoding_option = option(
     "--encoding", metavar="NAME", help="The code page of a P6, MS Project or CSV file, such as cp1251."
 )
+
+
+data_option = option(
+    "--data", metavar="DIR", help="The service's queue, uploads and results (default: your data folder)."
+)
+
+_SERVING = [
+    data_option,
+    option("--host", prefix="ISLANDS_SERVE", default="127.0.0.1", help="The address to listen on (default 127.0.0.1)."),
+    option("--port", prefix="ISLANDS_SERVE", type=click.IntRange(0, 65535), default=8470, help="Default 8470."),
+    option("--slots", type=click.IntRange(1), default=1, help="Jobs that search at once (default 1)."),
+    option("--address", metavar="HOST:PORT", help="The Ray cluster that all jobs share, in place of an embedded Ray."),
+    option("--allow-host", metavar="NAME", multiple=True, help="A name by which people reach it. May be repeated."),
+    option("--queue-limit", type=click.IntRange(1), default=100, help="Jobs that may wait (default 100)."),
+    option("--upload-limit", type=_POSITIVE, default=100, metavar="MB", help="The largest upload (default 100)."),
+    option("--read-seconds", type=_POSITIVE, default=60, metavar="N", help="The time to read one (default 60)."),
+    option("--read-memory", type=_POSITIVE, default=2000, metavar="MB", help="The memory to read one (default 2000)."),
+    _LOG_FORMAT,
+]
+
+
+def serving_options(command: Any) -> Any:
+    for decorate in reversed(_SERVING):
+        command = decorate(command)
+    return command
 
 
 def reading_options(command: Any) -> Any:

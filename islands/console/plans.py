@@ -1,24 +1,20 @@
 """The commands that work from a result folder: pick and report."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path
 
-from decoder.errors import InputError
-from decoder.formats.writing import PLANNERS_SUFFIXES
 from decoder.model.plan import Plan
 from islands.console import text
 from islands.console.look_ahead import show_look_ahead
-from islands.console.risk import risk_lines
 from islands.console.tables import table
 from islands.console.text import say
 from islands.report import write_report
 from islands.results import wording
 from islands.results.choice import day_price, hull
-from islands.results.export import plan_files, save_files
-from islands.results.look_ahead import LookAhead, look_ahead
+from islands.results.handing_out import Output, hand_out
+from islands.results.look_ahead import look_ahead
 from islands.results.picking import Wishes, pick_plan
 from islands.results.records import Entry
+from islands.results.risk_words import risk_lines
 from islands.results.saved import SavedRun, path_in, read_front
 from islands.results.site import COST_LABELS, Site, limit, name_of
 from islands.results.study import Study
@@ -30,29 +26,17 @@ _MOST_CHAINS = 8
 _MOST_NAMED = 3
 
 
-@dataclass(frozen=True, kw_only=True)
-class Output:
-    """What `pick` is to write, and how much of the plan."""
-
-    out: str | None = None
-    overwrite: bool = False
-    all_moves: bool = False
-    hold: str | None = None
-    look_ahead: float | None = None
-    resource: str | None = None
-
-
 def pick(folder: str, wishes: Wishes, output: Output) -> None:
     saved = SavedRun(folder)
     site = saved.site
     ahead = look_ahead(site, output.look_ahead, output.resource)
-    entry, reason = pick_plan(saved, wishes)
+    picked = pick_plan(saved, wishes)
+    entry = picked.entry
     plan = saved.plan(entry)
     study = Study(site, plan)
     neighbours = list(_neighbours(saved, entry))
-    written = _write(saved, study, entry, output, ahead)
-    headline = f"Plan {entry.id}{reason and f', {reason}'}: {wording.outline(site, plan.duration, plan.cost)}."
-    text.out().print(text.plain(headline), style="bold")
+    written = hand_out(saved, study, entry, output, ahead)
+    text.out().print(text.plain(picked.headline(site)), style="bold")
     if ahead:
         show_look_ahead(study, ahead, output.all_moves)
         say(*site.notices, *written)
@@ -65,22 +49,6 @@ def pick(folder: str, wishes: Wishes, output: Output) -> None:
     _show_projects(site, plan, risk)
     _show_chain(study)
     say("", f"Plan file: {path_in(folder, entry.file)}", *written)
-
-
-def _write(saved: SavedRun, study: Study, entry: Entry, output: Output, ahead: LookAhead | None) -> list[str]:
-    """Returns what to tell the planner."""
-    target = None if output.out is None else Path(output.out)
-    if target and target.suffix.lower() in PLANNERS_SUFFIXES:
-        from islands.results.write_back import write_back
-
-        if ahead:
-            raise InputError("--look-ahead and --resource give a part of a plan. Write that as .xlsx or .csv.")
-        return write_back(saved, study, target, output.overwrite, by_links=output.hold == "links")
-    if output.hold:
-        raise InputError("--hold says how P6 or MS Project is to hold the plan. Add --out with an .xer or .xml file.")
-    files = plan_files(study, entry.id, target, output.all_moves, ahead) if target else {}
-    save_files(files, output.overwrite)
-    return [f"Wrote {path}" for path in files]
 
 
 def report(folder: str) -> None:

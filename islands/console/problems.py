@@ -5,34 +5,31 @@ import os
 from typing import Any
 
 from decoder.checker import Checker
-from decoder.errors import InfeasibleError, InputError
-from decoder.formats import read, write
-from decoder.formats.reading import collector_paused, read_with_draft
+from decoder.errors import InputError
+from decoder.formats import write
+from decoder.formats.reading import collector_paused
 from decoder.formats.writing import write_choices, write_starter
 from decoder.model.levels import flexible_limits
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from decoder.model.validation.faults import listed
-from decoder.model.validation.feasibility import feasibility_faults
 from islands.console.text import out, plain
+from islands.storage.problem_files import read_anywhere
+from islands.storage.stores import local_copy
 
 
 @collector_paused()
 def check(problem_path: str, plan_path: str | None, **reading: Any) -> None:
-    # Late, as they bring in numba, which `convert` and `init` can do without.
-    from decoder.scheduling.remaining import RemainingWork
-    from islands.console.problem_facts import problem_facts
+    # Late, as it brings in numba, which `convert` and `init` can do without.
+    from islands.results.problem_facts import checked_facts
 
-    problem, draft = read_with_draft(problem_path, earlier=None, **reading)
-    if reasons := list(feasibility_faults(problem)):
-        raise InfeasibleError("\n".join(draft.describe(reasons)))
-    of_the_file = draft.summary(problem)
-    facts = problem_facts(draft.work or RemainingWork(problem))
-    _print_facts(f"{problem_path} is a valid problem.", facts | of_the_file)
+    problem, draft = read_anywhere(problem_path, **reading)
+    _print_facts(f"{problem_path} is a valid problem.", checked_facts(problem, draft))
     gc.freeze()  # The process is about to end, and one search of a large file's objects takes a tenth of its time.
     if plan_path is not None:
         checker = Checker(problem)
-        plan = checker.verify(Plan.read(plan_path))
+        with local_copy(plan_path) as path:
+            plan = checker.verify(Plan.read(path))
         _print_facts(f"{plan_path} is feasible, and priced right.", _plan_facts(plan, problem))
         if early := checker.could_be_later(plan):
             out().print(plain(f"But these tasks are to be as late as possible, and could be later: {listed(early)}."))
@@ -40,14 +37,15 @@ def check(problem_path: str, plan_path: str | None, **reading: Any) -> None:
 
 def convert(source: str, target: str, overwrite: bool, **reading: Any) -> None:
     _require_free(target, overwrite)
-    write(read(source, **reading), target)
+    write(read_anywhere(source, **reading)[0], target)
     out().print(plain(f"Wrote {target}."))
 
 
 def init(target: str, overwrite: bool, schedule: str | None, encoding: str | None) -> None:
     _require_free(target, overwrite)
     if schedule is not None:
-        write_choices(target, schedule, encoding)
+        with local_copy(schedule) as path:
+            write_choices(target, path, encoding)
         out().print(plain(f"Wrote {target}. Fill in what you know; each heading has a note. Then run:"))
         out().print(plain(f"  islands check {schedule} --with {target}"))
         out().print(plain(f"  islands solve {schedule} --with {target} --out results"))

@@ -7,6 +7,7 @@ from typing import Any
 from decoder.errors import InputError
 from islands import api
 from islands.settings import Settings
+from islands.urls import without_secrets
 
 _NOT_SETTINGS = ("overwrite", "resume", "start_from", "freeze", "choices", "encoding", "limits")
 
@@ -45,5 +46,5 @@ def _held_steps(pairs: list[tuple[str, int]]) -> dict[str, int]:
 
 
 def _default_folder(problem: str) -> str:
-    name = PurePath(problem.removeprefix("example:")).stem
+    name = PurePath(without_secrets(problem).removeprefix("example:")).stem
     return "runs/" + (re.sub(r"[^\w.-]+", "-", name).strip(".-") or "run")

@@ -6,19 +6,19 @@ from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 
-from decoder.formats import read
 from decoder.formats.reading import collector_paused
 from islands.console.text import counted, out, plain
 from islands.events import warn
 from islands.results.critical_path import Schedule
 from islands.results.tables import Cell, Column
+from islands.storage.problem_files import read_anywhere
 
 _WIDEST_NAME = 40
 
 
 @collector_paused()
 def schedule(problem_path: str, target: str | None, overwrite: bool, **reading: Any) -> None:
-    found, console = Schedule(read(problem_path, **reading)), out()
+    found, console = Schedule(read_anywhere(problem_path, **reading)[0]), out()
     if not found.max_lags_hold:
         warn("warning", "The maximal lags cannot all hold in the first modes, so these dates leave them out.")
     if target is None:

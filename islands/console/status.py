@@ -10,7 +10,8 @@ from decoder.model.levels import limit_at
 from decoder.model.problem import Resource
 from islands.console.progress import STOP_REASONS, days, point, time_span, tried
 from islands.console.tables import table
-from islands.console.text import counted, out, plain, share_at_most
+from islands.console.text import counted, out, plain
+from islands.shares import share_at_most
 from islands.storage.documents import FORMAT, read_document, read_resources
 from islands.storage.folder import STATUS, ResultFolder
 from islands.system import quoted

@@ -1,9 +1,10 @@
 """Consoles on which users' names stay text."""
 
-import math
 import re
 
 from rich.console import Console
+
+from islands.urls import without_secrets
 
 # Control characters, and the marks that reorder or break a line.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -11,8 +12,8 @@ _UNWRAPPED_WIDTH = 200
 
 
 def plain(text: object) -> str:
-    """The text on one line, with its control characters written out as escapes."""
-    return _UNPRINTABLE.sub(lambda found: found.group().encode("unicode_escape").decode(), str(text))
+    """The text on one line, with its control characters written out as escapes, and no URL's password."""
+    return _UNPRINTABLE.sub(lambda found: found.group().encode("unicode_escape").decode(), without_secrets(str(text)))
 
 
 class _LogConsole(Console):
@@ -43,8 +44,3 @@ def _console(kind: type[Console], stderr: bool) -> Console:
     if not console.is_terminal:
         console.width = _UNWRAPPED_WIDTH
     return console
-
-
-def share_at_most(share: float) -> str:
-    """Rounded up, so that it is still a limit."""
-    return f"{math.ceil(round(1000 * share, 6)) / 10:.1f}%"

@@ -19,20 +19,25 @@ class _RunCollector(Collector):
         self._board = board
 
     def collect(self) -> Iterator[Metric]:
-        run = {} if self._board.label is None else {"run": self._board.label}
-        for metric in self._metrics():
-            metric.samples = [sample._replace(labels=sample.labels | run) for sample in metric.samples]
-            yield metric
+        return run_metrics(self._board)
 
-    def _metrics(self) -> Iterator[Metric]:
-        build = GaugeMetricFamily("islands_build_info", "The version of the package.", labels=["version"])
-        build.add_metric([build_id()], 1)
-        yield build
-        if status := self._board.status:
-            yield from _counters(status)
-            yield from _gauges(status)
-            yield _epoch_times(status)
-            yield from _by_island(status)
+
+def run_metrics(board: Board) -> Iterator[Metric]:
+    run = {} if board.label is None else {"run": board.label}
+    for metric in _metrics(board.status):
+        metric.samples = [sample._replace(labels=sample.labels | run) for sample in metric.samples]
+        yield metric
+
+
+def _metrics(status: Status | None) -> Iterator[Metric]:
+    build = GaugeMetricFamily("islands_build_info", "The version of the package.", labels=["version"])
+    build.add_metric([build_id()], 1)
+    yield build
+    if status:
+        yield from _counters(status)
+        yield from _gauges(status)
+        yield _epoch_times(status)
+        yield from _by_island(status)
 
 
 def registry_for(board: Board, with_process: bool) -> CollectorRegistry:

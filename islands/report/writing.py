@@ -1,6 +1,7 @@
-"""Writes a result folder's report.html and plans.xlsx."""
+"""Writes a result folder's report.html and plans.xlsx, and its risk.json."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from decoder.formats.reading import collector_paused
 from decoder.model.plan import Plan
@@ -9,11 +10,16 @@ from islands.report.page import page_bytes
 from islands.report.page_data import plan_figures
 from islands.results.choice import roles
 from islands.results.plan_tables import dispatch_table, schedule_table
-from islands.results.saved import SavedRun
+from islands.results.saved import SavedRun, read_front
 from islands.results.study import Study
 from islands.results.tables import Column, cash_flow_table, cost_table, front_table, risk_table
 from islands.results.workbook import workbook_bytes
-from islands.storage.folder import REPORTS
+from islands.risk.records import RiskFile
+from islands.storage.documents import as_json
+from islands.storage.folder import REPORTS, RISK, ResultFolder
+
+if TYPE_CHECKING:
+    from islands.results.assessing import Assumptions
 
 
 @collector_paused()
@@ -47,3 +53,17 @@ def write_report(folder: str, checked: Sequence[Plan] | None = None) -> None:
     page, workbook = REPORTS
     saved.store.write(page, page_bytes(saved, figures, packed))
     saved.store.write(workbook, workbook_bytes(summaries | sheets))
+
+
+def write_risk(folder: str, assumed: "Assumptions", report: bool) -> tuple[SavedRun, RiskFile]:
+    """Assesses the folder's plans, and writes risk.json; with `report`, the report too, which then shows the risk."""
+    from islands.results.assessing import assess  # Late, as a search's report needs no replays.
+
+    read_front(folder)  # first, as taking the lock would create a folder whose name is mistyped
+    with ResultFolder(folder).locked() as files:
+        saved = SavedRun(folder)
+        found = saved.risk = assess(saved, assumed)
+        files.write(RISK, as_json(found.model_dump()))
+        if report:
+            write_report(folder)
+    return saved, found

@@ -38,10 +38,14 @@ class Assumptions:
             raise InputError(f"--correlation {self.correlation:g}: {remedy}.")
 
 
+def is_uncertain(problem: Problem) -> bool:
+    work = (*problem.tasks, *problem.activities)
+    return bool(problem.risks) or any(duration_factors(problem, one) != (1, 1) for one in work)
+
+
 def assess(saved: SavedRun, assumed: Assumptions) -> RiskFile:
     problem = _as_assumed(saved.site.problem, assumed)
-    is_certain = all(duration_factors(problem, work) == (1, 1) for work in (*problem.tasks, *problem.activities))
-    if is_certain and not problem.risks:
+    if not is_uncertain(problem):
         raise InputError(
             f"{saved.store.location}: its problem has no uncertain durations and no risks. Give it an `uncertainty`, "
             f"or give the factors now, as in: islands risk {saved.store.location} --low 0.9 --high 1.3"

@@ -79,16 +79,15 @@ class Effect(NamedTuple):
 class Comparison:
     """The first of the `cases` is the one that the others are measured against. `site` has the latest status date."""
 
-    def __init__(self, folders: Sequence[str]) -> None:
+    def __init__(self, folders: Sequence[str], labels: Sequence[str] | None = None) -> None:
         if len(folders) < 2:
             raise InputError("There is nothing to compare one run with. Name two result folders or more.")
         runs = [SavedRun(folder) for folder in folders]
-        for folder, run in zip(folders[1:], runs[1:], strict=True):
-            _require_comparable(folders[0], runs[0].site, folder, run.site)
+        labels = labels or [run.store.location.rstrip("/") or "/" for run in runs]
+        for label, run in zip(labels[1:], runs[1:], strict=True):
+            _require_comparable(labels[0], runs[0].site, label, run.site)
         self.site = max((run.site for run in runs), key=_status_date)
-        self.cases = [
-            Case(folder.rstrip("/") or folder, run, self.site) for folder, run in zip(folders, runs, strict=True)
-        ]
+        self.cases = [Case(label, run, self.site) for label, run in zip(labels, runs, strict=True)]
         dates = {_status_date(run.site) if run.site.timeline.as_of else None for run in runs}
         self.has_other_status_dates = len(dates) > 1
 

@@ -31,6 +31,10 @@ class Pick(NamedTuple):
     entry: Entry
     reason: str
 
+    def headline(self, site: Site) -> str:
+        figures = wording.outline(site, self.entry.duration, self.entry.cost)
+        return f"Plan {self.entry.id}{self.reason and f', {self.reason}'}: {figures}."
+
 
 class _Bound(NamedTuple):
     words: str

@@ -1,12 +1,15 @@
 """A risk assessment in a planner's words: what it assumed, and what drives the finish."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from islands.results import wording
-from islands.results.site import Site
+from islands.results.site import Site, name_of
 from islands.risk.records import PlanRisk, RiskFile
 
 _MOST_BARS = 12
+_MOST_DUE_DATES = 10
+_MOST_NAMED = 3
 
 
 class Bar(NamedTuple):
@@ -47,3 +50,18 @@ def assumptions_text(site: Site, risk: RiskFile) -> list[str]:
     else:
         lines.append("No work starts before its planned time; --starts asap lets it.")
     return lines
+
+
+def risk_lines(site: Site, risk: PlanRisk, confidence: float | None = None) -> Iterator[str]:
+    for level in sorted({50, 80, confidence or 80}):
+        yield f"P{level:g}: {wording.outline(site, risk.duration.at(level), round(risk.cost.at(level)))}."
+    if worst := [bar for bar in tornado(site, risk) if bar.adds][:_MOST_NAMED]:
+        named = (f"{bar.name}, {wording.days(bar.adds, 1)}" for bar in worst)
+        yield f"What adds most to the finish, on average: {'; '.join(named)}."
+
+
+def suggested_risk_lines(site: Site, risk: PlanRisk) -> Iterator[str]:
+    yield f"The suggested plan, {risk.id}, ends on time in {wording.percent(risk.on_time)} of the replays."
+    yield from risk_lines(site, risk)
+    for row in sorted(risk.due_dates, key=lambda row: row.chance)[:_MOST_DUE_DATES]:
+        yield f"{name_of(site.projects[row.project])} keeps its due date in {wording.percent(row.chance)}."

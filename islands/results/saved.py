@@ -20,6 +20,7 @@ from islands.risk.records import PlanRisk, RiskFile
 from islands.storage.documents import read_document
 from islands.storage.folder import EARLIER, FRONT, HISTORY, PROBLEM, RISK
 from islands.storage.stores import Store, open_store
+from islands.urls import without_secrets
 
 _Extra = TypeVar("_Extra", EarlierPlan, RiskFile)
 
@@ -103,14 +104,14 @@ class SavedRun:
 
 
 def path_in(folder: str, name: str) -> str:
-    return f"{folder.rstrip('/')}/{name}"
+    return f"{without_secrets(folder).rstrip('/')}/{name}"
 
 
 def read_front(folder: str) -> FrontFile:
     """InfeasibleError where the run has found no plan."""
     store = open_store(folder)
     if (data := read_document(store, FRONT)) is None:
-        raise InputError(f"{folder}: no {FRONT} here. Name a folder that 'islands solve --out' wrote.")
+        raise InputError(f"{store.location}: no {FRONT} here. Name a folder that 'islands solve --out' wrote.")
     try:
         front = FrontFile.model_validate(data)
     except ValidationError as error:
@@ -118,7 +119,7 @@ def read_front(folder: str) -> FrontFile:
         place = ".".join(map(str, fault["loc"]))
         raise _damage(store, FRONT, f"{place}: {fault['msg'].removeprefix('Value error, ')}") from None
     if not front.plans:
-        raise InfeasibleError(f"{folder} holds no plan. 'islands status' says how the run stands.")
+        raise InfeasibleError(f"{store.location} holds no plan. 'islands status' says how the run stands.")
     return front
 
 

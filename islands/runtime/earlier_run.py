@@ -21,29 +21,30 @@ from islands.results.write_back import kept_source
 from islands.storage.documents import as_json, read_document
 from islands.storage.folder import FRONT
 from islands.storage.stores import local_copy, open_store
+from islands.urls import without_secrets
 
 
 class EarlierRun:
     """`source` is a result folder, which stands for its suggested plan in comparisons, or a plan file."""
 
     def __init__(self, source: str) -> None:
-        self._source = source
+        self._source = without_secrets(source)
         self._saved: SavedRun | None = None
         self._entry: Entry | None = None
         if source.lower().endswith(".json"):
             with local_copy(source) as path:
                 self._plans = [Plan.read(path)]
-            self._find_its_run()
+            self._find_its_run(source)
         else:
             if not (read_document(open_store(source), FRONT) or {}).get("plans"):
                 remedy = "Name a folder that `islands solve` wrote, or a plan file."
-                raise InputError(f"--from {source}: no plans here. {remedy}")
+                raise InputError(f"--from {self._source}: no plans here. {remedy}")
             self._saved = SavedRun(source)
             self._entry = self._saved.suggested
             self._plans = [self._saved.unchecked_plan(entry) for entry in self._saved.front]
 
-    def _find_its_run(self) -> None:
-        folder, _, name = self._source.replace("\\", "/").rpartition("plans/")
+    def _find_its_run(self, source: str) -> None:
+        folder, _, name = source.replace("\\", "/").rpartition("plans/")
         with suppress(InputError, InfeasibleError, StopIteration):  # A plan file may stand alone.
             saved = SavedRun(folder or ".")
             entry = next(entry for entry in saved.front if entry.file == f"plans/{name}")

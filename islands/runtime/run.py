@@ -180,7 +180,7 @@ class Run:
 
         location = self.folder.store.location
         try:
-            write_report(location, plans)
+            write_report(self.folder.store.url, plans)
         except Exception as error:  # The front is saved, and a run of days must not count as failed for this.
             warn("report_failed", f"The report was not written: {error}\nTry again with: islands report {location}")
 

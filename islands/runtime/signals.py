@@ -55,6 +55,11 @@ def watch_signals() -> Iterator[SignalWatch]:
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
 
+def is_watching() -> bool:
+    """Whether a run would now heed Ctrl-C."""
+    return isinstance(getattr(signal.getsignal(signal.SIGINT), "__self__", None), SignalWatch)
+
+
 def _stop_signals() -> list[int]:
     """Windows has SIGBREAK in place of SIGHUP. Under nohup that is ignored, and must stay so."""
     optional = [getattr(signal, name) for name in ("SIGHUP", "SIGBREAK") if hasattr(signal, name)]

@@ -15,9 +15,14 @@ REPORTS = ("report.html", "plans.xlsx")
 EARLIER, RISK = "earlier.json", "risk.json"
 _KEPT_SOURCE = ("kept-source.json", "kept-source.xer", "kept-source.xml")  # of a P6 or MS Project file
 
-_PLAN_FILE = re.compile(r"plans/(\d{3,}|live-[0-9a-f]{16})\.json")
+_PLAN_FILE = re.compile(r"plans/([0-9]{3,20}|live-[0-9a-f]{16})\.json")
 # Cleared in this order: front.json before the plans that it names, and last the checkpoint that marks a run.
 _FIRST_TO_GO = (FRONT, FRONT_CSV, *REPORTS, RISK, EARLIER, *_KEPT_SOURCE, HISTORY, STATUS, PROBLEM)
+
+
+def is_result(name: str) -> bool:
+    """Whether a run writes a file of this name for people to have. Its checkpoints are not such."""
+    return name in _FIRST_TO_GO or bool(_PLAN_FILE.fullmatch(name))
 
 
 class ResultFolder:

@@ -4,16 +4,22 @@ import secrets
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from decoder.errors import InputError
+from islands.urls import without_secrets
 
 
 class ObjectStore:
-    """An object store needs no folders, and replaces an object in one step by itself."""
+    """An object store needs no folders, and replaces an object in one step by itself.
 
-    def __init__(self, location: str, files: Any, root: str) -> None:
-        self.location = location
+    `url` opens it again, and `location` names it to people.
+    """
+
+    def __init__(self, url: str, files: Any, root: str) -> None:
+        self.url = url
+        self.location = without_secrets(url)
         self.files = files
         self.root = root.rstrip("/")
 
@@ -59,6 +65,20 @@ class ObjectStore:
             return [path.removeprefix(self.root).strip("/") for path in paths]
         return []
 
+    def download(self, target: Path) -> bool:
+        """Copies the file or folder at the root, and says whether there is one. No name is taken for a pattern."""
+        with self.failing_to("read", ""):
+            if not self.files.exists(self.root):
+                return False
+            if not self.files.isdir(self.root):
+                self.files.get_file(self.root, str(target))
+                return True
+            target.mkdir()
+            for entry in self.files.ls(self.root, detail=True):
+                if entry["type"] == "file":
+                    self.files.get_file(entry["name"], str(target / Path(entry["name"]).name))
+        return True
+
     @contextmanager
     def failing_to(self, verb: str, name: str) -> Iterator[None]:
         """Each store's library has errors of its own; callers see OSError."""
@@ -66,7 +86,7 @@ class ObjectStore:
             yield
         except Exception as error:
             place = f"{self.location.rstrip('/')}/{name}".rstrip("/")
-            raise OSError(f"Cannot {verb} {place}: {str(error).rstrip('.')}.") from error
+            raise OSError(f"Cannot {verb} {place}: {_cause(error)}.") from error
 
     def _replace(self, path: str, content: bytes) -> None:
         self.files.pipe_file(path, content)
@@ -78,8 +98,8 @@ class ObjectStore:
 class SftpStore(ObjectStore):
     """A distant disk: folders must be made, and a file is replaced by renaming another onto it."""
 
-    def __init__(self, location: str, files: Any, root: str) -> None:
-        super().__init__(location, files, root)
+    def __init__(self, url: str, files: Any, root: str) -> None:
+        super().__init__(url, files, root)
         self._connection = threading.Lock()  # It serves one thread at a time, and the lease has a thread of its own.
 
     @contextmanager
@@ -102,17 +122,22 @@ class SftpStore(ObjectStore):
             file.write(content)
 
 
-def open_object_store(location: str) -> ObjectStore:
+def open_object_store(url: str) -> ObjectStore:
     import fsspec
 
+    location = without_secrets(url)
     try:
-        files, root = fsspec.url_to_fs(location, skip_instance_cache=True)
+        files, root = fsspec.url_to_fs(url, skip_instance_cache=True)
     except (ImportError, ValueError) as error:
         is_missing = isinstance(error, ImportError)
         extra = next((name for name in ("s3", "sftp") if is_missing and location.startswith(name)), None)
         remedy = f"Install this package with its '{extra}' extra." if extra else "Check the URL."
-        raise InputError(f"{location}: {str(error).rstrip('.')}. {remedy}") from None
+        raise InputError(f"{location}: {_cause(error)}. {remedy}") from None
     except Exception as error:  # Some connect at once.
-        raise OSError(f"Cannot open {location}: {str(error).rstrip('.')}. Check the URL and the login.") from error
+        raise OSError(f"Cannot open {location}: {_cause(error)}. Check the URL and the login.") from error
     files.dircache.use_listings_cache = False  # As an argument, SFTP would pass it on to its SSH client.
-    return (SftpStore if "sftp" in files.protocol else ObjectStore)(location, files, root)
+    return (SftpStore if "sftp" in files.protocol else ObjectStore)(url, files, root)
+
+
+def _cause(error: Exception) -> str:
+    return without_secrets(str(error)).rstrip(".")

@@ -5,7 +5,7 @@ import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from decoder.errors import InputError
@@ -25,7 +25,7 @@ class FileHeldError(OSError):
 
 class DiskStore:
     def __init__(self, location: str) -> None:
-        self.location = location
+        self.url = self.location = location
         self.root = Path(_path_of(location)).expanduser().absolute()
 
     def read(self, name: str) -> bytes | None:
@@ -95,15 +95,18 @@ def local_copy(location: str) -> Iterator[str]:
     store = open_object_store(location)
     with tempfile.TemporaryDirectory() as folder:
         copy = str(Path(folder, Path(store.root).name))
-        with store.failing_to("read", ""):
-            if exists := store.files.exists(store.root):
-                store.files.get(store.root, copy, recursive=store.files.isdir(store.root))
-        if not exists:
-            raise InputError(f"{location}: no such object. Check the URL.")
+        if not store.download(Path(copy)):
+            raise InputError(f"{store.location}: no such object. Check the URL.")
         try:
             yield copy
         except InputError as error:
-            raise InputError(*(fault.replace(copy, location) for fault in error.faults)) from None
+            raise InputError(*(fault.replace(copy, store.location) for fault in error.faults)) from None
+
+
+@contextmanager
+def local_copies(*locations: str) -> Iterator[list[str]]:
+    with ExitStack() as copies:
+        yield [copies.enter_context(local_copy(location)) for location in locations]
 
 
 def _is_remote(location: str) -> bool:

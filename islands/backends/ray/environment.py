@@ -3,10 +3,10 @@
 import os
 import secrets
 import site
-import sys
 from pathlib import Path
 
 from decoder.compiling.cache import cache_root
+from islands.system import import_path
 
 _COMMON = {
     "NUMPY_MADVISE_HUGEPAGE": "0",  # Huge pages would fill the unused ends of large work arrays.
@@ -35,16 +35,11 @@ def embedded_environment(home: Path) -> dict[str, str]:
         "ISLANDS_CACHE_DIR": str(cache_root().absolute()),
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }
-    return inherited | _COMMON | _EMBEDDED | own | _import_path()
+    return inherited | _COMMON | _EMBEDDED | own | import_path()
 
 
 def joining_environment() -> dict[str, str]:
     """For the driver on the user's cluster, whose settings and token hold."""
     has_token = os.environ.get("RAY_AUTH_TOKEN") or os.environ.get("RAY_AUTH_TOKEN_PATH")
     defaults = {"RAY_AUTH_MODE": "token"} if has_token else {}
-    return defaults | dict(os.environ) | _COMMON | _import_path()
-
-
-def _import_path() -> dict[str, str]:
-    """Let the child import what this process can."""
-    return {"PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
+    return defaults | dict(os.environ) | _COMMON | import_path()

@@ -1,7 +1,8 @@
 """A choices workbook to fill in, with a schedule's resources, projects, WBS and codes."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from decoder.errors import InputError
@@ -22,21 +23,28 @@ from decoder.model.versions import FORMAT
 _MOST_PLACES = 150  # of WBS elements, and as many again of codes
 
 
-def choices_workbook(target: Path, imported: Imported) -> bytes:
+@dataclass(frozen=True)
+class Filled:
+    """Cells that are filled in already, by the headings of their settings or columns. `projects` is for each."""
+
+    settings: Mapping[str, object] = field(default_factory=dict)
+    projects: Mapping[str, object] = field(default_factory=dict)
+    modes: Sequence[Mapping[str, object]] = ()
+
+
+def choices_workbook(target: Path, imported: Imported, filled: Filled) -> bytes:
     if not (write := {".xlsx": xlsx_bytes, ".ods": ods_bytes}.get(target.suffix.lower())):
         raise InputError(f"{target}: the choices are a workbook; end the name with .xlsx or .ods")
     comparison = Comparison(imported.schedule, imported.work)
     return write(
         [
-            _settings(),
+            _settings(filled.settings),
             _page(layout.RESOURCES, _resources(imported)),
-            _page(layout.PROJECTS, _projects(imported.schedule, comparison)),
+            _page(layout.PROJECTS, _projects(imported.schedule, comparison, filled.projects)),
             _page(layout.LOCATIONS, _places(imported.schedule)),
             _page(layout.TRAVEL, [[layout.ANY, layout.ANY]]),
-            *(
-                _page(sheet, [])
-                for sheet in (layout.MODES, layout.TASKS, layout.NEW_RESOURCES, layout.AWAY, layout.RISKS)
-            ),
+            _page(layout.MODES, (_cells(layout.MODES, mode) for mode in filled.modes)),
+            *(_page(sheet, []) for sheet in (layout.TASKS, layout.NEW_RESOURCES, layout.AWAY, layout.RISKS)),
         ]
     )
 
@@ -51,7 +59,11 @@ def _page(sheet: Layout, rows: Iterable[list[object]]) -> Page:
     return page
 
 
-def _settings() -> Page:
+def _cells(sheet: Layout, filled: Mapping[str, object]) -> list[object]:
+    return [filled.get(column.heading) for column in sheet.columns]
+
+
+def _settings(filled: Mapping[str, object]) -> Page:
     version, overheads = (
         next(row for row in native.SETTING_ROWS if row.key == key) for key in ("format", "indirect_cost")
     )
@@ -59,7 +71,7 @@ def _settings() -> Page:
     values = {version: FORMAT, overheads: None} | {setting: words[0] for setting, words in layout.WORDS.items()}
     values[layout.HOLDING_COST] = f"{HOLDING_SHARE:.0%}"
     values |= {row: None for row in native.SETTING_ROWS if row.key.startswith("uncertainty.")}
-    page = _page(native.SETTINGS, ([setting.heading, value] for setting, value in values.items()))
+    page = _page(native.SETTINGS, ([row.heading, filled.get(row.heading, value)] for row, value in values.items()))
     page.text_columns = set()
     page.notes |= {(row, 0): setting.note for row, setting in enumerate(values, 1)}
     return page
@@ -77,10 +89,11 @@ def _resources(imported: Imported) -> Iterable[list[object]]:
         yield [resource.id, resource.name, *limits, round(resource.rate, 2)]
 
 
-def _projects(schedule: Schedule, comparison: Comparison) -> Iterable[list[object]]:
+def _projects(schedule: Schedule, comparison: Comparison, filled: Mapping[str, object]) -> Iterable[list[object]]:
     for project in dict.fromkeys(activity.project for activity in schedule.activities):
         end = max((dates[FINISH] for one, dates in comparison.early.items() if one.project is project), default=None)
-        yield [project.id, project.name, end and end.date(), project.due and project.due.date()]
+        known: list[object] = [project.id, project.name, end and end.date(), project.due and project.due.date()]
+        yield known + _cells(layout.PROJECTS, filled)[len(known) :]
 
 
 def _places(schedule: Schedule) -> Iterable[list[object]]:

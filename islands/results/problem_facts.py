@@ -4,10 +4,13 @@ import datetime
 import math
 from collections.abc import Iterable, Iterator
 
+from decoder.errors import InfeasibleError
+from decoder.formats.draft import Draft
 from decoder.model.calendars import DateRange, WorkCalendar, minutes_per_day, usual_shifts
 from decoder.model.levels import limit_at
 from decoder.model.network import Node
 from decoder.model.problem import Hammock, Problem, Project, Resource
+from decoder.model.validation.feasibility import feasibility_faults
 from decoder.model.validation.windows import moment_shown
 from decoder.model.weekdays import DAY_MINUTES, WEEK
 from decoder.scheduling.bounds import bounds
@@ -17,8 +20,15 @@ from decoder.scheduling.remaining import RemainingWork
 _MOST = 12
 
 
-def problem_facts(work: RemainingWork) -> dict[str, str]:
-    """Each label's text, which may have several lines, or be empty."""
+def checked_facts(problem: Problem, draft: Draft) -> dict[str, str]:
+    """Each label's text, which may have several lines, or be empty. InfeasibleError where no plan can exist."""
+    if reasons := list(feasibility_faults(problem)):
+        raise InfeasibleError("\n".join(draft.describe(reasons)))
+    of_the_file = draft.summary(problem)
+    return _problem_facts(draft.work or RemainingWork(problem)) | of_the_file
+
+
+def _problem_facts(work: RemainingWork) -> dict[str, str]:
     problem = work.problem
     nodes = work.nodes
     least_days = bounds(encode_work(work).instance).duration / work.timeline.ticks_per_day

@@ -1,0 +1,40 @@
+"""A chosen plan as the files that were asked for."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from decoder.errors import InputError
+from decoder.formats.writing import PLANNERS_SUFFIXES
+from islands.results.export import plan_files, save_files
+from islands.results.look_ahead import LookAhead
+from islands.results.records import Entry
+from islands.results.saved import SavedRun
+from islands.results.study import Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    """What `pick` is to write, and how much of the plan."""
+
+    out: str | None = None
+    overwrite: bool = False
+    all_moves: bool = False
+    hold: str | None = None
+    look_ahead: float | None = None
+    resource: str | None = None
+
+
+def hand_out(saved: SavedRun, study: Study, entry: Entry, output: Output, ahead: LookAhead | None) -> list[str]:
+    """Returns what to tell the planner."""
+    target = None if output.out is None else Path(output.out)
+    if target and target.suffix.lower() in PLANNERS_SUFFIXES:
+        from islands.results.write_back import write_back
+
+        if ahead:
+            raise InputError("--look-ahead and --resource give a part of a plan. Write that as .xlsx or .csv.")
+        return write_back(saved, study, target, output.overwrite, by_links=output.hold == "links")
+    if output.hold:
+        raise InputError("--hold says how P6 or MS Project is to hold the plan. Add --out with an .xer or .xml file.")
+    files = plan_files(study, entry.id, target, output.all_moves, ahead) if target else {}
+    save_files(files, output.overwrite)
+    return [f"Wrote {path}" for path in files]

@@ -1,0 +1,138 @@
+"""What a client asks for, and what is kept of a job."""
+
+import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+State = Literal["queued", "running", "done", "stopped", "infeasible", "failed"]
+OPEN_STATES = ("queued", "running")
+LimitRule = Literal["stated", "planned", "flexible"]
+
+_LONGEST_NAME = 200
+
+
+class Asked(BaseModel):
+    """A mistyped key is an error."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class StopLimits(Asked):
+    """They count from the job's very start. The first to be met ends the search."""
+
+    time_limit: float | None = Field(default=None, strict=True, description="Seconds of search.")
+    evaluations: int | None = Field(default=None, strict=True, description="Plans to try.")
+    patience: int | None = Field(default=None, strict=True, description="Plans to try with no improvement.")
+
+
+class Search(StopLimits):
+    """Fields of `islands.Settings`, which checks their ranges."""
+
+    seed: int | None = Field(default=None, strict=True)
+    islands: int | None = Field(default=None, strict=True)
+    steps: dict[str, int] | None = Field(
+        default=None, description="The step at which to hold a flexible limit, by resource."
+    )
+
+
+class JobSettings(Search):
+    """The options of `islands solve`. What is left out comes from the parent, if there is one."""
+
+    name: str | None = Field(default=None, max_length=_LONGEST_NAME)
+    limits: LimitRule | None = None
+    encoding: str | None = Field(
+        default=None, pattern=r"^[\w-]{1,40}$", description="The file's code page, such as cp1251."
+    )
+    start_from: str | None = Field(default=None, description="A job's id; or ID/003, for one of its plans.")
+    freeze: float | None = Field(default=None, strict=True, description="Days in which that plan's starts are kept.")
+    changes: dict[str, Any] | None = Field(default=None, description="A what-if, as Problem.vary takes it.")
+    parent: str | None = Field(default=None, description="The id of the job that this one is a what-if on, or follows.")
+
+
+class Overtime(Asked):
+    name_contains: str = Field(default="", max_length=_LONGEST_NAME)
+    time: float  # percent
+    premium: float  # percent
+
+
+class ChoicesForm(Asked):
+    """The choices that the page asks for. For a P6 or MS Project file they are written into a choices workbook."""
+
+    limits: LimitRule | None = None
+    overheads: float | None = Field(default=None, ge=0)
+    due: datetime.date | None = None
+    late_cost: float | None = Field(default=None, ge=0)
+    overtime: Overtime | None = None
+
+
+class Recipe(BaseModel):
+    """The `islands solve` that a job is. Its files and its `earlier` result folder lie among the job's uploads.
+
+    It is stored: a change to it needs a new format in database.py.
+    """
+
+    problem: str
+    choices: str | None = None
+    changes: list[str] = []
+    limits: LimitRule | None = None
+    encoding: str | None = None
+    earlier: str | None = None
+    earlier_plan: str | None = None
+    freeze: float | None = None
+    search: Search = Search()
+    form: ChoicesForm | None = None
+
+    def files(self) -> list[str]:
+        """Those to lay over the problem, in turn."""
+        return [self.choices, *self.changes] if self.choices else self.changes
+
+
+class Job(BaseModel):
+    """A row of the queue. `cause` says why it failed, has no plan, or waits to be tried again."""
+
+    id: str
+    name: str
+    sender: str
+    created: float
+    parent: str | None
+    recipe: Recipe
+    warnings: list[str]
+    state: State = "queued"
+    cause: str | None = None
+    stopping: bool = False
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in OPEN_STATES
+
+
+class PickOptions(Asked):
+    """The options of `islands pick`."""
+
+    format: Literal["xer", "xml", "xlsx", "csv"] | None = Field(
+        default=None, description="With none, says which plan it is."
+    )
+    part: Literal["dispatch", "costs", "cash-flow"] | None = Field(
+        default=None, description="A CSV file beside the schedule."
+    )
+    id: str | None = None
+    deadline: str | None = None
+    budget: str | None = None
+    day_worth: str | None = None
+    confidence: float | None = None
+    hold: Literal["constraints", "links"] | None = None
+    look_ahead: float | None = None
+    resource: str | None = None
+    all_moves: bool = False
+
+
+class RiskOptions(Asked):
+    """The options of `islands risk`."""
+
+    low: float | None = None
+    high: float | None = None
+    correlation: float | None = None
+    starts: Literal["planned", "asap"] = "planned"
+    replays: int = Field(default=1000, ge=1, le=100_000)
+    seed: int = Field(default=1, ge=0, le=2**62)

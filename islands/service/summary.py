@@ -1,0 +1,51 @@
+"""What a job's page says of its results. A child writes it, and it is made again whenever it is out of date."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ValidationError
+
+from islands.service.standing import results_stamp
+
+SUMMARY = ".summary.json"  # among the job's uploads, none of whose names begins with a dot
+
+
+class Work(BaseModel):
+    """A task or an activity that has not begun. `key` is the problem's list that has it."""
+
+    key: str
+    id: str
+    name: str
+
+
+class Crew(BaseModel):
+    """A crew or a machine that has a limit."""
+
+    id: str
+    name: str
+    capacity: float
+    away: list[dict[str, Any]]
+
+
+class Summary(BaseModel):
+    format: Literal[1] = 1
+    stamp: str
+    alarm: list[str]
+    findings: list[str]
+    headings: list[str]
+    rows: list[list[str]]  # Each begins with its plan's id.
+    suggested: str
+    risk: list[str]
+    has_uncertainty: bool
+    has_dates: bool
+    source: str | None  # .xer or .xml, if the job is of such a file
+    work: list[Work]
+    crews: list[Crew]
+
+
+def current_summary(uploads: Path, results: Path) -> Summary | None:
+    try:
+        summary = Summary.model_validate_json((uploads / SUMMARY).read_bytes())
+    except (OSError, ValidationError):
+        return None
+    return summary if summary.stamp == results_stamp(results) else None

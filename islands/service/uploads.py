@@ -1,0 +1,119 @@
+"""Gathering all that a job needs into one folder, so that it depends on no other job."""
+
+import json
+import os
+import re
+import shutil
+from pathlib import Path, PurePath
+from typing import BinaryIO, NamedTuple
+
+from islands.service.data import DataFolder
+from islands.service.records import ChoicesForm, Job, JobSettings, Recipe, Search, StopLimits
+from islands.storage.folder import is_result
+
+_UNSAFE = re.compile(r"[^\w ()\[\],.+&'#@=-]")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)\b", re.IGNORECASE)
+_LONGEST_STEM, _LONGEST_SUFFIX = 120, 12  # bytes
+
+
+class Upload(NamedTuple):
+    name: str  # as the client gave it
+    content: BinaryIO
+
+
+class Submission(NamedTuple):
+    problem: Upload | None
+    choices: Upload | None
+    settings: JobSettings
+    form: ChoicesForm | None = None
+
+
+def safe_name(given: str) -> str:
+    """A file name that means no folder, device, URL or hidden file on any system, and that its owner still knows."""
+    name = PurePath(_UNSAFE.sub("_", re.split(r"[/\\]", given)[-1]).strip(" .") or "file")
+    stem = _cut(name.stem, _LONGEST_STEM)
+    return "_" * bool(_WINDOWS_DEVICE.match(stem)) + stem + _cut(name.suffix, _LONGEST_SUFFIX)
+
+
+def free_name(folder: Path, name: str) -> str:
+    """The name, or the like of it where the folder has one so named."""
+    taken = {path.name.casefold() for path in folder.iterdir()}
+    path = PurePath(name)
+    count = 1
+    while name.casefold() in taken:
+        count += 1
+        name = f"{path.stem}-{count}{path.suffix}"
+    return name
+
+
+def gather(data: DataFolder, folder: Path, sent: Submission, parent: Job | None, earlier: Job | None) -> Recipe:
+    """Fills the folder. A what-if takes all of its parent's; a new file takes only the choices and the settings."""
+    if sent.problem:
+        recipe = Recipe(problem=_save(sent.problem, folder))
+    else:
+        assert parent
+        recipe = parent.recipe.model_copy(deep=True)
+        for name in (recipe.problem, *recipe.changes):
+            _copy(data.uploads(parent.id) / name, folder / name)
+        if recipe.earlier and not earlier:
+            _copy_results(data.uploads(parent.id) / recipe.earlier, folder / recipe.earlier)
+    if parent:
+        recipe.limits = parent.recipe.limits
+        recipe.encoding = parent.recipe.encoding
+        recipe.search = parent.recipe.search
+
+    if sent.choices or sent.form:
+        recipe.choices = sent.choices and _save(sent.choices, folder)
+        recipe.form = sent.form
+        recipe.limits = None  # They would outrank the new choices.
+    elif parent and parent.recipe.choices:
+        recipe.choices = free_name(folder, parent.recipe.choices)
+        recipe.form = parent.recipe.form
+        _copy(data.uploads(parent.id) / parent.recipe.choices, folder / recipe.choices)
+
+    settings = sent.settings
+    if earlier:
+        # Results call the earlier plan by this name. With a dot, it could be taken for a file.
+        recipe.earlier = free_name(folder, safe_name("job " + re.sub(r"[./\\]", " ", earlier.name)))
+        recipe.earlier_plan = (settings.start_from or "").partition("/")[2] or None
+        _copy_results(data.results(earlier.id), folder / recipe.earlier)
+    if settings.changes:
+        recipe.changes.append(free_name(folder, "changes.json"))
+        (folder / recipe.changes[-1]).write_text(json.dumps(settings.changes), encoding="utf-8")
+    given = settings.model_dump(include={"limits", "encoding", "freeze"}, exclude_none=True)
+    return recipe.model_copy(update=given | {"search": changed_search(recipe.search, settings)})
+
+
+def changed_search(search: Search, changes: StopLimits) -> Search:
+    """New limits replace all the old ones, as in `islands resume`."""
+    given = changes.model_dump(include=set(Search.model_fields), exclude_none=True)
+    has_new_limits = not given.keys().isdisjoint(StopLimits.model_fields)
+    dropped = dict.fromkeys(StopLimits.model_fields) if has_new_limits else {}
+    return search.model_copy(update=dropped | given)
+
+
+def _cut(text: str, length: int) -> str:
+    return text.encode()[:length].decode(errors="ignore")
+
+
+def _save(upload: Upload, folder: Path) -> str:
+    name = free_name(folder, safe_name(upload.name))
+    with (folder / name).open("xb") as file:
+        shutil.copyfileobj(upload.content, file)
+    return name
+
+
+def _copy_results(source: Path, target: Path) -> None:
+    (target / "plans").mkdir(parents=True)
+    for path in source.rglob("*"):
+        name = path.relative_to(source).as_posix()
+        if is_result(name):
+            _copy(path, target / name)
+
+
+def _copy(source: Path, target: Path) -> None:
+    """These files are only ever replaced whole, so a second link to one is as good as a copy."""
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copyfile(source, target)

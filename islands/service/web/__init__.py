@@ -1,0 +1,1 @@
+"""The service over HTTP: who gets in, the routes and the pages."""

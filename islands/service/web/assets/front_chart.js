@@ -1,0 +1,66 @@
+// The front as points of time against cost.
+
+const CHART = { height: 300, left: 64, right: 44, top: 28, bottom: 30, narrowest: 280 };
+const DAY_MILLISECONDS = 86_400_000;
+
+function shape(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+/** The values' range with a margin, and round numbers within it, at least `leastStep` apart. */
+function scale(values, from, to, tickCount, leastStep) {
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const margin = Math.max(0.06 * (most - least), leastStep);
+  const [low, high] = [least - margin, most + margin];
+  const rough = Math.max((high - low) / tickCount, leastStep);
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
+  const ticks = [];
+  for (let tick = Math.ceil(Math.max(low, Math.min(least, 0)) / step) * step; tick <= high; tick += step) ticks.push(tick || 0);
+  return { ticks, at: (value) => from + ((value - low) / (high - low)) * (to - from) };
+}
+
+/** `chosen` is a plan's id. With `onChoose`, a click on a point calls it with that plan's. */
+function drawFront(place, { front, currency }, chosen, onChoose) {
+  if (!front.length) return place.replaceChildren();
+  const hasDates = front.every((plan) => plan.finish_date);
+  const finish = (plan) => (hasDates ? Date.parse(plan.finish_date) / DAY_MILLISECONDS : plan.duration);
+  const dateFormat = { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" };
+  const when = (day) => (hasDates ? new Date(day * DAY_MILLISECONDS).toLocaleDateString("en-GB", dateFormat) : `day ${day}`);
+  const money = (cost) => Math.round(cost).toLocaleString("en-GB");
+  const plans = [...new Map(front.map((plan) => [finish(plan), plan])).values()]; // the cheapest for each date
+  const width = Math.max(place.clientWidth, CHART.narrowest);
+  const left = Math.max(CHART.left, 16 + 7 * money(plans[0].cost).length);
+  const [right, bottom] = [width - CHART.right, CHART.height - CHART.bottom];
+  const x = scale(plans.map(finish), left, right, (right - left) / 110, 1);
+  const y = scale(plans.map((plan) => plan.cost), bottom, CHART.top, 5, 1);
+  const described = (plan) => `${when(finish(plan))}, ${money(plan.cost)} ${currency}`.trim();
+
+  const point = (plan) => {
+    const place = { cx: x.at(finish(plan)), cy: y.at(plan.cost), r: plan.id === chosen ? 7 : 4 };
+    const made = shape("circle", { ...place, class: plan.id === chosen ? "chosen" : "" }, shape("title", {}, described(plan)));
+    if (onChoose) made.addEventListener("click", () => onChoose(plan.id));
+    return made;
+  };
+  const label = `Time against cost. Fastest plan: ${described(plans[0])}. Cheapest: ${described(plans.at(-1))}.`;
+  place.replaceChildren(
+    shape(
+      "svg",
+      { viewBox: `0 0 ${width} ${CHART.height}`, role: "img", "aria-label": label },
+      shape("text", { x: 0, y: 14 }, currency ? `Cost (${currency})` : "Cost"),
+      ...y.ticks.flatMap((cost) => [
+        shape("line", { x1: left, x2: right, y1: y.at(cost), y2: y.at(cost) }),
+        shape("text", { x: left - 8, y: y.at(cost) + 4, "text-anchor": "end" }, money(cost)),
+      ]),
+      ...x.ticks.flatMap((day) => [
+        shape("line", { x1: x.at(day), x2: x.at(day), y1: CHART.top, y2: bottom }),
+        shape("text", { x: x.at(day), y: bottom + 18, "text-anchor": "middle" }, when(day)),
+      ]),
+      shape("polyline", { points: plans.map((plan) => `${x.at(finish(plan))},${y.at(plan.cost)}`).join(" ") }),
+      ...plans.map(point),
+    ),
+  );
+}

@@ -1,0 +1,58 @@
+"""What the routes take from a request."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Annotated, TypeVar
+
+from fastapi import Depends, Request
+from pydantic import BaseModel, ValidationError
+from starlette.datastructures import FormData, UploadFile
+
+from islands.service import refusals
+from islands.service.office import Office
+from islands.service.records import ChoicesForm, JobSettings
+from islands.service.uploads import Submission, Upload
+from islands.service.web.answers import faults_of
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+_PARTS = ("problem", "choices", "settings")
+_MOST_PARTS = 8
+_MOST_JSON_BYTES = 2**20
+
+
+async def _office(request: Request) -> Office:
+    return request.app.state.office
+
+
+TheOffice = Annotated[Office, Depends(_office)]
+
+
+@asynccontextmanager
+async def submission(request: Request, with_form: bool = False) -> AsyncIterator[Submission]:
+    """The parts of a multipart request. Its files are closed afterwards."""
+    known = (*_PARTS, "form") if with_form else _PARTS
+    async with request.form(max_files=_MOST_PARTS, max_fields=_MOST_PARTS) as parts:
+        if unknown := [name for name in parts if name not in known]:
+            raise refusals.bad_input(f"{unknown[0][:80]}: there is no such part; send {', '.join(known)}")
+        settings = await _json_part(parts, "settings", JobSettings) or JobSettings()
+        form = await _json_part(parts, "form", ChoicesForm)
+        yield Submission(_file_part(parts, "problem"), _file_part(parts, "choices"), settings, form)
+
+
+def _file_part(parts: FormData, name: str) -> Upload | None:
+    part = parts.get(name)
+    if isinstance(part, UploadFile) and part.filename:
+        return Upload(part.filename, part.file)
+    if part and (isinstance(part, str) or part.size):
+        raise refusals.bad_input(f"{name}: send the file itself, with its name; the service opens no path or URL")
+    return None
+
+
+async def _json_part(parts: FormData, name: str, kind: type[_Model]) -> _Model | None:
+    part = parts.get(name)
+    text = await part.read(_MOST_JSON_BYTES) if isinstance(part, UploadFile) else part
+    try:
+        return kind.model_validate_json(text) if text else None
+    except ValidationError as error:
+        raise refusals.bad_input(*faults_of(error.errors(), name)) from None

@@ -1,0 +1,1 @@
+"""What the service does in its child processes: each piece calls what a command calls."""

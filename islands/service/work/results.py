@@ -1,0 +1,136 @@
+"""Work on a job's results. Files for the client are written into the current folder."""
+
+from pathlib import Path
+from typing import Any
+
+from decoder.errors import InputError
+from decoder.formats import to_data
+from islands.report.comparison_page import comparison_page
+from islands.report.writing import write_report, write_risk
+from islands.results import front_words
+from islands.results.assessing import Assumptions, is_uncertain
+from islands.results.comparing import Case, Comparison
+from islands.results.comparison_tables import OTHER_STATUS_DATES, comparison_workbook, effect_lines
+from islands.results.handing_out import Output, hand_out
+from islands.results.look_ahead import look_ahead
+from islands.results.picking import Wishes, pick_plan
+from islands.results.risk_words import assumptions_text, suggested_risk_lines
+from islands.results.saved import SavedRun
+from islands.results.site import Site, name_of
+from islands.results.study import Study
+from islands.results.write_back import kept_source
+from islands.service.phrases import without_commands
+from islands.service.records import PickOptions
+from islands.service.standing import results_stamp
+from islands.service.summary import SUMMARY, Crew, Summary, Work
+from islands.storage.folder import REPORTS, ResultFolder
+from islands.storage.stores import DiskStore
+
+_COMPARISON_WRITERS = {"html": comparison_page, "xlsx": comparison_workbook}
+
+
+def do_summarise(results: str) -> None:
+    """Writes the report too, where the search was stopped before it did."""
+    if not all(Path(results, name).exists() for name in REPORTS):
+        with ResultFolder(results).locked():
+            write_report(results)
+    _write_summary(SavedRun(results), results)
+
+
+def do_risk(results: str, options: dict[str, Any]) -> list[str]:
+    saved, _ = write_risk(results, Assumptions(**options), report=True)
+    return _write_summary(saved, results).risk
+
+
+def _write_summary(saved: SavedRun, results: str) -> Summary:
+    site = saved.site
+    headings, rows = front_words.front_rows(saved, saved.shown)
+    filled = [column for column in range(len(headings)) if any(row[column] for row in rows)]
+    kept = kept_source(saved)
+    summary = Summary(
+        stamp=results_stamp(Path(results)),
+        alarm=list(map(without_commands, front_words.alarm(saved))),
+        findings=list(map(without_commands, front_words.findings(saved))),
+        headings=[headings[column] for column in filled],
+        rows=[[row[column] for column in filled] for row in rows],
+        suggested=saved.suggested.id,
+        risk=list(map(without_commands, _risk_lines(saved))),
+        has_uncertainty=is_uncertain(site.problem),
+        has_dates=site.has_dates,
+        source=kept.source.suffix if kept else None,
+        work=_work_not_begun(site),
+        crews=_crews(site),
+    )
+    DiskStore(".").write(SUMMARY, summary.model_dump_json().encode())
+    return summary
+
+
+def _risk_lines(saved: SavedRun) -> list[str]:
+    if not (saved.risk and (suggested := saved.risk_of(saved.suggested))):
+        return []
+    return [*suggested_risk_lines(saved.site, suggested), " ".join(assumptions_text(saved.site, saved.risk))]
+
+
+def _work_not_begun(site: Site) -> list[Work]:
+    begun = {row.task for row in site.problem.progress}
+    tasks = {task.id for task in site.problem.tasks}
+    waiting = {node.work.id: node.work for node in site.nodes if node.id not in begun}
+    return [
+        Work(key="tasks" if work.id in tasks else "activities", id=work.id, name=work.name or "")
+        for work in waiting.values()
+    ]
+
+
+def _crews(site: Site) -> list[Crew]:
+    away = {own["id"]: own.get("away", []) for own in to_data(site.problem).get("resources", [])}
+    return [
+        Crew(id=own.id, name=name_of(site.resources[own.id]), capacity=own.capacity, away=away[own.id])
+        for own in site.problem.resources
+        if own.renewable and own.capacity is not None
+    ]
+
+
+def do_pick(results: str, options: dict[str, Any], stem: str) -> dict[str, Any]:
+    asked = PickOptions.model_validate(options)
+    if asked.part and asked.format != "csv":
+        raise InputError("part: names one of the CSV files. Add format=csv.")
+    saved = SavedRun(results)
+    ahead = look_ahead(saved.site, asked.look_ahead, asked.resource)
+    wishes = Wishes(plan_id=asked.id, **asked.model_dump(include={"deadline", "budget", "day_worth", "confidence"}))
+    picked = pick_plan(saved, wishes)
+    entry = picked.entry
+    study = Study(saved.site, saved.plan(entry))
+    said = entry.model_dump(exclude={"file"}) | {"headline": picked.headline(saved.site)}
+    if asked.format is None:
+        return said
+    name = f"{stem} plan {entry.id}"
+    output = Output(out=f"{name}.{asked.format}", all_moves=asked.all_moves, hold=asked.hold)
+    notes = hand_out(saved, study, entry, output, ahead)
+    return said | {"notes": notes, "file": f"{name}-{asked.part}.csv" if asked.part else output.out}
+
+
+def do_compare(folders: list[str], labels: list[str], file_format: str | None) -> dict[str, Any]:
+    comparison = Comparison(folders, labels)
+    if file_format:
+        target = Path(f"comparison.{file_format}")
+        target.write_bytes(_COMPARISON_WRITERS[file_format](comparison))
+        return {"file": target.name}
+    return {
+        "notices": [OTHER_STATUS_DATES] * comparison.has_other_status_dates,
+        "jobs": [
+            _case_data(comparison, case, Path(folder).name)
+            for case, folder in zip(comparison.cases, folders, strict=True)
+        ],
+    }
+
+
+def _case_data(comparison: Comparison, case: Case, job_id: str) -> dict[str, Any]:
+    is_first = case is comparison.cases[0]
+    effects = [] if is_first else comparison.effects(case)
+    return {
+        "id": job_id,
+        "name": case.label,
+        "front": [entry.model_dump() for entry in case.front],
+        "differences": [row._asdict() for row in comparison.differences(case)],
+        "effects": [" ".join(effect_lines(comparison, case, effect)) for effect in effects],
+    }

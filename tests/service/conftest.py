@@ -1,0 +1,51 @@
+import pytest
+
+import decoder
+from tests.report.conftest import chromium  # noqa: F401
+from tests.runtime.fixtures import short_home, spawn, unbroken  # noqa: F401
+from tests.runtime.harness import ROOT
+from tests.service.harness import QUICK, Service
+
+
+@pytest.fixture(scope="session")
+def service(compiled_kernels, tmp_path_factory):
+    """One that the tests share. Each leaves no job running."""
+    running = Service(tmp_path_factory.mktemp("service"), "--upload-limit", 2, "--allow-host", "plans.example")
+    yield running
+    running.end()
+    assert "Traceback" not in running.command.stderr
+
+
+@pytest.fixture(scope="session")
+def bridge(service):
+    """The id of a job that is done, and is not to be changed."""
+    return service.ended(service.submit(**QUICK))["id"]
+
+
+@pytest.fixture
+def start(compiled_kernels, tmp_path):
+    """Starts a service of the test's own."""
+    started = []
+
+    def start_one(*options, **details):
+        started.append(Service(tmp_path, *options, **details))
+        return started[-1]
+
+    yield start_one
+    for one in started:
+        one.end()
+
+
+@pytest.fixture(scope="session")
+def site_xer(compiled_kernels, tmp_path_factory):
+    """A synthetic P6 file."""
+    path = tmp_path_factory.mktemp("p6") / "site.xer"
+    with pytest.warns(UserWarning):
+        decoder.write(decoder.read("example:valley"), path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def valley(service):
+    """The id of a dated job that is done."""
+    return service.ended(service.submit(("valley.toml", (ROOT / "examples/valley.toml").read_bytes()), **QUICK))["id"]
