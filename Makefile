@@ -2,11 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test kernels lint benchmark
+.PHONY: demo serve test kernels lint benchmark
 
 demo: $(VENV)/installed-product
 	$(BIN)/islands solve example:valley --out runs/demo --overwrite --time-limit 10
 	$(BIN)/islands risk runs/demo
+
+serve: $(VENV)/installed-product
+	$(BIN)/islands serve $(ARGS)
 
 test: kernels
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal $(ARGS)

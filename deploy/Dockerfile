@@ -1,4 +1,4 @@
-# One image for the head, the workers and a lone batch job. Build it from the top of the repository:
+# One image for the head, the workers, the service and a lone batch job. Build it from the top of the repository:
 #   docker build --file deploy/Dockerfile --tag frc-islands .
 FROM python:3.11-slim-bookworm
 
@@ -25,5 +25,9 @@ ENV HOME=/home/islands ISLANDS_CACHE_DIR=/var/cache/islands RAY_USAGE_STATS_ENAB
 # The kernels are those for every kind of problem, so that no node waits for the compiler.
 RUN echo '{}' > "$HOME/ray_bootstrap_config.yaml" \
     && python -c "from islands.search.kernels import compile_kernels; compile_kernels()"
+
+# For `islands serve`. Name the published port with 127.0.0.1, unless a proxy with TLS stands before it.
+ENV ISLANDS_DATA=/data/service ISLANDS_SERVE_HOST=0.0.0.0
+EXPOSE 8470
 
 CMD ["islands", "--help"]

@@ -58,7 +58,9 @@ export -f keep_trying start_worker
 keep_trying 3 start_head
 workers=$((SLURM_JOB_NUM_NODES - 1))
 if ((workers > 0)); then
-    srun --nodes="$workers" --ntasks="$workers" --exclude="$SLURMD_NODENAME" --no-kill --kill-on-bad-exit=0 \
+    # In Slurm 22.05 to 23.02, srun does not inherit --cpus-per-task.
+    srun --nodes="$workers" --ntasks="$workers" --cpus-per-task="$SLURM_CPUS_PER_TASK" \
+        --exclude="$SLURMD_NODENAME" --no-kill --kill-on-bad-exit=0 \
         bash -c 'start_worker "$@"' worker --address="$address" "${node[@]}" &
 fi
 

@@ -45,6 +45,7 @@ spec:
                 - {name: ISLANDS_LOG_FORMAT, value: json}
                 - {name: ISLANDS_METRICS_HOST, value: 0.0.0.0}
                 - {name: ISLANDS_METRICS_PORT, value: "9464"}
+                - {name: ISLANDS_METRICS_LABEL, value: islands}  # By this, the alerts know a retry in a new pod.
                 - {name: RAY_JOB_STOP_WAIT_TIME_S, value: "180"}  # Else `ray job stop` kills after 3 s.
               ports:
                 - {name: gcs-server, containerPort: 6379}

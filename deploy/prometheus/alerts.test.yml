@@ -102,3 +102,57 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, instance: a}
             exp_annotations: {summary: An error ended the run on a. islands status gives the cause.}
+
+  - name: a run with no label is retried in a new pod
+    interval: 1m
+    input_series:
+      - {series: 'islands_searching{instance="old pod"}', values: 1x10 stale}
+      - {series: 'islands_searching{instance="new pod"}', values: _x13 1x70}
+    alert_rule_test:
+      - {eval_time: 20m, alertname: IslandsCoordinatorLost}
+      - {eval_time: 60m, alertname: IslandsCoordinatorLost}
+
+  - name: a job of the service ends, and the service moves to a new pod
+    interval: 1m
+    input_series:
+      - {series: 'islands_searching{instance="a", run="j"}', values: 1x10 stale}
+      - {series: 'islands_service_slots{instance="a"}', values: 1x20 stale}
+      - {series: 'islands_service_slots{instance="b"}', values: _x22 1x40}
+      - {series: 'islands_service_failures_total{instance="b"}', values: _x22 0x40}
+      - {series: 'islands_service_longest_wait_seconds{instance="b"}', values: _x22 0+60x40}
+      - {series: 'islands_service_disk_free_bytes{instance="b"}', values: _x22 5e9x40}
+    alert_rule_test:
+      - {eval_time: 30m, alertname: IslandsCoordinatorLost}
+      - {eval_time: 30m, alertname: IslandsServiceDown}
+      - {eval_time: 30m, alertname: IslandsJobFailed}
+      - {eval_time: 30m, alertname: IslandsQueueSlow}
+      - {eval_time: 30m, alertname: IslandsDiskLow}
+
+  - name: the service's disk fills, a job fails, the queue stands still, and then it goes down
+    interval: 1m
+    input_series:
+      - {series: 'islands_service_slots{instance="a"}', values: 1x70 stale}
+      - {series: 'islands_service_failures_total{instance="a"}', values: 0x30 1x40}
+      - {series: 'islands_service_longest_wait_seconds{instance="a"}', values: 0+60x70}
+      - {series: 'islands_service_disk_free_bytes{instance="a"}', values: 5e8x70}
+    alert_rule_test:
+      - eval_time: 65m
+        alertname: IslandsJobFailed
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: A job has failed on a. Its page gives the cause.}
+      - eval_time: 65m
+        alertname: IslandsQueueSlow
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: "A job has waited an hour on a. Stop a long one, or raise --slots."}
+      - eval_time: 65m
+        alertname: IslandsDiskLow
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations: {summary: The service on a has under 1 GB of disk left. Delete old jobs.}
+      - eval_time: 80m
+        alertname: IslandsServiceDown
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: The service does not answer Prometheus. Its jobs go on once it is started again.}

@@ -84,7 +84,8 @@ def _smallest_fleet(saved: SavedRun) -> list[str]:
     best = min(fleets, key=fleets.__getitem__)
     return [
         f"Plan {best} keeps the file's own finish with a fleet of {_fleet(saved.limits[best])} units, "
-        f"which is {fleets[best] / peaks:.0%} of the {_fleet(earlier.limits)} that the file's own plan needs."
+        f"which is {fleets[best] / peaks:.0%} of the {_fleet(earlier.limits)} that the file's own plan needs.",
+        "The costs include a daily price for holding each unit of the fleet, which the choices can set.",
     ]
 
 

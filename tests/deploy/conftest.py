@@ -1,1 +1,1 @@
-from tests.runtime.fixtures import command, short_home, spawn  # noqa: F401
+from tests.runtime.fixtures import command, host_environment, hosts, short_home, spawn  # noqa: F401

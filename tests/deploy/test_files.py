@@ -20,6 +20,7 @@ def passes(*arguments):
     "arguments",
     [
         ("promtool", "check", "config", "prometheus/prometheus.yml"),
+        ("promtool", "check", "config", "--syntax-only", "prometheus/service.yml"),
         ("promtool", "check", "rules", "prometheus/alerts.yml"),
         ("promtool", "test", "rules", "prometheus/alerts.test.yml"),
         ("shellcheck", "slurm.sh", "kubernetes/job.sh"),
@@ -46,6 +47,17 @@ def test_compose_file():
     assert (services["worker"]["image"], services["worker"]["pull_policy"]) == (services["head"]["image"], "never")
     (job,) = yaml.safe_load((DEPLOY / "prometheus/prometheus.yml").read_text())["scrape_configs"]
     assert job["static_configs"] == [{"targets": [f"head:{services['head']['environment']['ISLANDS_METRICS_PORT']}"]}]
+
+
+def test_the_service_s_files():
+    passes(TOOLS / "check-jsonschema", "--builtin-schema", "vendor.compose-spec", "compose.service.yaml")
+    compose = yaml.safe_load((DEPLOY / "compose.service.yaml").read_text())
+    (job,) = yaml.safe_load((DEPLOY / "prometheus/service.yml").read_text())["scrape_configs"]
+    (secret,) = compose["services"]["prometheus"]["secrets"]
+    assert job["authorization"] == {"credentials_file": f"/run/secrets/{secret}"}
+    assert compose["services"]["head"]["ports"] == ["127.0.0.1:8470:8470"]
+    for resource in yaml.safe_load_all((DEPLOY / "kubernetes/service.yaml").read_text()):
+        kubernetes_validate.validate(resource, "1.31", strict=True)
 
 
 def test_the_rayjobs_volume_and_pods():

@@ -10,46 +10,23 @@ import re
 import shlex
 import signal
 import time
-from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 import yaml
 
-from benchmarks.hosts import network_of
 from tests.runtime.harness import (
     ENDLESS,
     ROOT,
     actors_under,
     assert_goes_on_as_if_unbroken,
-    cluster_environment,
     plans_in,
     tool,
-    unavailable,
 )
 
 DEPLOY = ROOT / "deploy"
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")
-
-
-@pytest.fixture
-def hosts():
-    tool("ip")
-    with ExitStack() as held:
-        try:
-            network = held.enter_context(network_of(["head", "early", "late"]))
-        except OSError as error:
-            unavailable(str(error))
-        yield network
-
-
-@pytest.fixture
-def environment(hosts, short_home):
-    """Ray's own defaults, and no need to keep it on loopback."""
-    variables = cluster_environment(short_home) | {"ISLANDS_LOG_FORMAT": "json"}
-    del variables["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"]
-    return variables
 
 
 def until_a_later_round(run, folder):
@@ -60,14 +37,16 @@ def until_a_later_round(run, folder):
     run.until(lambda: epochs() > before, "another round")
 
 
-def test_compose_outlives_a_worker_that_joins_late_is_cut_off_and_comes_back(hosts, environment, spawn, tmp_path):
+def test_compose_outlives_a_worker_that_joins_late_is_cut_off_and_comes_back(hosts, host_environment, spawn, tmp_path):
     text = re.sub(r"\$\{\w+:[-?]([^}]*)\}", r"\1", (DEPLOY / "compose.yaml").read_text())
     services, folder = yaml.safe_load(text)["services"], tmp_path / "run"
     mine = {"ISLANDS_PROBLEM": "example:portfolio-120", "ISLANDS_OUT": str(folder), "ISLANDS_ISLANDS": "2"}
     mine["ISLANDS_EVALUATIONS"] = str(ENDLESS)
 
     def up(service, host):
-        variables = {name: str(value) for name, value in services[service]["environment"].items()} | environment | mine
+        variables = (
+            {name: str(value) for name, value in services[service]["environment"].items()} | host_environment | mine
+        )
         return spawn(*hosts.on(host), *services[service]["command"], env=variables)
 
     assert "default" not in spawn(*hosts.on("head"), "ip", "route").ends_with(0).stdout
@@ -105,9 +84,10 @@ def test_compose_outlives_a_worker_that_joins_late_is_cut_off_and_comes_back(hos
     assert_goes_on_as_if_unbroken(folder, islands=2)
 
 
-def test_slurm_retries_slow_nodes_then_saves_and_requeues_near_its_wall_time(hosts, environment, spawn, tmp_path):
+def test_slurm_retries_slow_nodes_then_saves_and_requeues_near_its_wall_time(hosts, host_environment, spawn, tmp_path):
     stand_ins = {
-        "srun": f'while [ "${{1#--}}" != "$1" ]; do shift; done; exec {shlex.join(hosts.on("early"))} "$@"',
+        "srun": 'echo "$@" >srun.log; '
+        f'while [ "${{1#--}}" != "$1" ]; do shift; done; exec {shlex.join(hosts.on("early"))} "$@"',
         "scontrol": 'echo "$@" >scontrol.log',
         # Each node's first start fails, as on a loaded machine.
         "ray": f'echo $RAY_TMPDIR >>$HOSTNAME.log; (($(wc -l <$HOSTNAME.log) > 1)) && exec {tool("ray")} "$@"',
@@ -117,7 +97,7 @@ def test_slurm_retries_slow_nodes_then_saves_and_requeues_near_its_wall_time(hos
         (tmp_path / "bin" / name).write_text(f"#!/bin/bash\n{script}\n")
         (tmp_path / "bin" / name).chmod(0o755)
     slurm = {"SLURM_JOB_ID": "7", "SLURMD_NODENAME": "head", "SLURM_JOB_NUM_NODES": "2", "SLURM_CPUS_PER_TASK": "1"}
-    variables = environment | slurm | {"PATH": f"{tmp_path / 'bin'}{os.pathsep}{environment['PATH']}"}
+    variables = host_environment | slurm | {"PATH": f"{tmp_path / 'bin'}{os.pathsep}{host_environment['PATH']}"}
     options = ("example:bridge", "run", "--time-limit", 600, "--islands", 2)
     job = spawn(*hosts.on("head"), DEPLOY / "slurm.sh", *options, env=variables)
 
@@ -132,6 +112,7 @@ def test_slurm_retries_slow_nodes_then_saves_and_requeues_near_its_wall_time(hos
     job.process.send_signal(signal.SIGUSR1)
     job.ends_with(143)
     assert (tmp_path / "scontrol.log").read_text() == "requeue 7\n"
+    assert "--cpus-per-task=1" in (tmp_path / "srun.log").read_text().split()
     assert plans_in(tmp_path / "run")
     assert not list(Path(ray_folder).glob("ray/session_*/sockets/*"))
     assert "\n#SBATCH --no-kill\n" in (DEPLOY / "slurm.sh").read_text().partition("\nset ")[0] + "\n"

@@ -3,13 +3,15 @@
 import shutil
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 import islands
-from tests.runtime.harness import TOOLS, Command, user_environment
+from benchmarks.hosts import network_of
+from tests.runtime.harness import TOOLS, Command, cluster_environment, tool, unavailable, user_environment
 
 
 @pytest.fixture
@@ -54,3 +56,22 @@ def unbroken(compiled_kernels):
         plans=result.plans,
         evaluations=result.evaluations,
     )
+
+
+@pytest.fixture
+def hosts():
+    tool("ip")
+    with ExitStack() as held:
+        try:
+            network = held.enter_context(network_of(["head", "early", "late"]))
+        except OSError as error:
+            unavailable(str(error))
+        yield network
+
+
+@pytest.fixture
+def host_environment(hosts, short_home):
+    """Ray's own defaults, and no need to keep it on loopback."""
+    variables = cluster_environment(short_home) | {"ISLANDS_LOG_FORMAT": "json"}
+    del variables["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"]
+    return variables

@@ -102,6 +102,7 @@ def test_prometheus_scrapes_a_live_run_and_answers_every_query_of_the_dashboard(
     queries = [target["expr"] for panel in dashboard["panels"] for target in panel["targets"]]
     # The variables' query, and each metric that an alert names, must exist too.
     queries += re.findall(r"islands_\w+", json.dumps(dashboard["templating"]) + (tmp_path / "alerts.yml").read_text())
+    queries = [query for query in queries if "islands_service" not in query]  # The service's tests ask those.
     assert len(queries) > 20
     for query in queries:
         server.until(lambda query=query: numbers(query), query)

@@ -1,6 +1,7 @@
 """A result folder on an SFTP server of the test's own, on loopback."""
 
 import os
+import shutil
 import socket
 import threading
 from contextlib import suppress
@@ -8,11 +9,18 @@ from pathlib import Path
 
 import paramiko
 import pytest
+from click.testing import CliRunner
 
+import cli
 import islands
 from decoder import InputError
 from islands.storage.folder import ResultFolder
+from islands.urls import without_secrets
 from tests.runtime.harness import ROOT, plans_in
+
+
+def command(*words):
+    return CliRunner().invoke(cli.main, [str(word) for word in words])
 
 
 class Login(paramiko.ServerInterface):
@@ -93,3 +101,44 @@ def test_a_second_coordinator_is_refused(server, tmp_path):
 def test_a_wrong_login_is_explained(server):
     with pytest.raises(OSError, match=r"Cannot open sftp://.*Authentication failed"):
         ResultFolder(f"{server.replace('dummy', 'wrong')}/run")
+
+
+def test_the_password_is_in_no_file_and_no_message(server, tmp_path, compiled_kernels):
+    quick = ("--backend", "local", "--evaluations", 300)
+    march = f"{server}{tmp_path}/march"
+    said = [
+        command("solve", "example:bridge", "--out", march, *quick),
+        command("solve", "example:bridge", "--out", tmp_path / "april", "--from", march, *quick),
+        command("solve", "example:bridge", "--out", tmp_path / "may", "--from", f"{march}/plans/001.json", *quick),
+        command("compare", march, tmp_path / "april", "--out", tmp_path / "both.html"),
+        command("pick", march),
+        command("status", march),
+        command("solve", "example:bridge", "--out", march, "--log-format", "json"),
+        command("check", f"{march}/missing.toml"),
+    ]
+    assert [result.exit_code for result in said] == [0] * 6 + [2] * 2
+    assert [result.output for result in said if "dummy" in result.output] == []
+    assert "planner:***@" in (tmp_path / "april/earlier.json").read_text()
+    assert [path for path in tmp_path.rglob("*.*") if b"planner:dummy" in path.read_bytes()] == []
+
+
+def test_every_command_reads_a_remote_file_whatever_its_name(server, tmp_path, compiled_kernels):
+    shutil.copy(ROOT / "examples/bridge.toml", tmp_path / "site [rev 2].toml")
+    url = f"{server}{tmp_path}/site [rev 2].toml"
+    assert "is a valid problem" in command("check", url).stdout
+    assert "With no resource limits" in command("schedule", url).stdout
+    assert command("convert", url, tmp_path / "tables [a]").exit_code == 0
+    assert "is a valid problem" in command("check", f"{server}{tmp_path}/tables [a]").stdout
+    assert islands.solve(url, None, islands.Settings(backend="local", evaluations=300)).plans
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("see sftp://me:p@ss:w/rd@host:22/run.", "see sftp://me:***@host:22/run."),
+        ("sftp://me@host:22/plans/a@b", "sftp://me@host:22/plans/a@b"),
+        ("https://host:8443/a@b?X-Amz-Signature=abc&v=2", "https://host:8443/a@b?X-Amz-Signature=***&v=2"),
+    ],
+)
+def test_only_the_secrets_of_a_url_are_hidden(text, shown):
+    assert without_secrets(text) == shown

@@ -2,7 +2,7 @@ import pytest
 
 import decoder
 from tests.report.conftest import chromium  # noqa: F401
-from tests.runtime.fixtures import short_home, spawn, unbroken  # noqa: F401
+from tests.runtime.fixtures import host_environment, hosts, short_home, spawn, unbroken  # noqa: F401
 from tests.runtime.harness import ROOT
 from tests.service.harness import QUICK, Service
 
@@ -12,7 +12,7 @@ def service(compiled_kernels, tmp_path_factory):
     """One that the tests share. Each leaves no job running."""
     running = Service(tmp_path_factory.mktemp("service"), "--upload-limit", 2, "--allow-host", "plans.example")
     yield running
-    running.end()
+    running.close()
     assert "Traceback" not in running.command.stderr
 
 
@@ -33,7 +33,7 @@ def start(compiled_kernels, tmp_path):
 
     yield start_one
     for one in started:
-        one.end()
+        one.close()
 
 
 @pytest.fixture(scope="session")

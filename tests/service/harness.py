@@ -70,7 +70,7 @@ class Service:
         children = psutil.Process(self.command.pid).children()
         return next((child for child in children if folder_of(child).endswith(job_id)), None)
 
-    def end(self):
+    def close(self):
         self.client.close()
         self.command.end()
 

@@ -119,7 +119,7 @@ async def events(job_id: str, office: TheOffice) -> Response:
 async def _changes(office: Office, job_id: str) -> AsyncIterator[str]:
     told = None
     told_at = 0.0
-    while not office.is_closing:
+    while True:
         try:
             job = office.standing(job_id)
         except RefusalError:  # It has been deleted.
@@ -128,7 +128,7 @@ async def _changes(office: Office, job_id: str) -> AsyncIterator[str]:
             yield f"data: {job.model_dump_json()}\n\n"
             told = job
             told_at = time.monotonic()
-        if job.state not in OPEN_STATES:
+        if job.state not in OPEN_STATES or office.is_closing:
             return
         await asyncio.sleep(_EVENT_SECONDS)
 

@@ -1,6 +1,7 @@
 // What all the pages use. Text is only ever added as text.
 
 const ROOT = document.body.dataset.root;
+const LEAVING_MILLISECONDS = 3000;
 const one = (selector) => document.querySelector(selector);
 
 function element(tag, properties, ...children) {
@@ -44,6 +45,7 @@ function multipart(parts) {
 async function startJob(parts) {
   const response = await ask("jobs", { method: "POST", body: multipart(parts) });
   location.assign(`${ROOT}jobs/${(await response.json()).id}`);
+  await new Promise((done) => setTimeout(done, LEAVING_MILLISECONDS)); // Or a second click would start a second job.
 }
 
 function showFaults(place, error) {

@@ -10,17 +10,28 @@ function shape(tag, attributes, ...children) {
   return made;
 }
 
-/** The values' range with a margin, and round numbers within it, at least `leastStep` apart. */
-function scale(values, from, to, tickCount, leastStep) {
+/** Lays the values' range, with a margin, between two positions. */
+function scale(values, from, to) {
   const [least, most] = [Math.min(...values), Math.max(...values)];
-  const margin = Math.max(0.06 * (most - least), leastStep);
+  const margin = 0.06 * (most - least || most) || 1;
   const [low, high] = [least - margin, most + margin];
-  const rough = Math.max((high - low) / tickCount, leastStep);
+  return { least, most, low, high, at: (value) => from + ((value - low) / (high - low)) * (to - from) };
+}
+
+/** About five whole, round amounts. */
+function costTicks({ least, low, high }) {
+  const rough = Math.max((high - low) / 6, 1);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
   const ticks = [];
   for (let tick = Math.ceil(Math.max(low, Math.min(least, 0)) / step) * step; tick <= high; tick += step) ticks.push(tick || 0);
-  return { ticks, at: (value) => from + ((value - low) / (high - low)) * (to - from) };
+  return ticks;
+}
+
+/** The first finish, the last, and whole days between. */
+function dayTicks({ least, most }, gaps) {
+  const between = Array.from({ length: gaps - 1 }, (_, i) => Math.round(least + ((i + 1) * (most - least)) / gaps));
+  return [...new Set([least, ...between.filter((day) => day > least && day < most), most])];
 }
 
 /** `chosen` is a plan's id. With `onChoose`, a click on a point calls it with that plan's. */
@@ -35,13 +46,13 @@ function drawFront(place, { front, currency }, chosen, onChoose) {
   const width = Math.max(place.clientWidth, CHART.narrowest);
   const left = Math.max(CHART.left, 16 + 7 * money(plans[0].cost).length);
   const [right, bottom] = [width - CHART.right, CHART.height - CHART.bottom];
-  const x = scale(plans.map(finish), left, right, (right - left) / 110, 1);
-  const y = scale(plans.map((plan) => plan.cost), bottom, CHART.top, 5, 1);
+  const x = scale(plans.map(finish), left, right);
+  const y = scale(plans.map((plan) => plan.cost), bottom, CHART.top);
   const described = (plan) => `${when(finish(plan))}, ${money(plan.cost)} ${currency}`.trim();
 
   const point = (plan) => {
-    const place = { cx: x.at(finish(plan)), cy: y.at(plan.cost), r: plan.id === chosen ? 7 : 4 };
-    const made = shape("circle", { ...place, class: plan.id === chosen ? "chosen" : "" }, shape("title", {}, described(plan)));
+    const disc = { cx: x.at(finish(plan)), cy: y.at(plan.cost), r: plan.id === chosen ? 7 : 4 };
+    const made = shape("circle", { ...disc, class: plan.id === chosen ? "chosen" : "" }, shape("title", {}, described(plan)));
     if (onChoose) made.addEventListener("click", () => onChoose(plan.id));
     return made;
   };
@@ -51,16 +62,16 @@ function drawFront(place, { front, currency }, chosen, onChoose) {
       "svg",
       { viewBox: `0 0 ${width} ${CHART.height}`, role: "img", "aria-label": label },
       shape("text", { x: 0, y: 14 }, currency ? `Cost (${currency})` : "Cost"),
-      ...y.ticks.flatMap((cost) => [
+      ...costTicks(y).flatMap((cost) => [
         shape("line", { x1: left, x2: right, y1: y.at(cost), y2: y.at(cost) }),
         shape("text", { x: left - 8, y: y.at(cost) + 4, "text-anchor": "end" }, money(cost)),
       ]),
-      ...x.ticks.flatMap((day) => [
+      ...dayTicks(x, Math.floor((right - left) / 120)).flatMap((day) => [
         shape("line", { x1: x.at(day), x2: x.at(day), y1: CHART.top, y2: bottom }),
         shape("text", { x: x.at(day), y: bottom + 18, "text-anchor": "middle" }, when(day)),
       ]),
       shape("polyline", { points: plans.map((plan) => `${x.at(finish(plan))},${y.at(plan.cost)}`).join(" ") }),
-      ...plans.map(point),
+      ...plans.toSorted((a, b) => (a.id === chosen) - (b.id === chosen)).map(point), // the chosen one on top
     ),
   );
 }

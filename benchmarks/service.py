@@ -1,0 +1,178 @@
+"""How the service starts, answers while it searches, and holds its memory."""
+
+import asyncio
+import json
+import os
+import secrets
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+import httpx
+import psutil
+
+from decoder.formats.examples import example_path
+from islands.service.data import DataFolder
+from islands.service.database import open_database
+from islands.service.jobs import Jobs
+from islands.service.records import OPEN_STATES
+
+_TOKEN = secrets.token_hex(24)
+_SMALLEST = b'tasks = [{ id = "dig", modes = [{ duration = 1 }] }]'
+
+
+class Running(NamedTuple):
+    client: httpx.Client
+    port: int
+    process: psutil.Process
+    seconds_to_start: float
+
+    def submit(self, name: str, content: bytes, **settings: Any) -> str:
+        answer = self.client.post("/jobs", files={"problem": (name, content)}, data={"settings": json.dumps(settings)})
+        return answer.raise_for_status().json()["id"]
+
+    def ended(self, job_id: str) -> dict[str, Any]:
+        while (job := self.client.get(f"/jobs/{job_id}").json())["state"] in OPEN_STATES:
+            time.sleep(0.5)
+        if job["state"] != "done":
+            raise click.ClickException(f"A job ended as {job['state']}: {job['cause']}")
+        return job
+
+
+@contextmanager
+def serving(data: Path, *options: str, **variables: str) -> Iterator[Running]:
+    began = time.monotonic()
+    words = [sys.executable, "-m", "cli", "serve", "--data", str(data), "--port", "0", "--log-format", "json", *options]
+    with tempfile.NamedTemporaryFile("r") as log, Path(log.name).open("w") as written:
+        server = subprocess.Popen(
+            words, env=os.environ | variables | {"ISLANDS_TOKEN": _TOKEN}, stdout=subprocess.DEVNULL, stderr=written
+        )
+        try:
+            while not (line := log.readline()) and server.poll() is None:
+                time.sleep(0.01)
+            port = json.loads(line)["port"]
+            signed = {"Authorization": f"Bearer {_TOKEN}"}
+            with httpx.Client(
+                base_url=f"http://127.0.0.1:{port}/api/v1", headers=signed, timeout=600, trust_env=False
+            ) as client:
+                client.get("/jobs").raise_for_status()
+                yield Running(client, port, psutil.Process(server.pid), time.monotonic() - began)
+        finally:
+            server.terminate()
+            server.wait()
+
+
+def store_jobs(data: Path, count: int) -> None:
+    """One real job, and copies of its row and its small files."""
+    with serving(data) as service:
+        first = service.ended(service.submit("bridge.toml", example_path("bridge").read_bytes(), evaluations=2000))[
+            "id"
+        ]
+    folder = DataFolder(str(data))
+    with closing(open_database(folder.database)) as database:
+        database.execute("PRAGMA synchronous = OFF")
+        jobs = Jobs(database)
+        model = jobs.with_id(first)
+        assert model
+        for number in range(count - 1):
+            jobs.add(model.model_copy(update={"id": f"copy{number}"}), None)
+            shutil.copytree(folder.results(first), folder.results(f"copy{number}"), copy_function=os.link)
+
+
+def _request(path: str) -> bytes:
+    return f"GET /api/v1/{path} HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {_TOKEN}\r\n\r\n".encode()
+
+
+async def _watch(port: int, job_id: str, delay: float, times: list[float]) -> None:
+    """A client that follows the job's events, and asks for its status each second too.
+
+    It speaks plain HTTP, as a library's own work would be taken from the search.
+    """
+    await asyncio.sleep(delay)
+    events, subscriber = await asyncio.open_connection("127.0.0.1", port)
+    subscriber.write(_request(f"jobs/{job_id}/events"))
+    following = asyncio.create_task(events.read())
+    reader, writer = await asyncio.open_connection("127.0.0.1", port)
+    state = "queued"
+    while state in OPEN_STATES:
+        began = time.monotonic()
+        writer.write(_request(f"jobs/{job_id}"))
+        head = await reader.readuntil(b"\r\n\r\n")
+        body = await reader.readexactly(int(head.partition(b"content-length: ")[2].partition(b"\r")[0]))
+        times.append(time.monotonic() - began)
+        state = json.loads(body)["state"]
+        await asyncio.sleep(1)
+    following.cancel()
+    writer.close()
+    subscriber.close()
+
+
+async def _watch_together(port: int, job_id: str, clients: int) -> list[float]:
+    times: list[float] = []
+    await asyncio.gather(*(_watch(port, job_id, number / clients, times) for number in range(clients)))
+    return times
+
+
+@click.group()
+def main() -> None:
+    """Each command prints a Markdown table."""
+
+
+@main.command()
+@click.option("--stored", type=click.IntRange(1), default=1000, show_default=True)
+@click.option("--clients", type=click.IntRange(2), default=50, show_default=True)
+@click.option("--seconds", type=float, default=20, show_default=True)
+def load(stored: int, clients: int, seconds: float) -> None:
+    """For three seeds: the start with nothing compiled, and a watched job against `islands solve` alone."""
+    problem = example_path("portfolio-600")
+    click.echo("| seed | ready, s | status, median ms | 95th percentile | plans tried, of the command's |")
+    click.echo("|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        data = Path(folder, "data")
+        store_jobs(data, stored)
+        for seed in (1, 2, 3):
+            with serving(data, ISLANDS_CACHE_DIR=f"{folder}/empty-{seed}") as cold:
+                ready = cold.seconds_to_start
+            alone = Path(folder, f"alone-{seed}")
+            options = ["--out", str(alone), "--time-limit", str(seconds), "--seed", str(seed), "--no-report"]
+            subprocess.run(
+                [sys.executable, "-m", "cli", "solve", str(problem), *options], check=True, capture_output=True
+            )
+            with serving(data) as service:
+                job_id = service.submit(problem.name, problem.read_bytes(), time_limit=seconds, seed=seed)
+                times = asyncio.run(_watch_together(service.port, job_id, clients))
+                share = (
+                    service.ended(job_id)["evaluations"]
+                    / json.loads((alone / "status.json").read_text())["evaluations"]
+                )
+            median, high = (1000 * statistics.quantiles(times, n=100)[at] for at in (49, 94))
+            click.echo(f"| {seed} | {ready:.1f} | {median:.1f} | {high:.1f} | {share:.1%} |")
+
+
+@main.command()
+@click.option("--jobs", type=click.IntRange(4), default=200, show_default=True)
+def memory(jobs: int) -> None:
+    """The server's memory as small jobs are sent, and their results fetched."""
+    click.echo("| jobs | resident MB | open files | child processes |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder, serving(Path(folder), "--slots", "2") as service:
+        for quarter in range(1, 5):
+            for job_id in [service.submit("dig.toml", _SMALLEST, evaluations=10) for _ in range(jobs // 4)]:
+                service.ended(job_id)
+                service.client.get(f"/jobs/{job_id}/files/report.html").raise_for_status()
+            server = service.process
+            figures = (
+                f"{server.memory_info().rss / 1e6:.1f} | {server.num_fds()} | {len(server.children(recursive=True))}"
+            )
+            click.echo(f"| {quarter * (jobs // 4)} | {figures} |")
+
+
+if __name__ == "__main__":
+    main()
