@@ -20,6 +20,7 @@ import httpx
 import psutil
 
 from decoder.formats.examples import example_path
+from islands.backends.base import usable_cores
 from islands.service.data import DataFolder
 from islands.service.database import open_database
 from islands.service.jobs import Jobs
@@ -126,35 +127,46 @@ def main() -> None:
     """Each command prints a Markdown table."""
 
 
+def _tried_by_the_command(problem: Path, seconds: float, seed: int) -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["--out", folder, "--time-limit", str(seconds), "--seed", str(seed), "--no-report"]
+        subprocess.run([sys.executable, "-m", "cli", "solve", str(problem), *options], check=True, capture_output=True)
+        return json.loads(Path(folder, "status.json").read_bytes())["evaluations"]
+
+
+def _cpu_seconds(process: psutil.Process) -> float:
+    used = process.cpu_times()
+    return used.user + used.system
+
+
 @main.command()
 @click.option("--stored", type=click.IntRange(1), default=1000, show_default=True)
 @click.option("--clients", type=click.IntRange(2), default=50, show_default=True)
 @click.option("--seconds", type=float, default=20, show_default=True)
 def load(stored: int, clients: int, seconds: float) -> None:
-    """For three seeds: the start with nothing compiled, and a watched job against `islands solve` alone."""
+    """For three seeds: the start with nothing compiled, and a watched job against `islands solve` alone.
+
+    The command runs before the job and after it, as a shared machine's speed drifts.
+    """
     problem = example_path("portfolio-600")
-    click.echo("| seed | ready, s | status, median ms | 95th percentile | plans tried, of the command's |")
-    click.echo("|---|---|---|---|---|")
+    click.echo("| seed | ready, s | status, median ms | 95th percentile | server's CPU | of the command's plans |")
+    click.echo("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         data = Path(folder, "data")
         store_jobs(data, stored)
         for seed in (1, 2, 3):
             with serving(data, ISLANDS_CACHE_DIR=f"{folder}/empty-{seed}") as cold:
                 ready = cold.seconds_to_start
-            alone = Path(folder, f"alone-{seed}")
-            options = ["--out", str(alone), "--time-limit", str(seconds), "--seed", str(seed), "--no-report"]
-            subprocess.run(
-                [sys.executable, "-m", "cli", "solve", str(problem), *options], check=True, capture_output=True
-            )
+            before = _tried_by_the_command(problem, seconds, seed)
             with serving(data) as service:
                 job_id = service.submit(problem.name, problem.read_bytes(), time_limit=seconds, seed=seed)
+                began, used = time.monotonic(), _cpu_seconds(service.process)
                 times = asyncio.run(_watch_together(service.port, job_id, clients))
-                share = (
-                    service.ended(job_id)["evaluations"]
-                    / json.loads((alone / "status.json").read_text())["evaluations"]
-                )
+                of_the_cores = (_cpu_seconds(service.process) - used) / (time.monotonic() - began) / usable_cores()
+                tried = service.ended(job_id)["evaluations"]
+            share = tried / statistics.fmean([before, _tried_by_the_command(problem, seconds, seed)])
             median, high = (1000 * statistics.quantiles(times, n=100)[at] for at in (49, 94))
-            click.echo(f"| {seed} | {ready:.1f} | {median:.1f} | {high:.1f} | {share:.1%} |")
+            click.echo(f"| {seed} | {ready:.1f} | {median:.1f} | {high:.1f} | {of_the_cores:.1%} | {share:.1%} |")
 
 
 @main.command()

@@ -12,6 +12,11 @@ class Jobs:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
 
+    @property
+    def changes(self) -> int:
+        """A count that rises with each change."""
+        return self._database.total_changes
+
     def add(self, job: Job, request_key: str | None) -> None:
         row = job.model_dump() | {
             "recipe": job.recipe.model_dump_json(),

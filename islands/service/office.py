@@ -1,6 +1,7 @@
 """All that can be asked of the service, with no word of HTTP but its status codes."""
 
 import asyncio
+import functools
 import secrets
 import sqlite3
 import time
@@ -29,6 +30,14 @@ from islands.service.uploads import Submission, changed_search, gather, safe_nam
 from islands.settings import Settings
 from islands.storage.folder import REPORTS, is_result
 
+_FRESH_SECONDS = 0.5
+_STANDINGS_KEPT = 32
+
+
+class Standing(NamedTuple):
+    job: JobInFull
+    as_json: str
+
 
 class Answer(NamedTuple):
     """What an errand says, and the file that it wrote, if any."""
@@ -49,18 +58,24 @@ class Office:
         self.is_closing = False
         self._errands = Errands(options)
         self._writers = WeakValueDictionary[str, asyncio.Lock]()
+        self._standing = functools.lru_cache(_STANDINGS_KEPT)(self._look_at)
 
     def job(self, job_id: str) -> Job:
         if (job := self.jobs.with_id(job_id)) is None:
             raise refusals.not_found(f"There is no job {job_id[:40]!r}. It may have been deleted.")
         return job
 
-    def standing(self, job_id: str) -> JobInFull:
+    def standing(self, job_id: str) -> Standing:
+        """Its watchers share one look at the job, until the queue changes or a moment has passed."""
+        return self._standing(job_id, self.jobs.changes, time.monotonic() // _FRESH_SECONDS)
+
+    def _look_at(self, job_id: str, *_when: object) -> Standing:
         job = self.job(job_id)
         activity = self.dispatcher.activity(job.id)
         if job.state == "queued":
             activity = f"Waiting: number {self.jobs.ids_in('queued').index(job.id) + 1} in the queue."
-        return job_in_full(job, self.data.results(job.id), activity)
+        in_full = job_in_full(job, self.data.results(job.id), activity)
+        return Standing(in_full, in_full.model_dump_json())
 
     async def check(self, sent: Submission) -> dict[str, Any]:
         with self.data.scratch() as folder:

@@ -17,7 +17,7 @@ from islands.service.standing import JobInFull, JobLine, job_line
 from islands.service.web.answers import MEDIA_TYPES, OTHER_MEDIA, PROBLEM_TYPE, file_response
 from islands.service.web.requests import TheOffice, submission
 
-_EVENT_SECONDS = 0.5
+_EVENT_SECONDS = 1
 _LONGEST_SILENCE_SECONDS = 15  # Proxies close a stream that says nothing.
 _MOST_COMPARED = 12
 
@@ -89,7 +89,7 @@ async def submit(
     async with submission(request) as sent:
         job = await office.submit(sent, request.state.sender, idempotency_key or None)
     response.headers["Location"] = f"jobs/{job.id}"
-    return office.standing(job.id)
+    return office.standing(job.id).job
 
 
 @router.get("/jobs")
@@ -103,9 +103,9 @@ async def list_jobs(
     return JobList(jobs=lines, total=sum(office.jobs.counts().values()))
 
 
-@router.get("/jobs/{job_id}")
-async def one_job(job_id: str, office: TheOffice) -> JobInFull:
-    return office.standing(job_id)
+@router.get("/jobs/{job_id}", response_model=JobInFull)
+async def one_job(job_id: str, office: TheOffice) -> Response:
+    return Response(office.standing(job_id).as_json, media_type="application/json")
 
 
 @router.get("/jobs/{job_id}/events", response_class=Response, responses={200: {"content": {"text/event-stream": {}}}})
@@ -121,30 +121,30 @@ async def _changes(office: Office, job_id: str) -> AsyncIterator[str]:
     told_at = 0.0
     while True:
         try:
-            job = office.standing(job_id)
+            job, text = office.standing(job_id)
         except RefusalError:  # It has been deleted.
             return
-        if job != told or time.monotonic() - told_at > _LONGEST_SILENCE_SECONDS:
-            yield f"data: {job.model_dump_json()}\n\n"
-            told = job
+        if text != told or time.monotonic() - told_at > _LONGEST_SILENCE_SECONDS:
+            yield f"data: {text}\n\n"
+            told = text
             told_at = time.monotonic()
         if job.state not in OPEN_STATES or office.is_closing:
             return
-        await asyncio.sleep(_EVENT_SECONDS)
+        await asyncio.sleep(_EVENT_SECONDS - time.monotonic() % _EVENT_SECONDS)  # All streams wake together.
 
 
 @router.post("/jobs/{job_id}/stop")
 async def stop(job_id: str, office: TheOffice) -> JobInFull:
     """A running job is `stopping` until it has saved its best front."""
     office.stop(job_id)
-    return office.standing(job_id)
+    return office.standing(job_id).job
 
 
 @router.post("/jobs/{job_id}/resume")
 async def resume(job_id: str, office: TheOffice, limits: StopLimits | None = None) -> JobInFull:
     """Queue it again. New limits replace all the old ones."""
     await office.resume(job_id, limits or StopLimits())
-    return office.standing(job_id)
+    return office.standing(job_id).job
 
 
 @router.delete("/jobs/{job_id}", status_code=204)

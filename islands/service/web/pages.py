@@ -57,7 +57,7 @@ async def job_page(job_id: str, request: Request, office: TheOffice) -> Response
         summary = None
         faults = refusal.faults
     parent = office.jobs.with_id(job.parent) if job.parent else None
-    standing = office.standing(job_id)
+    standing = office.standing(job_id).job
     return page(request, "job", job=standing, recipe=job.recipe, summary=summary, parent=parent, faults=faults)
 
 
