@@ -16,19 +16,19 @@ from islands.service.work.reading import solve_arguments
 from islands.settings import Settings
 from islands.storage.folder import STATUS, ResultFolder
 
-_NICENESS = 5  # Requests come first.
+_NICENESS = 5  # of compiling alone: a search that gives way to each request loses twice the time that they take
 _SECONDS_FOR_THE_CLUSTER = 600
 _SECONDS_FOR_THE_FOLDER = 120
 
 
 def do_compile() -> None:
-    _give_way()
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
     if not kernels_are_cached():
         compile_kernels()
 
 
 def do_search(recipe: dict[str, Any], results: str, address: str | None, slots: int) -> None:
-    _give_way()
     RUNS_AT_ONCE.set(slots)
     cluster = {"address": address, "connect_timeout": _SECONDS_FOR_THE_CLUSTER} if address else {}
     _await_folder(results)
@@ -57,11 +57,6 @@ def _summarise(results: str) -> None:
 
     if has_plans(Path(results)):
         do_summarise(results)
-
-
-def _give_way() -> None:
-    if hasattr(os, "nice"):
-        os.nice(_NICENESS)
 
 
 def _await_folder(results: str) -> None:
