@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import sqlite3
 import time
 from collections import Counter
@@ -21,6 +22,7 @@ _SECONDS_AFTER_FAILURE = 1
 _SECONDS_AFTER_FULL_DISK = 10
 # A checkpoint is the first thing that a stopping search saves, so little is lost if the rest takes longer.
 _CLOSING_SECONDS = 20
+_STOPPING_SECONDS = 600
 _ACTIVITIES = {
     "compiling": "Compiling the search for this machine. This happens once, and takes about a minute.",
     "waiting": "Waiting for the cluster.",
@@ -38,10 +40,12 @@ class _Slot:
     task: "asyncio.Task[None]"
     child: Child | None = None
     order: str | None = None
+    given_at: float = math.inf
     activity: str = "Starting."
 
     def give(self, order: str) -> None:
         self.order = self.order or order
+        self.given_at = min(self.given_at, time.monotonic())
         if self.child:
             self.child.tell(self.order)
 
@@ -101,7 +105,13 @@ class Dispatcher:
             self._can_write = False
         else:
             self._can_write = True
+        self._end_hung_searches()
         self._compile_while_idle()
+
+    def _end_hung_searches(self) -> None:
+        for slot in self._slots.values():
+            if slot.child and time.monotonic() - slot.given_at > _STOPPING_SECONDS:
+                slot.child.kill()
 
     def _take_back_lost_jobs(self) -> None:
         """Those that were running when the server last ended, or whose end could not be recorded."""

@@ -26,7 +26,7 @@ from islands.service.phrases import without_commands
 from islands.service.records import Job, PickOptions, Recipe, RiskOptions, Search, StopLimits
 from islands.service.standing import JobInFull, has_plans, job_in_full
 from islands.service.summary import Summary, current_summary
-from islands.service.uploads import Submission, changed_search, gather, safe_name
+from islands.service.uploads import Submission, changed_search, gather, safe_stem
 from islands.settings import Settings
 from islands.storage.folder import REPORTS, is_result
 
@@ -172,7 +172,7 @@ class Office:
     async def pick(self, job_id: str, options: PickOptions) -> Answer:
         job = self._with_plans(self.job(job_id))
         arguments = {"results": str(self.data.results(job.id)), "options": options.model_dump()}
-        return await self._answer("pick", stem=safe_name(job.name.replace("/", " ") + ".x")[:-2], **arguments)
+        return await self._answer("pick", stem=safe_stem(job.name), **arguments)
 
     async def compare(self, job_ids: list[str], file_format: str | None) -> Answer:
         jobs = [self._with_plans(self.job(job_id)) for job_id in job_ids]

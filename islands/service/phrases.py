@@ -12,8 +12,7 @@ _REWORDINGS = [
     (r"(add )?--limits (stated|planned|flexible)", r"the choice '\2'"),
     (r"--from\b", "start_from"),
     (r"--step\b", "steps"),
-    (r"--time-limit\b", "time_limit"),
-    (r"--(day-worth|look-ahead)\b", lambda flag: flag.group(1).replace("-", "_")),
+    (r"--(time|day|look)-(limit|worth|ahead)\b", r"\1_\2"),
     (r"--(evaluations|patience|seed|islands|freeze|encoding|low|high|correlation|deadline|budget|id)\b", r"\1"),
     (r"--(confidence|resource|hold|limits)\b", r"\1"),
 ]
@@ -21,5 +20,5 @@ _REWORDINGS = [
 
 def without_commands(text: str) -> str:
     for pattern, replacement in _REWORDINGS:
-        text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
+        text = re.sub(pattern, replacement, text)
     return text

@@ -3,7 +3,7 @@
 import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 State = Literal["queued", "running", "done", "stopped", "infeasible", "failed"]
 OPEN_STATES = ("queued", "running")
@@ -125,6 +125,12 @@ class PickOptions(Asked):
     look_ahead: float | None = None
     resource: str | None = None
     all_moves: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spelled_either_way(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """The command's day-worth is day_worth."""
+        return {key.replace("-", "_"): value for key, value in given.items()}
 
 
 class RiskOptions(Asked):

@@ -1,6 +1,9 @@
 """Why a request is not met."""
 
+import errno
 from http import HTTPStatus
+
+FULL_DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class RefusalError(Exception):

@@ -13,7 +13,8 @@ from islands.storage.folder import is_result
 
 _UNSAFE = re.compile(r"[^\w ()\[\],.+&'#@=-]")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)\b", re.IGNORECASE)
-_LONGEST_STEM, _LONGEST_SUFFIX = 120, 12  # bytes
+_LONGEST_STEM = 120  # bytes
+_LONGEST_SUFFIX = 12
 
 
 class Upload(NamedTuple):
@@ -32,7 +33,14 @@ def safe_name(given: str) -> str:
     """A file name that means no folder, device, URL or hidden file on any system, and that its owner still knows."""
     name = PurePath(_UNSAFE.sub("_", re.split(r"[/\\]", given)[-1]).strip(" .") or "file")
     stem = _cut(name.stem, _LONGEST_STEM)
-    return "_" * bool(_WINDOWS_DEVICE.match(stem)) + stem + _cut(name.suffix, _LONGEST_SUFFIX)
+    if _WINDOWS_DEVICE.match(stem):
+        stem = f"_{stem}"
+    return stem + _cut(name.suffix, _LONGEST_SUFFIX)
+
+
+def safe_stem(job_name: str) -> str:
+    """A job's name as part of a file's. With a dot in it, a folder could be taken for a file."""
+    return safe_name(re.sub(r"[./\\]", " ", job_name))
 
 
 def free_name(folder: Path, name: str) -> str:
@@ -73,8 +81,7 @@ def gather(data: DataFolder, folder: Path, sent: Submission, parent: Job | None,
 
     settings = sent.settings
     if earlier:
-        # Results call the earlier plan by this name. With a dot, it could be taken for a file.
-        recipe.earlier = free_name(folder, safe_name("job " + re.sub(r"[./\\]", " ", earlier.name)))
+        recipe.earlier = free_name(folder, f"job {safe_stem(earlier.name)}")  # Results call it by this name.
         recipe.earlier_plan = (settings.start_from or "").partition("/")[2] or None
         _copy_results(data.results(earlier.id), folder / recipe.earlier)
     if settings.changes:

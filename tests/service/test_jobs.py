@@ -33,6 +33,7 @@ def test_a_job_is_the_command_s_run_in_an_ordinary_folder(service, bridge, comma
     for name in ("plans/001.json", "report.html", "plans.xlsx", "front.csv"):
         assert service.file(bridge, name).content == (folder / name).read_bytes()
     said = service.get(f"jobs/{bridge}/pick", day_worth="1,500").json()
+    assert service.get(f"jobs/{bridge}/pick", **{"day-worth": 1500}).json() == said
     assert command("pick", folder, "--day-worth", "1,500").stdout.startswith(said["headline"])
 
 
@@ -181,3 +182,12 @@ def test_jobs_wait_in_order_and_stop_with_their_best_front(start):
     assert service.post(f"jobs/{second}/resume").json()["state"] == "queued"
     assert service.ended(first)["evaluations"] >= more
     service.ended(second)
+
+
+def test_a_job_with_no_choices_offers_a_workbook_to_fill_in(service, site_xer, bridge):
+    job_id = service.ended(service.submit(("site.xer", site_xer.read_bytes()), **QUICK))["id"]
+    blank = service.client.get(f"/jobs/{job_id}/choices").content
+    assert "workers" in str(
+        CalamineWorkbook.from_filelike(io.BytesIO(blank)).get_sheet_by_name("Resources").to_python()
+    )
+    assert "only with a P6 or MS Project file" in faults(service.client.get(f"/jobs/{bridge}/choices"), 422)

@@ -1,6 +1,5 @@
 """The web application: its routes, behind its guard."""
 
-import errno
 import sqlite3
 from http import HTTPStatus
 from importlib import metadata
@@ -74,7 +73,7 @@ def _as_refusal(error: Exception) -> RefusalError:
             return RefusalError(HTTPStatus(status), _UNKNOWN[HTTPStatus(status)])
         case HTTPException() | ClientDisconnect():
             return refusals.bad_input(f"The request cannot be read; send it again. {getattr(error, 'detail', '')}")
-        case OSError(errno=errno.ENOSPC | errno.EDQUOT | errno.EFBIG):
+        case OSError() if error.errno in refusals.FULL_DISK_ERRORS:
             return refusals.disk_full()
         case sqlite3.Error(sqlite_errorname="SQLITE_FULL"):
             return refusals.disk_full()

@@ -99,8 +99,11 @@ class Guard:
 
 
 def _host_name(host: str) -> str:
+    """Without its port. Empty if it is not well formed."""
+    if "@" in host or "/" in host:
+        return ""
     try:
-        return urlsplit(f"//{host}").hostname or "" if "@" not in host and "/" not in host else ""
+        return urlsplit(f"//{host}").hostname or ""
     except ValueError:
         return ""
 

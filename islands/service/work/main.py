@@ -1,6 +1,5 @@
 """A child of the service. Its first line of input says what to do, and its last line of output how that went."""
 
-import errno
 import importlib
 import json
 import logging
@@ -18,6 +17,7 @@ from decoder.errors import InfeasibleError, InputError, InputWarning
 from islands.errors import RunError
 from islands.events import LOGGER, event_of
 from islands.service.phrases import without_commands
+from islands.service.refusals import FULL_DISK_ERRORS
 from islands.service.work import orders
 from islands.system import WINDOWS
 
@@ -26,7 +26,6 @@ _HOMES = {
     **dict.fromkeys(("search", "compile"), "searching"),
     **dict.fromkeys(("summarise", "risk", "pick", "compare"), "results"),
 }
-_FULL_DISK = (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC))
 _SPARE_CPU = 3  # times the seconds allowed, as threads add up
 
 
@@ -93,7 +92,7 @@ def _limit_cpu(seconds: float | None) -> None:
 
 
 def _ending(error: BaseException) -> tuple[str, list[str]]:
-    if any(isinstance(cause, OSError) and cause.errno in _FULL_DISK for cause in _causes(error)):
+    if any(isinstance(cause, OSError) and cause.errno in FULL_DISK_ERRORS for cause in _causes(error)):
         return "disk_full", []
     match error:
         case InputError():

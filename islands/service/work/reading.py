@@ -1,6 +1,7 @@
 """Reading the uploads in the current folder."""
 
 import json
+import shutil
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -109,7 +110,6 @@ def _cells(form: ChoicesForm) -> Filled:
 
 
 def do_blank_choices(schedule: str, encoding: str | None) -> dict[str, Any]:
-    name = Path(schedule).name
-    Path(name).write_bytes(Path(schedule).read_bytes())  # So that a fault names no folder of the server's.
-    write_choices(_CHOICES, name, encoding)
+    copy = shutil.copyfile(schedule, Path(schedule).name)  # So that a fault names no folder of the server's.
+    write_choices(_CHOICES, copy, encoding)
     return {"file": _CHOICES}
