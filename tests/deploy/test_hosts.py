@@ -10,6 +10,7 @@ import re
 import shlex
 import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -102,7 +103,12 @@ def test_slurm_retries_slow_nodes_then_saves_and_requeues_near_its_wall_time(hos
     job = spawn(*hosts.on("head"), DEPLOY / "slurm.sh", *options, env=variables)
 
     def networks_with_actors():
-        return {Path(f"/proc/{actor.pid}/ns/net").readlink() for actor in actors_under(job.pid)}
+        networks = set()
+        for actor in actors_under(job.pid):
+            # An actor ends when its island moves to the node that has just joined.
+            with suppress(FileNotFoundError, ProcessLookupError):
+                networks.add(Path(f"/proc/{actor.pid}/ns/net").readlink())
+        return networks
 
     job.until(lambda: job.events("searching") and len(networks_with_actors()) == 2, "an island on each node")
     until_a_later_round(job, tmp_path / "run")

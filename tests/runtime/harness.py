@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -77,6 +78,13 @@ def actors_under(pid):
             if is_actor and (os.getsid(process.pid) == pid or pid in [parent.pid for parent in process.parents()]):
                 found.append(process)
     return found
+
+
+def documented_metrics(of_service):
+    """The names in the manual's tables: those of the service itself, or those of a run."""
+    rows = re.findall(r"^\| (`islands_[^|]+)", (ROOT / "docs/monitoring.md").read_text(), re.MULTILINE)
+    names = re.findall(r"islands_\w+", " ".join(rows))
+    return {name for name in names if name.startswith("islands_service_") == of_service}
 
 
 def user_environment():

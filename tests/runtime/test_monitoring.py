@@ -16,7 +16,7 @@ import islands
 from islands.monitoring.scrapers import Scrapers
 from islands.monitoring.server import SILENT_SECONDS, serving
 from islands.monitoring.status import Board, Status
-from tests.runtime.harness import ROOT, WATCHED, fetch, free_port, listens, run_of, tool
+from tests.runtime.harness import ROOT, WATCHED, documented_metrics, fetch, free_port, listens, run_of, tool
 
 DEPLOY = ROOT / "deploy"
 
@@ -51,8 +51,7 @@ def test_the_port_tells_how_a_live_run_stands(run, tmp_path):
     assert total(samples, "islands_island_evaluations_total") == total(samples, "islands_evaluations_total") > 0
     assert total(samples, "islands_island_front_share_ratio") == pytest.approx(1)
     assert total(samples, "islands_shortest_duration") >= total(samples, "islands_duration_lower_bound") > 0
-    documented = set(re.findall(r"^\| `(islands_\w+)`", (ROOT / "docs/monitoring.md").read_text(), re.MULTILINE))
-    assert documented == set(re.findall(r"^# TYPE (islands_\w+)", metrics, re.MULTILINE))
+    assert documented_metrics(of_service=False) == set(re.findall(r"^# TYPE (islands_\w+)", metrics, re.MULTILINE))
 
     run.process.terminate()
     run.ends_with(143)

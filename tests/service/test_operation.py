@@ -14,6 +14,7 @@ from tests.runtime.harness import (
     ROOT,
     actors_under,
     assert_goes_on_as_if_unbroken,
+    documented_metrics,
     free_port,
     listens,
     tool,
@@ -110,6 +111,7 @@ def test_prometheus_scrapes_the_queue_and_each_running_job(start, spawn, tmp_pat
     text = service.client.get("/metrics").text
     lint = subprocess.run([tool("promtool"), "check", "metrics"], input=text, capture_output=True, text=True)
     assert lint.returncode == 0, lint.stdout + lint.stderr
+    assert documented_metrics(of_service=True) == set(re.findall(r"^# TYPE (islands_service_\w+)", text, re.MULTILINE))
 
     target, port = f"127.0.0.1:{service.command.port}", free_port()
     config = yaml.safe_load((DEPLOY / "prometheus/service.yml").read_text())
