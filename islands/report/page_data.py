@@ -13,6 +13,7 @@ from decoder.model.problem import Activity, Project, Resource, Task
 from islands.report.packing import gaps
 from islands.results import wording
 from islands.results.choice import day_prices, hull, roles
+from islands.results.front_words import room_to_save
 from islands.results.records import Progress
 from islands.results.risk_words import assumptions_text, tornado
 from islands.results.saved import SavedRun
@@ -61,6 +62,7 @@ def run_data(saved: SavedRun, figures: Sequence[Data]) -> Data:
                 {"steps": _by_resource(site, front.steps), "points": front.points} for front in saved.step_fronts
             ],
             "costBounds": saved.cost_lower_bounds,
+            "roomToSave": room_to_save(saved),
             "search": saved.search.model_dump(),
             "history": [line.model_dump() for line in _thinned(saved.history())],
             "risk": saved.risk and {"replays": saved.risk.replays, "assumptions": assumptions_text(site, saved.risk)},

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from decoder.formats.planners.limits import is_much_later
+from decoder.formats.planners.limits import UNIT_DAYS, is_much_later
 from islands.results import wording
 from islands.results.choice import day_prices, on_target
 from islands.results.records import Entry
@@ -12,6 +12,7 @@ from islands.results.site import name_of
 from islands.shares import share_at_most
 
 _MOST_LIMITS = 4  # More are added up.
+_WIDEST_TELLING_GAP = 0.5  # Beyond it, the bound is what is far off.
 
 
 def alarm(saved: SavedRun) -> list[str]:
@@ -85,8 +86,14 @@ def _smallest_fleet(saved: SavedRun) -> list[str]:
     return [
         f"Plan {best} keeps the file's own finish with a fleet of {_fleet(saved.limits[best])} units, "
         f"which is {fleets[best] / peaks:.0%} of the {_fleet(earlier.limits)} that the file's own plan needs.",
-        "The costs include a daily price for holding each unit of the fleet, which the choices can set.",
+        _what_the_costs_are(saved),
     ]
+
+
+def _what_the_costs_are(saved: SavedRun) -> str:
+    if saved.site.problem.currency == UNIT_DAYS:
+        return "The file has no rates, so the cost counts the days for which units above the smallest fleet are held."
+    return "The costs include a daily price for holding each unit of the fleet, which the choices can set."
 
 
 def _bounds(saved: SavedRun) -> Iterator[str]:
@@ -97,10 +104,16 @@ def _bounds(saved: SavedRun) -> Iterator[str]:
             yield "No plan can finish sooner than the fastest."
         else:
             yield f"A longer search may find a faster plan, but none that ends before {wording.finish(site, bound)}."
+    if room := room_to_save(saved):
+        yield room
+
+
+def room_to_save(saved: SavedRun) -> str:
+    """What the bound on cost says of the suggested plan. Empty where it says nothing of use."""
     gap = saved.cost_gaps.get(saved.suggested.id)
-    if gap is not None and saved.suggested.cost:
-        which = "it" if len(saved.shown) == 1 else "the suggested plan"
-        if gap:
-            yield f"A longer search could make {which} at most {share_at_most(gap)} cheaper."
-        else:
-            yield f"No search can make {which} cheaper."
+    if gap is None or gap > _WIDEST_TELLING_GAP or not saved.suggested.cost:
+        return ""
+    which = "the plan" if len(saved.shown) == 1 else "the suggested plan"
+    if not gap:
+        return f"No search can make {which} cheaper."
+    return f"A longer search could make {which} at most {share_at_most(gap)} cheaper."

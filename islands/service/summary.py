@@ -39,6 +39,7 @@ class Summary(BaseModel):
     has_uncertainty: bool
     has_dates: bool
     source: str | None  # .xer or .xml, if the job is of such a file
+    is_p6_xml: bool
     work: list[Work]
     crews: list[Crew]
 

@@ -7,6 +7,8 @@ from click.testing import CliRunner
 
 import islands
 from cli import main
+from islands.results.front_words import room_to_save
+from islands.results.saved import SavedRun
 from tests.checker.sketches import problem_of, task
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")
@@ -45,6 +47,22 @@ def test_the_gap_is_in_the_summary_the_status_front_json_and_the_metrics(tmp_pat
     assert "A longer search could make the suggested plan at most" in done.stdout
     assert "Cost gap" in CliRunner().invoke(main, ["status", str(folder)]).stdout
     assert f"islands_cost_gap_ratio {front['run']['cost_gap']}" in metrics.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("gap", "said"),
+    [
+        (0, "No search can make the suggested plan cheaper."),
+        (0.0412, "A longer search could make the suggested plan at most 4.2% cheaper."),
+        (0.51, ""),
+        (1, ""),
+    ],
+)
+def test_a_gap_is_told_only_where_the_bound_is_near(tmp_path, gap, said):
+    islands.solve(problem_of(**TRADE_OFF), tmp_path, settings(evaluations=2000))
+    saved = SavedRun(str(tmp_path))
+    saved.cost_gaps[saved.suggested.id] = gap
+    assert room_to_save(saved) == said
 
 
 def test_with_a_count_of_evaluations_the_bound_repeats():

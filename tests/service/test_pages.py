@@ -10,7 +10,9 @@ from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
 import decoder
-from tests.service.harness import TOKEN
+from tests.planners.files import p6_activity, p6_xml
+from tests.runtime.harness import ROOT
+from tests.service.harness import QUICK, TOKEN
 
 PHONE = {"width": 375, "height": 740}
 DESK = {"width": 1280, "height": 800}
@@ -131,6 +133,20 @@ def test_from_a_p6_file_to_a_p6_file_and_on_to_next_month(service, visit, site_x
     problem = service.file(page.url.rpartition("/")[2], "problem.json").json()
     assert problem["indirect_cost"] == 900
     assert any(len(task["modes"]) == 2 for task in problem["tasks"])
+
+
+@pytest.mark.parametrize("tool", ["P6", "MS Project"])
+def test_the_first_download_of_an_xml_file_is_for_its_own_tool(service, visit, tool, tmp_path):
+    if tool == "P6":
+        content, root = p6_xml(p6_activity(1)).encode(), "<APIBusinessObjects"
+    else:
+        content, root = (ROOT / "tests/faults/files/09-priority-1000.xml").read_bytes(), "<Project"
+    job_id = service.ended(service.submit(("site.xml", content), **QUICK))["id"]
+    planner = visit(service.url)
+    planner.sign_in()
+    planner.page.goto(f"{service.url}/jobs/{job_id}")
+    expect(planner.page.locator("#pick button.main")).to_have_text(f"Download for {tool}")
+    assert root in planner.download(f"Download for {tool}", tmp_path).read_text(encoding="utf-8")[:200]
 
 
 @pytest.mark.parametrize(

@@ -59,6 +59,11 @@ class Source:
             )
         return document
 
+    @property
+    def is_p6_xml(self) -> bool:
+        """By its first lines, as parsing it all takes seconds."""
+        return f"<{p6_xml.ROOT}" in self.raw[:2000].decode(self.encoding, "ignore")
+
     def edited(self, file: File) -> "Source":
         return Source(self.name, self.suffix, file.text().encode(self.encoding, self._errors), self.encoding)
 

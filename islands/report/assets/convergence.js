@@ -23,7 +23,7 @@ function convergenceView() {
       {},
       `The search tried ${count(evaluations, "plan")} in ${search_seconds.toFixed(1)} s with seed ${seed}; ${ending}. `,
       boundText(duration_lower_bound),
-      costBoundText(),
+      ` ${run.roomToSave}`,
     ),
     hint(
       charts.some(Boolean)
@@ -38,15 +38,6 @@ function boundText(bound) {
   if (bound === null) return "";
   if (daysLater(bound, run.front[0].duration) < NOISE) return "No plan can finish sooner than the fastest.";
   return `A longer search may find a faster plan, but none that ends before ${momentParts(bound, true)[0]}.`;
-}
-
-function costBoundText() {
-  const plan = planWithRole("suggested");
-  const bound = run.costBounds.find(([duration]) => duration >= plan.duration - NOISE)?.[1];
-  if (!(bound > 0)) return "";
-  const gap = 1 - bound / plan.cost;
-  if (gap < 1e-6) return " No search can make the suggested plan cheaper.";
-  return ` A longer search could make the suggested plan at most ${percent(Math.ceil(1000 * gap) / 1000)} cheaper.`;
 }
 
 function progressFigure(key, title) {

@@ -58,6 +58,7 @@ def _write_summary(saved: SavedRun, results: str) -> Summary:
         has_uncertainty=is_uncertain(site.problem),
         has_dates=site.has_dates,
         source=kept.source.suffix if kept else None,
+        is_p6_xml=bool(kept and kept.source.is_p6_xml),
         work=_work_not_begun(site),
         crews=_crews(site),
     )
