@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from decoder.compiling.choice import compiler
+from decoder.compiling.choice import compiler, is_tuned
 from decoder.compiling.interpreting import interpreted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -36,3 +36,24 @@ def also_kernel(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """Called from Python, and cached on disk."""
     return cast(Function, interpreted(function) if IS_INTERPRETED else compiler().entry(function))
+
+
+def by_address(function: Callable[..., None]) -> Callable[..., None]:
+    """How compiled code calls a large `entry` that returns nothing: with `address_of` it before its arguments.
+
+    The two are then compiled apart, so on two cores at once, and the entry only once.
+    """
+    if not IS_INTERPRETED and is_tuned():
+        return cast(Callable[..., None], compiler().addresses.call_at)
+
+    def call(_: int, *arguments: Any) -> None:
+        function(*arguments)
+
+    return also_kernel(call)
+
+
+def address_of(function: Callable[..., None], *arguments: Any) -> int:
+    """For a call `by_address`, in this process, whose arguments must have the very types of these."""
+    if not IS_INTERPRETED and is_tuned():
+        return int(compiler().addresses.address_of(function, arguments))
+    return 0

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numba.core.typing.templates import infer_global
 
-from decoder.compiling import arguments, flags
+from decoder.compiling import addresses, arguments, flags
 from decoder.compiling.indexing import UnsignedIndexing
 from decoder.compiling.storing import Cache
 
@@ -72,7 +72,9 @@ def _widened(argument: Any) -> Any:
 def try_out() -> None:
     """Compiles a small function that needs every change, and loads it from the cache. Raises if that goes wrong."""
     for _ in range(2):
-        if entry(_trial)(_Table(np.array([10, 20, 30])), 1) != 20 + 30:
+        table = _Table(np.array([10, 20, 30]))
+        doubler = entry(_double)
+        if entry(_trial)(table, 1, addresses.address_of(doubler, (table, 1))) != 2 * 20 + 30:
             raise RuntimeError("The compiled code gave a wrong result.")
 
 
@@ -88,5 +90,10 @@ _inner_look_up = inner(_look_up, inlined=False)
 shared(_look_up, inlined=True)
 
 
-def _trial(table: _Table, index: int) -> int:
+def _double(table: _Table, index: int) -> None:
+    table.values[index] *= 2
+
+
+def _trial(table: _Table, index: int, doubler: int) -> int:
+    addresses.call_at(doubler, table, index)
     return _inner_look_up(table, index) + _look_up(table, index + 1)

@@ -9,7 +9,7 @@ import numpy as np
 
 from decoder.compiling.bits import count_bits
 from decoder.compiling.choice import is_tuned
-from decoder.compiling.jit import entry, inline, kernel
+from decoder.compiling.jit import address_of, by_address, entry, inline, kernel
 from decoder.compiling.portable import exp
 from decoder.scheduling.instance import record
 
@@ -69,6 +69,31 @@ def references_lost():
     before = sys.getrefcount(extras)
     _look_up(extras, places)
     return before - sys.getrefcount(extras)
+
+
+@entry
+def _add(shelf, place, amount):
+    if amount < 0:
+        raise ValueError("nothing may be taken")
+    shelf.extras[place] += amount
+
+
+_add_at = by_address(_add)
+
+
+@entry
+def _add_to_all(address, shelf, amount):
+    for index in range(len(shelf.rows)):
+        _add_at(address, shelf, shelf.rows[index].place, amount)
+
+
+def added_by_address(amount):
+    shelf = Shelf(np.array([(1,), (0,), (1,)], record(place="u1")), np.array([100, 200]))
+    try:
+        _add_to_all(address_of(_add, shelf, 0, 0), shelf, amount)
+    except ValueError as error:
+        return str(error)
+    return shelf.extras.tolist()
 
 
 def report():

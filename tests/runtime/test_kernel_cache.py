@@ -35,6 +35,11 @@ numba.njit = lambda *given, **options: 1 / 0 if "_nrt" in options else njit(*giv
 """
 CHANGED_BEHAVIOUR = "from decoder.compiling import linking; linking._callees_first = None"
 REFERENCES = "from tests.runtime import small_kernels; print(small_kernels.references_lost())"
+BY_ADDRESS = """
+import json
+from tests.runtime.small_kernels import added_by_address
+print(json.dumps([added_by_address(5), added_by_address(-1)]))
+"""
 FRONT = """
 import numpy as np
 import decoder
@@ -176,6 +181,12 @@ def test_an_unknown_numba_caches_too_and_survives_damage(run, tmp_path):
 
 def test_an_unknown_numba_that_always_counts_references_loses_none(run):
     assert run(UNKNOWN_VERSION, LOST_OPTION, REFERENCES) == 0
+
+
+@pytest.mark.parametrize("numba", ["", UNKNOWN_VERSION], ids=["known", "unknown"])
+def test_a_call_by_address_changes_its_arrays_and_raises_its_errors(run, numba):
+    for _ in ("compiled", "loaded"):
+        assert run(numba, BY_ADDRESS) == [[105, 210], "nothing may be taken"]
 
 
 def test_an_unknown_numba_selects_the_same_front(run):

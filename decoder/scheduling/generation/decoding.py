@@ -8,12 +8,23 @@ from decoder.scheduling.generation.serial import decode, set_sequence
 from decoder.scheduling.instance import Instance
 from decoder.scheduling.schedule import Schedule, set_limits
 
+_AFRESH = -1
+
+
+def decode_serial(instance: Instance, chromosome: Chromosome, schedule: Schedule, pools: Pools | None) -> None:
+    decode_from(instance, chromosome, _AFRESH, schedule, pools)
+
 
 @entry
-def decode_serial(instance: Instance, chromosome: Chromosome, schedule: Schedule, pools: Pools | None) -> None:
-    set_limits(instance, chromosome, schedule.stocks)
-    set_sequence(instance, chromosome, schedule)
-    decode(instance, chromosome, 0, schedule, pools)
+def decode_from(
+    instance: Instance, chromosome: Chromosome, placed: int, schedule: Schedule, pools: Pools | None
+) -> None:
+    """As `serial.decode`. It is the one entry to that, so that its code is compiled once."""
+    if placed == _AFRESH:
+        set_limits(instance, chromosome, schedule.stocks)
+        set_sequence(instance, chromosome, schedule)
+        placed = 0
+    decode(instance, chromosome, placed, schedule, pools)
 
 
 @entry

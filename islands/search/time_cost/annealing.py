@@ -3,14 +3,15 @@
 import math
 from typing import NamedTuple
 
-from decoder.compiling.jit import entry, inline
+from decoder.compiling.jit import by_address, entry, inline
 from decoder.compiling.portable import log
 from decoder.scheduling.chromosome import copy_genes
+from decoder.scheduling.generation.decoding import decode_from
 from decoder.scheduling.generation.justification import decode_by_gaps
 from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.pools import Pools
 from decoder.scheduling.generation.resuming import Decoded, remember, resume
-from decoder.scheduling.generation.serial import decode, set_sequence
+from decoder.scheduling.generation.serial import set_sequence
 from decoder.scheduling.instance import Array, Instance
 from decoder.scheduling.schedule import Schedule, set_limits
 from islands.search.nsga2 import matches, offer
@@ -48,6 +49,9 @@ class Scheme(NamedTuple):
     packer: Packer | None
 
 
+_decode_at = by_address(decode_from)
+
+
 @entry
 def anneal(
     instance: Instance,
@@ -56,6 +60,7 @@ def anneal(
     decoded: Decoded | None,
     pools: Pools | None,
     packer: Packer | None,
+    decoder: int,
     population: Population,
     moves: Array,
     objective: Objective,
@@ -66,6 +71,7 @@ def anneal(
     """Walks on from `walker.current`, whose modes must fit, and offers the population every feasible plan on the way.
 
     The first evaluation is of that chromosome itself. The temperature runs evenly from the first to the second.
+    For routing, `decoder` is the address of `decode_from`.
     """
     state = walker.state[0]
     totals = schedule.totals[0]
@@ -101,7 +107,7 @@ def anneal(
             if decoded is not None:
                 set_sequence(instance, walker.trial, schedule)
                 placed = resume(instance, walker.trial, schedule, decoded) if evaluation else 0
-                decode(instance, walker.trial, placed, schedule, pools)
+                _decode_at(decoder, instance, walker.trial, placed, schedule, pools)
             if packer is not None:
                 decode_by_gaps(instance, walker.trial, schedule, packer, walker.scratch, state.justifies)
             if not totals.violation and not matches(population.members[last_match], totals.duration, totals.cost):

@@ -1,11 +1,13 @@
 """The search for a trade-off: each child is a parent, perhaps crossed, after a walk of simulated annealing."""
 
+import functools
 import math
 
 import numpy as np
 
+from decoder.compiling.jit import address_of
 from decoder.scheduling.chromosome import Chromosome, from_bytes, read_into, to_bytes
-from decoder.scheduling.generation.decoding import decode_serial
+from decoder.scheduling.generation.decoding import decode_from, decode_serial
 from decoder.scheduling.generation.handovers import hand_over
 from decoder.scheduling.generation.justification import decode_by_gaps
 from decoder.scheduling.generation.packer import new_packer, with_common_calendar
@@ -149,6 +151,7 @@ class TimeCostStrategy(Strategy):
             self.scheme.decoded,
             self.scheme.pools,
             self.scheme.packer,
+            self._decoder,
             self.population,
             self._moves,
             Objective(*walk.objective),
@@ -159,6 +162,13 @@ class TimeCostStrategy(Strategy):
         self._store_walk(deme, walk)
         walk.done += max(1, work)
         deme.spent += max(1, work)
+
+    @functools.cached_property
+    def _decoder(self) -> int:
+        """The address through which `anneal` routes. Gap filling has no use for one."""
+        if self.scheme.decoded is None:
+            return 0
+        return address_of(decode_from, self.instance, self.walker.trial, 0, self.schedule, self.scheme.pools)
 
     def _load_walk(self, deme: Deme, walk: Walk) -> None:
         """Sets the walker and the moves to where the walk left off."""
