@@ -28,7 +28,7 @@ from decoder.compiling.choice import is_tuned
 Rehearsal = Callable[[], object]  # It must pickle.
 OnProgress = Callable[[float], None]
 
-_MOST_COMPILERS = 4  # The largest function is about a quarter of all the work, so more would only wait for it.
+_MOST_COMPILERS = 4  # The largest function is about a third of all the work, so more would only wait for it.
 _COMPILER_BYTES = 700_000_000
 _POLL_SECONDS = 0.1  # On Windows, Ctrl-C does not end a wait.
 _MOST_BEFORE_DONE = 0.9  # of a job, as its machine code is made after its last function is counted

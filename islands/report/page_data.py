@@ -99,7 +99,7 @@ def _problem_data(site: Site) -> Data:
         "name": title(site),
         "hasFlex": bool(site.flexible),
         "resources": [_resource_data(site, resource) for resource in site.resources.values()],
-        "projects": [_project_data(site, p) | {"locations": _route(members[key])} for key, p in projects.items()],
+        "projects": [_project_data(site, p) | {"locations": _route(site, members[key])} for key, p in projects.items()],
         "works": [_work_data(site, work) | {"project": project_positions[work.project]} for work in works.values()],
         "tasks": [[node.id, work_positions[node.work.id], node.location, _lengths(site, node)] for node in site.nodes],
         "facts": [
@@ -182,12 +182,14 @@ def _earlier_data(saved: SavedRun) -> Data | None:
     }
 
 
-def _route(nodes: Sequence[Node]) -> list[str]:
-    """A project's locations, in the order in which its longest activity lists them."""
+def _route(site: Site, nodes: Sequence[Node]) -> list[str]:
+    """A project's locations, in the order in which its longest activity lists them; failing that, the problem."""
     activities = {node.work.id: node.work for node in nodes if isinstance(node.work, Activity)}
     longest_first = sorted(activities.values(), key=lambda activity: -len(activity.units))
     listed = [unit.location for activity in longest_first for unit in activity.units]
-    return list(dict.fromkeys([*listed, *(node.location for node in nodes if node.location is not None)]))
+    used = dict.fromkeys(node.location for node in nodes if node.location is not None)
+    declared = [location.id for location in site.problem.locations if location.id in used]
+    return list(dict.fromkeys([*listed, *declared, *used]))
 
 
 def _by_resource(site: Site, values: Mapping[str, float]) -> list[float]:

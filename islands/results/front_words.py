@@ -83,6 +83,8 @@ def _smallest_fleet(saved: SavedRun) -> list[str]:
     if not fleets:
         return []
     best = min(fleets, key=fleets.__getitem__)
+    if _fleet(saved.limits[best]) == _fleet(earlier.limits):
+        return ["No smaller fleet than the file's own was found that keeps its finish.", _what_the_costs_are(saved)]
     return [
         f"Plan {best} keeps the file's own finish with a fleet of {_fleet(saved.limits[best])} units, "
         f"which is {fleets[best] / peaks:.0%} of the {_fleet(earlier.limits)} that the file's own plan needs.",

@@ -85,6 +85,12 @@ def test_the_moves_and_the_time_location_chart_hold_the_whole_plan(solved, opene
     assert [band for band in slab["y"] if band] == [0.5, 1.5, 1.5, 2.5, 2.5, 3.5]
 
 
+def test_the_locations_of_single_tasks_stand_in_the_problem_s_order(solved, opened):
+    tasks = [{"id": f"dig {plot}", "location": plot, "modes": [{"duration": 1}]} for plot in "CAB"]
+    report = opened(solved({"locations": [{"id": plot} for plot in "ABDC"], "tasks": tasks}))
+    assert report.page.locator("#balance .ytick").all_text_contents() == ["A", "B", "C"]
+
+
 def test_the_front_is_marked_by_step_and_each_step_is_set_against_the_base(solved, opened):
     folder = solved(BRIDGE)
     report, front = opened(folder), front_of(folder)
