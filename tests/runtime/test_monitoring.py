@@ -1,6 +1,5 @@
 import json
 import re
-import shutil
 import subprocess
 import urllib.error
 import urllib.parse
@@ -9,7 +8,6 @@ from dataclasses import replace
 
 import psutil
 import pytest
-import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
 import islands
@@ -17,6 +15,7 @@ from islands.monitoring.scrapers import Scrapers
 from islands.monitoring.server import SILENT_SECONDS, serving
 from islands.monitoring.status import Board, Status
 from tests.runtime.harness import ROOT, WATCHED, documented_metrics, fetch, free_port, listens, run_of, tool
+from tests.runtime.prometheus import Prometheus
 
 DEPLOY = ROOT / "deploy"
 
@@ -81,21 +80,11 @@ def test_prometheus_scrapes_a_live_run_and_answers_every_query_of_the_dashboard(
     )
     assert lint.returncode == 0, lint.stdout + lint.stderr
 
-    target, port = f"127.0.0.1:{run.port}", free_port()
-    config = yaml.safe_load((DEPLOY / "prometheus/prometheus.yml").read_text())
-    config["global"] = {"scrape_interval": "500ms", "evaluation_interval": "500ms"}
-    (job,) = config["scrape_configs"]
-    job["static_configs"] = [{"targets": [target]}]
-    (tmp_path / "prometheus.yml").write_text(yaml.safe_dump(config))
-    shutil.copy(DEPLOY / "prometheus/alerts.yml", tmp_path)
-    options = ("--config.file=prometheus.yml", "--storage.tsdb.path=data", f"--web.listen-address=127.0.0.1:{port}")
-    server = spawn(tool("prometheus"), *options)
-    server.until(lambda: listens(port) and "ready to receive" in server.stderr, "Prometheus")
+    prometheus = Prometheus(spawn, tmp_path, "prometheus.yml", f"127.0.0.1:{run.port}")
 
     def numbers(query):
-        query = query.replace("$instance", target).replace("$run", ".*").replace("$__rate_interval", "1m")
-        answer = json.loads(fetch(port, "/api/v1/query?" + urllib.parse.urlencode({"query": query})))
-        return [series["value"][1] for series in answer["data"]["result"] if series["value"][1] != "NaN"]
+        found = prometheus.series(query.replace("$run", ".*").replace("$__rate_interval", "1m"))
+        return [series["value"][1] for series in found if series["value"][1] != "NaN"]
 
     dashboard = json.loads((DEPLOY / "grafana/dashboard.json").read_text())
     queries = [target["expr"] for panel in dashboard["panels"] for target in panel["targets"]]
@@ -104,12 +93,12 @@ def test_prometheus_scrapes_a_live_run_and_answers_every_query_of_the_dashboard(
     queries = [query for query in queries if "islands_service" not in query]  # The service's tests ask those.
     assert len(queries) > 20
     for query in queries:
-        server.until(lambda query=query: numbers(query), query)
+        prometheus.server.until(lambda query=query: numbers(query), query)
     assert not numbers("ALERTS{alertstate='firing'}")
 
     run.process.terminate()
     run.ends_with(143)
-    server.until(lambda: not numbers("islands_searching"), "the series to go stale")
+    prometheus.server.until(lambda: not numbers("islands_searching"), "the series to go stale")
     assert numbers("last_over_time(islands_searching[1h])") == ["0"], "it has seen the end, so no alert is due"
 
 

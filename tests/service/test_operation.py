@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import subprocess
 import sys
 
@@ -15,11 +14,10 @@ from tests.runtime.harness import (
     actors_under,
     assert_goes_on_as_if_unbroken,
     documented_metrics,
-    free_port,
-    listens,
     tool,
     user_environment,
 )
+from tests.runtime.prometheus import Prometheus
 from tests.service.harness import PORTFOLIO, TOKEN, UNENDING
 
 DEPLOY = ROOT / "deploy"
@@ -113,28 +111,15 @@ def test_prometheus_scrapes_the_queue_and_each_running_job(start, spawn, tmp_pat
     assert lint.returncode == 0, lint.stdout + lint.stderr
     assert documented_metrics(of_service=True) == set(re.findall(r"^# TYPE (islands_service_\w+)", text, re.MULTILINE))
 
-    target, port = f"127.0.0.1:{service.command.port}", free_port()
-    config = yaml.safe_load((DEPLOY / "prometheus/service.yml").read_text())
-    config["global"] = {"scrape_interval": "500ms", "evaluation_interval": "500ms"}
-    config["scrape_configs"][0] |= {"static_configs": [{"targets": [target]}], "authorization": {"credentials": TOKEN}}
-    (tmp_path / "prometheus.yml").write_text(yaml.safe_dump(config))
-    shutil.copy(DEPLOY / "prometheus/alerts.yml", tmp_path)
-    options = ("--config.file=prometheus.yml", "--storage.tsdb.path=tsdb", f"--web.listen-address=127.0.0.1:{port}")
-    server = spawn(tool("prometheus"), *options)
-    server.until(lambda: listens(port) and "ready to receive" in server.stderr, "Prometheus")
-
-    def series(query):
-        parameters = {"query": query.replace("$instance", target)}
-        return httpx.get(f"http://127.0.0.1:{port}/api/v1/query", params=parameters, trust_env=False).json()["data"][
-            "result"
-        ]
+    target = f"127.0.0.1:{service.command.port}"
+    prometheus = Prometheus(spawn, tmp_path, "service.yml", target, authorization={"credentials": TOKEN})
 
     panels = json.loads((DEPLOY / "grafana/dashboard.json").read_text())["panels"]
     queries = [target["expr"] for panel in panels for target in panel["targets"] if "islands_service" in target["expr"]]
     queries += re.findall(r"islands_service\w+", (tmp_path / "alerts.yml").read_text())
     assert len(queries) > 6
     for query in queries:
-        server.until(lambda query=query: series(query), query)
-    assert {one["metric"]["run"] for one in series("islands_evaluations_total > 0")} == set(running)
-    counts = {one["metric"]["state"]: one["value"][1] for one in series("islands_service_jobs > 0")}
+        prometheus.server.until(lambda query=query: prometheus.series(query), query)
+    assert {one["metric"]["run"] for one in prometheus.series("islands_evaluations_total > 0")} == set(running)
+    counts = {one["metric"]["state"]: one["value"][1] for one in prometheus.series("islands_service_jobs > 0")}
     assert counts == {"running": "2", "queued": "1"}
