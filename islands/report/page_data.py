@@ -183,7 +183,7 @@ def _earlier_data(saved: SavedRun) -> Data | None:
 
 
 def _route(site: Site, nodes: Sequence[Node]) -> list[str]:
-    """A project's locations, in the order in which its longest activity lists them; failing that, the problem."""
+    """A project's locations, first as its longest activity lists them, and the rest in the problem's order."""
     activities = {node.work.id: node.work for node in nodes if isinstance(node.work, Activity)}
     longest_first = sorted(activities.values(), key=lambda activity: -len(activity.units))
     listed = [unit.location for activity in longest_first for unit in activity.units]
