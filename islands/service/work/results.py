@@ -117,7 +117,7 @@ def do_compare(folders: list[str], labels: list[str], file_format: str | None) -
         target.write_bytes(_COMPARISON_WRITERS[file_format](comparison))
         return {"file": target.name}
     return {
-        "notices": [OTHER_STATUS_DATES] * comparison.has_other_status_dates,
+        "notices": [OTHER_STATUS_DATES] if comparison.has_other_status_dates else [],
         "jobs": [
             _case_data(comparison, case, Path(folder).name)
             for case, folder in zip(comparison.cases, folders, strict=True)
