@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.comparison import Point
 from decoder.errors import InputError
 from decoder.formats.planners.comparison import Comparison
-from decoder.formats.planners.importing import Opened
+from decoder.formats.planners.opening import Opened
 from decoder.formats.planners.source import load
 
 SUFFIXES = (".xer", ".xml", ".mpp")

@@ -47,7 +47,7 @@ def lowest_possible_step(problem: Problem, resource: Resource) -> int:
 def main(file: Path, seconds: float, seeds: int, bound: bool) -> None:
     warnings.simplefilter("ignore")
     imported = import_schedule(file, rule=FLEXIBLE)
-    problem = imported.draft.problem()
+    problem = imported.problem
     own_days = imported.own_plan.end / imported.work.timeline.ticks_per_day
     crews = [own for own in problem.resources if own.renewable and own.capacity and imported.own_plan.peak(own.id)]
     peaks = [imported.own_plan.peak(own.id) for own in crews]

@@ -19,7 +19,7 @@ from decoder.formats.sheets.workbook import read_workbook
 from decoder.model.public import Problem
 
 if TYPE_CHECKING:
-    from decoder.formats.planners.importing import EarlierFile
+    from decoder.formats.planners.opening import EarlierFile
 
 _READERS: dict[str, Callable[[Path], Draft]] = {
     **changes.READERS,
@@ -104,9 +104,9 @@ def _draft(
     workbook, files = _workbook_and_changes(choices)
     if is_planners_file(file):
         # Late, as working time brings in numba.
-        from decoder.formats.planners.importing import import_schedule
+        from decoder.formats.planners.importing import import_schedule, with_changes
 
-        return import_schedule(file, encoding, workbook, limits, earlier).with_changes(files)
+        return with_changes(import_schedule(file, encoding, workbook, limits, earlier), files)
     if workbook is None and (file.is_dir() or file.suffix.lower() in _CSV_FILES):
         draft = (read_csv_folder if file.is_dir() else read_csv_file)(file, encoding)
     elif workbook is None and not encoding and file.suffix.lower() in _READERS:

@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import cached_property
 
 from decoder.errors import InfeasibleError, InputError
-from decoder.formats.planners.importing import EarlierFile, Opened
+from decoder.formats.planners.opening import EarlierFile, Opened
 from decoder.model.identity import Identity, matched_ids
 from decoder.model.network import unlinked_nodes
 from decoder.model.plan import Plan, PlannedTask
@@ -68,7 +68,7 @@ class EarlierRun:
     def _identities(self) -> list[Identity]:
         tasks = self._plans[0].tasks
         if self.file and not any(task.key for task in tasks):  # Its version knew no keys, but its file has them.
-            return [activity.identity for activity in Opened(self.file.source).schedule.activities]
+            return [activity.identity for activity in Opened(self.file.source).stored.activities]
         names = {node.id: node.work.name for node in self._saved.site.nodes} if self._saved else {}
         return [Identity(task.id, task.key, names.get(task.id)) for task in tasks]
 

@@ -8,7 +8,7 @@ import warnings
 
 from decoder.errors import InputWarning
 from decoder.formats.planners.comparison import Comparison
-from decoder.formats.planners.importing import Opened
+from decoder.formats.planners.opening import Opened
 from decoder.formats.planners.source import load
 from decoder.formats.reading import read_with_draft
 from islands.results.critical_path import Schedule

@@ -4,7 +4,7 @@ import random
 
 from decoder.formats.planners.comparison import Comparison
 from decoder.formats.planners.editor import Change
-from decoder.formats.planners.importing import Opened
+from decoder.formats.planners.opening import Opened
 from decoder.formats.planners.source import load
 from tests.planners import files
 from tests.planners.files import at

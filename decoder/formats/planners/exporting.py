@@ -13,9 +13,9 @@ from decoder.formats.planners.constraints import START
 from decoder.formats.planners.editor import Change
 from decoder.formats.planners.hammocks import runs_with_time
 from decoder.formats.planners.holding import CrewMove, crew_links, needed_holds
-from decoder.formats.planners.importing import Opened, Unmarked
 from decoder.formats.planners.limits import rounded_up
 from decoder.formats.planners.msproject.writing import new_msproject
+from decoder.formats.planners.opening import Opened, unmarked
 from decoder.formats.planners.outgoing import schedule_of
 from decoder.formats.planners.own_plan import OwnPlan
 from decoder.formats.planners.p6.writing import new_xer
@@ -41,7 +41,7 @@ class Export(NamedTuple):
 
 def patched(source: Source, problem: Problem, tasks: Iterable[PlannedTask], moves: Sequence[CrewMove] = ()) -> Export:
     """A copy of the file that the problem was read from. The crews' `moves`, if given, become links."""
-    file = Unmarked(source)
+    file = unmarked(source)
     base = file.base
     changes = _changes(problem, tasks, base.work)
     if missing := [one.id for one in base.schedule.activities if one.id not in changes]:
@@ -78,7 +78,7 @@ def new_file(
     base = Opened(source)
     planned = {one.key: one.planned for one in schedule.activities if one.planned and not one.actual_finish}
     keys = {node.id: one.key for node, one in zip(unlinked_nodes(problem), schedule.activities, strict=True)}
-    ids = {one.key: one.id for one in base.schedule.activities}
+    ids = {one.key: one.id for one in base.stored.activities}
     renamed = [CrewMove(ids[keys[earlier]], ids[keys[later]], ready) for earlier, later, ready in moves]
     export = _Writing(base, planned).held(renamed)
     return export._replace(warnings=warnings + export.warnings)
@@ -240,8 +240,8 @@ class _Writing:
         base = self._base
         before = {one.key: one for one in base.schedule.activities}
         texts: marking.Marks = {}
-        unmarked = []
-        for activity in final.schedule.activities:
+        no_room = []
+        for activity in final.stored.activities:
             old = before[activity.key]
             own = self._marks[activity.key]
             if not activity.actual_finish:
@@ -250,13 +250,13 @@ class _Writing:
             if change := self._modes.get(activity.key):
                 own[marks.MODE] = marking.mode_mark(change, old.remaining, activity.remaining)
             if any(len(text) > marks.LONGEST for text in own.values()):
-                unmarked.append(activity.id)
+                no_room.append(activity.id)
             if own := {field: text for field, text in own.items() if 0 < len(text) <= marks.LONGEST}:
                 texts[activity] = own
         if not final.editor.add_marks(texts):
-            unmarked = [activity.id for activity in texts]
-        if unmarked:
+            no_room = [activity.id for activity in texts]
+        if no_room:
             self._warnings.append(
-                f"The file has no room to mark our changes to {listed(unmarked)}, so the next search takes them for "
+                f"The file has no room to mark our changes to {listed(no_room)}, so the next search takes them for "
                 "your own. In MS Project, free four of the fields Text11 to Text30."
             )

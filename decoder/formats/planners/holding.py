@@ -9,8 +9,8 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from decoder.formats.planners import marks
-from decoder.formats.planners.importing import Opened
 from decoder.formats.planners.marking import links_mark
+from decoder.formats.planners.opening import Opened
 from decoder.formats.planners.schedule import Activity, Dates, Link
 from decoder.scheduling import time
 from decoder.scheduling.critical_path import early_edges
@@ -40,7 +40,7 @@ def crew_links(opened: Opened, planned: Mapping[str, Dates], moves: Iterable[Cre
 
     A move against the file's links gets none, as that would close a loop. Nor does one that its mark has no room for.
     """
-    schedule = opened.schedule
+    schedule = opened.stored
     order = _in_order_of_work(opened, planned)
     ranks = {activity: rank for rank, activity in enumerate(order)}
     by_id = {activity.id: activity for activity in order}
@@ -75,10 +75,10 @@ def crew_links(opened: Opened, planned: Mapping[str, Dates], moves: Iterable[Cre
 
 def _in_order_of_work(opened: Opened, planned: Mapping[str, Dates]) -> list[Activity]:
     """The open activities by their planned starts, but each after all that it is linked to."""
-    activities = opened.schedule.activities
+    activities = opened.stored.activities
     numbers = {activity: number for number, activity in enumerate(activities)}
     graph = TopologicalSorter[int](dict.fromkeys(range(len(activities)), ()))
-    for link in opened.schedule.links:
+    for link in opened.stored.links:
         graph.add(numbers[link.later], numbers[link.earlier])
     graph.prepare()
     ready: list[tuple[datetime, int]] = []
@@ -94,7 +94,7 @@ def _in_order_of_work(opened: Opened, planned: Mapping[str, Dates]) -> list[Acti
 
 def _link(opened: Opened, earlier: Activity, later: Activity, finish: datetime, ready: datetime) -> Link:
     """With the longest lag that runs out by `ready`, on the calendar that the tool will count it on."""
-    calendar = opened.schedule.lag_calendar(earlier, later)
+    calendar = opened.stored.lag_calendar(earlier, later)
     lag = calendar.between(finish, ready)
     while calendar.after(finish, lag) > ready:
         lag -= 1

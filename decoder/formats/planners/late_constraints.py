@@ -5,50 +5,65 @@ planner with nothing.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Collection
+from typing import NamedTuple
 
+from decoder.formats.changes import Change
+from decoder.messages import Message
 from decoder.model.validation.faults import listed
 from decoder.scheduling.first_levelling import level
 from decoder.scheduling.remaining import RemainingWork
 
 
-class LateConstraints:
-    """Takes them off the data of tasks. `notes` and `changes` say which. An earliest date stays."""
+class Dropped(NamedTuple):
+    """The tasks that lose their deadlines and pins for one reason, and a warning. An earliest date stays."""
 
-    def __init__(self, tasks: Iterable[dict[str, Any]]) -> None:
-        self._tasks = {task["id"]: task for task in tasks if "deadline" in task or "pin" in task}
-        self.notes: list[str] = []
-        self.changes = Counter[str]()
+    tasks: list[str]
+    reason: str
+    note: str = ""
 
-    def drop_all(self, reason: str) -> None:
-        self._drop(list(self._tasks), reason)
+    @property
+    def change(self) -> Change:
+        return Change({"tasks": {name: {"deadline": None, "pin": None} for name in self.tasks}})
 
-    def drop_missed(self, work: RemainingWork, has_feasible_plan: Callable[[], bool], remedy: str) -> bool:
-        """Those that the logic misses, then those that the limits seem to. Says whether there were any."""
-        count = len(self._tasks)
-        if count:
-            self._drop_missed(work, level(work, with_limits=False).missed, "the file's own logic misses", "")
-        if self._tasks and any(resource.capacity is not None for resource in work.problem.resources):
-            missed = level(work).missed
-            if missed and not has_feasible_plan():
-                self._drop_missed(work, missed, "a first levelling within the limits misses", f"; {remedy}")
-        return len(self._tasks) < count
+    @property
+    def simplified(self) -> Counter[str]:
+        """Their count, among what was left out or approximated."""
+        return Counter({f"constraints that {self.reason} (left out)": len(self.tasks)})
 
-    def _drop_missed(self, work: RemainingWork, missed: dict[str, int], reason: str, remedy: str) -> None:
-        if not (names := sorted(missed.keys() & self._tasks.keys(), key=lambda name: (-missed[name], name))):
-            return
-        days = missed[names[0]] / work.timeline.ticks_per_day
-        worst = f"{days:,.{0 if days >= 100 else 1}f} {'calendar' if work.timeline.dated else 'working'} days"
-        self.notes.append(
-            f"{reason} the constraint on {listed(names)} by up to {worst}, so plans need not keep it{remedy}"
-        )
-        self._drop(names, reason)
-        work.lift_windows(set(names))
 
-    def _drop(self, names: list[str], reason: str) -> None:
-        for task in map(self._tasks.pop, names):
-            task.pop("deadline", None)
-            task.pop("pin", None)
-        if names:
-            self.changes[f"constraints that {reason} (left out)"] += len(names)
+def missed_constraints(
+    work: RemainingWork, tasks: Collection[str], has_feasible_plan: Callable[[], bool], remedy: str
+) -> list[Dropped]:
+    """Of these tasks: those that the logic misses, then those that the limits seem to. `work` loses them too.
+
+    `remedy` is a template, as in a Message, of what to do about the limits.
+    """
+    if not tasks:
+        return []
+    dropped = _dropped(work, tasks, level(work, with_limits=False).missed, "the file's own logic misses", "")
+    left = set(tasks).difference(*(one.tasks for one in dropped))
+    if left and any(resource.capacity is not None for resource in work.problem.resources):
+        missed = level(work).missed
+        if missed and not has_feasible_plan():
+            dropped += _dropped(work, left, missed, "a first levelling within the limits misses", remedy)
+    return dropped
+
+
+def _dropped(
+    work: RemainingWork, tasks: Collection[str], missed: dict[str, int], reason: str, remedy: str
+) -> list[Dropped]:
+    if not (names := sorted(missed.keys() & set(tasks), key=lambda name: (-missed[name], name))):
+        return []
+    work.lift_windows(set(names))
+    days = missed[names[0]] / work.timeline.ticks_per_day
+    worst = f"{days:,.{0 if days >= 100 else 1}f} {'calendar' if work.timeline.dated else 'working'} days"
+    note = Message(
+        "constraint-missed",
+        "{reason} the constraint on {tasks} by up to {worst}, so plans need not keep it",
+        remedy=remedy,
+        reason=reason,
+        tasks=listed(names),
+        worst=worst,
+    )
+    return [Dropped(names, reason, note)]

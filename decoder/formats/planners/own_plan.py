@@ -120,7 +120,6 @@ class OwnPlan:
             "label": f"the plan in the {self._schedule.tool} file",
             "duration": self.end / per_day,
             "cost": None if _prices_moves(work.problem) else round(ledger.total(), 2),
-            "overloads": [one._asdict() for one in self.overloads],
             "steps": steps,
             "limits": flexible_limits(work.problem, steps),
             "tasks": tasks,

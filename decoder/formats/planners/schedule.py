@@ -3,7 +3,7 @@
 import functools
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal, NamedTuple
 
@@ -245,16 +245,50 @@ class Schedule:
         if times:
             self.changes[change] += times
 
-    def hold_throughout(self, resources: Collection[str]) -> bool:
-        """Takes the stints off the assignments of these resources. Says whether there were any."""
-        count = 0
-        for activity in self.activities:
-            for number, one in enumerate(activity.assignments):
-                if one.stint and one.resource.id in resources:
-                    activity.assignments[number] = one._replace(stint=None)
-                    count += 1
-        self.count("assignments for a part of a task, of what travels or is paid to wait (held for all of it)", count)
-        return count > 0
+    def copy(self) -> "Schedule":
+        """With activities, links and hammocks of its own, which may be changed."""
+        twins = {
+            one: replace(one, constraints=list(one.constraints), assignments=list(one.assignments))
+            for one in self.activities
+        }
+
+        def twin_ends(ends: list[End]) -> list[End]:
+            return [End(twins[activity], edge) for activity, edge in ends]
+
+        return replace(
+            self,
+            activities=list(twins.values()),
+            links=[link._replace(earlier=twins[link.earlier], later=twins[link.later]) for link in self.links],
+            hammocks=[
+                replace(one, starts=twin_ends(one.starts), finishes=twin_ends(one.finishes)) for one in self.hammocks
+            ],
+            changes=self.changes.copy(),
+        )
+
+    def without_start_constraints(self) -> "Schedule":
+        """Without those that only keep work from starting sooner."""
+        schedule = self.copy()
+        for activity in schedule.activities:
+            activity.constraints = [one for one in activity.constraints if one.not_after or one.outranks_links]
+        return schedule
+
+    def held_throughout(self, resources: Collection[str]) -> "Schedule":
+        """With no stints for these resources. It is this very schedule if they have none."""
+
+        def is_affected(assignment: Assignment) -> bool:
+            return bool(assignment.stint) and assignment.resource.id in resources
+
+        count = sum(is_affected(one) for activity in self.activities for one in activity.assignments)
+        if not count:
+            return self
+        schedule = self.copy()
+        for activity in schedule.activities:
+            activity.assignments = [
+                one._replace(stint=None) if is_affected(one) else one for one in activity.assignments
+            ]
+        kind = "assignments for a part of a task, of what travels or is paid to wait (held for all of it)"
+        schedule.count(kind, count)
+        return schedule
 
 
 class Names:

@@ -1,12 +1,14 @@
 """What a planner is told about a schedule file, on reading it and by `islands check`."""
 
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from decoder.formats.planners.comparison import Comparison, Difference
 from decoder.formats.planners.limits import LIMITS_REMEDY, is_much_later
-from decoder.formats.planners.own_plan import OwnPlan
+from decoder.formats.planners.own_plan import Overload, OwnPlan
 from decoder.formats.planners.resources import Resources
 from decoder.formats.planners.schedule import Schedule
+from decoder.messages import Message
 from decoder.scheduling.first_levelling import level
 from decoder.scheduling.remaining import RemainingWork
 
@@ -14,28 +16,38 @@ _MOST_DIFFERENCES = 100
 _MOST_BLAMED = 3
 
 
-def delay_by_limits(tool: str, work: RemainingWork, own_plan: OwnPlan) -> str:
-    """A warning where the limits make plans much later than the file's own, or nothing.
+class Blame(NamedTuple):
+    """The overloads of a file's own plan, the most to blame first, and a warning if the limits cost much time."""
 
-    It also puts the own plan's overloads in the order of their blame.
-    """
+    overloads: list[Overload]
+    warning: str = ""
+
+
+def blame_limits(tool: str, work: RemainingWork, own_plan: OwnPlan) -> Blame:
     if not own_plan.overloads:
-        return ""
+        return Blame([])
     levelled = level(work)
-    own_plan.overloads.sort(key=lambda overload: -levelled.waits[overload.resource])
+    overloads = sorted(own_plan.overloads, key=lambda overload: -levelled.waits[overload.resource])
     per_day = work.timeline.ticks_per_day
     days = (levelled.finish - own_plan.end) / per_day
     if not is_much_later(days, (own_plan.end - work.timeline.as_of) / per_day):
-        return ""
-    blamed = own_plan.overloads[:_MOST_BLAMED]
+        return Blame(overloads)
+    blamed = overloads[:_MOST_BLAMED]
     names = "; ".join(
         f"{work.resources[key].name or key} needs {peak:.4g} of {limit:.4g}" for key, peak, limit in blamed
     )
     default = f" A limit of 1 is {tool}'s default." if any(overload.limit == 1 for overload in blamed) else ""
-    return (
-        f"its own plan exceeds its limits, and a first plan within them ends {days:,.0f} days later. "
-        f"Most to blame: {names}.{default} {LIMITS_REMEDY}"
+    warning = Message(
+        "limits-delay",
+        "its own plan exceeds its limits, and a first plan within them ends {days:,.0f} days later. "
+        "Most to blame: {names}.{default}",
+        remedy="{remedies}",
+        days=days,
+        names=names,
+        default=default,
+        remedies=LIMITS_REMEDY,
     )
+    return Blame(overloads, warning)
 
 
 def summary(
@@ -43,13 +55,13 @@ def summary(
     comparison: Comparison,
     resources: Resources,
     work: RemainingWork,
-    own_plan: OwnPlan,
+    overloads: list[Overload],
     changes: Mapping[str, int],
 ) -> dict[str, str]:
     simplified = [f"{kind}: {count:,}" for kind, count in changes.items()]
     return {
         "dates": "\n".join(_agreement(schedule, comparison)),
-        "limits": "\n".join(_limits(resources, work, own_plan)),
+        "limits": "\n".join(_limits(resources, work, overloads)),
         "simplified": "\n".join(simplified) or "nothing was left out or approximated",
     }
 
@@ -75,7 +87,7 @@ def _difference(one: Difference) -> str:
     return f"  {name}: {verb} {one.ours:%Y-%m-%d %H:%M} here, {one.theirs:%Y-%m-%d %H:%M} in the file"
 
 
-def _limits(resources: Resources, work: RemainingWork, own_plan: OwnPlan) -> list[str]:
+def _limits(resources: Resources, work: RemainingWork, overloads: list[Overload]) -> list[str]:
     limited = {own.id: own for own in work.problem.resources if own.capacity is not None}
     fixed = {key: own.capacity for key, own in limited.items() if not own.flex}
     held = [resource for resource in resources.used if resource.kind != "material"]
@@ -83,9 +95,7 @@ def _limits(resources: Resources, work: RemainingWork, own_plan: OwnPlan) -> lis
     unlimited = [one for one in held if one.id not in limited]
     kinds: dict[str, Iterable[str]] = {
         "at the tool's default of 1": (one.id for one in held if stated[one] == fixed.get(one.id, 0) == 1),
-        "exceeded by the file's own plan": (
-            f"{name} ({peak:.4g} of {limit:.4g})" for name, peak, limit in own_plan.overloads
-        ),
+        "exceeded by the file's own plan": (f"{name} ({peak:.4g} of {limit:.4g})" for name, peak, limit in overloads),
         "raised to what one task alone needs": (
             f"{one.id} ({activity.id} needs {units:.4g} of {stated[one]:.4g})"
             for one, (activity, units) in resources.raised.items()

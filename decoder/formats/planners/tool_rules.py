@@ -4,9 +4,11 @@ They depend on the early dates, so they are applied in a forward pass over the p
 """
 
 from datetime import datetime
+from typing import NamedTuple
 
 from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.schedule import Activity, Schedule
+from decoder.formats.planners.translation import work_of
 from decoder.model.validation.faults import listed
 from decoder.scheduling import time
 from decoder.scheduling.forward_pass import ForwardPass
@@ -19,42 +21,59 @@ def status_date(schedule: Schedule) -> datetime | None:
     return (schedule.status_date or max(actuals)) if actuals else None
 
 
-def first_possible_start(schedule: Schedule) -> datetime | None:
+class Ruled(NamedTuple):
+    """A schedule under its tool's rules, the `as_of` of its problem, and what to tell the planner of that."""
+
+    schedule: Schedule
+    as_of: datetime | None
+    notes: list[str]
+
+
+def with_tool_rules(stored: Schedule, name: str) -> Ruled:
+    """The stored schedule stays as it is. `name` is the file's, for messages."""
+    as_of = _first_possible_start(stored)
+    if not _needs_forward_pass(stored):
+        return Ruled(stored, as_of, [])
+    schedule = stored.copy()
+    work = work_of(schedule, as_of, name)
+    rules = _Rules(schedule, work)
+    starts = [rules.place(task) for task in work.topological_order()]
+    outranked = [link for link in schedule.links if link[:4] in rules.outranked]
+    schedule.links = [link for link in schedule.links if link[:4] not in rules.outranked]
+    schedule.count("links that a mandatory constraint or a manual date outranks (left out)", len(outranked))
+    notes = []
+    if names := sorted({link.later.id for link in outranked}):
+        notes.append(
+            f"a constraint or a manual date starts work sooner than its links allow, and outranks them: {listed(names)}"
+        )
+    if (status := status_date(schedule)) is None:
+        return Ruled(schedule, None, notes)
+    if schedule.status_date and (past := sum(start < status for start in starts)):
+        notes.append(
+            f"open work lies before the status date ({past:,} tasks), and is planned there as the file has it; "
+            "to move it on, use Update Project in MS Project"
+        )
+    return Ruled(schedule, min([status, *starts]), notes)
+
+
+def _first_possible_start(schedule: Schedule) -> datetime | None:
     """The status date, or an earlier moment from which open work may start: MS Project leaves it in the past."""
     if (status := status_date(schedule)) is None:
         return None
     return min([status, *(one.earliest for one in schedule.activities if not one.actual_finish)])
 
 
-def needs_forward_pass(schedule: Schedule) -> bool:
+def _needs_forward_pass(schedule: Schedule) -> bool:
     unfinished = (one for one in schedule.activities if not one.actual_finish)
     has_rules = any(one.expected_finish or any(rule.outranks_links for rule in one.constraints) for one in unfinished)
-    return has_rules or first_possible_start(schedule) != status_date(schedule)
-
-
-def apply_tool_rules(schedule: Schedule, work: RemainingWork, notes: list[str]) -> datetime | None:
-    """Changes the schedule, and `work` on the way. Returns the problem's `as_of`."""
-    rules = _Rules(schedule, work)
-    starts = [rules.place(task) for task in work.topological_order()]
-    outranked = [link for link in schedule.links if link[:4] in rules.outranked]
-    schedule.links = [link for link in schedule.links if link[:4] not in rules.outranked]
-    schedule.count("links that a mandatory constraint or a manual date outranks (left out)", len(outranked))
-    if names := sorted({link.later.id for link in outranked}):
-        notes.append(
-            f"a constraint or a manual date starts work sooner than its links allow, and outranks them: {listed(names)}"
-        )
-    if (status := status_date(schedule)) is None:
-        return None
-    if schedule.status_date and (past := sum(start < status for start in starts)):
-        notes.append(
-            f"open work lies before the status date ({past:,} tasks), and is planned there as the file has it; "
-            "to move it on, use Update Project in MS Project"
-        )
-    return min([status, *starts])
+    return has_rules or _first_possible_start(schedule) != status_date(schedule)
 
 
 class _Rules:
-    """`outranked` has the earlier and the later activity, the type and the lag of each link that must go."""
+    """Changes a schedule's activities, and its `work` on the way.
+
+    `outranked` has the earlier and the later activity, the type and the lag of each link that must go.
+    """
 
     def __init__(self, schedule: Schedule, work: RemainingWork) -> None:
         self._activities = schedule.activities

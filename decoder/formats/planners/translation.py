@@ -5,14 +5,15 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
+from decoder.formats.changes import Change, Data, applied
+from decoder.formats.draft import Draft
 from decoder.formats.planners.calendars import ELAPSED, OFFICE, Calendar
 from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.hammocks import Hammocks
 from decoder.formats.planners.resources import Resources
 from decoder.formats.planners.schedule import Activity, Link, Names, Project, Schedule
 from decoder.model.calendars import WorkCalendar, minutes_per_day
-
-Data = dict[str, Any]
+from decoder.scheduling.remaining import RemainingWork
 
 _PAST = timedelta(days=366)  # Calendars carry decades of old holidays. Only a late date can be before the start.
 
@@ -51,7 +52,7 @@ class _Calendars:
 
 
 class Translation:
-    """`as_of` is None where no work has started. `days` has what remains of each activity."""
+    """`as_of` is None where no work has started. `days` has what remains of each activity, by the file."""
 
     def __init__(self, schedule: Schedule, as_of: datetime | None) -> None:
         self._as_of, self._calendars = as_of, _Calendars(schedule)
@@ -59,7 +60,7 @@ class Translation:
         origin = schedule.start
         self.hours_per_day = calendars.default_day / 60
         self.days = {one: calendars.days(one.calendar, one.remaining) for one in activities}
-        self.resources = Resources(schedule, dict(self.days), self.hours_per_day, as_of or origin)
+        self.resources = Resources(schedule, self.days, self.hours_per_day, as_of or origin)
         self._releases: dict[Project, datetime | None] = dict.fromkeys(one.project for one in activities)
         for one in activities:
             if not one.actual_start:
@@ -80,38 +81,23 @@ class Translation:
             "tasks": [self._task(activity) for activity in activities],
             "hammocks": self._hammocks.data,
         }
-        self._tasks = dict(zip(activities, self.data["tasks"], strict=True))
         self.changes = +self.resources.changes + self._hammocks.changes
         if as_of:
             self.data["as_of"] = as_of
             self.data["out_of_sequence"] = "override" if schedule.override else "retain"
             self.data["progress"] = [self._progress(one, as_of) for one in activities if one.actual_start]
 
-    def add_lump_sums(self) -> None:
-        """Those of level-of-effort work and summaries. They come after the choices, so no premium is paid on them."""
+    def lump_sums(self, data: Data) -> Change:
+        """Those of level-of-effort work and summaries, added to each mode that the data gives their tasks."""
+        modes = {task["id"]: task["modes"] for task in data["tasks"]}
+        tasks = {}
         for activity, cost in self._hammocks.lump_sums.items():
-            for mode in self._tasks[activity]["modes"]:
-                mode["cost"] = mode.get("cost", 0) + cost
+            tasks[activity.id] = {"modes": [mode | {"cost": mode.get("cost", 0) + cost} for mode in modes[activity.id]]}
+        return Change({"tasks": tasks})
 
-    def minutes(self, activity: Activity) -> int:
-        """What remains of it."""
-        return round(self.days[activity] * self._calendars.day_minutes(activity.calendar))
-
-    def progress_of(self, activity: Activity) -> Data:
-        return next(row for row in self.data["progress"] if row["task"] == activity.id)
-
-    def set_remaining(self, activity: Activity, days: float) -> None:
-        """A what-if. Its crews stay as they are, and are paid for the new time."""
-        mode = self._tasks[activity]["modes"][0]
-        before = self.days[activity]
-        self.days[activity] = days
-        if activity.actual_start:
-            self.progress_of(activity)["remaining"] = days
-            return
-        mode.pop("hours", None)
-        mode["duration"] = days
-        self._tasks[activity].pop("start_milestone", None)
-        mode["during"] = scaled_stints(mode, days / before) if days and before else {}
+    def day_minutes(self, activity: Activity) -> float:
+        """The minutes of work in one of its days."""
+        return self._calendars.day_minutes(activity.calendar)
 
     def _task(self, activity: Activity) -> Data:
         minutes = activity.whole_duration
@@ -155,6 +141,13 @@ class Translation:
         if max(resume := activity.not_before, row["start"]) > as_of:
             row["resume"] = resume
         return row | {"remaining": self._calendars.days(activity.calendar, activity.remaining)}
+
+
+def work_of(schedule: Schedule, as_of: datetime | None, name: str) -> RemainingWork:
+    """A schedule's open work, with no choices. `name` is the file's, for messages."""
+    translation = Translation(schedule, as_of)
+    data = applied(translation.data, [translation.lump_sums(translation.data)])
+    return RemainingWork(Draft(name, data).problem())
 
 
 def scaled_stints(mode: Data, factor: float) -> Data:

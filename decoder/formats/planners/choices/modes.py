@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
+from decoder.formats.changes import Change, Data
 from decoder.formats.planners.choices import layout
 from decoder.formats.planners.choices.matching import matching
 from decoder.formats.planners.choices.workbook import Choices, record
@@ -15,44 +16,52 @@ from decoder.model.problem import Mode, Resource
 from decoder.model.validation.faults import listed, shown
 from decoder.scheduling.pricing import by_direct_part, mode_prices
 
-_Data = dict[str, Any]
 _Resources = dict[str, Resource]
 _HALF_CENT = 0.005
 _DAILY = ("labor_cost", "equipment_cost")
 _MOST_FACTOR = 10
 
 
-def add_modes(choices: Choices, schedule: Schedule, translation: Translation) -> None:
-    resources = {own["id"]: Resource.model_construct(**own) for own in translation.data["resources"]}
+def mode_changes(choices: Choices, schedule: Schedule, translation: Translation, data: Data) -> list[Change]:
+    resources = {own["id"]: Resource.model_construct(**own) for own in data["resources"]}
+    modes = {task["id"]: task["modes"] for task in data["tasks"]}
+    changes = []
     for table, row in choices.rows(layout.MODES):
         rule = record(table, row, ("modes", row))
         if not _is_sound(table, row, rule):
             continue
-        fitting = [n for n in matching(schedule.activities, rule) if _is_to_do(schedule.activities[n], translation)]
+        fitting = [schedule.activities[position] for position in matching(schedule.activities, rule)]
+        fitting = [one for one in fitting if _is_to_do(one, modes[one.id][0])]
         remarks = defaultdict[str, list[str]](list)
-        for position in fitting:
-            activity = schedule.activities[position]
-            for remark in _add_mode(translation.data["tasks"][position], activity, translation, rule, resources):
+        tasks = {}
+        for activity in fitting:
+            mode, own_remarks = _mode_by_rule(modes[activity.id][0], activity, translation, rule, resources)
+            for remark in own_remarks:
                 remarks[remark].append(activity.id)
+            if mode:
+                modes[activity.id] = [one for one in modes[activity.id] if one.get("id") != mode["id"]] + [mode]
+                tasks[activity.id] = {"modes": modes[activity.id]}
+        changes.append(Change({"tasks": tasks}))
         spot = Spot(table.sheet, row)
         if not fitting:
             message = f"the mode {shown(rule['id'])} fits no task that is still to start, so it was left out"
             choices.book.note(spot, message)
         for remark, names in remarks.items():
             choices.book.note(spot, remark.format(listed(names)))
+    return changes
 
 
-def _add_mode(
-    task: _Data, activity: Activity, translation: Translation, rule: _Data, resources: _Resources
-) -> list[str]:
-    """Returns what to tell the planner, each with a place for the tasks that it is true of."""
+def _mode_by_rule(
+    first: Data, activity: Activity, translation: Translation, rule: Data, resources: _Resources
+) -> tuple[Data | None, list[str]]:
+    """The mode, and what to tell the planner, each remark with a place for the tasks that it is true of."""
     if activity.expected_finish or any(one.edge == FINISH and one.not_before for one in activity.constraints):
-        return ["is not open to {}, whose finish the file sets"]
-    first = task["modes"][0]
-    minutes = translation.minutes(activity)
+        return None, ["is not open to {}, whose finish the file sets"]
+    days_before = first.get("duration", translation.days[activity])
+    minutes = max(1, round(days_before * translation.day_minutes(activity)))
     mode = _mode(first, minutes, rule, resources)
-    days = translation.days[activity] * mode["hours"] * 60 / minutes
-    before = _costs(first, translation.days[activity], resources)
+    days = days_before * mode["hours"] * 60 / minutes
+    before = _costs(first, days_before, resources)
     now = _costs(mode, days, resources)
     remarks = []
     if "premium" in rule:
@@ -78,12 +87,11 @@ def _add_mode(
         remarks.append("costs more than it says for {}, as the rates alone come to more")
     mode["cost"] = round(mode["cost"], 6)
     mode |= {key: max(0, mode[key]) for key in prices}
-    task["modes"] = [one for one in task["modes"] if one.get("id") != mode["id"]] + [mode]
-    return remarks
+    return mode, remarks
 
 
-def _is_to_do(activity: Activity, translation: Translation) -> bool:
-    return translation.minutes(activity) > 0 and not activity.actual_start
+def _is_to_do(activity: Activity, first: Data) -> bool:
+    return bool(first.get("duration") or first.get("hours")) and not activity.actual_start
 
 
 def _is_sound(table: Table, row: int, rule: dict[str, Any]) -> bool:
@@ -115,6 +123,6 @@ def _mode(first: dict[str, Any], minutes: int, rule: dict[str, Any], resources: 
     }
 
 
-def _costs(mode: _Data, days: float, resources: _Resources) -> dict[str, float]:
+def _costs(mode: Data, days: float, resources: _Resources) -> dict[str, float]:
     stint_days = {name: sum(stint["days"] for stint in stints) for name, stints in mode.get("during", {}).items()}
     return by_direct_part(mode_prices(Mode.model_construct(**mode), resources, days, stint_days, 0, started=False))

@@ -1,23 +1,21 @@
 """The choices that change the work itself: tasks' dates and durations, new resources, and times away."""
 
-from typing import Any
-
+from decoder.formats.changes import Change, Data
 from decoder.formats.planners.choices import layout
 from decoder.formats.planners.choices.matching import matching, plain, position_of
 from decoder.formats.planners.choices.workbook import Choices, record
 from decoder.formats.planners.schedule import Activity, Schedule
-from decoder.formats.planners.translation import Translation
+from decoder.formats.planners.translation import Translation, scaled_stints
 from decoder.formats.sheets.book import Spot
 from decoder.model.validation.faults import hint, shown
 
-Data = dict[str, Any]
+_FILES_MODE = "1"
 
 
-def change_tasks(choices: Choices, schedule: Schedule, translation: Translation) -> dict[str, Data]:
-    """Returns what the choices give, by task id."""
+def task_changes(choices: Choices, schedule: Schedule, translation: Translation, data: Data) -> list[Change]:
     book = choices.book
-    tasks = translation.data["tasks"]
-    changed: dict[str, Data] = {}
+    tasks = data["tasks"]
+    changed: dict[str, Change] = {}
     for table, row in choices.rows(layout.TASKS):
         name, description = (table.value(row, column) or "" for column in layout.TASKS.columns[:2])
         spot = Spot(table.sheet, row)
@@ -33,9 +31,8 @@ def change_tasks(choices: Choices, schedule: Schedule, translation: Translation)
         elif given.get("duration", 0) < 0:
             book.fault(table.spot(row, layout.TASKS.column("duration")), "must be 0 or more days")
         elif given:
-            changed[activity.id] = given
-            _change_task(translation, activity, tasks[position], given)
-    return changed
+            changed[activity.id] = _task_change(activity, tasks[position], translation.days[activity], given)
+    return list(changed.values())
 
 
 def _task_position(schedule: Schedule, tasks: list[Data], name: str, description: str) -> int | None:
@@ -47,26 +44,31 @@ def _task_position(schedule: Schedule, tasks: list[Data], name: str, description
     return by_name if by_name is not None and schedule.tool != "P6" else by_id
 
 
-def _change_task(translation: Translation, activity: Activity, task: Data, given: Data) -> None:
-    if "duration" in given:
-        translation.set_remaining(activity, given["duration"])
-    if "deadline" in given:
-        task["deadline"] = given["deadline"]
-    if "not_before" in given and activity.actual_start:
-        translation.progress_of(activity)["resume"] = given["not_before"]
-    elif "not_before" in given:
-        task["not_before"] = given["not_before"]
-        task.pop("pin", None)
+def _task_change(activity: Activity, task: Data, days_in_file: float, given: Data) -> Change:
+    """For work under way, the duration is what remains of it, and the earliest date is when it may go on."""
+    keys = {"deadline": given["deadline"]} if "deadline" in given else {}
+    if activity.actual_start:
+        names = {"duration": "remaining", "not_before": "resume"}
+        progress = {names[key]: given[key] for key in names if key in given}
+        return Change({"tasks": {activity.id: keys}, "progress": {activity.id: progress}})
+    if "not_before" in given:
+        keys |= {"not_before": given["not_before"], "pin": None}
+    if (days := given.get("duration")) is not None:
+        # Its crews stay as they are, and are paid for the new time.
+        stints = scaled_stints(task["modes"][0], days / days_in_file) if days and days_in_file else None
+        keys |= {"start_milestone": None, "modes": {_FILES_MODE: {"hours": None, "duration": days, "during": stints}}}
+    return Change.to("tasks", activity.id, keys)
 
 
-def add_resources(choices: Choices, schedule: Schedule, data: Data) -> set[str]:
-    """Returns their ids. A further row of one gives it to more tasks."""
+def new_resource_changes(choices: Choices, schedule: Schedule, data: Data) -> list[Change]:
+    """A further row of one gives it to more tasks."""
     book = choices.book
     in_file = {plain(resource["id"]) for resource in data["resources"]}
-    added: dict[str, Data] = {}
+    added: set[str] = set()
+    changes = []
     for table, row in choices.rows(layout.NEW_RESOURCES):
         spot = Spot(table.sheet, row)
-        rule = record(table, row, ("resources", len(data["resources"])))
+        rule = record(table, row, ("resources", len(data["resources"]) + len(added)))
         if not (name := rule.get("id")):
             continue
         if plain(name) in in_file:
@@ -80,22 +82,23 @@ def add_resources(choices: Choices, schedule: Schedule, data: Data) -> set[str]:
             )
             continue
         if name not in added:
-            added[name] = {"id": name, "rate": 0, "idle_rate": 0}
-            data["resources"].append(added[name])
-        added[name] |= {key: rule[key] for key in ("capacity", "rate", "kind") if rule.get(key) is not None}
+            added.add(name)
+            changes.append(Change.to("resources", name, {"id": name, "capacity": None, "rate": 0, "idle_rate": 0}))
+        given = {key: rule[key] for key in ("capacity", "rate", "kind") if rule.get(key) is not None}
+        changes.append(Change.to("resources", name, given))
         fitting = [n for n in matching(schedule.activities, rule) if not schedule.activities[n].actual_finish]
         if not fitting:
             book.note(spot, f"fits no open task, so it gives {shown(name)} to none")
-        for position in fitting:
-            data["tasks"][position]["modes"][0]["demand"][name] = rule.get("units", 1)
-    return set(added)
+        need = {"modes": {_FILES_MODE: {"demand": {name: rule.get("units", 1)}}}}
+        changes.append(Change({"tasks": {schedule.activities[position].id: need for position in fitting}}))
+    return changes
 
 
-def add_absences(choices: Choices, data: Data) -> bool:
-    """Says whether there were any. They come after the limits are chosen, which would otherwise replace them."""
+def absence_changes(choices: Choices, data: Data) -> list[Change]:
+    """They come after the limits are chosen, which would otherwise replace them."""
     book = choices.book
-    rows = list(choices.rows(layout.AWAY))
-    for table, row in rows:
+    absences: dict[str, list[Data]] = {}
+    for table, row in choices.rows(layout.AWAY):
         name = table.value(row, layout.AWAY.column("resource")) or ""
         spot = Spot(table.sheet, row)
         if (position := position_of(data["resources"], name, None)) is None:
@@ -108,6 +111,7 @@ def add_absences(choices: Choices, data: Data) -> bool:
                 spot, f"{shown(name)} has no limit, so none of it can be away; give it one in the sheet Resources"
             )
         else:
-            away = data["resources"][position].setdefault("away", [])
+            resource = data["resources"][position]
+            away = absences.setdefault(resource["id"], list(resource.get("away", [])))
             away.append(table.record(row, layout.AWAY.columns[1:], ("resources", position, "away", len(away))))
-    return bool(rows)
+    return [Change.to("resources", name, {"away": away}) for name, away in absences.items()]

@@ -79,6 +79,9 @@ class Choices:
             return HOLDING_SHARE
         return share or HOLDING_SHARE
 
+    def has_rows(self, sheet: Layout) -> bool:
+        return next(self.rows(sheet), None) is not None
+
     def rows(self, sheet: Layout) -> Iterator[tuple[Table, int]]:
         if table := open_table(self.book, sheet):
             yield from ((table, row) for row in table.rows())

@@ -59,7 +59,7 @@ def _read(book: Book, entry: Entry, kind: Kind, spot: Spot) -> list[Constraint]:
 def settle(book: Book, constraints: list[Constraint]) -> None:
     """Turns them into earliest starts, pins and deadlines, and leaves out those of the last two that no plan keeps."""
     # Late, as working time brings in numba.
-    from decoder.formats.planners.late_constraints import LateConstraints
+    from decoder.formats.planners.late_constraints import missed_constraints
     from decoder.scheduling import time
     from decoder.scheduling.remaining import RemainingWork
 
@@ -69,7 +69,7 @@ def settle(book: Book, constraints: list[Constraint]) -> None:
         return
     timeline = work.timeline
     open_tasks = {task.node.id: task for task in work.tasks if not task.started}
-    wishes = []
+    wishes = {}
     for task, kind, date in constraints:
         if (own := open_tasks.get(task["id"])) is None:
             continue
@@ -78,7 +78,7 @@ def settle(book: Book, constraints: list[Constraint]) -> None:
             start = time.start_to_finish_by(work.table, option.calendar, timeline.finish_tick(date), option.length)
             task["not_before"] = max(start, own.node.earliest) / timeline.ticks_per_day
         if kind.not_after and "deadline" not in task and "pin" not in task:
-            wishes.append(task)
+            wishes[task["id"]] = task
             if kind.edge == FINISH:
                 task["deadline"] = date
             elif kind.not_before:
@@ -86,7 +86,9 @@ def settle(book: Book, constraints: list[Constraint]) -> None:
             else:
                 _, finish = time.span_from(work.table, option.calendar, timeline.start_tick(date), option.length)
                 task["deadline"] = finish / timeline.ticks_per_day
-    late = LateConstraints(wishes)
-    late.drop_missed(RemainingWork(book.draft.problem()), lambda: False, "to insist on it, give it as a 'Deadline'")
-    for note in late.notes:
-        book.note(book.draft.source, note)
+    remedy = "to insist on it, give it as a 'Deadline'"
+    for dropped in missed_constraints(RemainingWork(book.draft.problem()), wishes, lambda: False, remedy):
+        book.note(book.draft.source, dropped.note)
+        for name in dropped.tasks:
+            wishes[name].pop("deadline", None)
+            wishes[name].pop("pin", None)

@@ -1,0 +1,120 @@
+"""A schedule file as its tool would schedule it, with our marked changes in place or undone."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from decoder.errors import InputError
+from decoder.formats.planners.marking import undo_marks, unmarked_holds
+from decoder.formats.planners.marks import HOLD
+from decoder.formats.planners.own_plan import Found
+from decoder.formats.planners.schedule import Activity, Schedule
+from decoder.formats.planners.source import Source, editor_of, read_schedule
+from decoder.formats.planners.tool_rules import Ruled, with_tool_rules
+from decoder.formats.planners.translation import work_of
+from decoder.model.identity import matched_ids
+from decoder.model.validation.faults import listed
+from decoder.scheduling.remaining import RemainingWork
+
+
+class Opened:
+    """A file as it stands. `stored` is its schedule as written, and `schedule` the same under the tool's rules.
+
+    `found` is the stored schedule of the same file before our marks were undone.
+    """
+
+    def __init__(self, source: Source, found: Schedule | None = None) -> None:
+        self.source = source
+        self.file = source.open()
+        self.stored = read_schedule(self.file, found)
+        if not self.stored.activities:
+            tool = self.stored.tool
+            raise InputError(f"{source.name}: has no task to plan; add the work in {tool}, and export it again")
+        self.editor = editor_of(self.file)
+
+    def edited(self) -> "Opened":
+        """The file with the editor's changes."""
+        return Opened(self.source.edited(self.file))
+
+    @cached_property
+    def ruled(self) -> Ruled:
+        return with_tool_rules(self.stored, self.source.name)
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.ruled.schedule
+
+    @cached_property
+    def work(self) -> RemainingWork:
+        """Its open work, with no choices."""
+        return work_of(self.schedule, self.ruled.as_of, self.source.name)
+
+
+class Unmarked(NamedTuple):
+    """A file as it was `found`, and its `base`: the same without our changes.
+
+    `plan` has each activity as found, by key; it is empty where the file has no marks.
+    `peaks` are those of the planner's own plan, before one of ours replaced it.
+    """
+
+    found: Opened
+    base: Opened
+    plan: dict[str, Found]
+    peaks: dict[str, float]
+    notes: list[str]
+
+    @property
+    def has_marks(self) -> bool:
+        return self.base is not self.found
+
+
+def unmarked(source: Source) -> Unmarked:
+    """Opens a file, and undoes what we have written into it."""
+    found = Opened(source)
+    if not found.editor.has_marks:
+        return Unmarked(found, found, {}, {}, [])
+    undone = undo_marks(found.editor, found.stored)
+    base = Opened(source.edited(found.file), found.stored)
+    plan = {one.key: Found(one.planned, undone.modes.get(one.key)) for one in found.stored.activities}
+    notes = []
+    if undone.unreadable:
+        notes.append(
+            f"our marks on {listed(undone.unreadable)} are damaged, or from a newer version, so what they mark "
+            "was taken as your own; clear the fields named 'islands ...' there, or upgrade frc-islands"
+        )
+    return Unmarked(found, base, plan, undone.peaks, notes)
+
+
+@dataclass(frozen=True)
+class EarlierFile:
+    """The file that an earlier run solved, and each task's starts in that run's plans, by id."""
+
+    source: Source
+    starts: Mapping[str, Collection[datetime]]
+
+
+def with_missing_marks(source: Source, earlier: EarlierFile) -> Source:
+    """A file has no marks if an older version wrote it, or if they were not exported. The earlier run then tells."""
+    now = Opened(source)
+    if now.editor.has_marks:
+        return source
+    then = unmarked(earlier.source).base
+    if type(then.editor) is not type(now.editor):
+        return source
+    missing = {}
+    for activity, old in _same_activities(now.stored, then.stored):
+        if not activity.actual_start:
+            starts = earlier.starts.get(old.id, ())
+            if text := unmarked_holds(now.editor, activity, then.editor.holds(old), starts):
+                missing[activity] = {HOLD: text}
+    now.editor.add_marks(missing)
+    return source.edited(now.file) if missing else source
+
+
+def _same_activities(now: Schedule, then: Schedule) -> list[tuple[Activity, Activity]]:
+    earlier = {one.id: one for one in then.activities}
+    ids = matched_ids([one.identity for one in then.activities], [one.identity for one in now.activities])
+    current = {one.id: one for one in now.activities}
+    return [(current[new], earlier[old]) for old, new in ids.items()]
