@@ -9,6 +9,7 @@ from decoder.errors import InputError
 from decoder.formats.draft import Draft
 from decoder.formats.native.keyed import read_json, read_toml
 from decoder.formats.native.yaml_file import read_yaml
+from decoder.model.problem import Problem
 from decoder.model.python_values import plain_data
 from decoder.model.validation.review import given_data
 from decoder.model.variation import varied
@@ -73,9 +74,16 @@ def changed(draft: Draft, file: Path) -> Draft:
         result,
         source=f"{draft.source} with {file.name}",
         notes=draft.notes + given.notes,
+        with_all_constraints=_also_changed(draft.with_all_constraints, Change(given.data), str(file)),
         summary=draft.summary,
         result_files=draft.result_files,
     )
+
+
+def _also_changed(problem: Callable[[], Problem] | None, change: Change, source: str) -> Callable[[], Problem] | None:
+    if problem is None:
+        return None
+    return lambda: Draft(source, plain_data(applied(given_data(problem()), [change]))).problem()
 
 
 def _whole_lists(file: Path, changes: dict[str, object], before: dict[str, object]) -> list[str]:

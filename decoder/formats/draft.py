@@ -32,6 +32,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     summary: Callable[[Problem], dict[str, str]] = lambda _: {}
     result_files: Callable[[Problem], dict[str, bytes]] = lambda _: {}
+    with_all_constraints: Callable[[], Problem] | None = None  # also those that no plan keeps, which show as float
     valid: public.Problem | None = None  # the problem, where the reader has already made it of this very data
     work: "RemainingWork | None" = None  # and its open work
 

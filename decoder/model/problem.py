@@ -55,12 +55,18 @@ class Travel(Record):
 
 
 class Flex(Record):
-    """The limit is capacity + n * step for a whole n from -down to up; each n costs `cost` a day."""
+    """The limit is capacity + n * step for a whole n from -down to up; each n costs `cost` a day.
+
+    With `whole_units`, the search chooses only limits that are whole numbers, or else the highest.
+    An `assumed` cost only steers the search: nobody pays it, and results keep it apart from the planner's money.
+    """
 
     step: Units = 0
     down: Count = 0
     up: Count = 0
     cost: Amount = 0
+    whole_units: bool = False
+    assumed: bool = False
 
 
 class Away(Record):
@@ -214,12 +220,16 @@ class Work(Record):
 
 
 class Task(Work):
-    """One-off work. `key` is what it is in its source for good. A start milestone waits for a working minute."""
+    """One-off work. `key` is what it is in its source for good. A start milestone waits for a working minute.
+
+    Of two tasks that want the same crew, that of higher `priority` goes first, where that loses no time or money.
+    """
 
     key: Id | None = None
     location: Id | None = None
     pin: _PinIfAny = None
     start_milestone: bool = False
+    priority: Signed = 0
     as_late_as_possible: Annotated[Literal["free_float", "total_float"], LOWER_CASE] | None = None
 
 
@@ -310,7 +320,7 @@ class Progress(Record):
 class Problem(Record):
     """Work, the resources that it shares, and what time and travel cost."""
 
-    format: Literal[1, 2, 3] = 1
+    format: Literal[1, 2, 3, 4] = 1
     name: Label = ""
     currency: Label = ""
     steps_per_day: Annotated[int, Field(ge=1, le=limits.STEPS_PER_DAY), NUMBER] = 1
@@ -320,6 +330,7 @@ class Problem(Record):
     as_of: Moment | None = None
     out_of_sequence: Annotated[Literal["retain", "override"], LOWER_CASE] = "retain"
     finish_links: Annotated[Literal["exact", "working_time"], LOWER_CASE] = "exact"
+    float_to: Annotated[Literal["last_finish", "project_finish"], LOWER_CASE] = "last_finish"
     uncertainty: Annotated[CommonUncertainty | None, _IF_ANY] = None
     locations: list[Location] = []
     transfers: list[Transfer] = []

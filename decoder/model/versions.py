@@ -1,10 +1,10 @@
-"""Which format a problem needs. Format 1 is frozen here, and the keys that came with format 3 are named."""
+"""Which format a problem needs. Format 1 is frozen here, and the keys that came with formats 3 and 4 are named."""
 
 from typing import Any
 
 from pydantic import BaseModel
 
-FORMAT = 3
+FORMAT = 4
 
 _DAYS = (int, float, type(None))
 
@@ -38,6 +38,12 @@ _FORMAT_1 = _keys(
 
 def format_of(problem: Any) -> int:
     """The oldest format that can say it."""
+    if (
+        problem.float_to != "last_finish"
+        or any(task.priority for task in problem.tasks)
+        or any(own.flex and (own.flex.whole_units or own.flex.assumed) for own in problem.resources)
+    ):
+        return 4
     works = (*problem.tasks, *problem.activities)
     if (
         problem.hammocks

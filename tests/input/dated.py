@@ -13,6 +13,7 @@ EVERY_KEY = {
     "as_of": "2027-03-08T08:00",
     "out_of_sequence": "override",
     "finish_links": "working_time",
+    "float_to": "project_finish",
     "uncertainty": {"low": 0.9, "high": 1.4, "correlation": 0.5},
     "calendars": [
         {
@@ -41,7 +42,7 @@ EVERY_KEY = {
             "idle_rate": 600,
             "pool": "yard",
             "travel": {"days": 0.1, "cost": 20},
-            "flex": {"step": 0.5, "down": 1, "up": 1, "cost": 100},
+            "flex": {"step": 0.5, "down": 1, "up": 1, "cost": 100, "whole_units": True, "assumed": True},
             "calendar": "hire",
             "away": [{"from": "2027-04-05", "to": "2027-04-09T00:00", "units": 0.5}, {"from": 400}],
             "off_hire": {"cost": 500},
@@ -69,6 +70,7 @@ EVERY_KEY = {
         {
             "id": "road",
             "key": "{7F3A}",
+            "priority": 2,
             "calendar": "nights",
             "location": "west",
             "not_before": "2027-03-10",

@@ -122,8 +122,9 @@ def test_awkward_labels_lose_nothing(tmp_path, ending):
 
 
 def test_a_problem_is_written_in_the_oldest_format_that_has_its_keys():
-    problems = starter(), from_data(DATED | {"tasks": [task("a")]}, "dated"), from_data(EVERY_KEY, "live")
-    assert [to_data(problem)["format"] for problem in problems] == [1, 2, 3]
+    tasks = [task("a"), task("a", key="7"), task("a", priority=1)]
+    problems = [starter(), *(from_data(DATED | {"tasks": [one]}, "dated") for one in tasks)]
+    assert [to_data(problem)["format"] for problem in problems] == [1, 2, 3, 4]
     sheets = starter_sheets()
     assert sheets["Settings"][1] == ["format", 1]
     assert "Progress" not in sheets

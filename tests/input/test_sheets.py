@@ -185,7 +185,7 @@ REFUSED = [
     ({"tasks": "id;duration\na;1.500", "locations": "id,x\np,2.5"}, "is ambiguous"),
     ({"tasks": "id;duration\na;1,5", "settings": "decimal mark;point"}, "does not have the decimal mark"),
     ({"settings": "start,03/04/2027"}, "settings.csv, cell B1: '03/04/2027' is ambiguous"),
-    ({"settings": "format,4"}, "reads formats 1 to 3, not 4; upgrade"),
+    ({"settings": "format,5"}, "reads formats 1 to 4, not 5; upgrade"),
     ({"settings": "setting,value\nindirect cots,2"}, "did you mean 'indirect cost'?"),
     ({"settings": "setting,value\nname,a\nName,b"}, "is given twice"),
     ({"tasks": "id,duration,cost\na,1,5,\nb,2,"}, "row 2: has 4 values under 3 headings"),

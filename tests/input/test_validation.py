@@ -67,7 +67,7 @@ REFUSED = [
     (with_crew(flex={"step": 3, "down": 2}), "below 0, to -2; lower down to 1 or less"),
     (with_crew(flex={"step": 10**9, "up": 1}), "the highest step is over"),
     (with_crew(flex={"step": 1, "down": 2, "cost": 51}) | {"indirect_cost": 100}, "earn money without end"),
-    ({"tasks": ONE, "format": 4, "novelty": 1}, "reads formats 1 to 3, not 4; upgrade"),
+    ({"tasks": ONE, "format": 5, "novelty": 1}, "reads formats 1 to 4, not 5; upgrade"),
     ({"tasks": ONE, "calendar": {"start": 5}}, "is not a date"),
     ({"tasks": ONE, "calendar": {"start": "2027-02-30"}}, "is not a date"),
     ({"tasks": ONE, "calendar": {"start": "2027-01-04", "workdays": []}}, "no working day"),

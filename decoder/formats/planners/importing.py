@@ -53,6 +53,7 @@ class Imported:
     notes: list[str]
     file_notes: list[str]
     pricing: str = ""
+    with_late_constraints: Data | None = None  # the data before those that no plan keeps were left out
 
     @property
     def name(self) -> str:
@@ -176,6 +177,8 @@ def _without_late_constraints(imported: Imported) -> Imported:
         dropped = [Dropped(constrained, "the choices ignore")]
     elif imported.finish_constraints == layout.KEEP_IF_MET:
         dropped = missed_constraints(imported.work, constrained, lambda: _own_plan_is_feasible(imported), _LATE_REMEDY)
+    if dropped and imported.finish_constraints == layout.KEEP_IF_MET:
+        imported = replace(imported, with_late_constraints=imported.data)
     for one in dropped:
         notes = [*imported.notes, one.note]
         imported = imported.after([one.change], notes=notes, simplified=imported.simplified + one.simplified)
@@ -219,9 +222,16 @@ def _draft(imported: Imported) -> Draft:
         valid=imported.problem,
         work=imported.work,
         notes=_warnings(imported) + imported.file_notes + draft.notes,
+        with_all_constraints=lambda: _with_all_constraints(imported),
         summary=lambda _: _summary(imported),
         result_files=lambda _: _result_files(imported),
     )
+
+
+def _with_all_constraints(imported: Imported) -> public.Problem:
+    if imported.with_late_constraints is None:
+        return imported.problem
+    return Draft(imported.name, imported.with_late_constraints).problem()
 
 
 def _warnings(imported: Imported) -> list[str]:

@@ -21,6 +21,7 @@ SETTING_ROWS = (
         "out of sequence", "out_of_sequence", "name", "retain (default): started work awaits its links. Or override."
     ),
     added("finish links", "finish_links", "name", "exact (default), or working_time: P6's rule for FF and SF links."),
+    Column("float to", "float_to", "name", "last_finish (default), or project_finish: each project's own.", since=4),
     added("low factor", "uncertainty.low", "factor", "For the risk analysis: the least that work takes, such as 90%."),
     added("high factor", "uncertainty.high", "factor", "The most that work takes, such as 150% of its planned time."),
     Column(
@@ -132,7 +133,8 @@ TASKS = Layout(
         added(
             "as late as possible", "as_late_as_possible", "name", "free_float or total_float: it is put off in plans."
         ),
-        Column("key", "key", "name", "Optional: what it is in its source for good. --from matches by it.", since=3),
+        Column("key", "key", "name", "Optional: what it is in its source for good. Later runs match by it.", since=3),
+        Column("task priority", "priority", "number", "Higher goes first, where that loses nothing.", since=4),
     ),
     "task|task table|task table1",
 )
@@ -182,6 +184,8 @@ RESOURCES = Layout(
         added("off-hire cost", "off_hire.cost", "money", "The fee at which a unit may wait in the pool for nothing."),
         _NAME._replace(also="resource name"),
         _CALENDAR._replace(note="An id from the sheet Calendars: work that needs it goes on only in those hours."),
+        Column("flex whole units", "flex.whole_units", "switch", "yes: the search chooses whole units.", since=4),
+        Column("flex cost assumed", "flex.assumed", "switch", "yes: nobody pays it; it only steers.", since=4),
     ),
     "resource|resource table|resource table1|rsrc",
 )
