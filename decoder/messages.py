@@ -28,8 +28,8 @@ class Voice(Formatter):
             return str(message)
         text = self.vformat(message.says, (), message.values)
         if remedy := self.vformat(self.remedies.get(message.code, message.remedy), (), message.values):
-            text += (" " if text.endswith(".") else "; ") + remedy if text else remedy
-        return f"{self.say(message.place)}: {text}" if message.place else text
+            text += _before(remedy, text) + remedy
+        return f"{self.say(message.place)}: {text}" if message.place else text.strip()
 
     def get_field(self, field_name: str, args: Any, kwargs: Mapping[str, Any]) -> tuple[Any, str]:
         if field_name.startswith("--"):
@@ -37,6 +37,13 @@ class Voice(Formatter):
         else:
             value = kwargs[field_name]
         return (self.say(value) if isinstance(value, Option | Message) else value), field_name
+
+
+def _before(remedy: str, text: str) -> str:
+    """A remedy that is a sentence of its own follows after a space, and a clause after a semicolon."""
+    if not text:
+        return ""
+    return " " if text.endswith(".") or remedy[0].isupper() else "; "
 
 
 class Message(str):

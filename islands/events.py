@@ -9,7 +9,7 @@ LOGGER = logging.getLogger("islands")
 
 
 def emit(level: int, event: str, message: str, **fields: Any) -> None:
-    LOGGER.log(level, without_secrets(message), extra={"event": event, "fields": fields})
+    LOGGER.log(level, without_secrets(message), extra={"event": event, "fields": fields, "said": message})
 
 
 def note(event: str, message: str, **fields: Any) -> None:
@@ -22,6 +22,11 @@ def warn(event: str, message: str, **fields: Any) -> None:
 
 def event_of(record: logging.LogRecord) -> str:
     return getattr(record, "event", "message")
+
+
+def message_of(record: logging.LogRecord) -> str:
+    """As it was given, which may be a Message."""
+    return getattr(record, "said", None) or record.getMessage()
 
 
 def fields_of(record: logging.LogRecord) -> dict[str, Any]:

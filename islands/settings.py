@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from decoder.errors import InputError
+from decoder.messages import Message, Option, Voice
 from islands.system import why_no_ray
 
 LIMITS = ("time_limit", "evaluations", "patience")
@@ -70,17 +71,17 @@ class Settings:
             lowest, highest = _WHOLE_NUMBERS[name]
             if not (_is_a(Integral, value) and lowest <= value <= highest):
                 top = "2^62" if highest == _LARGEST else highest
-                yield f"{flag(name)} is {value!r}. Give a whole number from {lowest} to {top}."
+                yield _wrong(name, value, f"a whole number from {lowest} to {top}")
         for name, value in self._given(*_SECONDS):
             if not (_is_a(Real, value) and 0 < value < math.inf):
-                yield f"{flag(name)} is {value!r}. Give a number of seconds above 0."
+                yield _wrong(name, value, "a number of seconds above 0")
         if not isinstance(self.steps, Mapping) or not all(_is_a(Integral, step) for step in self.steps.values()):
             yield f"steps is {self.steps!r}. Give a whole step for each resource, such as {{'labor': -1}}."
 
     def _choice_faults(self) -> Iterator[str]:
         for name, value in self._given(*_CHOICES):
             if value not in _CHOICES[name]:
-                yield f"{flag(name)} is {value!r}. Give one of: {', '.join(_CHOICES[name])}."
+                yield _wrong(name, value, f"one of: {', '.join(_CHOICES[name])}")
         if not self.metrics_host:
             yield "--metrics-host is empty. Give an address, such as 0.0.0.0 for every interface."
         if self.metrics_label is not None and not (isinstance(self.metrics_label, str) and self.metrics_label.strip()):
@@ -98,8 +99,17 @@ class Settings:
             )
 
 
+def _option(name: str) -> Option:
+    return Option("step" if name == "steps" else name.replace("_", "-"))
+
+
 def flag(name: str) -> str:
-    return "--step" if name == "steps" else "--" + name.replace("_", "-")
+    return Voice().say(_option(name))
+
+
+def _wrong(name: str, value: object, wanted: str) -> Message:
+    says = "{option} is {value!r}."
+    return Message("wrong-setting", says, remedy="Give {wanted}.", option=_option(name), value=value, wanted=wanted)
 
 
 def _is_a(kind: type, value: object) -> bool:

@@ -16,6 +16,7 @@ from decoder.formats.draft import Draft
 from decoder.formats.planners.limits import RULES as LIMIT_RULES
 from decoder.formats.sheets.csv_folder import read_csv_file, read_csv_folder
 from decoder.formats.sheets.workbook import read_workbook
+from decoder.messages import Message, Option, at
 from decoder.model.public import Problem
 
 if TYPE_CHECKING:
@@ -95,11 +96,17 @@ def _draft(
     if not os.path.exists(file):  # noqa: PTH110 - Path.exists raises on a name that is too long
         raise InputError(f"{name}: there is no such file or folder; check the path")
     if limits not in (None, *LIMIT_RULES):
-        raise InputError(f"--limits {limits!r}: must be one of {', '.join(LIMIT_RULES)}")
+        raise InputError(at(Option("limits", repr(limits)), f"must be one of {', '.join(LIMIT_RULES)}"))
     if limits not in (None, LIMIT_RULES[0]) and not is_planners_file(file):
         raise InputError(
-            f"{name}: --limits {limits} goes only with a P6 or MS Project file ({', '.join(_PLANNERS_FILES)}), "
-            "which holds a plan of its own; here, give each resource its capacity and flex"
+            Message(
+                "limits-need-a-schedule",
+                "{limits} goes only with a P6 or MS Project file ({kinds}), which holds a plan of its own",
+                place=name,
+                remedy="here, give each resource its capacity and flex",
+                limits=Option("limits", limits),
+                kinds=", ".join(_PLANNERS_FILES),
+            )
         )
     workbook, files = _workbook_and_changes(choices)
     if is_planners_file(file):
@@ -131,8 +138,13 @@ def _workbook_and_changes(choices: Choices) -> tuple[Path | None, list[Path]]:
     workbooks = [path for path in paths if path not in files]
     if len(workbooks) > 1:
         raise InputError(
-            f"{workbooks[1]}: --with takes one workbook of choices, and has {workbooks[0]}; "
-            "merge the two, or write the further changes as TOML, YAML or JSON"
+            Message(
+                "two-workbooks",
+                "{--with} takes one workbook of choices, and has {first}",
+                place=str(workbooks[1]),
+                remedy="merge the two, or write the further changes as TOML, YAML or JSON",
+                first=workbooks[0],
+            )
         )
     return next(iter(workbooks), None), files
 
@@ -143,8 +155,13 @@ def is_planners_file(path: str | os.PathLike[str]) -> bool:
 
 def require_planners_file(path: str | os.PathLike[str]) -> None:
     if not is_planners_file(path):
-        kinds = ", ".join(_PLANNERS_FILES)
         raise InputError(
-            f"{os.fspath(path)}: choices and --encoding go only with a P6 or MS Project file ({kinds}), "
-            "and --encoding with CSV files too; for this one, give --with a TOML, YAML or JSON file of changes"
+            Message(
+                "choices-need-a-schedule",
+                "choices and {--encoding} go only with a P6 or MS Project file ({kinds}), "
+                "and {--encoding} with CSV files too",
+                place=os.fspath(path),
+                remedy="for this one, give {--with} a TOML, YAML or JSON file of changes",
+                kinds=", ".join(_PLANNERS_FILES),
+            )
         )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from decoder.errors import InputError
+from decoder.messages import Message, Option, at
 from decoder.model.problem import Flex, Problem, Resource
 
 
@@ -31,9 +32,12 @@ def flexible_limits(problem: Problem, steps: Mapping[str, int]) -> dict[str, flo
 def check_held_steps(problem: Problem, held_steps: Mapping[str, int]) -> None:
     flexible = {resource.id: resource.flex for resource in problem.resources if resource.flex}
     for name, step in held_steps.items():
+        place = Option("step", f"{name}={step}")
         if name not in flexible:
-            remedy = f"Name one of: {', '.join(flexible)}." if flexible else "This problem has none: drop the option."
-            raise InputError(f"--step {name}={step}: '{name}' is not a resource with a flexible limit. {remedy}")
+            remedy = "Name one of: {names}." if flexible else "This problem has none: drop the option."
+            says = "'{name}' is not a resource with a flexible limit."
+            names = ", ".join(flexible)
+            raise InputError(Message("not-flexible", says, place=place, remedy=remedy, name=name, names=names))
         flex = flexible[name]
         if not -flex.down <= step <= flex.up:
-            raise InputError(f"--step {name}={step}: out of range. Choose a step from {-flex.down} to {flex.up}.")
+            raise InputError(at(place, f"out of range. Choose a step from {-flex.down} to {flex.up}."))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from decoder.errors import InputError
 from decoder.formats.writing import PLANNERS_SUFFIXES
+from decoder.messages import Message
 from islands.results.export import plan_files, save_files
 from islands.results.look_ahead import LookAhead
 from islands.results.records import Entry
@@ -31,10 +32,12 @@ def hand_out(saved: SavedRun, study: Study, entry: Entry, output: Output, ahead:
         from islands.results.write_back import write_back
 
         if ahead:
-            raise InputError("--look-ahead and --resource give a part of a plan. Write that as .xlsx or .csv.")
+            says = "{--look-ahead} and {--resource} give a part of a plan."
+            raise InputError(Message("part-of-a-plan", says, remedy="Write that as .xlsx or .csv."))
         return write_back(saved, study, target, output.overwrite, by_links=output.hold == "links")
     if output.hold:
-        raise InputError("--hold says how P6 or MS Project is to hold the plan. Add --out with an .xer or .xml file.")
+        says = "{--hold} says how P6 or MS Project is to hold the plan."
+        raise InputError(Message("nothing-to-hold", says, remedy="Add {--out} with an .xer or .xml file."))
     files = plan_files(study, entry.id, target, output.all_moves, ahead) if target else {}
     save_files(files, output.overwrite)
     return [f"Wrote {path}" for path in files]

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from decoder.errors import InputError
+from decoder.messages import Option, at
 from decoder.model.plan import PlannedTask
 from decoder.model.validation.faults import hint
 from islands.results.site import Site
@@ -29,7 +30,9 @@ def look_ahead(site: Site, days: float | None, resource: str | None) -> LookAhea
     if days is None and resource is None:
         return None
     if days is not None and not 0 < days < math.inf:
-        raise InputError(f"--look-ahead {days:g}: give a number of {site.day_kind} above 0, such as 21.")
+        raise InputError(
+            at(Option("look-ahead", f"{days:g}"), f"give a number of {site.day_kind} above 0, such as 21.")
+        )
     until = math.inf if days is None else site.days(site.timeline.as_of) + days
     return LookAhead(until, None if resource is None else _resource_id(site, resource))
 
@@ -41,4 +44,4 @@ def _resource_id(site: Site, wanted: str) -> str:
         if wanted.strip().casefold() in (key.casefold(), resource.name.casefold()):
             return key
     remedy = hint(wanted, site.resources) if site.resources else "; it has none, so leave the option out"
-    raise InputError(f"--resource {wanted}: this run has no such resource{remedy}")
+    raise InputError(at(Option("resource", wanted), f"this run has no such resource{remedy}"))

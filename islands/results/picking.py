@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from decoder.errors import InfeasibleError, InputError
+from decoder.messages import Message, Option, at
 from islands.results import wording
 from islands.results.choice import on_target
 from islands.results.records import Entry
@@ -46,7 +47,8 @@ def pick_plan(saved: SavedRun, wishes: Wishes) -> Pick:
     site = saved.site
     if wishes.plan_id is not None:
         if wishes != Wishes(plan_id=wishes.plan_id):
-            raise InputError("--id names one plan. Leave out either it, or the other options that choose.")
+            remedy = "Leave out either it, or the other options that choose."
+            raise InputError(Message("id-and-wishes", "{--id} names one plan.", remedy=remedy))
         return Pick(_with_id(saved.front, wishes.plan_id), "")
     in_time = None if wishes.deadline is None else _deadline(site, wishes.deadline)
     affordable = None if wishes.budget is None else _budget(site, wishes.budget)
@@ -54,7 +56,8 @@ def pick_plan(saved: SavedRun, wishes: Wishes) -> Pick:
     bounds = [bound for bound in (in_time, affordable) if bound]
     if not bounds and worth is None:
         if wishes.confidence is not None:
-            raise InputError("--confidence says how sure a wish must be. Add --deadline, --budget or --day-worth.")
+            remedy = "Add {--deadline}, {--budget} or {--day-worth}."
+            raise InputError(Message("no-wish", "{--confidence} says how sure a wish must be.", remedy=remedy))
         return Pick(saved.suggested, _why_suggested(saved))
     judged = _judged(saved, wishes.confidence)
     sure = "" if wishes.confidence is None else f" with {wishes.confidence:g}% confidence"
@@ -93,7 +96,7 @@ def _judged(saved: SavedRun, confidence: float | None) -> dict[Entry, Entry]:
     if confidence is None:
         return {entry: entry for entry in saved.front}
     if not 1 <= confidence <= 100:
-        raise InputError(f"--confidence {confidence:g}: give a percentage from 1 to 100, such as 80.")
+        raise InputError(at(Option("confidence", f"{confidence:g}"), "give a percentage from 1 to 100, such as 80."))
     if saved.risk is None:
         from islands.results.assessing import Assumptions, assess
 
@@ -108,7 +111,9 @@ def _with_id(front: list[Entry], wanted: str) -> Entry:
     for entry in front:
         if entry.id.lstrip("0") == wanted.strip().lstrip("0"):
             return entry
-    raise InputError(f"--id {wanted}: there is no such plan. The ids run from {front[0].id} to {front[-1].id}.")
+    raise InputError(
+        at(Option("id", wanted), f"there is no such plan. The ids run from {front[0].id} to {front[-1].id}.")
+    )
 
 
 def _deadline(site: Site, text: str) -> _Bound:
@@ -118,20 +123,20 @@ def _deadline(site: Site, text: str) -> _Bound:
     elif site.has_dates:
         words = f"finishes by {wording.date(moment)}"
     else:
-        raise InputError(f"--deadline {text}: this run has no calendar to give it dates. Give days instead.")
+        raise InputError(at(Option("deadline", text), "this run has no calendar to give it dates. Give days instead."))
     days = site.timeline.finish_day(moment)
     return _Bound(words, lambda plan: plan.duration <= days + _NOISE)
 
 
 def _budget(site: Site, text: str) -> _Bound:
-    budget = read_amount("--budget", text, site.problem.currency)
+    budget = read_amount(Option("budget", text), site.problem.currency)
     to_the_cent = f"{wording.figure(budget, 2)} {site.problem.currency}".strip()
     return _Bound(f"costs at most {to_the_cent}", lambda plan: plan.cost <= budget)
 
 
 def _worth(site: Site, text: str) -> float:
-    if (worth := read_amount("--day-worth", text, site.problem.currency)) < 0:
-        raise InputError(f"--day-worth {text}: give what ending a day sooner is worth to you, 0 or more.")
+    if (worth := read_amount(Option("day-worth", text), site.problem.currency)) < 0:
+        raise InputError(at(Option("day-worth", text), "give what ending a day sooner is worth to you, 0 or more."))
     return worth
 
 

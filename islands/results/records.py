@@ -78,6 +78,7 @@ class EarlierPlan(_Record):
 
     format: Literal[1] = 1
     label: str
+    tool: str = ""  # whose file it is the plan of
     duration: float
     cost: float | None = None
     overloads: list[Overload] = []

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from decoder.checker import Checker
 from decoder.errors import InfeasibleError, InputError
 from decoder.formats import from_data
+from decoder.messages import Message, joined
 from decoder.model.plan import FORMAT as PLAN_FORMAT
 from decoder.model.plan import Plan
 from decoder.model.versions import FORMAT as PROBLEM_FORMAT
@@ -24,7 +25,7 @@ from islands.urls import without_secrets
 
 _Extra = TypeVar("_Extra", EarlierPlan, RiskFile)
 
-_REMEDY = "Restore the file, or write the results again with 'islands resume'."
+_REMEDY = Message("results-damaged", "", remedy="Restore the file, or write the results again with 'islands resume'.")
 
 
 class SavedRun:
@@ -45,7 +46,8 @@ class SavedRun:
         self.risk = read_extra(self.store, RISK, RiskFile, notices)
         if self.risk and not self._is_of_this_front(self.risk):
             self.risk = None
-            notices.append("The front has changed since its risk was assessed. Run 'islands risk' again.")
+            says = "The front has changed since its risk was assessed."
+            notices.append(Message("risk-outdated", says, remedy="Run 'islands risk' again."))
         self.site.notices += notices
         self._has_corrections = False
 
@@ -83,7 +85,7 @@ class SavedRun:
         try:
             plan = self._checker.verify(self.unchecked_plan(entry))
         except InfeasibleError as error:
-            raise InputError(f"{path}: {error}\n{_REMEDY}") from None
+            raise InputError(joined("\n", f"{path}: {error}", _REMEDY)) from None
         same_cost = math.isclose(plan.cost, entry.cost, rel_tol=1e-9, abs_tol=0.05)
         if not (same_cost and math.isclose(plan.duration, entry.duration, abs_tol=1e-6)):
             listed, found = (f"{item.duration:g} days at {item.cost:,.2f}" for item in (entry, plan))
@@ -119,7 +121,8 @@ def read_front(folder: str) -> FrontFile:
         place = ".".join(map(str, fault["loc"]))
         raise _damage(store, FRONT, f"{place}: {fault['msg'].removeprefix('Value error, ')}") from None
     if not front.plans:
-        raise InfeasibleError(f"{store.location} holds no plan. 'islands status' says how the run stands.")
+        remedy = "'islands status' says how the run stands."
+        raise InfeasibleError(Message("no-plan-yet", "{folder} holds no plan.", remedy=remedy, folder=store.location))
     return front
 
 
@@ -141,4 +144,4 @@ def _read_json(store: Store, name: str) -> dict[str, Any]:
 
 
 def _damage(store: Store, name: str, fault: str) -> InputError:
-    return InputError(f"{path_in(store.location, name)}: {fault}. {_REMEDY}")
+    return InputError(joined(" ", f"{path_in(store.location, name)}: {fault}.", _REMEDY))

@@ -6,34 +6,36 @@ import re
 from contextlib import suppress
 
 from decoder.errors import InputError
-from decoder.formats.sheets.dates import EPOCH_1900, DateReader
-from decoder.formats.sheets.numbers import NumberReader
+from decoder.formats.sheets.dates import EPOCH_1900, AmbiguousDateError, DateReader
+from decoder.formats.sheets.numbers import NumberReader, OtherCurrencyError
 from decoder.formats.sheets.sheet import CellError
 from decoder.formats.sheets.units import Measure
+from decoder.messages import Option, at
 
 
-def read_amount(flag: str, text: str, currency: str) -> float:
+def read_amount(given: Option, currency: str) -> float:
     try:
-        return _number(text, "money", currency)
+        return _number(str(given.value), "money", currency)
     except CellError as error:
-        cause = "it is not in the problem's currency; " if "one currency" in str(error) else ""
-        raise InputError(f"{flag} {text}: {cause}give an amount, such as 1700000 or 1,700,000.") from None
+        cause = "it is not in the problem's currency; " if isinstance(error, OtherCurrencyError) else ""
+        raise InputError(at(given, f"{cause}give an amount, such as 1700000 or 1,700,000.")) from None
 
 
 def read_deadline(text: str) -> float | datetime.date:
     """Days, a date, or a date with a time."""
+    given = Option("deadline", text)
     if not re.fullmatch(r"\s*(19|2\d)\d\d[01]\d[0-3]\d\s*", text):
         with suppress(CellError):
             if (days := _number(text, "day", "")) < 0:
-                raise InputError(f"--deadline {text}: give a number of days, 0 or more.")
+                raise InputError(at(given, "give a number of days, 0 or more."))
             return days
     try:
         if (moment := DateReader(EPOCH_1900).read_moment(text, "")) is None:
             raise CellError("is no date")
         return moment
     except CellError as error:
-        cause = "the day or the month may come first; " if "ambiguous" in str(error) else ""
-        raise InputError(f"--deadline {text}: {cause}give days, such as 110, or a date, such as 2027-09-30.") from None
+        cause = "the day or the month may come first; " if isinstance(error, AmbiguousDateError) else ""
+        raise InputError(at(given, f"{cause}give days, such as 110, or a date, such as 2027-09-30.")) from None
 
 
 def _number(text: str, measure: Measure, currency: str) -> float:

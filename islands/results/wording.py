@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from decoder.formats.planners.limits import LIMITS_REMEDY
+from decoder.messages import Message
 from decoder.model.network import Node
 from decoder.model.problem import Activity
 from islands.results.choice import at_same_cost, at_same_finish
@@ -101,8 +102,7 @@ def overloads(site: Site) -> list[str]:
     if len(rows) > _MOST_OVERLOADS:
         rows[_MOST_OVERLOADS:] = [f"and {len(rows) - _MOST_OVERLOADS} more"]
     has_default = any(row.limit == 1 for row in site.earlier.overloads)
-    tool = "P6" if "P6" in site.earlier.label else "MS Project"
-    default = f" A limit of 1 is {tool}'s default." if has_default else ""
+    default = f" A limit of 1 is {site.earlier.tool}'s default." if has_default and site.earlier.tool else ""
     return [f"The file's own plan exceeds its limits: {'; '.join(rows)}.{default}", LIMITS_REMEDY]
 
 
@@ -111,10 +111,9 @@ def unexplained(earlier: EarlierPlan, entry: Entry) -> list[str]:
     doubtful = min(earlier.unexplained, earlier.duration - entry.duration)
     if doubtful <= 0:
         return []
-    return [
-        f"Do not count {days(math.ceil(doubtful))} as a gain: the file's early dates end later than its links and "
-        "constraints ask for. `islands check` lists the dates that differ, and what was left out."
-    ]
+    says = "Do not count {days} as a gain: the file's early dates end later than its links and constraints ask for."
+    remedy = "`islands check` lists the dates that differ, and what was left out."
+    return [Message("unexplained-days", says, remedy=remedy, days=days(math.ceil(doubtful)))]
 
 
 def percent(share: float) -> str:

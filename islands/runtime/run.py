@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 
 from decoder.errors import InfeasibleError
+from decoder.messages import Message, joined
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from islands.archipelago.rounds import Archipelago
@@ -157,17 +158,20 @@ class Run:
             recorder.save_status()
         except OSError as error:
             remedy = "What was saved before is whole. Once that is mended, carry on with `islands resume`."
-            raise RunError(f"{state.error or ''} {error} {remedy}".strip()) from error
+            fault = Message("run-not-saved", "{error}", remedy=remedy, error=f"{state.error or ''} {error}".strip())
+            raise RunError(fault) from error
         note("finished", f"The search has ended. Plans kept: {len(plans)}.", plans=len(plans), **state.summary())
         return plans
 
     def _conclude(self, state: RunState, plans: list[Plan]) -> None:
-        place = quoted(self.folder.store.location) if self.folder else None
-        saved = f"The front so far and a checkpoint are saved. Carry on with: islands resume {place}" if place else ""
+        saved = ""
+        if self.folder:
+            remedy = "The front so far and a checkpoint are saved. Carry on with: islands resume {folder}"
+            saved = Message("run-saved", "", remedy=remedy, folder=quoted(self.folder.store.location))
         if self.signals.received:
             raise Interrupted(self.signals.received, saved)
         if state.error:
-            raise RunError(f"{state.error}\n{saved}".strip())
+            raise RunError(joined("\n", state.error, saved))
         if not plans and state.checked.rejected:
             raise RunError("No plan of the front passed the checker. This is a bug; please report it.")
         if not plans:
@@ -182,7 +186,8 @@ class Run:
         try:
             write_report(self.folder.store.url, plans)
         except Exception as error:  # The front is saved, and a run of days must not count as failed for this.
-            warn("report_failed", f"The report was not written: {error}\nTry again with: islands report {location}")
+            again = Message("report-not-written", "", remedy="Try again with: islands report {folder}", folder=location)
+            warn("report_failed", joined("\n", f"The report was not written: {error}", again))
 
 
 def _note_failure(state: RunState, error: BaseException) -> None:

@@ -22,11 +22,11 @@ from islands.service.dispatcher import Dispatcher
 from islands.service.errands import Errands
 from islands.service.jobs import Jobs
 from islands.service.options import Options
-from islands.service.phrases import without_commands
 from islands.service.records import Job, PickOptions, Recipe, RiskOptions, Search, StopLimits
 from islands.service.standing import JobInFull, has_plans, job_in_full
 from islands.service.summary import Summary, current_summary
 from islands.service.uploads import Submission, changed_search, gather, safe_stem
+from islands.service.voice import for_pages
 from islands.settings import Settings
 from islands.storage.folder import REPORTS, is_result
 
@@ -247,5 +247,5 @@ def _checked(search: Search) -> Search:
     try:
         Settings(**search.model_dump(exclude_none=True))
     except InputError as error:
-        raise refusals.bad_input(*(f"settings: {without_commands(fault)}" for fault in error.faults)) from None
+        raise refusals.bad_input(*(f"settings: {for_pages(fault)}" for fault in error.faults)) from None
     return search

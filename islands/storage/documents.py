@@ -7,6 +7,7 @@ import json
 from typing import Any
 
 from decoder.errors import InputError
+from decoder.messages import Message
 from decoder.model.levels import flexible_limits
 from decoder.model.plan import COST_PARTS, Plan
 from decoder.model.problem import Problem, Resource
@@ -99,7 +100,9 @@ def read_document(store: Store, name: str, newest: int = FORMAT) -> dict[str, An
         data = json.loads(content)
         is_newer = data["format"] > newest
     except (ValueError, TypeError, KeyError):
-        raise InputError(f"{store.location}/{name} is damaged. `islands resume` writes it again.") from None
+        remedy = "`islands resume` writes it again."
+        fault = Message("results-damaged", "{file} is damaged.", remedy=remedy, file=f"{store.location}/{name}")
+        raise InputError(fault) from None
     if is_newer:
         raise InputError(f"{store.location}/{name} was written by a newer version. Upgrade frc-islands to read it.")
     return data

@@ -118,6 +118,7 @@ class OwnPlan:
         return {
             "format": 1,
             "label": f"the plan in the {self._schedule.tool} file",
+            "tool": self._schedule.tool,
             "duration": self.end / per_day,
             "cost": None if _prices_moves(work.problem) else round(ledger.total(), 2),
             "steps": steps,

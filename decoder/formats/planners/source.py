@@ -22,6 +22,7 @@ from decoder.formats.planners.p6.xer import XerFile
 from decoder.formats.planners.schedule import Schedule
 from decoder.formats.planners.xml_tree import Document
 from decoder.formats.text import read_bytes, unicode_form
+from decoder.messages import Message
 from decoder.model.validation.faults import listed, shown
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
@@ -44,8 +45,10 @@ class Source:
         try:
             text = self.raw.decode(self.encoding, self._errors)
         except (UnicodeError, LookupError):
+            remedy = "state its {--encoding}, or export it again"
+            says = "is not valid {encoding} text"
             raise InputError(
-                f"{self.name}: is not valid {self.encoding} text; state its --encoding, or export it again"
+                Message("wrong-encoding", says, place=self.name, remedy=remedy, encoding=self.encoding)
             ) from None
         if self.suffix == ".xer":
             return XerFile(self.name, text)
@@ -93,10 +96,9 @@ def load(path: Path, stated: str | None, notes: list[str]) -> Source:
         _marked(raw) or (stated and _known(name, stated)) or _declared(name, raw) or _guessed(name, suffix, raw, notes)
     )
     if encoding == "utf-8" and (strays := _stray_words(raw)):
-        notes.append(
-            f"{name}: is UTF-8 but for some stray bytes, shown as \ufffd in {listed(strays, 3)}; "
-            "type those names again, or state the file's --encoding"
-        )
+        says = "is UTF-8 but for some stray bytes, shown as \ufffd in {words}"
+        remedy = "type those names again, or state the file's {--encoding}"
+        notes.append(Message("stray-bytes", says, place=name, remedy=remedy, words=listed(strays, 3)))
     return Source(name, suffix, raw, encoding)
 
 
@@ -150,10 +152,9 @@ def _guessed(name: str, suffix: str, raw: bytes, notes: list[str]) -> str:
         return "cp1252"
     page = codecs.lookup(likeliest_code_page(names)).name
     words = [tidy(word) for word in dict.fromkeys(names.decode(page, "replace").split()) if not word.isascii()]
-    notes.append(
-        f"{name}: does not say its code page and was read as {page}, which gives {listed(words, 3)}; "
-        "if that is wrong, state it with --encoding"
-    )
+    says = "does not say its code page and was read as {page}, which gives {words}"
+    remedy = "if that is wrong, state it with {--encoding}"
+    notes.append(Message("guessed-encoding", says, place=name, remedy=remedy, page=page, words=listed(words, 3)))
     return page
 
 

@@ -34,6 +34,10 @@ def is_like_a_date(cell: object) -> bool:
     return isinstance(cell, datetime.date)
 
 
+class AmbiguousDateError(CellError):
+    """The parts of a date may stand in more than one order."""
+
+
 class DateReader:
     """Remembers what the cells so far have shown of the order of day and month. A dash or `NA` is no date."""
 
@@ -111,7 +115,7 @@ class DateReader:
             return _date(third, second, first)
         may_be_a_year = gap == "-" and len(third) == 2 and 20 <= int(first) <= 31 and int(third) <= 31
         if may_be_a_year and weekday is None and not self.order.stated:
-            raise CellError(
+            raise AmbiguousDateError(
                 f"{shown(typed)} is ambiguous: the day or the year may come first; write the year with four digits "
                 f"or, in the settings, set 'date order' to {DAY_FIRST}"
             )
@@ -127,7 +131,7 @@ class DateReader:
             return evident
         if settled := self.order.choice(separator):
             return settled
-        raise CellError(
+        raise AmbiguousDateError(
             f"{shown(typed)} is ambiguous: the day or the month may come first, and the other dates do not tell; write "
             f"it as year-month-day or, in the settings, set 'date order' to {DAY_FIRST} or {MONTH_FIRST}"
         )

@@ -53,6 +53,10 @@ _UNIT_AROUND = re.compile(
 _LONGEST = 400
 
 
+class OtherCurrencyError(CellError):
+    """An amount is in another currency than those before it."""
+
+
 class HeadingError(CellError):
     """The fault lies with the unit in the cell's heading."""
 
@@ -128,7 +132,9 @@ class NumberReader:
         for sign in (sign for sign in signs if sign not in ("", ANY_CURRENCY)):
             self._sign_seen = self._sign_seen or sign
             if _usual_sign(sign) != _usual_sign(self._sign_seen):
-                raise CellError(f"is in {sign}, but other amounts are in {self._sign_seen}; give all in one currency")
+                raise OtherCurrencyError(
+                    f"is in {sign}, but other amounts are in {self._sign_seen}; give all in one currency"
+                )
 
     def _require_one_distance(self, unit: Unit, measure: Measure) -> None:
         if measure in ("distance", "pace", "fare") and unit.distance:

@@ -4,6 +4,7 @@ import threading
 
 import psutil
 
+from decoder.messages import Message
 from islands.backends.base import Inbox, Report, Restart, usable_cores
 from islands.backends.local import LocalBackend
 from islands.backends.ray.session import Session
@@ -120,7 +121,6 @@ class EmbeddedBackend:
 def _require_memory_for(islands: int) -> None:
     most = psutil.virtual_memory().total // _LEAST_ACTOR_BYTES
     if islands > most:
-        raise RunError(
-            f"This machine's memory holds at most {most} islands on Ray, not {islands}. "
-            "Use fewer --islands, a cluster, or --backend local."
-        )
+        says = "This machine's memory holds at most {most} islands on Ray, not {islands}."
+        remedy = "Use fewer {--islands}, a cluster, or {--backend local}."
+        raise RunError(Message("too-many-islands", says, remedy=remedy, most=most, islands=islands))

@@ -15,9 +15,9 @@ from typing import Any, TextIO
 
 from decoder.errors import InfeasibleError, InputError, InputWarning
 from islands.errors import RunError
-from islands.events import LOGGER, event_of
-from islands.service.phrases import without_commands
+from islands.events import LOGGER, event_of, message_of
 from islands.service.refusals import FULL_DISK_ERRORS
+from islands.service.voice import for_pages
 from islands.service.work import orders
 from islands.system import WINDOWS
 
@@ -40,21 +40,22 @@ class _Reporter(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            self.keep_warning(record.getMessage())
-        self._send("event", event_of(record), record.levelno, self._for_planner(record.getMessage()))
+            self.keep_warning(message_of(record))
+        self._send("event", event_of(record), record.levelno, self._for_planner(message_of(record)))
 
     def keep_warning(self, message: object, *_: object) -> None:
-        if (text := self._for_planner(str(message))) not in self._warnings:
+        if (text := self._for_planner(message)) not in self._warnings:
             self._warnings.append(text)
 
     def finish(self, ending: str, faults: list[str], value: Any = None) -> None:
         self.acquire()  # No other thread's event may come after this.
         self._send("outcome", ending, list(map(self._for_planner, faults)), self._warnings, value)
 
-    def _for_planner(self, text: str) -> str:
+    def _for_planner(self, message: object) -> str:
+        text = for_pages(message)
         for folder in self._results:
             text = text.replace(folder, "the job's results")
-        return without_commands(text).encode(errors="replace").decode()
+        return text.encode(errors="replace").decode()
 
     def _send(self, *message: Any) -> None:
         print(json.dumps(message), file=self._pipe, flush=True)
@@ -98,11 +99,11 @@ def _ending(error: BaseException) -> tuple[str, list[str]]:
         case InputError():
             return "bad_input", list(error.faults)
         case InfeasibleError():
-            return "infeasible", str(error).splitlines()
+            return "infeasible", for_pages(error).splitlines()
         case KeyboardInterrupt():
             return "interrupted", ["It was stopped by a signal."]
         case RunError() | OSError():
-            return "failed", [str(error)]
+            return "failed", [for_pages(error)]
         case MemoryError():
             return "failed", ["Out of memory. Use fewer islands, or a larger machine."]
     traceback.print_exception(error)

@@ -17,9 +17,9 @@ from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
 from islands.results.problem_facts import checked_facts
 from islands.runtime.intake import take_in
-from islands.service.phrases import without_commands
 from islands.service.records import ChoicesForm, Recipe
 from islands.service.uploads import free_name
+from islands.service.voice import for_pages
 from islands.storage.folder import EARLIER
 
 _CHOICES = "choices.xlsx"
@@ -45,7 +45,7 @@ def do_check(recipe: dict[str, Any]) -> dict[str, Any]:
         "is_schedule": is_planners_file(given.problem),
         "has_rates": any(resource.rate for resource in problem.resources if resource.renewable),
         "due": _date_to_keep(problem, draft.result_files(problem)),
-        "facts": {label: without_commands(text) for label, text in facts.items() if text},
+        "facts": {label: for_pages(text) for label, text in facts.items() if text},
     }
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from decoder.errors import InputError
 from decoder.formats import to_data
+from decoder.messages import joined
 from islands.report.comparison_page import comparison_page
 from islands.report.writing import write_report, write_risk
 from islands.results import front_words
@@ -19,10 +20,10 @@ from islands.results.saved import SavedRun
 from islands.results.site import Site, name_of
 from islands.results.study import Study
 from islands.results.write_back import kept_source
-from islands.service.phrases import without_commands
 from islands.service.records import PickOptions
 from islands.service.standing import results_stamp
 from islands.service.summary import SUMMARY, Crew, Summary, Work
+from islands.service.voice import for_pages
 from islands.storage.folder import REPORTS, ResultFolder
 from islands.storage.stores import DiskStore
 
@@ -49,12 +50,12 @@ def _write_summary(saved: SavedRun, results: str) -> Summary:
     kept = kept_source(saved)
     summary = Summary(
         stamp=results_stamp(Path(results)),
-        alarm=list(map(without_commands, front_words.alarm(saved))),
-        findings=list(map(without_commands, front_words.findings(saved))),
+        alarm=list(map(for_pages, front_words.alarm(saved))),
+        findings=list(map(for_pages, front_words.findings(saved))),
         headings=[headings[column] for column in filled],
         rows=[[row[column] for column in filled] for row in rows],
         suggested=saved.suggested.id,
-        risk=list(map(without_commands, _risk_lines(saved))),
+        risk=list(map(for_pages, _risk_lines(saved))),
         has_uncertainty=is_uncertain(site.problem),
         has_dates=site.has_dates,
         source=kept.source.suffix if kept else None,
@@ -69,7 +70,7 @@ def _write_summary(saved: SavedRun, results: str) -> Summary:
 def _risk_lines(saved: SavedRun) -> list[str]:
     if not (saved.risk and (suggested := saved.risk_of(saved.suggested))):
         return []
-    return [*suggested_risk_lines(saved.site, suggested), " ".join(assumptions_text(saved.site, saved.risk))]
+    return [*suggested_risk_lines(saved.site, suggested), joined(" ", *assumptions_text(saved.site, saved.risk))]
 
 
 def _work_not_begun(site: Site) -> list[Work]:

@@ -18,9 +18,9 @@ from decoder.formats.sheets.risks import read_risks
 from decoder.formats.sheets.settings import read_settings, setting_pairs
 from decoder.formats.sheets.table import Table, open_table
 from decoder.formats.sheets.workbook import open_workbook
+from decoder.messages import Message
 from decoder.model.validation.faults import KeyPath, listed, shown
 
-_REMEDY = "'islands init NAME.xlsx --for SCHEDULE' writes one"
 _MOST_SHARE = 5
 
 
@@ -29,12 +29,12 @@ class Choices:
 
     def __init__(self, path: Path) -> None:
         if path.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods"):
-            raise InputError(f"{path}: the choices must be a workbook, or changes in TOML, YAML or JSON; {_REMEDY}")
+            raise _no_choices(path, "the choices must be a workbook, or changes in TOML, YAML or JSON")
         sheets = open_workbook(path, layout.LAYOUTS)
         if not sheets.found or any(
             native.layout_named(name) in (native.ACTIVITIES, native.QUANTITIES) for name in sheets.unknown
         ):
-            raise InputError(f"{path}: is not a workbook of choices; {_REMEDY}")
+            raise _no_choices(path, "is not a workbook of choices")
         numbers, dates = NumberReader(), DateReader(sheets.epoch)
         # A first reading settles the decimal mark and the order of dates, for the cells that come before the proof.
         self._open(copy.deepcopy(sheets), numbers, dates)
@@ -85,6 +85,11 @@ class Choices:
     def rows(self, sheet: Layout) -> Iterator[tuple[Table, int]]:
         if table := open_table(self.book, sheet):
             yield from ((table, row) for row in table.rows())
+
+
+def _no_choices(path: Path, says: str) -> InputError:
+    remedy = "'islands init NAME.xlsx --for SCHEDULE' writes one"
+    return InputError(Message("no-choices", says, place=str(path), remedy=remedy))
 
 
 def record(table: Table, row: int, path: KeyPath) -> dict[str, Any]:
