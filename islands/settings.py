@@ -15,6 +15,7 @@ LIMITS = ("time_limit", "evaluations", "patience")
 MOST_ISLANDS = 1024
 
 _LARGEST = 2**62
+_FARTHEST_HORIZON = 1000
 _WHOLE_NUMBERS = {
     "evaluations": (1, _LARGEST),
     "patience": (1, _LARGEST),
@@ -41,6 +42,7 @@ class Settings:
     islands: int | None = None
     method: str = "best"
     steps: Mapping[str, int] = field(default_factory=dict)
+    horizon: float | None = None
     backend: str = "local" if why_no_ray() else "ray"
     address: str | None = None
     connect_timeout: float = 30
@@ -56,7 +58,7 @@ class Settings:
         if faults := [*self._number_faults(), *self._choice_faults()]:
             raise InputError(*faults)
         # numpy's numbers are welcome, but a checkpoint holds plain ones.
-        for names, kind in ((_WHOLE_NUMBERS, int), (_SECONDS, float)):
+        for names, kind in ((_WHOLE_NUMBERS, int), ((*_SECONDS, "horizon"), float)):
             for name, value in self._given(*names):
                 object.__setattr__(self, name, kind(value))
         object.__setattr__(self, "steps", {str(resource): int(step) for resource, step in self.steps.items()})
@@ -75,6 +77,10 @@ class Settings:
         for name, value in self._given(*_SECONDS):
             if not (_is_a(Real, value) and 0 < value < math.inf):
                 yield _wrong(name, value, "a number of seconds above 0")
+        if self.horizon is not None and not (_is_a(Real, self.horizon) and 0 <= self.horizon <= _FARTHEST_HORIZON):
+            yield _wrong(
+                "horizon", self.horizon, f"a share of the time to go, from 0 to {_FARTHEST_HORIZON}, such as 1"
+            )
         if not isinstance(self.steps, Mapping) or not all(_is_a(Integral, step) for step in self.steps.values()):
             yield f"steps is {self.steps!r}. Give a whole step for each resource, such as {{'labor': -1}}."
 

@@ -72,11 +72,11 @@ def changed(draft: Draft, file: Path) -> Draft:
         raise InputError(*error.faults, *_whole_lists(file, given.data, before)) from None
     return replace(
         result,
+        summary=draft.summary,
+        result_files=draft.result_files,
         source=f"{draft.source} with {file.name}",
         notes=draft.notes + given.notes,
         with_all_constraints=_also_changed(draft.with_all_constraints, Change(given.data), str(file)),
-        summary=draft.summary,
-        result_files=draft.result_files,
     )
 
 

@@ -111,9 +111,10 @@ def _draft(
     workbook, files = _workbook_and_changes(choices)
     if is_planners_file(file):
         # Late, as working time brings in numba.
-        from decoder.formats.planners.importing import import_schedule, with_changes
+        from decoder.formats.planners.drafting import draft_of
+        from decoder.formats.planners.importing import import_schedule
 
-        return with_changes(import_schedule(file, encoding, workbook, limits, earlier), files)
+        return draft_of(import_schedule(file, encoding, workbook, limits, earlier), files)
     if workbook is None and (file.is_dir() or file.suffix.lower() in _CSV_FILES):
         draft = (read_csv_folder if file.is_dir() else read_csv_file)(file, encoding)
     elif workbook is None and not encoding and file.suffix.lower() in _READERS:

@@ -54,11 +54,12 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
 def write_choices(path: str | os.PathLike[str], schedule: str | os.PathLike[str], encoding: str | None = None) -> None:
     """The workbook in which a planner adds to a P6 or MS Project file what that cannot say."""
     from decoder.formats.planners.choices.template import Filled, choices_workbook
-    from decoder.formats.planners.importing import import_schedule, with_changes
+    from decoder.formats.planners.drafting import draft_of
+    from decoder.formats.planners.importing import import_schedule
 
     require_planners_file(schedule)
     imported = import_schedule(Path(schedule), encoding)
-    with_changes(imported, []).problem_with_warnings()
+    draft_of(imported, []).problem_with_warnings()
     _write_bytes(choices_workbook(Path(path), imported, Filled()), Path(path))
 
 

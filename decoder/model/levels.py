@@ -1,5 +1,6 @@
 """The steps that a flexible limit may take."""
 
+import math
 from collections.abc import Mapping
 
 from decoder.errors import InputError
@@ -12,7 +13,30 @@ def level_range(resource: Resource, held_steps: Mapping[str, int]) -> tuple[int,
     if resource.id in held_steps:
         return held_steps[resource.id], held_steps[resource.id]
     flex = resource.flex or Flex()
-    return -flex.down, flex.up if flex.step else -flex.down
+    if not flex.step:
+        return -flex.down, -flex.down
+    return step_to_hire(resource, -flex.down), flex.up
+
+
+def steps_between_hires(resource: Resource) -> int:
+    """How many steps lie between two limits that the search may choose."""
+    lowest = step_to_hire(resource, -(resource.flex or Flex()).down)
+    return max(1, step_to_hire(resource, lowest + 1) - lowest)
+
+
+def step_to_hire(resource: Resource, step: int) -> int:
+    """The lowest step from this one on that the search may choose. With `whole_units`, few may be."""
+    flex = resource.flex or Flex()
+    if not flex.whole_units:
+        return step
+    whole = (own for own in range(step, flex.up) if not (limit_at(resource, own) or 0) % 1)
+    return next(whole, flex.up)
+
+
+def assumed_cost(problem: Problem, steps: Mapping[str, int], days_to_go: float) -> float:
+    """The part of a plan's cost that nobody pays: that of the flexible limits whose price is assumed."""
+    daily = (steps.get(own.id, 0) * own.flex.cost for own in problem.resources if own.flex and own.flex.assumed)
+    return round(math.fsum(daily) * max(0, days_to_go), 2)
 
 
 def limit_at(resource: Resource, step: int) -> float | None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from decoder.model.problem import Activity
 from decoder.scheduling import time
 from decoder.scheduling.critical_path import late_edges
-from decoder.scheduling.forward_pass import ForwardPass
+from decoder.scheduling.forward_pass import Edges, ForwardPass
 from decoder.scheduling.instance import NEVER
 from decoder.scheduling.loads import Loads, Profile, Span, Use
 from decoder.scheduling.remaining import OpenTask, Option, RemainingWork
@@ -25,6 +25,7 @@ class Levelled(NamedTuple):
     finish: int
     missed: dict[str, int]
     waits: Counter[str]
+    edges: Edges
 
 
 def level(work: RemainingWork, with_limits: bool = True) -> Levelled:
@@ -84,7 +85,7 @@ class _Levelling:
             (task.node.id, span[0] - own.latest) for task, own, span in zip(tasks, self._options, edges, strict=True)
         )
         missed = {name: ticks for name, ticks in lateness if ticks > 0}
-        return Levelled(max((finish for _, finish in edges), default=0), missed, self._waits)
+        return Levelled(max((finish for _, finish in edges), default=0), missed, self._waits, edges)
 
     def _place(self, task: int) -> None:
         if self._reserved is None and not self._work.tasks[task].started:

@@ -90,7 +90,10 @@ class Ledger:
         end = max([as_of, *(finish for _, finish in edges), *(fact.finish or 0 for fact in work.facts.values())])
         yield Charge("indirect", work.problem.indirect_cost / work.timeline.ticks_per_day * (end - as_of), as_of, end)
         for name, rate in self._flex_rates.items():
-            yield Charge("flex", rate * (end - as_of), as_of, end, resource=name)
+            flex = work.resources[name].flex
+            yield Charge(
+                "assumed" if flex and flex.assumed else "flex", rate * (end - as_of), as_of, end, resource=name
+            )
         for hammock in work.hammocks:
             opened, closed = hammock.span(edges, as_of)
             ticks = max(0, time.work_between(work.table, hammock.calendar, opened, closed))

@@ -1,6 +1,8 @@
 """The merged front: the undominated plans of all islands."""
 
 import hashlib
+import math
+from collections.abc import Callable
 
 from msgspec import Struct
 
@@ -42,8 +44,10 @@ class MergedFront:
     They are checked later, so those that they evict stay in reserve, in case one is rejected.
     """
 
-    def __init__(self, most: int) -> None:
+    def __init__(self, most: int, last_tick: Callable[[int], float] = lambda _: math.inf) -> None:
+        """`last_tick` gives the horizon, from the ticks of the fastest plan."""
         self._most = most
+        self._last_tick = last_tick
         self.elites: list[Elite] = []
         self.improved_at = 0  # the evaluations at which a plan last entered
         self.notable_at = 0  # likewise, for one that was the fastest or saved more than a trifle
@@ -54,6 +58,10 @@ class MergedFront:
     def points(self) -> list[Point]:
         """Each plan's duration in ticks, and its cost."""
         return [_point(elite) for elite in self.elites]
+
+    def restore(self, elites: list[Elite]) -> None:
+        """From a checkpoint, whose horizon may have been another."""
+        self.elites = self._best_of(elites)
 
     def merge(self, found: list[Elite]) -> list[Elite]:
         """Takes in new plans, and returns those that have entered the front."""
@@ -98,7 +106,8 @@ class MergedFront:
         self._confirmed &= {elite.key for elite in confirmed} | on_front  # The others are gone.
 
     def _best_of(self, elites: list[Elite]) -> list[Elite]:
-        return undominated(elites, _point, self._most)
+        horizon = self._last_tick(min(elite.ticks for elite in elites)) if elites else math.inf
+        return undominated([elite for elite in elites if elite.ticks <= horizon], _point, self._most)
 
 
 def _is_notable(new: Elite, front: list[Elite]) -> bool:

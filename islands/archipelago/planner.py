@@ -19,7 +19,7 @@ from islands.archipelago.stages import Stages, part_name
 from islands.archipelago.topology import FASTEST, Topology
 from islands.archipelago.whole_rounds import WholeRounds
 from islands.search.dominance import Point
-from islands.search.messages import WHOLE, Assembly, Find, Grouping, Kind, Migrant, Order, Report
+from islands.search.messages import WHOLE, Assembly, Assignment, Find, Grouping, Kind, Migrant, Order, Report
 from islands.search.parameters import Parameters
 
 _FEWEST_SEEDS = 4
@@ -73,8 +73,13 @@ class Planner:
         self.agenda.earlier_plans += [Assembly(_of_whole(own), polish=False) for own in as_they_are]
         self.agenda.earlier_plans += [Assembly(_of_whole(own), polish=self._parameters.polishing) for own in polished]
 
-    def plan(self, number: int, budget: Budget, most: int | None, front: list[Point]) -> list[Order]:
-        """Round `number`: one order an island, of no more than `most` evaluations in all. The caller adds the seed."""
+    def plan(
+        self, number: int, budget: Budget, most: int | None, front: list[Point], longest: int | None = None
+    ) -> list[Order]:
+        """Round `number`: one order an island, of no more than `most` evaluations in all. The caller adds the seed.
+
+        No plan of more than `longest` ticks is of use.
+        """
         agenda = self.agenda
         self._stages.advance(agenda, budget, self.most_seeds())
         total = self._round_size(number, budget, most)
@@ -84,7 +89,10 @@ class Planner:
             work = self._part_rounds.plan_first(total)
         else:
             work = self._part_rounds.plan(agenda, total, most, budget, front)
-        effort.share_fronts([assignment for own in work for assignment in own.assignments])
+        assignments = [assignment for own in work for assignment in own.assignments]
+        if longest is not None:
+            _end_at(longest, assignments)
+        effort.share_fronts(assignments)
         orders = [self._order(island, number, own, front) for island, own in enumerate(work)]
         agenda.offer_again = False
         agenda.earlier_plans = []
@@ -162,6 +170,13 @@ class Planner:
             front=front,
             offer_again=agenda.offer_again,
         )
+
+
+def _end_at(longest: int, assignments: list[Assignment]) -> None:
+    """A slice has times of its own, and seeks only a faster plan."""
+    for assignment in assignments:
+        if assignment.slice is None:
+            assignment.longest = min(longest, assignment.longest or longest)
 
 
 def _of_whole(chromosome: bytes) -> Migrant:

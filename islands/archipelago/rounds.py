@@ -4,6 +4,7 @@ A round is one epoch of every island. An island's epoch n depends on its own epo
 n - 2, so no island waits for the slowest, and the outcome does not depend on who finishes first.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -23,6 +24,7 @@ from decoder.scheduling.seeding import chromosome_of_packed
 from islands.archipelago.agenda import ROUNDS_IN_FLIGHT, Budget
 from islands.archipelago.front import Elite, MergedFront, key_of, most_plans
 from islands.archipelago.grouping import group_projects
+from islands.archipelago.horizon import Horizon
 from islands.archipelago.level_fronts import LevelFronts
 from islands.archipelago.memories import Memories
 from islands.archipelago.partition import lay_out
@@ -72,6 +74,7 @@ class Archipelago:
         cores: int,
         held_steps: Mapping[str, int],
         parameters: Parameters | None = None,
+        horizon: Horizon | None = None,
     ) -> None:
         check_held_steps(problem, held_steps)
         parameters = parameters or Parameters()
@@ -95,7 +98,8 @@ class Archipelago:
         self._briefing = Briefing(instance_to_bytes(instance), method, kinds, parameters, grouping)
         self._planner = Planner(instance, self._blocks, grouping, parameters, self._bounds.duration, kinds)
 
-        self._front = MergedFront(most_plans(self._tasks))
+        self._horizon = horizon
+        self._front = MergedFront(most_plans(self._tasks), self._last_tick)
         self._level_fronts = LevelFronts([])
         self._nearest: tuple[float, bytes] | None = None  # while there is no front: the least violation, and its plan
         self._ledgers = [Ledger() for _ in self._blocks]
@@ -114,16 +118,21 @@ class Archipelago:
 
     @classmethod
     def restore(
-        cls, problem: Problem, stored: bytes, same_build: bool, parameters: Parameters | None = None
+        cls,
+        problem: Problem,
+        stored: bytes,
+        same_build: bool,
+        parameters: Parameters | None = None,
+        horizon: Horizon | None = None,
     ) -> "Archipelago":
         """The search of a snapshot. Another build's populations are rebuilt from its plans."""
         snapshot = decode(stored, Snapshot)
-        self = cls(problem, **asdict(snapshot.identity), cores=1, parameters=parameters)
+        self = cls(problem, **asdict(snapshot.identity), cores=1, parameters=parameters, horizon=horizon)
         self.rounds = snapshot.rounds
         self.epochs = snapshot.epochs
         self._ledgers = snapshot.ledgers
         self.evaluations = sum(ledger.evaluations for ledger in self._ledgers)
-        self._front.elites = snapshot.front
+        self._front.restore(snapshot.front)
         self._front.improved_at = snapshot.improved_at
         self._front.notable_at = snapshot.notable_at
         self._level_fronts = LevelFronts(snapshot.level_fronts)
@@ -218,6 +227,12 @@ class Archipelago:
         return self._front.elites
 
     @property
+    def horizon(self) -> float | None:
+        """The day after which no plan is kept, if there is one."""
+        last = self._longest()
+        return None if last is None else last / self._ticks_per_day
+
+    @property
     def improved_at(self) -> int:
         """The evaluations at which the front last gained a plan."""
         return self._front.improved_at
@@ -282,7 +297,8 @@ class Archipelago:
         fronts = []
         for levels, points in self._level_fronts.priced(self.encoding.instance).items():
             in_days = [(ticks / self._ticks_per_day, round(cost, 2)) for ticks, cost in points]
-            fronts.append((named_steps(self.encoding.problem, levels), in_days))
+            if in_days := [point for point in in_days if point[0] <= (self.horizon or math.inf)]:
+                fronts.append((named_steps(self.encoding.problem, levels), in_days))
         return fronts
 
     def island_stats(self) -> list[IslandStats]:
@@ -296,6 +312,15 @@ class Archipelago:
             front_share = plans_found[island] / max(1, len(self.front))
             stats.append(IslandStats(island, steps, ledger.evaluations, front_share, ledger.sent, ledger.accepted))
         return stats
+
+    def _last_tick(self, fastest: int) -> float:
+        if self._horizon is None:
+            return math.inf
+        return self._horizon.last_tick(fastest, self.encoding.instance.as_of, self._ticks_per_day)
+
+    def _longest(self) -> int | None:
+        """The horizon in ticks. It is not known until there is a plan."""
+        return int(self._last_tick(self.front[0].ticks)) if self._horizon and self.front else None
 
     def _forget_epochs_in_flight(self) -> None:
         """Every island is to go on from the last merged round."""
@@ -328,7 +353,7 @@ class Archipelago:
             elif expected_total is not None:
                 left = max(0, expected_total - spent)
             number = self.rounds + len(rounds)
-            rounds.append(self._planner.plan(number, Budget(spent, left), most, self._front.points()))
+            rounds.append(self._planner.plan(number, Budget(spent, left), most, self._front.points(), self._longest()))
             self._idle += self._waiting
             self._waiting = []
 

@@ -44,7 +44,11 @@ def show_front(folder: str) -> None:
 def _count(saved: SavedRun, rows: Sequence[Entry]) -> str:
     text = counted(len(saved.shown), "plan")
     if len(saved.shown) < len(saved.front):
-        text += ", the cheapest for each finish date"
+        text += (
+            ", the best for each finish date"
+            if saved.site.has_assumed_prices
+            else ", the cheapest for each finish date"
+        )
     return text + (f"; {len(rows)} are shown" if len(rows) < len(saved.shown) else "")
 
 
@@ -53,6 +57,6 @@ def sampled(saved: SavedRun) -> list[Entry]:
     front = saved.shown
     if len(front) <= _MOST_ROWS:
         return front
-    kept = {saved.suggested, *spread(hull(front), _MOST_ROWS - 1)}
+    kept = {saved.suggested, *front[-1], *spread(hull(front), _MOST_ROWS - 2)}
     kept.update(spread([entry for entry in front if entry not in kept], _MOST_ROWS - len(kept)))
     return [entry for entry in front if entry in kept]

@@ -46,6 +46,12 @@ _RUNNING = [
     _seconds("--time-limit", "Stop after this much search; start-up is not counted."),
     option("--evaluations", type=int, metavar="N", help="Stop after N plans were tried. Repeats exactly."),
     option("--patience", type=int, metavar="N", help="Stop after N evaluations with no improvement."),
+    option(
+        "--horizon",
+        type=float,
+        metavar="SHARE",
+        help="Seek plans that take up to this share longer than the fastest, or the file's own (0.25 for such a file).",
+    ),
     option("--backend", type=click.Choice(["ray", "local"]), help="Ray actors (default, where Ray runs), or threads."),
     option("--address", metavar="HOST:PORT", help="Join this Ray cluster (or 'auto') in place of an embedded Ray."),
     _seconds("--connect-timeout", "Give up on --address after this long (default 30)."),

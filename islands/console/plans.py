@@ -9,7 +9,8 @@ from islands.console.tables import table
 from islands.console.text import say
 from islands.report import write_report
 from islands.results import wording
-from islands.results.choice import day_price, hull
+from islands.results.choice import day_price, hull, money_savers
+from islands.results.front_words import compared
 from islands.results.handing_out import Output, hand_out
 from islands.results.look_ahead import look_ahead
 from islands.results.picking import Wishes, pick_plan
@@ -36,7 +37,7 @@ def pick(folder: str, wishes: Wishes, output: Output) -> None:
     study = Study(site, plan)
     neighbours = list(_neighbours(saved, entry))
     written = hand_out(saved, study, entry, output, ahead)
-    text.out().print(text.plain(picked.headline(site)), style="bold")
+    text.out().print(text.plain(picked.headline(site, plan)), style="bold")
     if ahead:
         show_look_ahead(study, ahead, output.all_moves)
         say(*site.notices, *written)
@@ -44,7 +45,7 @@ def pick(folder: str, wishes: Wishes, output: Output) -> None:
     risk = saved.risk_of(entry)
     say(*neighbours, *_changes(saved, study, entry))
     say(*(risk_lines(site, risk, wishes.confidence) if risk else ()), *site.notices)
-    _show_costs(plan)
+    _show_costs(site, plan, entry)
     _show_fleet(site, plan)
     _show_projects(site, plan, risk)
     _show_chain(study)
@@ -64,9 +65,9 @@ def _neighbours(saved: SavedRun, entry: Entry) -> Iterator[str]:
     gaps = {other: site.days_later(entry.duration, other.duration) for other in hull(saved.shown)}
     faster = [other for other, gap in gaps.items() if gap < 0]
     slower = [other for other, gap in gaps.items() if gap > 0]
-    for other in faster[-1:] + slower[:1]:
+    for other in faster[-1:] + slower[:1] if entry in money_savers(saved.front) else ():
         saved.plan(other)
-        amount = wording.money(site, abs(other.cost - entry.cost)) + (" more" if gaps[other] < 0 else " less")
+        amount = wording.money(site, abs(other.spend - entry.spend)) + (" more" if gaps[other] < 0 else " less")
         price = wording.money(site, day_price(other, entry))
         when = wording.shift(site, entry.duration, other.duration)
         yield f"Plan {other.id} ends {when} for {amount} ({price} a day)."
@@ -76,7 +77,7 @@ def _changes(saved: SavedRun, study: Study, entry: Entry) -> Iterator[str]:
     site = study.site
     if site.earlier is None:
         return
-    yield from wording.compared(site, saved.shown, entry)
+    yield from compared(saved)
     yield from wording.overloads(site)
     remaining = [change for task, change in study.changes.items() if study.open_position(task) is not None]
     later, sooner = sum(c.finish > 0 for c in remaining), sum(c.finish < 0 for c in remaining)
@@ -87,16 +88,20 @@ def _changes(saved: SavedRun, study: Study, entry: Entry) -> Iterator[str]:
     )
 
 
-def _show_costs(plan: Plan) -> None:
-    parts = [(label, plan.costs[part]) for part, (label, _) in COST_LABELS.items() if plan.costs[part]]
-    rows = [[label, wording.amount(amount)] for label, amount in [*parts, ("Total", plan.cost)]]
+def _show_costs(site: Site, plan: Plan, entry: Entry) -> None:
+    spent = site.spend_by_part(plan)
+    parts = [(label, spent[part]) for part, (label, _) in COST_LABELS.items() if spent[part]]
+    rows = [[label, wording.amount(amount)] for label, amount in [*parts, ("Total", entry.spend)]]
     _show(["Cost part", "Amount"], rows if parts else [])
+    say(*wording.assumed_apart(site, entry))
 
 
 def _show_fleet(site: Site, plan: Plan) -> None:
     drawn, rows = site.drawn(plan), []
     for key, resource in site.resources.items():
         own, base = limit(resource, plan.steps), resource.capacity
+        if resource.flex and resource.flex.whole_units:  # Its base is only the least that one task needs.
+            base = own
         limits = ["none" if own is None else wording.figure(own), "" if own == base else wording.figure(base or 0)]
         rows.append([name_of(resource), wording.figure(drawn[key]), *limits])
     _show(["Resource", "Units used", "Limit", "Base limit"], rows)

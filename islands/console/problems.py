@@ -14,6 +14,7 @@ from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from decoder.model.validation.faults import listed
 from islands.console.text import out, plain
+from islands.storage.documents import Documents
 from islands.storage.problem_files import read_anywhere
 from islands.storage.stores import local_copy
 
@@ -62,12 +63,14 @@ def _require_free(target: str, overwrite: bool) -> None:
 
 
 def _plan_facts(plan: Plan, problem: Problem) -> dict[str, str]:
+    assumed = Documents(problem).assumed(plan)
     return {
         "duration": f"{plan.duration:,.10g} days",
         "limits": ", ".join(f"{name} {units:,}" for name, units in flexible_limits(problem, plan.steps).items()),
         "transfers": f"{len(plan.transfers):,}",
         "cost": f"{plan.cost:,.2f} {problem.currency}",
         **{f"  {part}": f"{cost:,.2f}" for part, cost in plan.costs.items() if cost},
+        "assumed": f"{assumed:,.2f} of that, which nobody pays" if assumed else "",
     }
 
 

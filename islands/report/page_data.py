@@ -11,9 +11,10 @@ from decoder.model.network import Node, mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Activity, Project, Resource, Task
 from islands.report.packing import gaps
-from islands.results import wording
-from islands.results.choice import day_prices, hull, roles
-from islands.results.front_words import room_to_save
+from islands.results import fleets, wording
+from islands.results.choice import day_prices, hull, roles, trades_fleet_alone
+from islands.results.front_words import compared, room_to_save
+from islands.results.missed_dates import missed_dates
 from islands.results.records import Progress
 from islands.results.risk_words import assumptions_text, tornado
 from islands.results.saved import SavedRun
@@ -29,8 +30,9 @@ def plan_figures(site: Site, plan: Plan) -> Data:
     """What the page shows of a plan even where it has no room for its tasks and moves."""
     return {
         "duration": plan.duration,
-        "cost": plan.cost,
-        "costs": plan.costs,
+        "cost": site.spend(plan),
+        "costs": site.spend_by_part(plan),
+        "missed": missed_dates(site, plan),
         "steps": _by_resource(site, plan.steps),
         "drawn": _by_resource(site, site.drawn(plan)),
     }
@@ -42,6 +44,10 @@ def run_data(saved: SavedRun, figures: Sequence[Data]) -> Data:
     notable = roles(front, saved.suggested)
     on_hull = set(hull(front))
     risks = list(map(saved.risk_of, front))
+    names = fleets.fleet_names(saved, front)
+    # These count what is assumed, and measure against a base limit that is ours.
+    step_fronts = [] if site.has_assumed_prices else saved.step_fronts
+    cost_bounds = [] if site.has_assumed_prices else saved.cost_lower_bounds
     ends = [front[-1].duration, *(risk.duration.at(100) for risk in risks if risk)]
     ends += [site.earlier.duration] if site.earlier else []
     return (
@@ -50,18 +56,22 @@ def run_data(saved: SavedRun, figures: Sequence[Data]) -> Data:
         | {
             "front": [
                 {"id": entry.id, "roles": notable.get(entry, []), "dayPrice": price, "onHull": entry in on_hull, **plan}
-                | {"risk": risk and _risk_data(site, risk)}
-                for entry, price, plan, risk in zip(front, day_prices(front), figures, risks, strict=True)
+                | {"risk": risk and _risk_data(site, risk), "assumed": wording.assumed_apart(site, entry)}
+                | {"fleet": fleet, "fleetSize": fleets.fleet_size(saved, entry)}
+                for entry, price, plan, risk, fleet in zip(front, day_prices(front), figures, risks, names, strict=True)
             ],
+            "hasAssumedPrices": site.has_assumed_prices,
+            "tradesFleetAlone": trades_fleet_alone(front),
+            "fleetHeading": fleets.size_heading(site),
+            "namesFleetsByDifferences": fleets.is_named_by_differences(site),
+            "smallestFleet": fleets.smallest_fleet(saved),
             "isOneADate": len(front) < len(saved.front),
             "hasCosts": any(amount for plan in figures for amount in plan["costs"].values()),
             "costParts": [
                 {"key": key, "label": label, "meaning": meaning} for key, (label, meaning) in COST_LABELS.items()
             ],
-            "stepFronts": [
-                {"steps": _by_resource(site, front.steps), "points": front.points} for front in saved.step_fronts
-            ],
-            "costBounds": saved.cost_lower_bounds,
+            "stepFronts": [{"steps": _by_resource(site, front.steps), "points": front.points} for front in step_fronts],
+            "costBounds": cost_bounds,
             "roomToSave": room_to_save(saved),
             "search": saved.search.model_dump(),
             "history": [line.model_dump() for line in _thinned(saved.history())],
@@ -175,7 +185,10 @@ def _earlier_data(saved: SavedRun) -> Data | None:
         return None
     known = [task for task in site.earlier.tasks if task.id in site.positions]
     return site.earlier.model_dump(exclude={"tasks"}) | {
-        "compared": wording.compared(site, saved.shown, saved.suggested),
+        "compared": compared(saved),
+        "cost": site.earlier.spend,
+        "front": [] if site.has_assumed_prices else site.earlier.front,
+        "fleetSize": sum(fleets.hired(site, site.earlier.limits).values()) if site.earlier.limits else None,
         "excess": wording.overloads(site),
         "tasks": [[site.positions[task.id], task.mode, task.start, task.finish] for task in known],
         "removed": len(site.earlier.tasks) - len(known),

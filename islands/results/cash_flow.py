@@ -22,19 +22,20 @@ class CashFlow(NamedTuple):
 
 
 def cash_flow(site: Site, network: PlanNetwork) -> CashFlow:
-    """From the status date on. The totals add up to the plan's cost."""
+    """From the status date on. The totals add up to the plan's cost, less what is assumed."""
     plan = network.plan
     today = site.days(site.timeline.as_of)
     end = max(today, plan.duration)
     names, borders = (_months if site.finish(end) else _runs_of_days)(site, today, end)
     spent = network.ledger.by_period([site.timeline.round_up(day) for day in borders])
     nothing = [0.0] * len(names)
+    paid = site.spend_by_part(plan)
     parts = {
-        part: _in_cents(spent.get(part, nothing), plan.costs[part])
+        part: _in_cents(spent.get(part, nothing), paid[part])
         for part in COST_LABELS
-        if plan.costs[part] or any(spent.get(part, ()))
+        if paid[part] or any(spent.get(part, ()))
     }
-    totals = _in_cents([math.fsum(amounts) for amounts in zip(nothing, *parts.values(), strict=True)], plan.cost)
+    totals = _in_cents([math.fsum(amounts) for amounts in zip(nothing, *parts.values(), strict=True)], site.spend(plan))
     return CashFlow(names, [*borders, end], parts, totals)
 
 

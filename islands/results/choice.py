@@ -1,4 +1,8 @@
-"""Choosing from a front: a list of plans by rising duration and falling cost."""
+"""Choosing from a front: a list of plans by rising duration and falling cost.
+
+Where a part of the cost is assumed, a later plan may have a smaller fleet and spend no less. The suggestion weighs the
+fleet as the search did. Budgets and the price of a day go by the planner's own money alone.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -6,6 +10,7 @@ from itertools import pairwise
 from islands.results.records import Entry
 
 _HALF_CENT = 0.005
+ROUNDING = 0.015  # A cost and its assumed part are each rounded to a cent, so equal spends may differ by one.
 _NOISE = 1e-9  # of a day
 
 
@@ -17,7 +22,7 @@ def knee(front: Sequence[Entry]) -> Entry:
     fastest, cheapest = front[0], front[-1]
     if len(front) < 3:
         return cheapest
-    average = day_price(fastest, cheapest)
+    average = (fastest.cost - cheapest.cost) / (cheapest.duration - fastest.duration)
 
     def gain(entry: Entry) -> float:
         return round(average * (cheapest.duration - entry.duration) - (entry.cost - cheapest.cost), 2)
@@ -31,9 +36,9 @@ def at_same_finish(front: Sequence[Entry], duration: float) -> Entry | None:
     return min(in_time, key=lambda entry: entry.cost, default=None)
 
 
-def at_same_cost(front: Sequence[Entry], cost: float) -> Entry | None:
-    """The fastest plan that costs no more."""
-    return next((entry for entry in front if entry.cost <= cost + _HALF_CENT), None)
+def at_same_cost(front: Sequence[Entry], spend: float) -> Entry | None:
+    """The fastest plan that spends no more."""
+    return next((entry for entry in front if entry.spend <= spend + (ROUNDING if entry.assumed else _HALF_CENT)), None)
 
 
 def on_target(front: Sequence[Entry], target: float | None) -> Entry | None:
@@ -43,13 +48,29 @@ def on_target(front: Sequence[Entry], target: float | None) -> Entry | None:
 
 def day_price(faster: Entry, slower: Entry) -> float:
     """What each day saved costs, in going from the slower plan to the faster."""
-    return (faster.cost - slower.cost) / (slower.duration - faster.duration)
+    return (faster.spend - slower.spend) / (slower.duration - faster.duration)
+
+
+def money_savers(front: Sequence[Entry]) -> list[Entry]:
+    """The fastest plan, and each that spends less than all before it. With no assumed prices, that is every plan."""
+    if not any(entry.assumed for entry in front):
+        return list(front)
+    kept = [front[0]]
+    for entry in front[1:]:
+        if entry.spend < kept[-1].spend - ROUNDING:
+            kept.append(entry)
+    return kept
+
+
+def trades_fleet_alone(front: Sequence[Entry]) -> bool:
+    """Whether ending later buys a smaller fleet, and saves no money."""
+    return len(front) > 1 and len(money_savers(front)) == 1
 
 
 def hull(front: Sequence[Entry]) -> list[Entry]:
     """The lower convex hull: the plans that are best for some worth of a day. Along it, days only get dearer."""
     kept: list[Entry] = []
-    for entry in front:
+    for entry in money_savers(front):
         while len(kept) > 1 and _height(kept[-1], kept[-2], entry) > _HALF_CENT:
             kept.pop()
         kept.append(entry)
@@ -64,12 +85,14 @@ def day_prices(front: Sequence[Entry]) -> list[float | None]:
 
 def _height(entry: Entry, faster: Entry, slower: Entry) -> float:
     """How far a plan's cost lies above the straight line between two others."""
-    return entry.cost - slower.cost - day_price(faster, slower) * (slower.duration - entry.duration)
+    return entry.spend - slower.spend - day_price(faster, slower) * (slower.duration - entry.duration)
 
 
 def roles(front: Sequence[Entry], suggested: Entry | None = None) -> dict[Entry, list[str]]:
     """The plans to look at first, fastest first. One plan may have several roles."""
     found: dict[Entry, list[str]] = {}
-    for role, entry in [("fastest", front[0]), ("suggested", suggested or knee(front)), ("cheapest", front[-1])]:
+    is_cheapest = money_savers(front)[-1] == front[-1]
+    last_role = "cheapest" if is_cheapest else "smallest fleet"
+    for role, entry in [("fastest", front[0]), ("suggested", suggested or knee(front)), (last_role, front[-1])]:
         found.setdefault(entry, []).append(role)
     return found

@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 from decoder.errors import InfeasibleError, InputError
 from decoder.messages import Message, Option, at
+from decoder.model.plan import Plan
 from islands.results import wording
 from islands.results.choice import on_target
+from islands.results.front_words import best_words
+from islands.results.missed_dates import missed_dates, project_slips
 from islands.results.records import Entry
 from islands.results.saved import SavedRun
 from islands.results.site import Site
@@ -32,9 +35,11 @@ class Pick(NamedTuple):
     entry: Entry
     reason: str
 
-    def headline(self, site: Site) -> str:
-        figures = wording.outline(site, self.entry.duration, self.entry.cost)
-        return f"Plan {self.entry.id}{self.reason and f', {self.reason}'}: {figures}."
+    def headline(self, site: Site, plan: Plan) -> str:
+        """With the dates that its plan misses."""
+        figures = wording.outline(site, self.entry.duration, self.entry.spend)
+        first = f"Plan {self.entry.id}{self.reason and f', {self.reason}'}: {figures}."
+        return " ".join([first, *missed_dates(site, plan)])
 
 
 class _Bound(NamedTuple):
@@ -65,12 +70,12 @@ def pick_plan(saved: SavedRun, wishes: Wishes) -> Pick:
     if not allowed:
         raise _refusal(saved, judged, in_time, affordable, sure)
     if worth is not None:
-        best = min(allowed, key=lambda plan: (round(plan.cost + worth * plan.duration, 2), plan.cost))
+        best = min(allowed, key=lambda plan: (round(plan.spend + worth * plan.duration, 2), plan.cost))
         among = "".join(f" {word} {bound.words}" for word, bound in zip(("that", "and"), bounds, strict=False))
         reason = f"the best at {wording.money(site, worth)} a day{among}"
     else:
         best = min(allowed, key=_cheapness if in_time else _speed)
-        reason = f"the {'cheapest' if in_time else 'fastest'} that {bounds[0].words}"
+        reason = f"{best_words(saved, judged[best]) if in_time else 'the fastest'} that {bounds[0].words}"
     return Pick(judged[best], reason + sure)
 
 
@@ -79,12 +84,19 @@ def _why_suggested(saved: SavedRun) -> str:
         return "the only one on the front" if len(saved.front) == 1 else "the cheapest for the one finish date"
     if on_target(saved.front, saved.site.target):
         is_of_a_file = saved.site.earlier and saved.site.earlier.limits
-        return "the cheapest that keeps " + ("the file's own finish" if is_of_a_file else "the earlier finish")
+        finish = "the file's own finish" if is_of_a_file else "the earlier finish"
+        if project_slips(saved.site, saved.suggested_plan):
+            finish = "the last finish"
+        return f"{best_words(saved, saved.suggested)} that keeps {finish}"
     return "the suggested one"
 
 
 def _cheapness(plan: Entry) -> tuple[float, float]:
     return plan.cost, plan.duration
+
+
+def _thrift(plan: Entry) -> tuple[float, float]:
+    return plan.spend, plan.duration
 
 
 def _speed(plan: Entry) -> tuple[float, float]:
@@ -131,7 +143,7 @@ def _deadline(site: Site, text: str) -> _Bound:
 def _budget(site: Site, text: str) -> _Bound:
     budget = read_amount(Option("budget", text), site.problem.currency)
     to_the_cent = f"{wording.figure(budget, 2)} {site.problem.currency}".strip()
-    return _Bound(f"costs at most {to_the_cent}", lambda plan: plan.cost <= budget)
+    return _Bound(f"costs at most {to_the_cent}", lambda plan: plan.spend <= budget)
 
 
 def _worth(site: Site, text: str) -> float:
@@ -146,10 +158,10 @@ def _refusal(
     def named(plan: Entry) -> str:
         saved.plan(judged[plan])
         return (
-            f"plan {plan.id}{sure and ', at that confidence'}: {wording.outline(saved.site, plan.duration, plan.cost)}"
+            f"plan {plan.id}{sure and ', at that confidence'}: {wording.outline(saved.site, plan.duration, plan.spend)}"
         )
 
-    for bound, nearness in ((in_time, _speed), (affordable, _cheapness)):
+    for bound, nearness in ((in_time, _speed), (affordable, _thrift)):
         if bound and not any(map(bound.allows, judged)):
             return InfeasibleError(f"No plan {bound.words}{sure}. The nearest is {named(min(judged, key=nearness))}.")
     assert in_time and affordable

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from decoder.errors import InfeasibleError
 from decoder.formats.draft import Draft
 from decoder.model.calendars import DateRange, WorkCalendar, minutes_per_day, usual_shifts
-from decoder.model.levels import limit_at
+from decoder.model.levels import limit_at, step_to_hire, steps_between_hires
 from decoder.model.network import Node
-from decoder.model.problem import Hammock, Problem, Project, Resource
+from decoder.model.problem import Flex, Hammock, Problem, Project, Resource
 from decoder.model.validation.feasibility import feasibility_faults
 from decoder.model.validation.windows import moment_shown
 from decoder.model.weekdays import DAY_MINUTES, WEEK
@@ -34,11 +34,8 @@ def _problem_facts(work: RemainingWork) -> dict[str, str]:
     least_days = bounds(encode_work(work).instance).duration / work.timeline.ticks_per_day
     repeated = f"{len(nodes) - len(problem.tasks):,} from {len(problem.activities):,} repeated"
     flexible = [(resource, resource.flex) for resource in problem.resources if resource.flex]
-    ranges = _some(
-        f"{own.id} {limit_at(own, -flex.down):,} to {limit_at(own, flex.up):,} in steps of {flex.step:,}"
-        for own, flex in flexible
-    )
-    fleets = math.prod(flex.down + flex.up + 1 for _, flex in flexible)
+    ranges = _some(_range(own, flex) for own, flex in flexible)
+    fleets = math.prod(_count_of_limits(own, flex) for own, flex in flexible)
     places = list(dict.fromkeys(node.location for node in nodes if node.location is not None))
     groups = {tuple(node.work.group) for node in nodes} - {()}
     days = "calendar days" if problem.calendars else "days"
@@ -60,6 +57,16 @@ def _problem_facts(work: RemainingWork) -> dict[str, str]:
         "progress": _progress(problem),
         "duration": f"at least {least_days:,.10g} {days} (a lower bound)",
     }
+
+
+def _range(resource: Resource, flex: Flex) -> str:
+    steps = "whole units" if flex.whole_units else f"steps of {flex.step:,}"
+    lowest = step_to_hire(resource, -flex.down)
+    return f"{resource.id} {limit_at(resource, lowest):,} to {limit_at(resource, flex.up):,} in {steps}"
+
+
+def _count_of_limits(resource: Resource, flex: Flex) -> int:
+    return math.ceil((flex.up - step_to_hire(resource, -flex.down)) / steps_between_hires(resource)) + 1
 
 
 def _some(texts: Iterable[str], separator: str = ", ") -> str:

@@ -11,12 +11,18 @@ class _Record(BaseModel):
 
 
 class Entry(_Record):
-    """A plan's line on the front."""
+    """A plan's line on the front. The `assumed` part of its `cost` rests on prices of ours, which nobody pays."""
 
     id: str
     duration: float
     cost: float
+    assumed: float = 0
     file: str = Field(pattern=r"^plans/[\w-]+\.json$")
+
+    @property
+    def spend(self) -> float:
+        """The planner's own money. Every sum that people are told is this one."""
+        return round(self.cost - self.assumed, 2) if self.assumed else self.cost
 
 
 class StepFront(_Record):
@@ -67,6 +73,16 @@ class Overload(_Record):
     resource: str
     peak: float
     limit: float
+    default_of: str = ""  # the tool whose default the limit is
+    is_chosen: bool = False  # by the planner, in the choices
+
+
+class ContractDate(_Record):
+    """A constraint of the file's on a task's start or finish, which plans need not keep."""
+
+    task: str
+    edge: Literal["start", "finish"]
+    day: float
 
 
 class EarlierPlan(_Record):
@@ -78,15 +94,21 @@ class EarlierPlan(_Record):
 
     format: Literal[1] = 1
     label: str
-    tool: str = ""  # whose file it is the plan of
     duration: float
     cost: float | None = None
+    assumed: float = 0
     overloads: list[Overload] = []
     limits: dict[str, float] = {}
+    unit_months: dict[str, int] = {}  # of those resources, hired in whole units by the month
+    contract_dates: list[ContractDate] = []
     unexplained: float = 0
     target: float | None = None
     front: list[tuple[float, float]] = []
     tasks: list[EarlierTask]
+
+    @property
+    def spend(self) -> float | None:
+        return None if self.cost is None else round(self.cost - self.assumed, 2)
 
 
 class Progress(_Record):

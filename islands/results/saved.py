@@ -66,6 +66,10 @@ class SavedRun:
         chosen = on_target(self.front, self.site.target) or knee(self.front)
         return next(entry for entry in self.shown if entry.duration >= chosen.duration)
 
+    @cached_property
+    def suggested_plan(self) -> Plan:
+        return self._checked(self.suggested)
+
     def _note_correction(self, fault: str) -> None:
         if not self._has_corrections:
             self._has_corrections = True
@@ -81,6 +85,9 @@ class SavedRun:
 
     def plan(self, entry: Entry) -> Plan:
         """The entry's plan, as the checker prices it."""
+        return self.suggested_plan if entry == self.suggested else self._checked(entry)
+
+    def _checked(self, entry: Entry) -> Plan:
         path = path_in(self.store.location, entry.file)
         try:
             plan = self._checker.verify(self.unchecked_plan(entry))

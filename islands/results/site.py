@@ -4,7 +4,7 @@ import datetime
 import math
 from collections import Counter
 
-from decoder.model.levels import flexible_limits, limit_at
+from decoder.model.levels import assumed_cost, flexible_limits, limit_at
 from decoder.model.network import Node, mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Mode, Problem, Project, Resource
@@ -40,6 +40,8 @@ class Site:
         self.positions = {node.id: position for position, node in enumerate(self.nodes)}
         self.projects = {project.id: project for project in problem.projects}
         self.flexible = [self.resources[key] for key in flexible_limits(problem, {})]
+        self.has_assumed_prices = any(own.flex and own.flex.assumed and own.flex.cost for own in self.flexible)
+        self._pays_for_flex = any(own.flex and not own.flex.assumed for own in problem.resources)
         unlimited = {key for key, own in self.resources.items() if own.renewable and own.capacity is None}
         self.unmoved = unlimited | self.work.pooled  # the crews and machines that plans list no moves of
         self.mode_positions = {
@@ -120,11 +122,23 @@ class Site:
                 units[key] = peak / self.fleet.loads.scales[key].factor
         return {key: round(amount, 4) for key, amount in units.items()}
 
-    def project_finishes(self, plan: Plan) -> dict[str, float]:
+    def assumed(self, plan: Plan) -> float:
+        """The part of its cost that nobody pays."""
+        return assumed_cost(self.problem, plan.steps, plan.duration - self.days(self.timeline.as_of))
+
+    def spend(self, plan: Plan) -> float:
+        return round(plan.cost - self.assumed(plan), 2)
+
+    def spend_by_part(self, plan: Plan) -> dict[str, float]:
+        flex = round(plan.costs["flex"] - self.assumed(plan), 2)
+        # The checker and we may round the same sum to neighbouring cents.
+        return plan.costs | {"flex": flex if self._pays_for_flex else 0}
+
+    def project_finishes(self, plan: Plan | EarlierPlan) -> dict[str, float]:
         """The last finish of each project that has work."""
         finishes: dict[str, float] = {}
         for task in plan.tasks:
-            if (project := self.node(task.id).work.project) is not None:
+            if task.id in self.positions and (project := self.node(task.id).work.project) is not None:
                 finishes[project] = max(finishes.get(project, task.finish), task.finish)
         return finishes
 

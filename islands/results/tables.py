@@ -7,12 +7,13 @@ from typing import Literal, NamedTuple
 
 from decoder.model.plan import Plan
 from islands.results.cash_flow import CashFlow
-from islands.results.choice import day_price, day_prices, hull, roles
+from islands.results.choice import day_price, day_prices, hull, money_savers, roles
 from islands.results.saved import SavedRun
 from islands.results.site import COST_LABELS, Site, name_of
 from islands.risk.records import RiskFile
 
 _MOST_PROJECT_COLUMNS = 16_000  # Excel holds 16,384
+_ASSUMED = "Assumed to rank fleets, and not paid"
 
 Cell = str | float | datetime.date | None
 
@@ -37,20 +38,22 @@ def front_table(saved: SavedRun) -> list[Column]:
     front = saved.front
     notable = roles(saved.shown, saved.suggested)
     on_hull = set(hull(front))
-    from_cheapest = [day_price(entry, front[-1]) for entry in front[:-1]]
+    *dearer, cheapest = money_savers(front)
+    from_cheapest = [day_price(entry, cheapest) if entry in dearer else None for entry in front]
     return table(
         Column("Plan", "text", [entry.id for entry in front]),
         Column("Note", "text", [", ".join(notable.get(entry, [])) or None for entry in front]),
         Column(f"Duration ({site.day_kind})", "number", [entry.duration for entry in front]),
         date_column(site, "Finish date", [site.finish(entry.duration) for entry in front]),
-        Column(in_currency("Cost", site), "money", [entry.cost for entry in front]),
+        Column(in_currency("Cost", site), "money", [entry.spend for entry in front]),
         Column("A day saved, against the next best buy", "money", day_prices(front)),
-        Column("A day saved, against the cheapest", "money", [*from_cheapest, None]),
+        Column("A day saved, against the cheapest", "money", from_cheapest),
         *(
             Column(f"Limit of {name_of(r)}", "number", [saved.limits[entry.id].get(r.id) for entry in front])
             for r in site.flexible
         ),
         Column("Best buy", "text", ["yes" if entry in on_hull else None for entry in front]),
+        Column(_ASSUMED, "money", [entry.assumed for entry in front] if site.has_assumed_prices else []),
     )
 
 
@@ -76,10 +79,13 @@ def risk_table(site: Site, risk: RiskFile) -> list[Column]:
 
 def cost_table(site: Site, plans: Mapping[str, Plan]) -> list[Column]:
     """A column for each plan, under its heading."""
-    return table(
-        Column(in_currency("Cost part", site), "text", [*(label for label, _ in COST_LABELS.values()), "Total"]),
-        *(Column(name, "money", [*map(plan.costs.get, COST_LABELS), plan.cost]) for name, plan in plans.items()),
-    )
+    labels = [*(label for label, _ in COST_LABELS.values()), "Total"]
+    labels += [_ASSUMED] if site.has_assumed_prices else []
+    columns = []
+    for name, plan in plans.items():
+        amounts = [*map(site.spend_by_part(plan).get, COST_LABELS), site.spend(plan), site.assumed(plan)]
+        columns.append(Column(name, "money", amounts[: len(labels)]))
+    return table(Column(in_currency("Cost part", site), "text", labels), *columns)
 
 
 def cash_flow_table(site: Site, flow: CashFlow) -> list[Column]:

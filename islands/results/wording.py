@@ -8,7 +8,7 @@ from decoder.formats.planners.limits import LIMITS_REMEDY
 from decoder.messages import Message
 from decoder.model.network import Node
 from decoder.model.problem import Activity
-from islands.results.choice import at_same_cost, at_same_finish
+from islands.results.choice import ROUNDING, at_same_cost, at_same_finish, money_savers
 from islands.results.records import EarlierPlan, Entry
 from islands.results.site import Site, name_of
 
@@ -32,6 +32,12 @@ def amount(money: float) -> str:
     return f"{money:,.2f}".removesuffix(".00") if abs(money) < _CENTS_BELOW else f"{money:,.0f}"
 
 
+def some(parts: Sequence[str], most: int, separator: str = ", ") -> str:
+    """The first of a list, and how many more there are."""
+    rest = [f"and {len(parts) - most:,} more"] if len(parts) > most else []
+    return separator.join([*parts[:most], *rest])
+
+
 def money(site: Site, number: float) -> str:
     return f"{amount(number)} {site.problem.currency}".strip()
 
@@ -48,62 +54,82 @@ def _more_or_less(site: Site, extra: float) -> str:
     return f"{money(site, abs(extra))} {'more' if extra > 0 else 'less'}"
 
 
-def against(site: Site, earlier: EarlierPlan, entry: Entry) -> str:
-    extra = 0 if earlier.cost is None else round(entry.cost - earlier.cost, 2)
+def against(site: Site, earlier: EarlierPlan, entry: Entry, has_slips: bool) -> str:
+    """With `has_slips`, some project ends later than it did."""
+    extra = 0 if earlier.spend is None else round(entry.spend - earlier.spend, 2)
     difference = _more_or_less(site, extra)
     cost = f", and leaves {difference} to spend" if site.timeline.as_of else f", and costs {difference}"
-    when = shift(site, earlier.duration, entry.duration)
-    return f"Against {earlier.label}, plan {entry.id} ends {when}{cost if extra else ''}."
+    when = f"ends {shift(site, earlier.duration, entry.duration)}"
+    if has_slips and not site.days_later(earlier.duration, entry.duration):
+        when = "keeps the last finish, but not that of every project"
+    return f"Against {earlier.label}, plan {entry.id} {when}{cost if abs(extra) > ROUNDING else ''}."
 
 
-def like_for_like(site: Site, duration: float, cost: float | None, front: Sequence[Entry]) -> Iterator[str]:
+def like_for_like(site: Site, duration: float, spend: float | None, front: Sequence[Entry]) -> Iterator[str]:
     """What a front offers in place of one plan: the cost at its finish, and the finish at its cost."""
     fastest = front[0]
-    cheapest = front[-1]
     at_best = shift(site, duration, fastest.duration)
     in_time = at_same_finish(front, site.end_of_date(duration))
     if in_time is None:
         yield f"No plan keeps that finish. The fastest ends {at_best} (plan {fastest.id})."
-    elif not cost:
+    elif not spend:
         yield f"That finish can be kept. The fastest plan ends {at_best}."
-    elif extra := round(in_time.cost - cost, 2):
+    elif abs(extra := round(in_time.spend - spend, 2)) > ROUNDING:
         yield f"That finish costs {_more_or_less(site, extra)} (plan {in_time.id})."
     else:
         yield f"That finish costs the same (plan {in_time.id})."
-    if not cost:
+    if not spend or (site.has_assumed_prices and in_time == fastest and in_time.spend <= spend + ROUNDING):
         return
-    if affordable := at_same_cost(front, cost):
+    if affordable := at_same_cost(front, spend):
         yield f"For that cost, the work ends {shift(site, duration, affordable.duration)} (plan {affordable.id})."
     else:
-        extra = cheapest.cost - cost
+        cheapest = money_savers(front)[-1]
+        extra = cheapest.spend - spend
         yield f"No plan is as cheap. The cheapest costs {_more_or_less(site, extra)} (plan {cheapest.id})."
 
 
-def compared(site: Site, front: Sequence[Entry], entry: Entry) -> list[str]:
+def compared(site: Site, front: Sequence[Entry], entry: Entry, has_slips: bool) -> list[str]:
     """A front with the earlier plan. Where it has several plans, no one of them is fair to set beside that."""
     if not (earlier := site.earlier):
         return []
     if len(front) == 1:
-        return [against(site, earlier, entry), *unexplained(earlier, entry)]
-    heading = f"Against {earlier.label}, which ends on {finish(site, earlier.duration)}:"
-    lines = like_for_like(site, earlier.duration, earlier.cost, front)
+        return [against(site, earlier, entry, has_slips), *unexplained(earlier, entry)]
+    ends = "whose last project ends" if len(site.projects) > 1 else "which ends"
+    heading = f"Against {earlier.label}, {ends} on {finish(site, earlier.duration)}:"
+    lines = like_for_like(site, earlier.duration, earlier.spend, front)
     return [heading, *(f"  {line}" for line in lines), *unexplained(earlier, front[0])]
 
 
 def overloads(site: Site) -> list[str]:
     """What the file's own plan exceeds and what to do about that, or nothing."""
-    if not (site.earlier and site.earlier.overloads):
+    if not (site.earlier and (exceeded := site.earlier.overloads)):
         return []
     names = {key: name_of(resource) for key, resource in site.resources.items()}
     rows = [
         f"{names.get(row.resource, row.resource)} needs {figure(row.peak, 2)} of {figure(row.limit, 2)}"
-        for row in site.earlier.overloads
+        for row in exceeded
     ]
-    if len(rows) > _MOST_OVERLOADS:
-        rows[_MOST_OVERLOADS:] = [f"and {len(rows) - _MOST_OVERLOADS} more"]
-    has_default = any(row.limit == 1 for row in site.earlier.overloads)
-    default = f" A limit of 1 is {site.earlier.tool}'s default." if has_default and site.earlier.tool else ""
-    return [f"The file's own plan exceeds its limits: {'; '.join(rows)}.{default}", LIMITS_REMEDY]
+    needs = some(rows, _MOST_OVERLOADS, "; ")
+    if all(row.is_chosen for row in exceeded):
+        return [f"The file's own plan exceeds the limits that you have set: {needs}."]
+    tool = max(row.default_of for row in exceeded)
+    default = f" A limit of 1 is {tool}'s default." if tool else ""
+    return [f"The file's own plan exceeds its limits: {needs}.{default}", LIMITS_REMEDY]
+
+
+def assumed(site: Site, amount_assumed: float) -> str:
+    """The assumed part of a plan's cost. With no rates to go by, we have only counted units."""
+    has_rates = any(resource.rate for resource in site.resources.values() if resource.renewable)
+    return money(site, amount_assumed) if has_rates else f"{amount(amount_assumed)} unit-days"
+
+
+def assumed_apart(site: Site, entry: Entry) -> list[str]:
+    if not entry.assumed:
+        return []
+    return [
+        f"To rank fleets, the search assumed a price for holding units: {assumed(site, entry.assumed)} in plan "
+        f"{entry.id}. That is not your money, and is in no cost, saving or cash flow here."
+    ]
 
 
 def unexplained(earlier: EarlierPlan, entry: Entry) -> list[str]:

@@ -1,5 +1,6 @@
 """One start of a run, from opening a back end to the last file written."""
 
+import json
 import time
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from decoder.errors import InfeasibleError
 from decoder.messages import Message, joined
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
+from islands.archipelago.horizon import FOR_A_SCHEDULE_FILE, Horizon
 from islands.archipelago.rounds import Archipelago
 from islands.backends.base import Backend
 from islands.backends.choice import open_backend
@@ -26,7 +28,7 @@ from islands.runtime.tally import Tally
 from islands.runtime.warm_start import still_feasible
 from islands.settings import Settings
 from islands.storage.checkpoints import Checkpoint
-from islands.storage.folder import ResultFolder
+from islands.storage.folder import EARLIER, ResultFolder
 from islands.system import quoted
 from islands.version import build_id
 
@@ -99,12 +101,20 @@ class Run:
             islands=settings.islands,
             cores=backend.cores(),
             held_steps=settings.steps,
+            horizon=self._horizon(),
         )
         for remark in archipelago.notes:
             note("note", remark)
         if self.earlier:
             archipelago.start_from(self.earlier, still_feasible(self.problem, self.earlier))
         return RunState(self.problem, self.problem_text, settings, archipelago), backend
+
+    def _horizon(self) -> Horizon | None:
+        share = self.settings.horizon
+        content = self.folder.store.read(EARLIER) if self.checkpoint and self.folder else self.extras.get(EARLIER)
+        if content:
+            return Horizon(FOR_A_SCHEDULE_FILE if share is None else share, json.loads(content)["duration"])
+        return None if share is None else Horizon(share)
 
     def _open_backend(self, held: ExitStack) -> Backend:
         backend = open_backend(self.settings)  # A cluster that refuses us does so now, before the folder is touched.
@@ -114,7 +124,9 @@ class Run:
     def _restore(self, checkpoint: Checkpoint) -> RunState:
         if checkpoint.build != build_id():
             warn("other_build", f"Version {checkpoint.build} began this run; {build_id()} goes on from its plans.")
-        archipelago = Archipelago.restore(self.problem, checkpoint.search, checkpoint.build == build_id())
+        archipelago = Archipelago.restore(
+            self.problem, checkpoint.search, checkpoint.build == build_id(), horizon=self._horizon()
+        )
         tally = Tally(**checkpoint.tally)
         archipelago.cost_bound = stored_cost_bound(tally)
         done = f"{archipelago.evaluations:,} plans tried and {tally.search_seconds:,.1f} s"

@@ -31,6 +31,9 @@ class Search(StopLimits):
 
     seed: int | None = Field(default=None, strict=True)
     islands: int | None = Field(default=None, strict=True)
+    horizon: float | None = Field(
+        default=None, strict=True, description="The share by which plans may take longer than the file's own."
+    )
     steps: dict[str, int] | None = Field(
         default=None, description="The step at which to hold a flexible limit, by resource."
     )

@@ -18,7 +18,7 @@ LATEST, PREVIOUS = "checkpoint.msgpack", "checkpoint.previous.msgpack"
 # Addresses, ports and paths belong to one machine, and a checkpoint must not make another listen or connect.
 _KEPT_SETTINGS = (
     *LIMITS,
-    *("seed", "islands", "method", "steps", "backend", "epoch_timeout", "checkpoint_interval", "report"),
+    *("seed", "islands", "method", "steps", "horizon", "backend", "epoch_timeout", "checkpoint_interval", "report"),
 )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from decoder.errors import InputError
 from decoder.messages import Message
-from decoder.model.levels import flexible_limits
+from decoder.model.levels import assumed_cost, flexible_limits
 from decoder.model.plan import COST_PARTS, Plan
 from decoder.model.problem import Problem, Resource
 from decoder.model.timeline import Timeline
@@ -29,9 +29,18 @@ class Documents:
 
     def entry(self, number: int, plan: Plan, file: str | None) -> dict[str, Any]:
         """A plan's line in front.json."""
-        figures = {"duration": plan.duration, "cost": plan.cost, "steps": dict(plan.steps)}
+        figures = {
+            "duration": plan.duration,
+            "cost": plan.cost,
+            "assumed": self.assumed(plan),
+            "steps": dict(plan.steps),
+        }
         limits = flexible_limits(self._problem, plan.steps)
         return {"id": plan_id(number), **figures, "limits": limits, **self._finish(plan), "file": file}
+
+    def assumed(self, plan: Plan) -> float:
+        today = self._timeline.as_of / self._timeline.ticks_per_day
+        return assumed_cost(self._problem, plan.steps, plan.duration - today)
 
     def front(
         self, entries: list[dict[str, Any]], run: dict[str, Any], step_fronts: list[Any], bound: CostBound | None = None
@@ -60,11 +69,14 @@ class Documents:
         table = csv.writer(text, lineterminator="\n")
         steps_header = [f"step {resource}" for resource in flexible]
         limits_header = [f"limit {resource}" for resource in flexible_limits(self._problem, {})]
-        table.writerow(["id", "duration", "cost", *date, *steps_header, *COST_PARTS, "file", *moment, *limits_header])
+        assumed = ["assumed"] if any(own.flex and own.flex.assumed for own in self._problem.resources) else []
+        header = ["id", "duration", "cost", *date, *steps_header, *COST_PARTS, "file", *moment, *limits_header]
+        table.writerow(header + assumed)
         for entry, plan in zip(entries, plans, strict=True):
             head = [entry["id"], f"{plan.duration:.10g}", f"{plan.cost:.2f}", *(entry.get(key, "") for key in date)]
             steps = [plan.steps.get(resource, 0) for resource in flexible]
             tail = [entry["file"], *(entry.get(key, "") for key in moment), *entry["limits"].values()]
+            tail += [f"{entry[key]:.2f}" for key in assumed]
             table.writerow([*head, *steps, *(f"{plan.costs[part]:.2f}" for part in COST_PARTS), *tail])
         return text.getvalue().encode(errors="replace")
 

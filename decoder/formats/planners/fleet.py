@@ -34,9 +34,9 @@ class Flexible(NamedTuple):
 
 
 def crews_of(
-    resources: Resources, work: RemainingWork, own_plan: OwnPlan, peaks: Mapping[str, float], chosen: Collection[str]
+    resources: Resources, work: RemainingWork, own_plan: OwnPlan, peaks: Mapping[str, float], left_out: Collection[str]
 ) -> list[Crew]:
-    """All but those whose limits the planner has `chosen`. `peaks` are those that the file remembers."""
+    """All but those `left_out`. `peaks` are those that the file remembers."""
     demands: dict[str, list[float]] = {}
     for task, option in zip(work.tasks, own_plan.options, strict=True):
         for name, units in task.node.work.modes[0].demand.items() if option.length else ():
@@ -44,7 +44,7 @@ def crews_of(
     crews = []
     for resource in resources.used:
         name = resource.id
-        if resource.kind == "material" or name in chosen or name not in demands:
+        if resource.kind == "material" or name in left_out or name not in demands:
             continue
         stated = resources.periods[resource]
         planned = limits.as_planned(stated or [Period(datetime.min, 0)], own_plan.load(name), peaks.get(name, 0))
@@ -56,61 +56,42 @@ def planned_limits(crews: list[Crew]) -> Change:
     return Change({"resources": {crew.id: limits.limit_keys(crew.planned) for crew in crews if crew.has_limit}})
 
 
-def flexible_limits(crews: list[Crew], holding_share: float, data: Data) -> Flexible:
-    """Each limit may go down to its largest single demand.
+def flexible_limits(crews: list[Crew], chosen_share: float | None) -> Flexible:
+    """Each limit may go down to its largest single demand. `chosen_share` is the planner's holding cost, if any.
 
     Only the units above that cost anything, so the cheapest plan is the one with the smallest fleet.
     """
     if not crews:
         return Flexible([], warning="no open work has a crew or a machine, so there is no limit to make flexible")
+    share = chosen_share or limits.HOLDING_SHARE
     rates = [crew.rate for crew in crews if crew.rate]
     keys = {}
     for crew in crews:
-        daily = holding_share * (crew.rate or statistics.median(rates)) if rates else 1
-        keys[crew.id] = _flexible_keys(crew, daily)
-    change = Change({"resources": keys})
-    if rates:
-        pricing = f"{_ABOVE} costs {holding_share:.0%} of its rate a calendar day; with no rate, of the median one"
-        return Flexible([change], pricing)
-    if _has_other_money(data):
-        pricing = f"{_ABOVE} costs 1 a calendar day"
-        return Flexible([change], pricing, f"no crew or machine has a rate, so {pricing}; give rates in the choices")
-    pricing = f"the file has no rates, so {_ABOVE} counts alike, and costs are in {limits.UNIT_DAYS}"
-    return Flexible([change, _counted_in_units(data)], pricing)
+        daily_cost = share * (crew.rate or statistics.median(rates)) if rates else 1
+        keys[crew.id] = _flexible_keys(crew, daily_cost, is_assumed=not (chosen_share and crew.rate))
+    return Flexible([Change({"resources": keys})], _pricing(bool(rates), chosen_share))
 
 
-def _flexible_keys(crew: Crew, daily_cost: float) -> Data:
+def _flexible_keys(crew: Crew, daily_cost: float, is_assumed: bool) -> Data:
     keys = limits.limit_keys(crew.planned)
     step = limits.flexible_step(crew.demands)
     least = limits.rounded_up(max(crew.demands))
     steps = limits.steps_within(keys["capacity"] - least, step)
     if steps <= 0:
         return keys
-    return keys | {"capacity": least, "flex": {"step": step, "up": steps, "cost": round(daily_cost * step, 9)}}
+    flex = {"step": step, "up": steps, "cost": round(daily_cost * step, 9)}
+    return keys | {"capacity": least, "flex": flex | {"whole_units": step < 1, "assumed": is_assumed}}
+
+
+def _pricing(has_rates: bool, chosen_share: float | None) -> str:
+    if not has_rates:
+        return "no crew or machine has a rate, so the search counts every unit alike"
+    if chosen_share:
+        return f"{_ABOVE} costs {chosen_share:.0%} of its rate a calendar day; with no rate, we assume the median one"
+    return f"to rank fleets, we assume that {_ABOVE} costs {limits.HOLDING_SHARE:.0%} of its rate a calendar day"
 
 
 def prices_time(data: Data) -> bool:
     """Whether the planner has said what a later finish costs."""
     prices = ("indirect_cost", "late_cost", "early_bonus")
     return any(owner.get(price) for owner in (data, *data["projects"]) for price in prices)
-
-
-def _has_other_money(data: Data) -> bool:
-    """Whether anything but the fleet makes one plan dearer than another."""
-    return bool(
-        prices_time(data)
-        or data.get("hammocks")
-        or any(len({mode.get("cost", 0) for mode in task["modes"]}) > 1 for task in data["tasks"])
-        or any(own.get("idle_rate") or own.get("travel", {}).get("cost") for own in data["resources"])
-        or any(row.get("cost") for row in data.get("transfers", ()))
-    )
-
-
-def _counted_in_units(data: Data) -> Change:
-    """Leaves out the sums that are the same in every plan, so that a plan's cost is its fleet alone."""
-    sums = ("cost", "labor_cost", "equipment_cost")
-    tasks = {}
-    for task in data["tasks"]:
-        tasks[task["id"]] = {"modes": [{key: mode[key] for key in mode if key not in sums} for mode in task["modes"]]}
-    resources = {resource["id"]: {"rate": 0} for resource in data["resources"]}
-    return Change({"currency": limits.UNIT_DAYS, "resources": resources, "tasks": tasks})

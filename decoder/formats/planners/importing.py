@@ -1,37 +1,38 @@
 """A schedule file as a problem. Each step takes the import so far, and returns the next."""
 
-import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from decoder.formats.changes import Change, Data, applied, changed, entries_with
+from decoder.formats.changes import Change, Data, applied, entries_with
 from decoder.formats.draft import Draft
 from decoder.formats.planners import fleet, limits
 from decoder.formats.planners.choices import layout
-from decoder.formats.planners.choices.overlay import chosen_changes, lifts_start_constraints, routed_resources
+from decoder.formats.planners.choices.overlay import (
+    chosen_changes,
+    crews_chosen,
+    lifts_start_constraints,
+    routed_resources,
+)
 from decoder.formats.planners.choices.what_if import absence_changes
 from decoder.formats.planners.choices.workbook import Choices
 from decoder.formats.planners.comparison import Comparison
 from decoder.formats.planners.late_constraints import Dropped, missed_constraints
+from decoder.formats.planners.loadings import is_loading
 from decoder.formats.planners.opening import EarlierFile, Unmarked, unmarked, with_missing_marks
 from decoder.formats.planners.own_plan import OwnPlan
-from decoder.formats.planners.p6.xer import XerFile
 from decoder.formats.planners.resources import Resources
 from decoder.formats.planners.schedule import Schedule
 from decoder.formats.planners.source import load
-from decoder.formats.planners.summary import Blame, blame_limits, summary
 from decoder.formats.planners.tool_rules import with_tool_rules
 from decoder.formats.planners.translation import Translation
-from decoder.messages import at
 from decoder.model import public
-from decoder.model.validation.faults import listed
 from decoder.scheduling.remaining import RemainingWork
 
-_LATE_REMEDY = "add {--limits planned} or, in the choices, raise the limits or set 'finish constraints' to keep"
+LATE_REMEDY = "add {--limits planned} or, in the choices, raise the limits or set 'finish constraints' to keep"
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Imported:
     notes: list[str]
     file_notes: list[str]
     pricing: str = ""
+    loadings: Sequence[str] = ()  # the resources that are money or effort, and no crews
     with_late_constraints: Data | None = None  # the data before those that no plan keeps were left out
 
     @property
@@ -82,16 +84,17 @@ class Imported:
     def own_plan(self) -> OwnPlan:
         return OwnPlan(self.schedule, self.work, self.file.plan)
 
-    @cached_property
-    def blame(self) -> Blame:
-        return blame_limits(self.schedule.tool, self.work, self.own_plan)
+    @property
+    def chosen_limits(self) -> set[str]:
+        """The resources whose limits the choices set."""
+        return entries_with(self.chosen, "resources", "capacity", "flex")
 
     @cached_property
     def comparison(self) -> Comparison:
         """With the stored dates, which were worked out with our holds in place, and with none of the choices."""
         if self.choices or self.file.has_marks:
             return Comparison(self.file.found.schedule, self.file.found.work)
-        return Comparison(self.schedule, self.work)
+        return self.own_plan.by_logic
 
     def after(self, changes: Sequence[Change], **others: Any) -> "Imported":
         """With these changes to its data, and new values for other fields."""
@@ -116,6 +119,7 @@ def import_schedule(
     file = unmarked(source)
     rule = rule or (choices.words[layout.LIMITS] if choices else limits.STATED)
     imported = _translated(file, choices, rule, file_notes, knows_holds=bool(earlier) or file.has_marks)
+    imported = _without_limits_on_loadings(imported)
     imported = _with_limits(imported)
     imported = _with_absences(imported)
     return _without_late_constraints(imported)
@@ -154,15 +158,39 @@ def _translated(
     )
 
 
+def _without_limits_on_loadings(imported: Imported) -> Imported:
+    """Money and effort limit nothing. We guess which resources are that, unless the planner says, or sets a limit."""
+    resources = imported.resources
+    said = dict.fromkeys(imported.chosen_limits, True)
+    if imported.choices:
+        said |= crews_chosen(imported.choices, imported.data)
+    guessed = [one for one in resources.used if one.id not in said and is_loading(one, _demands(imported.data, one.id))]
+    loadings = [one.id for one in guessed] + [name for name, is_crew in said.items() if not is_crew]
+    if not loadings:
+        return imported
+    notes = list(imported.notes)
+    if limited := [one for one in guessed if resources.periods[one] or imported.rule == limits.FLEXIBLE]:
+        names = ", ".join(f"{one.name} ({one.id})" if one.name else one.id for one in limited)
+        notes.append(
+            f"taken for money or effort, which limits nothing: {names}; "
+            f"if one is a crew, say so under '{layout.IS_CREW.heading}' in the choices"
+        )
+    change = Change({"resources": {name: dict.fromkeys(("capacity", "away", "flex")) for name in loadings}})
+    return imported.after([change], loadings=loadings, notes=notes)
+
+
+def _demands(data: Data, resource: str) -> Iterator[float]:
+    return (task["modes"][0]["demand"].get(resource, 0) for task in data["tasks"])
+
+
 def _with_limits(imported: Imported) -> Imported:
     if imported.rule == limits.STATED:
         return imported
-    chosen = entries_with(imported.chosen, "resources", "capacity", "flex")
-    crews = fleet.crews_of(imported.resources, imported.work, imported.own_plan, imported.file.peaks, chosen)
+    left_out = imported.chosen_limits.union(imported.loadings)
+    crews = fleet.crews_of(imported.resources, imported.work, imported.own_plan, imported.file.peaks, left_out)
     if imported.rule == limits.PLANNED:
         return imported.after([fleet.planned_limits(crews)])
-    share = imported.choices.holding_share if imported.choices else limits.HOLDING_SHARE
-    flexible = fleet.flexible_limits(crews, share, imported.data)
+    flexible = fleet.flexible_limits(crews, imported.choices.holding_share if imported.choices else None)
     return imported.after(flexible.changes, pricing=flexible.pricing, notes=[*imported.notes, flexible.warning])
 
 
@@ -171,12 +199,12 @@ def _with_absences(imported: Imported) -> Imported:
 
 
 def _without_late_constraints(imported: Imported) -> Imported:
-    constrained = _files_constrained_tasks(imported)
+    constrained = constrained_tasks(imported)
     dropped = []
     if imported.finish_constraints == layout.IGNORE and constrained:
         dropped = [Dropped(constrained, "the choices ignore")]
     elif imported.finish_constraints == layout.KEEP_IF_MET:
-        dropped = missed_constraints(imported.work, constrained, lambda: _own_plan_is_feasible(imported), _LATE_REMEDY)
+        dropped = missed_constraints(imported.work, constrained, lambda: own_plan_is_feasible(imported), LATE_REMEDY)
     if dropped and imported.finish_constraints == layout.KEEP_IF_MET:
         imported = replace(imported, with_late_constraints=imported.data)
     for one in dropped:
@@ -185,90 +213,14 @@ def _without_late_constraints(imported: Imported) -> Imported:
     return imported
 
 
-def _files_constrained_tasks(imported: Imported) -> list[str]:
+def constrained_tasks(imported: Imported) -> list[str]:
     """Those that have a deadline or a pin from the file. A deadline that the planner has chosen is a must."""
     chosen = entries_with(imported.chosen, "tasks", "deadline")
     constrained = (task["id"] for task in imported.data["tasks"] if "deadline" in task or "pin" in task)
     return [name for name in constrained if name not in chosen]
 
 
-def _own_plan_is_feasible(imported: Imported) -> bool:
+def own_plan_is_feasible(imported: Imported) -> bool:
     """It cannot be trusted to be, once the choices have changed a task's dates or its duration."""
     has_what_if = imported.choices and imported.choices.has_rows(layout.TASKS)
     return not has_what_if and imported.own_plan.keeps_limits_and_windows()
-
-
-def with_changes(imported: Imported, files: Sequence[Path]) -> Draft:
-    """Its draft, with these files of changes.
-
-    The file's own deadlines and pins give way to a what-if, with a warning. Those that it sets do not.
-    """
-    draft = reduce(changed, files, _draft(imported))
-    if not files or imported.finish_constraints != layout.KEEP_IF_MET:
-        return draft
-    before = {task.id: (task.deadline, task.pin) for task in imported.problem.tasks}
-    unchanged = {task.id for task in draft.problem().tasks if before.get(task.id) == (task.deadline, task.pin)}
-    constrained = unchanged.intersection(_files_constrained_tasks(imported))
-    if not (dropped := missed_constraints(RemainingWork(draft.problem()), constrained, lambda: False, _LATE_REMEDY)):
-        return draft
-    data = applied(draft.data, [one.change for one in dropped])
-    return replace(draft, data=data, valid=None, notes=draft.notes + [at(draft.source, one.note) for one in dropped])
-
-
-def _draft(imported: Imported) -> Draft:
-    draft = imported.unchecked
-    return replace(
-        draft,
-        valid=imported.problem,
-        work=imported.work,
-        notes=_warnings(imported) + imported.file_notes + draft.notes,
-        with_all_constraints=lambda: _with_all_constraints(imported),
-        summary=lambda _: _summary(imported),
-        result_files=lambda _: _result_files(imported),
-    )
-
-
-def _with_all_constraints(imported: Imported) -> public.Problem:
-    if imported.with_late_constraints is None:
-        return imported.problem
-    return Draft(imported.name, imported.with_late_constraints).problem()
-
-
-def _warnings(imported: Imported) -> list[str]:
-    notes = [imported.blame.warning]
-    file = imported.file.found.file
-    if isinstance(file, XerFile) and not file.is_whole:
-        notes.append("does not end with %E, so it may be cut short; if so, copy or export it again")
-    notes += imported.notes
-    if imported.rule == limits.STATED and (raised := [resource.id for resource in imported.resources.raised]):
-        notes.append(f"one task alone needs more of {listed(raised)} than the file allows, so that is the limit")
-    if imported.simplified:
-        kinds = "; ".join(f"{kind.partition(' (')[0]} ({count:,})" for kind, count in imported.simplified.items())
-        notes.append(f"left out or approximated: {kinds}")
-    return [at(imported.name, note) for note in notes if note]
-
-
-def _summary(imported: Imported) -> dict[str, str]:
-    overloads = imported.blame.overloads
-    facts = summary(
-        imported.file.found.stored,
-        imported.comparison,
-        imported.resources,
-        imported.work,
-        overloads,
-        imported.simplified,
-    )
-    if facts["limits"]:
-        facts["limits"] = f"{imported.rule}; {facts['limits']}\n{imported.pricing}".rstrip()
-    if imported.file.has_marks:
-        facts["marks"] = "our holds, links and modes on open work were undone; the dates above are compared with them"
-    return facts
-
-
-def _result_files(imported: Imported) -> dict[str, bytes]:
-    own_plan = imported.own_plan.to_data() | {"overloads": [one._asdict() for one in imported.blame.overloads]}
-    if not imported.schedule.is_levelled:
-        own_plan["unexplained"] = round(imported.comparison.unexplained_days(), 4)
-    if imported.rule == limits.FLEXIBLE and not fleet.prices_time(imported.data):
-        own_plan["target"] = own_plan["duration"]
-    return imported.file.found.source.result_files() | {"earlier.json": json.dumps(own_plan).encode()}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,7 +12,6 @@ Data = dict[str, Any]
 
 STATED, PLANNED, FLEXIBLE = RULES = ("stated", "planned", "flexible")
 HOLDING_SHARE = 0.25  # of a unit's rate: what it costs a day to have it, beyond the work that it does
-UNIT_DAYS = "unit-days"  # the currency of a file with no rates
 
 LIMITS_REMEDY = Message(
     "other-limits",
@@ -23,6 +22,7 @@ LIMITS_REMEDY = Message(
 
 _GRAIN = 100  # Limits that we choose are in hundredths of a unit.
 _NOISE = 1e-6
+_TRIFLE = 1e-4  # of a unit: fractions such as a third add up to a little more than they should
 # Plans are much later than the file's own if they add both so large a share of the time to go, and so many days.
 _MUCH_LATER_SHARE = 0.1
 _MUCH_LATER_DAYS = 5
@@ -76,6 +76,21 @@ def as_planned(periods: Sequence[Period], load: Iterable[tuple[datetime, float]]
 
 def rounded_up(units: float) -> float:
     return math.ceil(units * _GRAIN - _NOISE) / _GRAIN
+
+
+def unit_months(load: Iterable[tuple[datetime, float]]) -> int:
+    """What must be hired, in whole units by the calendar month. `load` has the units at work from each moment on."""
+    peaks: dict[int, float] = {}
+    for (since, units), (until, _) in pairwise(load):
+        last = until - timedelta(minutes=1)
+        for month in range(12 * since.year + since.month, 12 * last.year + last.month + 1):
+            peaks[month] = max(peaks.get(month, 0), units)
+    return sum(map(whole_units, peaks.values()))
+
+
+def whole_units(units: float) -> int:
+    """What must be hired to have so many at work."""
+    return math.ceil(units - _TRIFLE)
 
 
 def flexible_step(demands: Iterable[float]) -> float:

@@ -6,9 +6,10 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from decoder.formats.planners.comparison import Comparison
+from decoder.formats.planners.comparison import Comparison, difference
+from decoder.formats.planners.limits import unit_months
 from decoder.formats.planners.schedule import Dates, Schedule
-from decoder.model.levels import flexible_limits
+from decoder.model.levels import assumed_cost, flexible_limits, step_to_hire
 from decoder.model.network import mode_ids
 from decoder.model.problem import Problem
 from decoder.model.validation.resources import passes
@@ -29,6 +30,8 @@ class Overload(NamedTuple):
     resource: str
     peak: float
     limit: float
+    default_of: str = ""  # the tool whose default the limit is
+    is_chosen: bool = False  # by the planner, in the choices
 
 
 class OwnPlan:
@@ -39,17 +42,33 @@ class OwnPlan:
         self._work = work
         self._loads = Loads(work)
         self.options = []
-        dates = []
+        self._stored: list[Dates | None] = []
         for task in work.tasks:
             activity = schedule.activities[task.number]
-            own, mode = found.get(activity.key, Found(activity.planned, None))
+            dates, mode = found.get(activity.key, Found(activity.planned, None))
             names = mode_ids(task.node)
             self.options.append(next((one for one in task.options if names[one.position] == mode), task.options[0]))
-            dates.append(own)
-        early = [] if all(dates) else Comparison(schedule, work).edges
-        tick = work.timeline.start_tick
-        self.edges: Edges = [(tick(own[0]), tick(own[1])) if own else early[task] for task, own in enumerate(dates)]
-        self.end = max([0, *(edge[1] for edge in self.edges), *(fact.finish or 0 for fact in work.facts.values())])
+            self._stored.append(dates)
+        self.edges: Edges = [self._edges_of(task) for task in range(len(work.tasks))]
+        finishes = [finish for _, finish in self.edges] + [fact.finish or 0 for fact in work.facts.values()]
+        self.end = max([0, *finishes])
+
+    @cached_property
+    def by_logic(self) -> Comparison:
+        """The early dates of its open work."""
+        return Comparison(self._schedule, self._work)
+
+    def _edges_of(self, task: int) -> tuple[int, int]:
+        """The tools may store Monday 08:00 for Friday 17:00. No work lies between, so no days are to be gained."""
+        activity = self._schedule.activities[self._work.tasks[task].number]
+        stored = self._stored[task]
+        if not stored or not difference(activity, stored, self.by_logic.early[activity]):
+            return self.by_logic.edges[task]
+        start, finish = stored
+        if minutes := activity.calendar.between(start, finish):
+            start = activity.calendar.next_start(start)
+            finish = activity.calendar.after(start, minutes)
+        return self._work.timeline.start_tick(start), self._work.timeline.start_tick(finish)
 
     @cached_property
     def _steps(self) -> dict[str, list[tuple[int, int]]]:
@@ -95,7 +114,7 @@ class OwnPlan:
             if resource.flex and resource.flex.step and resource.renewable:
                 needed = math.ceil((self.peak(resource.id) - (resource.capacity or 0)) / resource.flex.step - 1e-6)
                 lowest = resource.flex.up if resource.away else -resource.flex.down
-                steps[resource.id] = min(max(lowest, needed), resource.flex.up)
+                steps[resource.id] = step_to_hire(resource, min(max(lowest, needed), resource.flex.up))
         return steps
 
     def to_data(self) -> dict[str, Any]:
@@ -118,10 +137,11 @@ class OwnPlan:
         return {
             "format": 1,
             "label": f"the plan in the {self._schedule.tool} file",
-            "tool": self._schedule.tool,
             "duration": self.end / per_day,
             "cost": None if _prices_moves(work.problem) else round(ledger.total(), 2),
+            "assumed": assumed_cost(work.problem, steps, (self.end - work.timeline.as_of) / per_day),
             "steps": steps,
+            "unit_months": {name: unit_months(self.load(name)) for name in steps},
             "limits": flexible_limits(work.problem, steps),
             "tasks": tasks,
         }

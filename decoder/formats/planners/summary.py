@@ -1,6 +1,6 @@
 """What a planner is told about a schedule file, on reading it and by `islands check`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from decoder.formats.planners.comparison import Comparison, Difference
@@ -8,7 +8,7 @@ from decoder.formats.planners.limits import LIMITS_REMEDY, is_much_later
 from decoder.formats.planners.own_plan import Overload, OwnPlan
 from decoder.formats.planners.resources import Resources
 from decoder.formats.planners.schedule import Schedule
-from decoder.messages import Message
+from decoder.messages import joined
 from decoder.scheduling.first_levelling import level
 from decoder.scheduling.remaining import RemainingWork
 
@@ -23,31 +23,37 @@ class Blame(NamedTuple):
     warning: str = ""
 
 
-def blame_limits(tool: str, work: RemainingWork, own_plan: OwnPlan) -> Blame:
-    if not own_plan.overloads:
+def blame_limits(
+    tool: str, work: RemainingWork, own_plan: OwnPlan, overloads: list[Overload], chosen: Collection[str]
+) -> Blame:
+    """`chosen` are the resources whose limits are the planner's, and so no default of the tool's."""
+    if not overloads:
         return Blame([])
     levelled = level(work)
-    overloads = sorted(own_plan.overloads, key=lambda overload: -levelled.waits[overload.resource])
+    overloads = [_with_origin(one, tool, chosen) for one in overloads]
+    overloads.sort(key=lambda overload: -levelled.waits[overload.resource])
     per_day = work.timeline.ticks_per_day
     days = (levelled.finish - own_plan.end) / per_day
     if not is_much_later(days, (own_plan.end - work.timeline.as_of) / per_day):
         return Blame(overloads)
     blamed = overloads[:_MOST_BLAMED]
-    names = "; ".join(
-        f"{work.resources[key].name or key} needs {peak:.4g} of {limit:.4g}" for key, peak, limit in blamed
+    needs = "; ".join(
+        f"{work.resources[one.resource].name or one.resource} needs {one.peak:.4g} of {one.limit:.4g}" for one in blamed
     )
-    default = f" A limit of 1 is {tool}'s default." if any(overload.limit == 1 for overload in blamed) else ""
-    warning = Message(
-        "limits-delay",
-        "its own plan exceeds its limits, and a first plan within them ends {days:,.0f} days later. "
-        "Most to blame: {names}.{default}",
-        remedy="{remedies}",
-        days=days,
-        names=names,
-        default=default,
-        remedies=LIMITS_REMEDY,
+    warning = joined(
+        " ",
+        f"its own plan exceeds its limits, and a first plan within them ends {days:,.0f} days later.",
+        f"Most to blame: {needs}.",
+        f"A limit of 1 is {tool}'s default." if any(one.default_of for one in blamed) else "",
+        "" if all(one.is_chosen for one in blamed) else LIMITS_REMEDY,
     )
     return Blame(overloads, warning)
+
+
+def _with_origin(overload: Overload, tool: str, chosen: Collection[str]) -> Overload:
+    if overload.resource in chosen:
+        return overload._replace(is_chosen=True)
+    return overload._replace(default_of=tool) if overload.limit == 1 else overload
 
 
 def summary(
@@ -56,12 +62,13 @@ def summary(
     resources: Resources,
     work: RemainingWork,
     overloads: list[Overload],
+    loadings: Collection[str],
     changes: Mapping[str, int],
 ) -> dict[str, str]:
     simplified = [f"{kind}: {count:,}" for kind, count in changes.items()]
     return {
         "dates": "\n".join(_agreement(schedule, comparison)),
-        "limits": "\n".join(_limits(resources, work, overloads)),
+        "limits": "\n".join(_limits(resources, work, overloads, loadings)),
         "simplified": "\n".join(simplified) or "nothing was left out or approximated",
     }
 
@@ -87,15 +94,17 @@ def _difference(one: Difference) -> str:
     return f"  {name}: {verb} {one.ours:%Y-%m-%d %H:%M} here, {one.theirs:%Y-%m-%d %H:%M} in the file"
 
 
-def _limits(resources: Resources, work: RemainingWork, overloads: list[Overload]) -> list[str]:
+def _limits(
+    resources: Resources, work: RemainingWork, overloads: list[Overload], loadings: Collection[str]
+) -> list[str]:
     limited = {own.id: own for own in work.problem.resources if own.capacity is not None}
     fixed = {key: own.capacity for key, own in limited.items() if not own.flex}
-    held = [resource for resource in resources.used if resource.kind != "material"]
+    held = [resource for resource in resources.used if resource.kind != "material" and resource.id not in loadings]
     stated = {one: max((period.units for period in resources.stated[one]), default=None) for one in held}
     unlimited = [one for one in held if one.id not in limited]
     kinds: dict[str, Iterable[str]] = {
         "at the tool's default of 1": (one.id for one in held if stated[one] == fixed.get(one.id, 0) == 1),
-        "exceeded by the file's own plan": (f"{name} ({peak:.4g} of {limit:.4g})" for name, peak, limit in overloads),
+        "exceeded by the file's own plan": (f"{one.resource} ({one.peak:.4g} of {one.limit:.4g})" for one in overloads),
         "raised to what one task alone needs": (
             f"{one.id} ({activity.id} needs {units:.4g} of {stated[one]:.4g})"
             for one, (activity, units) in resources.raised.items()
@@ -103,6 +112,7 @@ def _limits(resources: Resources, work: RemainingWork, overloads: list[Overload]
         ),
         "no limit, as the file does not level it": (one.id for one in unlimited if not one.levelled),
         "no limit in the file": (one.id for one in unlimited if one.levelled and stated[one] is None),
+        "no crew, but money or effort": loadings,
     }
     lines = [f"{kind}: {', '.join(names)}" for kind, found in kinds.items() if (names := list(found))]
-    return [f"{len(limited):,} of {len(held):,} crews and machines have one", *lines] if held else []
+    return [f"{len(limited):,} of {len(held):,} crews and machines have one", *lines] if held or loadings else []

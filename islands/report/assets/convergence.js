@@ -13,7 +13,7 @@ function convergenceView() {
   const ending = ENDINGS.get(stopped_by) ?? "it was cut short";
   const measures = [
     ["shortest_duration", `Shortest duration (${run.dayKind})`],
-    run.hasCosts && ["lowest_cost", costHeading("Lowest cost")],
+    run.hasCosts && !run.hasAssumedPrices && ["lowest_cost", costHeading("Lowest cost")],
     run.hasCosts && ["hypervolume", "Quality of the whole front"],
   ];
   const charts = measures.filter(Boolean).map(([key, title]) => progressFigure(key, title));

@@ -9,8 +9,10 @@ function showPlanFigures(plan, details) {
   byId("plan-absent").hidden = Boolean(details);
   byId("plan-absent").textContent =
     `This plan's schedule was left out to keep the page small. To get it: islands pick DIR --id ${plan.id} --out plan.xlsx`;
-  fill(byId("costs"), costTable(plan));
-  byId("costs").parentElement.hidden = !run.hasCosts;
+  byId("plan-missed").hidden = !plan.missed.length;
+  byId("plan-missed").textContent = plan.missed.join(" ");
+  fill(byId("costs"), run.hasCosts && costTable(plan), plan.assumed.map((line) => hint(line)));
+  byId("costs").parentElement.hidden = !run.hasCosts && !run.hasAssumedPrices;
   fill(byId("fleet"), fleetTable(plan));
   byId("fleet-box").hidden = !run.resources.length;
 }
@@ -41,7 +43,7 @@ function drawnBy(plan, resource) {
 function fleetTable(plan) {
   const columns = [
     textColumn("Resource", (resource) => withAside(resource.name, !resource.renewable && "consumed")),
-    run.hasFlex && numberColumn("Base limit", (resource) => units(resource.capacity)),
+    run.hasFlex && !run.hasAssumedPrices && numberColumn("Base limit", (resource) => units(resource.capacity)),
     numberColumn("Limit", (resource) => units(limitAt(plan.steps, resource))),
     numberColumn("Units used", (resource) => units(drawnBy(plan, resource))),
   ];

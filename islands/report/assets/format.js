@@ -81,8 +81,14 @@ function planFigures(plan) {
   return (finishDate(plan.duration) || toGoText(plan.duration)) + (run.hasCosts ? ` · ${withCurrency(money(plan.cost))}` : "");
 }
 
+/** A plan's fleet where it stands alone. In a list, `plan.fleet` says how it differs from the plan before. */
+const fleetText = (plan) => (run.namesFleetsByDifferences ? `${units(plan.fleetSize)} ${run.fleetHeading}` : plan.fleet);
+
+/** Of many flexible limits, only those that are not at their base. */
 function limitsText(steps) {
-  const flexible = run.resources.filter((resource) => resource.flexStep);
+  const isNamed = (resource, position) => resource.flexStep && (steps[position] || !run.namesFleetsByDifferences);
+  const flexible = run.resources.filter(isNamed);
+  if (!flexible.length) return "the base limits";
   return flexible.map((resource) => `${resource.name} ${units(limitAt(steps, resource))}`).join(", ");
 }
 

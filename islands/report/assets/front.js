@@ -8,12 +8,17 @@ function showFront(choose) {
     byId("cards"),
     notable.map((plan) => planCard(plan, choose)),
   );
+  byId("fleet-verdict").textContent = run.smallestFleet.map((line) => line.trim()).join(" ");
+  byId("fleet-verdict").hidden = !run.smallestFleet.length;
+  for (const node of document.querySelectorAll("[data-trades]")) {
+    node.hidden = node.dataset.trades !== (run.tradesFleetAlone ? "fleet" : "money");
+  }
   byId("trade-off").hidden = run.front.length === 1 && !(run.hasCosts && (run.earlier || run.risk));
   fill(byId("front-chart"), frontChart(notable, choose));
   fill(byId("front-table"), frontTable(choose));
   const filter = byId("best-buys");
   filter.parentElement.hidden = run.front.every((plan) => plan.onHull);
-  filter.checked = run.front.length > FRONT_ROWS_ON_PAPER;
+  filter.checked = run.front.length > FRONT_ROWS_ON_PAPER && !run.hasAssumedPrices;
   filter.onchange = () => byId("front-table").classList.toggle("best-buys", filter.checked);
   filter.onchange();
   byId("day-worth").oninput = (event) => chooseByWorth(event.target.valueAsNumber, choose);
@@ -41,7 +46,8 @@ function planCard(plan, choose) {
     element("span", { className: "role" }, `${rolesText(plan)} · plan ${plan.id}`),
     element("strong", {}, planFigures(plan)),
     run.calendar && element("span", {}, toGoText(plan.duration)),
-    run.hasFlex && element("span", {}, capitalised(shortened(limitsText(plan.steps), 90))),
+    run.hasFlex && element("span", {}, capitalised(shortened(fleetText(plan), 90))),
+    plan.missed.length > 0 && element("span", { className: "late" }, plan.missed.join(" ")),
     element("small", {}, bargainText(plan)),
   );
 }
@@ -54,25 +60,27 @@ function bargainText(plan) {
       : "With no costs, the shortest plan is the best.";
   }
   const slower = run.front.slice(plan.position + 1).find((other) => other.roles.length);
-  if (!slower) return "No plan found costs less.";
+  if (!slower) return plan.roles.includes("cheapest") ? "No plan found costs less." : "Ending this late saves no money.";
   const [saved, extra] = [daysLater(plan.duration, slower.duration), plan.cost - slower.cost];
   const gain = `${count(saved, "day")} sooner than the ${slower.roles[0]}`;
+  if (extra < 0.015 && run.hasAssumedPrices) return `${gain}, with a larger fleet.`;
   return `${gain}, for ${withCurrency(money(extra))} more: ${money(extra / (slower.duration - plan.duration))} a day.`;
 }
 
 function frontTable(choose) {
-  const buys = run.front.filter((plan) => plan.onHull);
+  const buys = run.front.filter(isBestBuy);
   const stride = Math.ceil(buys.length / FRONT_ROWS_ON_PAPER);
   const isPrinted = (plan) => run.front.length <= FRONT_ROWS_ON_PAPER || buys.indexOf(plan) % stride === 0;
   const columns = [
     textColumn("Plan", (plan) => withAside(linkButton(plan.id, null), plan.roles[0])),
     run.calendar && numberColumn("Finish", (plan) => finishDate(plan.duration)),
     { ...numberColumn(toGoHeading(), (plan) => days(daysToGo(plan.duration))), className: run.calendar ? "number spare" : "number" },
-    numberColumn(costHeading("Cost"), (plan) => money(plan.cost)),
-    numberColumn("A day saved", (plan) => (plan.dayPrice === null ? "–" : money(plan.dayPrice))),
+    (run.hasCosts || !run.tradesFleetAlone) && numberColumn(costHeading("Cost"), (plan) => money(plan.cost)),
+    !run.tradesFleetAlone && numberColumn("A day saved", (plan) => (plan.dayPrice === null ? "–" : money(plan.dayPrice))),
+    run.hasAssumedPrices && textColumn("Fleet", (plan) => plan.fleet),
   ];
   const rows = table(columns, run.front, (plan) => ({
-    className: `choosable ${plan.onHull ? "" : "off-hull"} ${plan.roles.length || isPrinted(plan) ? "" : "minor"}`,
+    className: `choosable ${isBestBuy(plan) ? "" : "off-hull"} ${plan.roles.length || isPrinted(plan) ? "" : "minor"}`,
     onclick: () => choose(plan),
   }));
   const sample = `A sample of the ${run.front.length} plans. All are in plans.xlsx.`;

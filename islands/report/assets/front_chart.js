@@ -13,19 +13,23 @@ function planHover(plan) {
   return hoverText(
     `Plan ${plan.id}: ${planFigures(plan)}`,
     run.calendar && toGoText(plan.duration),
-    run.hasFlex && limitsText(plan.steps),
+    run.hasFlex && fleetText(plan),
+    run.namesFleetsByDifferences && plan.fleet,
     plan.dayPrice !== null && `${withCurrency(money(plan.dayPrice))} a day saved on the next slower best buy`,
   );
 }
 
-const pointsOf = (plans) => ({ x: plans.map((plan) => plan.duration), y: plans.map((plan) => plan.cost) });
+/** Where ending later saves no money, the chart is of time against the fleet, and every plan is on its line. */
+const heightOf = (plan) => (run.tradesFleetAlone ? plan.fleetSize : plan.cost);
+const isBestBuy = (plan) => plan.onHull || run.tradesFleetAlone;
+const pointsOf = (plans) => ({ x: plans.map((plan) => plan.duration), y: plans.map(heightOf) });
 
 /** The first trace is the ring round the chosen plan. */
 function frontChart(notable, choose) {
   const backdrop = { hoverinfo: "skip", showlegend: false };
   const marker = { symbol: "circle-open", size: 22, color: INK, line: { width: 2 } };
   const ring = { ...backdrop, x: [], y: [], mode: "markers", marker };
-  const buys = run.front.filter((plan) => plan.onHull);
+  const buys = run.front.filter(isBestBuy);
   const hull = { ...backdrop, ...pointsOf(buys), mode: "lines", line: { color: MUTED, width: 1.5 } };
   const traces = [ring, hull, ...planTraces(), ...riskTraces(), ...earlierTraces()];
   const durations = traces.flatMap((trace) => trace.x);
@@ -34,24 +38,24 @@ function frontChart(notable, choose) {
     showlegend: true,
     legend: { ...LEGEND, font: { size: 11 } },
     xaxis: finishAxis(least(durations), most(durations)),
-    yaxis: axis(costHeading(run.asOf ? "Cost still to spend" : "Cost")),
+    yaxis: axis(run.tradesFleetAlone ? capitalised(run.fleetHeading) : costHeading(run.asOf ? "Cost still to spend" : "Cost")),
     annotations: isNarrow() ? [] : notable.map(roleLabel),
   };
   const onClick = (at) => run.front[at] && choose(run.front[at]);
-  return chart("The plans, by duration and cost", [...traces, ...boundTraces()], layout, onClick);
+  return chart(`The plans, by duration and ${run.tradesFleetAlone ? "fleet" : "cost"}`, [...traces, ...boundTraces()], layout, onClick);
 }
 
 function planTraces() {
   const groups = groupBy(run.front, (plan) => String(plan.steps));
   return groups.map((plans) => ({
     ...pointsOf(plans),
-    name: chartText(shortened(limitsText(plans[0].steps), 64)),
+    name: chartText(shortened(run.namesFleetsByDifferences ? `${plans[0].id}: ${plans[0].fleet}` : plans[0].fleet, 64)),
     showlegend: run.hasFlex && groups.length <= LEGEND_LIMITS && !isNarrow(),
     mode: "markers",
     marker: {
       ...stepMarker(plans[0].steps),
-      size: plans.map((plan) => (plan.onHull ? 12 : 8)),
-      opacity: plans.map((plan) => (plan.onHull ? 1 : 0.55)),
+      size: plans.map((plan) => (isBestBuy(plan) ? 12 : 8)),
+      opacity: plans.map((plan) => (isBestBuy(plan) ? 1 : 0.55)),
       line: { color: "#fff", width: 0.8 },
     },
     customdata: plans.map((plan) => plan.position),
@@ -63,7 +67,7 @@ function planTraces() {
 function riskTraces() {
   if (!run.risk) return [];
   return ["p50", "p80"].map((level) => {
-    const points = run.front.map(({ risk }) => ({ duration: risk.duration[level], cost: risk.cost[level] }));
+    const points = run.front.map(({ risk, fleetSize }) => ({ duration: risk.duration[level], cost: risk.cost[level], fleetSize }));
     const hover = (point, i) =>
       hoverText(`Plan ${run.front[i].id} at ${level.toUpperCase()}: ${planFigures(point)}`);
     const [symbol, color] = level === "p50" ? ["circle-open", MUTED] : ["triangle-up-open", CRITICAL];
@@ -84,10 +88,11 @@ function earlierTraces() {
   if (!run.earlier) return [];
   const { label, duration, cost, front } = run.earlier;
   const figures = cost === null ? finishDate(duration) || toGoText(duration) : planFigures(run.earlier);
+  const height = heightOf(run.earlier);
   const look =
-    cost === null
-      ? { x: [duration, duration], y: [run.front.at(-1).cost, run.front[0].cost], mode: "lines" }
-      : { x: [duration], y: [cost], mode: "markers", marker: { symbol: "star", size: 15, color: INK } };
+    height === null
+      ? { x: [duration, duration], y: [heightOf(run.front.at(-1)), heightOf(run.front[0])], mode: "lines" }
+      : { x: [duration], y: [height], mode: "markers", marker: { symbol: "star", size: 15, color: INK } };
   const hovertext = hoverText(`Earlier: ${label}`, figures);
   const plan = { ...look, name: "earlier plan", line: { color: INK, dash: "6px,3px" }, hovertext, hoverinfo: "text" };
   return front.length > 1 ? [plan, stairs("earlier front", front, "hv")] : [plan];
@@ -114,8 +119,8 @@ function stairs(name, points, shape, dash = "2px,2px") {
 }
 
 function roleLabel(plan) {
-  const [ax, ay] = { fastest: [40, -10], suggested: [30, -40], cheapest: [-40, 12] }[plan.roles.at(-1)];
+  const [ax, ay] = { fastest: [40, -10], suggested: [30, -40] }[plan.roles.at(-1)] ?? [-40, 12];
   const label = { text: `<b>${rolesText(plan)}</b>`, xanchor: ax > 0 ? "left" : "right", bgcolor: "#ffffffd0" };
   const arrow = { ax, ay, standoff: 12, arrowhead: 0, arrowwidth: 1, arrowcolor: INK };
-  return { x: plan.duration, y: plan.cost, ...arrow, ...label };
+  return { x: plan.duration, y: heightOf(plan), ...arrow, ...label };
 }

@@ -7,7 +7,7 @@ let latestChoice = 0;
 async function choose(change) {
   Object.assign(chosen, change);
   if (chosen.other === chosen.plan || !chosen.other) {
-    chosen.other = planWithRole(chosen.plan.roles.includes("cheapest") ? "fastest" : "cheapest");
+    chosen.other = run.front.at(chosen.plan === run.front.at(-1) ? 0 : -1);
   }
   const { plan, other, project } = chosen;
   const choice = ++latestChoice;

@@ -102,7 +102,7 @@ def do_pick(results: str, options: dict[str, Any], stem: str) -> dict[str, Any]:
     picked = pick_plan(saved, wishes)
     entry = picked.entry
     study = Study(saved.site, saved.plan(entry))
-    said = entry.model_dump(exclude={"file"}) | {"headline": picked.headline(saved.site)}
+    said = entry.model_dump(exclude={"file"}) | {"headline": picked.headline(saved.site, study.plan)}
     if asked.format is None:
         return said
     name = f"{stem} plan {entry.id}"

@@ -37,11 +37,15 @@ LIMITS = Column(
     "stated (default): the file's. planned: also what its own plan uses. flexible: from one task's need up to that.",
 )
 HOLDING_COST = Column(
-    "holding cost", "", "factor", "With flexible limits: the share of its rate that each further unit costs a day."
+    "holding cost",
+    "",
+    "factor",
+    "With flexible limits: the share of its rate that you pay a day to have a further unit. Empty: you pay nothing.",
 )
 WORDS = {LIMITS: RULES, START_CONSTRAINTS: (KEEP, IGNORE_ALL, IGNORE), FINISH_CONSTRAINTS: (KEEP_IF_MET, KEEP, IGNORE)}
 SETTING_KEYS = ("indirect_cost", "name", "currency", "uncertainty")
 
+IS_CREW = Column("is a crew", "is_crew", "switch", "yes or no, where we have taken it for the wrong thing.")
 _NAME = Column("name", "", "label", "Its name in the file. A row whose id is gone is matched by this.")
 RESOURCES = Layout(
     "Resources",
@@ -53,11 +57,15 @@ RESOURCES = Layout(
         _shown("most for one task", "A limit below this leaves no plan."),
         _shown("peak", "The most in use at once in the file's own plan."),
         _shown("rate in file", "For a unit and a day, or for a unit of material."),
-        Column("limit", "capacity", "units", "Units available, or none. Empty: as the file has it.", "capacity"),
+        Column(
+            "limit", "capacity", "units", "The most units available, or none. Empty: as the file has it.", "capacity"
+        ),
         *_native(native.RESOURCES, "flex.step", "flex.down", "flex.up", "flex.cost"),
         Column("rate", "rate", "rate", "Cost a unit a working day. Empty: as the file has it."),
         Column("idle rate", "idle_rate", "rate", "Cost a unit a day of waiting or travel. Empty: waiting is free."),
         *_native(native.RESOURCES, "off_hire.cost", "pool", "travel.days", "travel.cost"),
+        _shown("taken for", "A crew, a material, or money or effort, which limits nothing. We guess by its name."),
+        IS_CREW,
     ),
     "resource",
 )

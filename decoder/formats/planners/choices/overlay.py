@@ -58,11 +58,23 @@ def routed_resources(data: Data) -> set[str]:
     }
 
 
+def crews_chosen(choices: Choices, data: Data) -> dict[str, bool]:
+    """By id, for the resources of which the planner says whether they are crews."""
+    rows = _filled_in(choices, layout.RESOURCES, data["resources"])
+    return {name: given[layout.IS_CREW.key] for name, given in rows.items() if layout.IS_CREW.key in given}
+
+
 def _resource_changes(choices: Choices, data: Data) -> list[Change]:
+    times_away = {resource["id"]: resource.get("away") for resource in data["resources"]}
     changes = []
     for name, given in _filled_in(choices, layout.RESOURCES, data["resources"]).items():
-        if "capacity" in given:
+        given.pop(layout.IS_CREW.key, None)
+        if "capacity" in given and given["capacity"] is None:
             given["away"] = None
+        elif "capacity" in given and choices.book.version < 4 and times_away[name]:
+            given["away"] = None
+            says = f"in this workbook's format, the limit of {shown(name)} also replaces the file's lower ones"
+            choices.book.note(choices.book.draft.source, f"{says}; to keep those, set the format to 4 in Settings")
         changes.append(Change.to("resources", name, given))
     return changes
 

@@ -11,7 +11,6 @@ from decoder.formats.planners.choices.matching import code_text, wbs_text
 from decoder.formats.planners.comparison import Comparison
 from decoder.formats.planners.constraints import FINISH
 from decoder.formats.planners.importing import Imported
-from decoder.formats.planners.limits import HOLDING_SHARE
 from decoder.formats.planners.schedule import Schedule
 from decoder.formats.sheets import layout as native
 from decoder.formats.sheets.columns import Layout
@@ -69,7 +68,7 @@ def _settings(filled: Mapping[str, object]) -> Page:
     )
     overheads = overheads._replace(note="Overheads for each calendar day, until the last work ends.")
     values = {version: FORMAT, overheads: None} | {setting: words[0] for setting, words in layout.WORDS.items()}
-    values[layout.HOLDING_COST] = f"{HOLDING_SHARE:.0%}"
+    values[layout.HOLDING_COST] = None
     values |= {row: None for row in native.SETTING_ROWS if row.key.startswith("uncertainty.")}
     page = _page(native.SETTINGS, ([row.heading, filled.get(row.heading, value)] for row, value in values.items()))
     page.text_columns = set()
@@ -86,7 +85,9 @@ def _resources(imported: Imported) -> Iterable[list[object]]:
             most = max((demand.get(resource.id, 0) for demand in demands), default=0)
             numbers = (stated, resource.capacity, most, imported.own_plan.peak(resource.id))
             limits = [layout.NO_LIMIT[0] if number is None else round(number, 4) for number in numbers]
-        yield [resource.id, resource.name, *limits, round(resource.rate, 2)]
+        known = [resource.id, resource.name, *limits, round(resource.rate, 2)]
+        kind = "money or effort" if resource.id in imported.loadings else "crew"
+        yield known + _cells(layout.RESOURCES, {"taken for": kind if resource.renewable else "material"})[len(known) :]
 
 
 def _projects(schedule: Schedule, comparison: Comparison, filled: Mapping[str, object]) -> Iterable[list[object]]:

@@ -25,7 +25,10 @@ _MOST_SHARE = 5
 
 
 class Choices:
-    """`words` has the settings that are the choices' own, and `book.data` those that any workbook has."""
+    """`words` has the settings that are the choices' own, and `book.data` those that any workbook has.
+
+    `holding_share` is None unless the planner has given one.
+    """
 
     def __init__(self, path: Path) -> None:
         if path.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods"):
@@ -48,8 +51,10 @@ class Choices:
         self.book = book = Book(sheets, numbers, dates)
         pairs = setting_pairs(book)
         self.words = {setting: self._take_word(pairs, setting, words) for setting, words in layout.WORDS.items()}
-        self.holding_share = self._take_share(pairs)
+        share = self._take_share(pairs)
         read_settings(book)
+        # Until format 4, every new workbook came with our own share filled in.
+        self.holding_share = None if book.version < 4 and share == HOLDING_SHARE else share
         book.data.pop("format", None)
         for key in book.data.keys() - layout.SETTING_KEYS:
             spot = next(spot for path, spot in book.origins.items() if path[0] == key and spot.cell != "")
@@ -72,12 +77,12 @@ class Choices:
             self.book.fault(place, f"must be one of {listed(words)}, not {shown(word)}")
         return word if word in words else words[0]
 
-    def _take_share(self, pairs: list[tuple[Spot, Spot]]) -> float:
+    def _take_share(self, pairs: list[tuple[Spot, Spot]]) -> float | None:
         share, place = self._take(pairs, layout.HOLDING_COST)
         if share is not None and not 0 < share <= _MOST_SHARE:
             self.book.fault(place, f"is {share:.0%}, and must be above 0 and at most {_MOST_SHARE:.0%}; type it as 25%")
-            return HOLDING_SHARE
-        return share or HOLDING_SHARE
+            return None
+        return share
 
     def has_rows(self, sheet: Layout) -> bool:
         return next(self.rows(sheet), None) is not None

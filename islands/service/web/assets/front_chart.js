@@ -34,6 +34,15 @@ function dayTicks({ least, most }, gaps) {
   return [...new Set([least, ...between.filter((day) => day > least && day < most), most])];
 }
 
+/** What the chart's height shows: the planner's own money or, where ending later saves none, the fleet to hire. */
+function measureOf(plans, currency) {
+  const spend = (plan) => plan.cost - (plan.assumed ?? 0);
+  const savesMoney = plans.some((plan) => spend(plan) < spend(plans[0]) - 0.015);
+  if (savesMoney || !plans.some((plan) => plan.assumed)) return { height: spend, heading: "Cost", unit: currency, last: "Cheapest" };
+  const units = (plan) => Object.values(plan.limits).reduce((sum, limit) => sum + Math.ceil(limit), 0);
+  return { height: units, heading: "Fleet", unit: "units of the flexible crews", last: "Smallest fleet" };
+}
+
 /** `chosen` is a plan's id. With `onChoose`, a click on a point calls it with that plan's. */
 function drawFront(place, { front, currency }, chosen, onChoose) {
   if (!front.length) return place.replaceChildren();
@@ -43,25 +52,26 @@ function drawFront(place, { front, currency }, chosen, onChoose) {
   const when = (day) => (hasDates ? new Date(day * DAY_MILLISECONDS).toLocaleDateString("en-GB", dateFormat) : `day ${day}`);
   const money = (cost) => Math.round(cost).toLocaleString("en-GB");
   const plans = [...new Map(front.map((plan) => [finish(plan), plan])).values()]; // the cheapest for each date
+  const { height, heading, unit, last } = measureOf(plans, currency);
   const width = Math.max(place.clientWidth, CHART.narrowest);
-  const left = Math.max(CHART.left, 16 + 7 * money(plans[0].cost).length);
+  const left = Math.max(CHART.left, 16 + 7 * money(height(plans[0])).length);
   const [right, bottom] = [width - CHART.right, CHART.height - CHART.bottom];
   const x = scale(plans.map(finish), left, right);
-  const y = scale(plans.map((plan) => plan.cost), bottom, CHART.top);
-  const described = (plan) => `${when(finish(plan))}, ${money(plan.cost)} ${currency}`.trim();
+  const y = scale(plans.map(height), bottom, CHART.top);
+  const described = (plan) => `${when(finish(plan))}, ${money(height(plan))} ${unit}`.trim();
 
   const point = (plan) => {
-    const disc = { cx: x.at(finish(plan)), cy: y.at(plan.cost), r: plan.id === chosen ? 7 : 4 };
+    const disc = { cx: x.at(finish(plan)), cy: y.at(height(plan)), r: plan.id === chosen ? 7 : 4 };
     const made = shape("circle", { ...disc, class: plan.id === chosen ? "chosen" : "" }, shape("title", {}, described(plan)));
     if (onChoose) made.addEventListener("click", () => onChoose(plan.id));
     return made;
   };
-  const label = `Time against cost. Fastest plan: ${described(plans[0])}. Cheapest: ${described(plans.at(-1))}.`;
+  const label = `Time against ${heading.toLowerCase()}. Fastest plan: ${described(plans[0])}. ${last}: ${described(plans.at(-1))}.`;
   place.replaceChildren(
     shape(
       "svg",
       { viewBox: `0 0 ${width} ${CHART.height}`, role: "img", "aria-label": label },
-      shape("text", { x: 0, y: 14 }, currency ? `Cost (${currency})` : "Cost"),
+      shape("text", { x: 0, y: 14 }, unit ? `${heading} (${unit})` : heading),
       ...costTicks(y).flatMap((cost) => [
         shape("line", { x1: left, x2: right, y1: y.at(cost), y2: y.at(cost) }),
         shape("text", { x: left - 8, y: y.at(cost) + 4, "text-anchor": "end" }, money(cost)),
@@ -70,7 +80,7 @@ function drawFront(place, { front, currency }, chosen, onChoose) {
         shape("line", { x1: x.at(day), x2: x.at(day), y1: CHART.top, y2: bottom }),
         shape("text", { x: x.at(day), y: bottom + 18, "text-anchor": "middle" }, when(day)),
       ]),
-      shape("polyline", { points: plans.map((plan) => `${x.at(finish(plan))},${y.at(plan.cost)}`).join(" ") }),
+      shape("polyline", { points: plans.map((plan) => `${x.at(finish(plan))},${y.at(height(plan))}`).join(" ") }),
       ...plans.toSorted((a, b) => (a.id === chosen) - (b.id === chosen)).map(point), // the chosen one on top
     ),
   );
