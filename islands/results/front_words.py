@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from decoder.formats.planners.limits import is_much_later
+from decoder.messages import Message
 from islands.results import fleets, wording
 from islands.results.choice import day_prices, money_savers, on_target, trades_fleet_alone
 from islands.results.missed_dates import missed_dates, project_slips
@@ -31,6 +32,8 @@ def findings(saved: SavedRun) -> list[str]:
         *_suggestion(saved),
         *([] if _delay_by_limits(saved) else wording.overloads(saved.site)),
         *wording.assumed_apart(saved.site, saved.suggested),
+        *_price_within_costs(saved),
+        *_horizon(saved),
         *_bounds(saved),
     ]
 
@@ -88,6 +91,23 @@ def _delay_by_limits(saved: SavedRun) -> str:
     if not is_much_later(later, site.days_to_go(site.earlier.duration)):
         return ""
     return f"Within the limits, the fastest plan ends {later:,.0f} days after the file's own."
+
+
+def _price_within_costs(saved: SavedRun) -> list[str]:
+    """Before format 4, a file's flexible limits did not say that their price was assumed."""
+    earlier = saved.site.earlier
+    if earlier and earlier.limits and "assumed" not in earlier.model_fields_set:
+        return ["These costs may include a price that we assumed for holding the fleet. Solve again to set it apart."]
+    return []
+
+
+def _horizon(saved: SavedRun) -> list[str]:
+    """Only where a later plan could be of use."""
+    if saved.search.horizon is None or not (saved.site.flexible or len(saved.front) > 1):
+        return []
+    date = wording.finish(saved.site, saved.search.horizon)
+    remedy = "For later ones, raise {--horizon}: 1 allows twice the time."
+    return [Message("horizon", "No plan that ends after {date} was sought.", remedy=remedy, date=date)]
 
 
 def _bounds(saved: SavedRun) -> Iterator[str]:

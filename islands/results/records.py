@@ -36,6 +36,7 @@ class Search(_Record):
     seed: int
     stopped_by: str | None = None
     duration_lower_bound: float | None = None
+    horizon: float | None = None  # the day after which no plan was sought
 
 
 class Listed(Entry):

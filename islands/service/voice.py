@@ -22,6 +22,7 @@ class _PageVoice(Voice):
             "risk-outdated": "Assess the risk again.",
             "unexplained-days": "The check of the file lists the dates that differ, and what was left out.",
             "nothing-to-hold": "Add format=xer or format=xml.",
+            "horizon": "",
             "too-many-islands": "Ask for fewer islands.",
         }
     )

@@ -78,13 +78,13 @@ def test_with_planned_limits_the_files_own_plan_is_matched(desk):
 
 
 def test_with_flexible_limits_the_front_runs_from_the_files_finish_to_one_mason(desk):
-    run = desk.solve(file("04"), "--limits", "flexible")
+    run = desk.solve(file("04"), "--limits", "flexible", "--horizon", 10)
     assert [entry["limits"]["Mason"] for entry in run.front["plans"]] == [8, 4, 2, 1]  # 3 cost no less than 4
     assert run.ends == max(finish for _, finish in Copy(file("04")).scheduled.dates.values())
     assert "unit-days" in run.said
     assert "No smaller fleet than the file's own was found" in " ".join(run.said.split())
-    assert "The file has no rates, so the cost counts the days" in " ".join(run.said.split())
-    assert "Plan 001, the cheapest that keeps the file's own finish" in desk.say("pick", run.folder)
+    assert all(entry["cost"] == entry["assumed"] for entry in run.front["plans"])
+    assert "Plan 001, the smallest fleet that keeps the file's own finish" in desk.say("pick", run.folder)
 
 
 def test_a_limit_is_raised_to_what_one_task_needs(desk):

@@ -5,8 +5,10 @@ import re
 
 import pytest
 
+import islands
 from islands.report import write_report
 from tests.checker.sketches import march, problem_of, task
+from tests.planners import files
 from tests.report.browsing import csv_rows, number, read_json
 from tests.report.problems import NAMES
 from tests.report.sketches import checked, folder_of, yard_plan, yard_problem
@@ -138,3 +140,20 @@ def test_names_stay_text_in_the_outline_the_reasons_the_changes_and_the_risk(tmp
     assert odd in report.page.text_content("#gantt .hovertext")
     assert report.page.locator("main img, main i, main b, main section a, svg a").count() == 0
     assert not re.search(r"NaN|undefined|null|false|Infinity|\[object", report.text("main"))
+
+
+def test_with_an_assumed_price_the_page_trades_time_against_the_fleet(tmp_path, opened, compiled_kernels):
+    tasks = [*(files.activity(name, 2) for name in "abcd"), files.activity("long", 4)]
+    shares = [files.assignment(name, "gang", days=2) for name in "abcd"]
+    site = files.save(tmp_path, files.xer(*tasks, TASKRSRC=shares, **files.resources(gang=1)))
+    settings = islands.Settings(backend="local", evaluations=1000, horizon=9)
+    islands.solve(site, tmp_path / "run", settings, limits="flexible")
+    page = opened(tmp_path / "run")
+    assert "The gang 2 (was 4)" in page.text("#fleet-verdict")
+    assert [row[-2:] for row in page.rows("#front-table")] == [["640", "The gang 2"], ["640", "The gang 1"]]
+    assert {y for trace in page.traces("#front-chart")[0] for y in trace["y"]} == {1, 2, 4}
+    assert page.rows("#costs")[-1][:2] == ["Total", "640"]
+    assert "73.33 EUR" in page.text("#costs")
+    assert "713" not in page.text("body")
+    page.select("#plan-choice", index=1)
+    assert "P1 ends 6 days later" in page.text("#plan-missed")

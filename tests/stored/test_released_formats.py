@@ -9,7 +9,7 @@ import decoder
 HERE = Path(__file__).parent
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_workbook_is_read_whole(version):
     problem = decoder.read(HERE / f"workbook-format-{version}.json")
     assert problem.format == version
