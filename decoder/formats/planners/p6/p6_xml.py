@@ -84,6 +84,8 @@ class P6XmlFile(Tables):
         tag, tags = TABLES[table]
         for element in root.all(tag):
             yield _XmlRow(element, tags, external_flag=element.attribute("external"))
+        for shift in root.all("Shift") if table == "SHIFTPER" else ():
+            yield from (_XmlRow(period, tags, shift_id=shift.text("ObjectId")) for period in shift.all(tag))
         for project in root.all("Project"):
             key = project.text("ObjectId")
             for element in project.all(tag) if table != "UDFVALUE" else ():

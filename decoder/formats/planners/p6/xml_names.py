@@ -12,13 +12,14 @@ TABLES = {
         "Project",
         _tags("""proj_id=ObjectId proj_short_name=Id proj_name=Name clndr_id=ActivityDefaultCalendarObjectId
         last_recalc_date=DataDate plan_start_date=PlannedStartDate plan_end_date=MustFinishByDate
-        scd_end_date=ScheduledFinishDate external_flag=External"""),
+        scd_end_date=ScheduledFinishDate external_flag=External priority_num=LevelingPriority"""),
     ),
     "SCHEDOPTIONS": (
         "ScheduleOptions",
         _tags("""sched_calendar_on_relationship_lag=RelationshipLagCalendar level_all_rsrc_flag=LevelAllResources
         sched_use_expect_end_flag=UseExpectedFinishDates sched_lag_early_start_flag=StartToStartLagCalculationType
-        ignore_outer_flag=IgnoreOtherProjectRelationships"""),
+        ignore_outer_flag=IgnoreOtherProjectRelationships levelprioritylist=PriorityList
+        sched_use_project_end_date_for_float=CalculateFloatBasedOnFinishDate"""),
     ),
     "CALENDAR": (
         "Calendar",
@@ -27,8 +28,10 @@ TABLES = {
     "PROJWBS": ("WBS", _tags("wbs_id=ObjectId parent_wbs_id=ParentObjectId wbs_name=Name wbs_short_name=Code")),
     "RSRC": (
         "Resource",
-        _tags("rsrc_id=ObjectId rsrc_short_name=Id rsrc_name=Name rsrc_type=ResourceType clndr_id=CalendarObjectId"),
+        _tags("""rsrc_id=ObjectId rsrc_short_name=Id rsrc_name=Name rsrc_type=ResourceType clndr_id=CalendarObjectId
+        max_qty_per_hr=MaxUnitsPerTime cost_per_qty=PricePerUnit"""),
     ),
+    "SHIFTPER": ("ShiftPeriod", _tags("shift_period_id=ObjectId shift_id=ShiftObjectId shift_start_hr_num=StartHour")),
     "RSRCRATE": (
         "ResourceRate",
         _tags("""rsrc_id=ResourceObjectId start_date=EffectiveDate max_qty_per_hr=MaxUnitsPerTime
@@ -37,7 +40,7 @@ TABLES = {
     "TASK": (
         "Activity",
         _tags("""task_id=ObjectId proj_id=ProjectObjectId wbs_id=WBSObjectId clndr_id=CalendarObjectId task_code=Id
-        guid=GUID task_name=Name task_type=Type status_code=Status
+        guid=GUID task_name=Name task_type=Type status_code=Status priority_type=LevelingPriority
         target_drtn_hr_cnt=PlannedDuration remain_drtn_hr_cnt=RemainingDuration
         total_drtn_hr_cnt=AtCompletionDuration act_start_date=ActualStartDate act_end_date=ActualFinishDate
         early_start_date=EarlyStartDate early_end_date=EarlyFinishDate start_date=StartDate end_date=FinishDate
