@@ -1,8 +1,7 @@
 """The critical path method: early and late dates in the first modes, with no limit on resources."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 from decoder.model.network import mode_id
@@ -13,6 +12,8 @@ from decoder.scheduling.instance import NEVER
 from decoder.scheduling.remaining import Option, RemainingWork, Wait
 
 _MOST_SWEEPS = 200
+
+_LinkRule = Callable[[int, Wait, int, int], int]  # as `_Passes._evening_before`
 
 
 class TaskDates(NamedTuple):
@@ -36,14 +37,17 @@ class CriticalPath(NamedTuple):
     max_lags_hold: bool
 
 
-def critical_path(work: RemainingWork) -> CriticalPath:
+def critical_path(work: RemainingWork, like_p6: bool = False) -> CriticalPath:
     """Every task's early and late dates, and its total float.
 
     A pinned or started task takes its own mode. A deadline that cannot be met shows as a negative float.
+    `like_p6` asks for the late dates that P6 would show: see `_Passes.late_like_p6`.
     """
     options = [task.options[0] for task in work.tasks]
     passes = _Passes(work, options)
-    rows = _task_dates(work, options, passes.with_floating(_floating(work)), passes.late)
+    early = passes.with_floating(_floating(work))
+    late = passes.late_like_p6() if like_p6 else passes.late()
+    rows = _task_dates(work, options, early, late)
     return CriticalPath(rows, passes.end / work.timeline.ticks_per_day, passes.max_lags_hold)
 
 
@@ -62,21 +66,58 @@ class _Passes:
         self._early = settled or _early(work, self._order, options, with_max_lags=False) or []
         self.end = max([0, *(finish for _, finish in self._early), *(fact.finish or 0 for fact in work.facts.values())])
 
-    @cached_property
     def late(self) -> Edges:
-        return _late(self._work, self._order, self._options, self.end, self.max_lags_hold)
+        return _late(self._work, self._order, self._options, self._ends({}), self.max_lags_hold)
+
+    def late_like_p6(self) -> Edges:
+        """Float runs to a project's due date, its Must Finish By. A late finish is an evening, not the next morning."""
+        work = self._work
+        due = {own.id: work.timeline.finish_tick(own.due) for own in work.problem.projects if own.due is not None}
+        return _late(work, self._order, self._options, self._ends(due), self.max_lags_hold, self._evening_before)
+
+    def _ends(self, due: Mapping[str, int]) -> list[int]:
+        """By when each task must finish: its project's date in `due`, or else the finish that `float_to` names."""
+        work = self._work
+        by_project = _project_finishes(work, self._early) if work.problem.float_to == "project_finish" else {}
+        by_project.update(due.items())
+        return [by_project.get(task.node.work.project, self.end) for task in work.tasks]
+
+    def _evening_before(self, task: int, wait: Wait, late_finish: int, latest: int) -> int:
+        """The `latest` moment for a link's earlier end, counted back from the later task's last working minute.
+
+        This takes float from work on a calendar with longer hours, but never makes it negative.
+        """
+        work = self._work
+        own = work.tasks[task]
+        is_finish_milestone = not self._options[task].length and self._options[task].calendar == time.ELAPSED
+        if not (wait.to_finish or is_finish_milestone):
+            return latest
+        calendar = work.calendar_numbers[own.node.calendar]
+        evening = time.finish_at_work(work.table, calendar, time.work_by(work.table, calendar, late_finish))
+        moment = time.before(work.table, wait.calendar, evening, wait.lag)
+        return min(latest, max(moment, self._early[wait.earlier][wait.from_finish]))
 
     def with_floating(self, floating: Mapping[int, str]) -> Edges:
         """The early dates, where these tasks use up their total or their free float."""
         early = list(self._early)
         if delayed := [task for task, kind in floating.items() if kind == "total_float"]:
+            late = self.late()
             raised = list(self._options)
             for task in delayed:
-                raised[task] = replace(raised[task], earliest=max(raised[task].earliest, self.late[task][0]))
+                raised[task] = replace(raised[task], earliest=max(raised[task].earliest, late[task][0]))
             early = _early(self._work, self._order, raised, self.max_lags_hold) or early
         if delayed := [task for task, kind in floating.items() if kind == "free_float"]:
             _use_free_float(self._work, self._order, self._options, early, set(delayed))
         return early
+
+
+def _project_finishes(work: RemainingWork, early: Edges) -> dict[str | None, int]:
+    """When the open work of each project ends."""
+    ends: dict[str | None, int] = {}
+    for task, (_, finish) in zip(work.tasks, early, strict=True):
+        project = task.node.work.project
+        ends[project] = max(finish, ends.get(project, finish))
+    return ends
 
 
 def _task_dates(work: RemainingWork, options: list[Option], early: Edges, late: Edges) -> list[TaskDates]:
@@ -102,7 +143,7 @@ def _task_dates(work: RemainingWork, options: list[Option], early: Edges, late: 
 
 def late_edges(work: RemainingWork, options: list[Option]) -> Edges:
     """The last dates that deadlines and pins allow in these modes. Work that leads to none lies far ahead."""
-    return _late(work, work.topological_order(), options, NEVER // 4, with_max_lags=False)
+    return _late(work, work.topological_order(), options, [NEVER // 4] * len(options), with_max_lags=False)
 
 
 def _floating(work: RemainingWork) -> dict[int, str]:
@@ -116,9 +157,7 @@ def _use_free_float(
 ) -> None:
     """Moves these tasks as late as they can go without moving another, or the end of their project."""
     table = work.table
-    ends: dict[str | None, int] = {}
-    for task, (_, finish) in zip(work.tasks, early, strict=True):
-        ends[task.node.work.project] = max(finish, ends.get(task.node.work.project, finish))
+    ends = _project_finishes(work, early)
     limits = {n: [min(options[n].latest, NEVER // 2), ends[work.tasks[n].node.work.project]] for n in delayed}
     for n in reversed(order):
         own = options[n]
@@ -163,18 +202,28 @@ def _early(work: RemainingWork, order: list[int], options: list[Option], with_ma
     return None
 
 
-def _late(work: RemainingWork, order: list[int], options: list[Option], end: int, with_max_lags: bool) -> Edges:
-    """The backward pass from `end`, repeated while maximal lags pull tasks earlier."""
+def _late(
+    work: RemainingWork,
+    order: list[int],
+    options: list[Option],
+    ends: list[int],
+    with_max_lags: bool,
+    link_rule: _LinkRule | None = None,
+) -> Edges:
+    """The backward pass from the last finish that each task may have, repeated while maximal lags pull tasks earlier."""
     table = work.table
     edges = [(0, 0)] * len(order)
-    limits = [[min(option.latest, NEVER // 2), end] for option in options]
+    limits = [[min(option.latest, NEVER // 2), end] for option, end in zip(options, ends, strict=True)]
     max_lags = _max_lags(work, order) if with_max_lags else []
     for _ in range(_MOST_SWEEPS):
         for task in reversed(order):
             own = options[task]
             edges[task] = _last_span(table, own, *limits[task])
-            for earlier, from_finish, to_finish, lag, _, calendar in work.tasks[task].waits:
+            for wait in work.tasks[task].waits:
+                earlier, from_finish, to_finish, lag, _, calendar = wait
                 moment = time.linked_latest(table, calendar, edges[task][to_finish], lag, to_finish, own.calendar)
+                if link_rule:
+                    moment = link_rule(task, wait, edges[task][1], moment)
                 limits[earlier][from_finish] = min(limits[earlier][from_finish], moment)
         moved = False
         for later, wait, max_lag in max_lags:

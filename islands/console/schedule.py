@@ -6,7 +6,8 @@ from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 
-from decoder.formats.reading import collector_paused
+from decoder.formats.reading import collector_paused, is_planners_file
+from decoder.model.validation.faults import listed
 from islands.console.text import counted, out, plain
 from islands.events import warn
 from islands.results.critical_path import Schedule
@@ -18,7 +19,12 @@ _WIDEST_NAME = 40
 
 @collector_paused()
 def schedule(problem_path: str, target: str | None, overwrite: bool, **reading: Any) -> None:
-    found, console = Schedule(read_anywhere(problem_path, **reading)[0]), out()
+    problem, draft = read_anywhere(problem_path, **reading)
+    if draft.with_all_constraints:
+        problem = draft.with_all_constraints()
+    like_p6 = is_planners_file(problem_path)
+    found = Schedule(problem, like_p6)
+    console = out()
     if not found.max_lags_hold:
         warn("warning", "The maximal lags cannot all hold in the first modes, so these dates leave them out.")
     if target is None:
@@ -28,11 +34,13 @@ def schedule(problem_path: str, target: str | None, overwrite: bool, **reading: 
     floats = [row["float"] for row in found.tasks if row["float"] is not None]
     end = f", on {_text(found.finish_at)}" if found.finish_at else ""
     console.print(f"With no resource limits the work ends after {_text(found.duration)} days{end}.")
+    if like_p6 and (due := [project.id for project in problem.projects if project.due is not None]):
+        console.print(plain(f"As in P6, float is counted to the Must Finish By date of {listed(due)}."))
     console.print(f"Critical: {sum(days <= 0 for days in floats):,} of {counted(len(floats), 'open task')}.")
     if late := [days for days in floats if days < 0]:
         console.print(
             f"Negative float: {counted(len(late), 'task')}, down to {_text(min(late))} days. "
-            "A deadline, a pin or a maximal lag is missed."
+            "A constraint, a deadline, a pin or a maximal lag is missed."
         )
     if target is not None:
         console.print(plain(f"Wrote {target}."))

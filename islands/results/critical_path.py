@@ -37,11 +37,11 @@ _COLUMNS: dict[str, tuple[str, Any]] = {
 
 
 class Schedule:
-    """`tasks` are the rows of the JSON file, in the problem's order."""
+    """`tasks` are the rows of the JSON file, in the problem's order. `like_p6` is as in `critical_path`."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, like_p6: bool = False) -> None:
         work = RemainingWork(problem)
-        path, timeline = critical_path(work), work.timeline
+        path, timeline = critical_path(work, like_p6), work.timeline
         self.duration, self.max_lags_hold = path.duration, path.max_lags_hold
         days = [day for task in path.tasks for day in (task.start, task.late_start, task.actual_start or 0)]
         dated = timeline.has_dates(max([path.duration, *map(abs, days)]))
