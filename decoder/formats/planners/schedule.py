@@ -75,6 +75,7 @@ class Activity:
     `earliest` is when the work, or what is left of it, may begin, whatever its constraints and links.
     `early` and `planned` are the file's dates for that work: by logic alone, and as the planner left them.
     It `rests_on_dates` if we have nothing but those to tell when it may start.
+    Its levelling `priority` is 0 where it is the tool's normal one, and higher goes first.
     """
 
     key: str
@@ -99,6 +100,7 @@ class Activity:
     early: Dates | None = None
     planned: Dates | None = None
     rests_on_dates: bool = False
+    priority: float = 0
 
     @property
     def identity(self) -> Identity:
@@ -220,6 +222,7 @@ class Schedule:
     """`override`: no link holds back started work. `calendar` is the default one of a new file.
 
     It `is_levelled` if its early dates include the tool's levelling.
+    With `float_by_project`, the tool counts float to the end of each project, and not of all.
     `changes` counts what was left out or approximated.
     """
 
@@ -234,6 +237,7 @@ class Schedule:
     resources: list[Resource] = field(default_factory=list)
     hammocks: list[Hammock] = field(default_factory=list)
     is_levelled: bool = False
+    float_by_project: bool = False
     lag_calendar: Callable[[Activity, Activity], Calendar] = lambda _, later: later.calendar  # of a new link
     changes: Counter[str] = field(default_factory=Counter)
 

@@ -67,6 +67,8 @@ class Translation:
                 self._releases[one.project] = min(one.earliest, self._releases[one.project] or one.earliest)
         self._hammocks = Hammocks(schedule, calendars.ids.__getitem__, calendars.day_minutes)
         self._keys = Names()
+        open_work = [one for one in activities if not one.actual_finish]
+        self._has_priorities = len({one.priority for one in open_work}) > 1
         self._links = defaultdict(list)
         for link in schedule.links:
             self._links[link.later].append(self._link(link))
@@ -82,6 +84,8 @@ class Translation:
             "hammocks": self._hammocks.data,
         }
         self.changes = +self.resources.changes + self._hammocks.changes
+        if schedule.float_by_project and len({one.project for one in open_work}) > 1:
+            self.data["float_to"] = "project_finish"
         if as_of:
             self.data["as_of"] = as_of
             self.data["out_of_sequence"] = "override" if schedule.override else "retain"
@@ -112,6 +116,7 @@ class Translation:
             calendar=None if calendar == self._calendars.default else calendar,
             start_milestone=activity.start_milestone,
             as_late_as_possible=activity.as_late_as_possible,
+            priority=self._has_priorities and not activity.actual_finish and activity.priority,
             after=self._links[activity],
             modes=[length | self.resources.needs(activity)],
         )

@@ -128,6 +128,7 @@ class _Reader:
             fixed_cost=values.money(task, "FixedCost") or 0,
             codes=self._codes(task),
             early=dates,
+            priority=values.priority(task),
         )
         self._read_progress(activity, task)
         activity.planned = activity.early

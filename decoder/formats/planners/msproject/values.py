@@ -8,6 +8,7 @@ ROOT, NAMESPACE = "Project", "http://schemas.microsoft.com/project"
 LINK_TYPES = ("FF", "FS", "SF", "SS")
 AS_SOON_AS_POSSIBLE, AS_LATE_AS_POSSIBLE = "0", "1"
 DO_NOT_LEVEL = 1000  # a priority
+_NORMAL_PRIORITY = 500
 FIXED_DURATION = "1"
 REMAINING_WORK = "1"  # a type of timephased data
 DAYS, ELAPSED_DAYS = "7", "8"  # formats of a duration or a lag
@@ -36,6 +37,12 @@ def is_elapsed(element: Element, tag: str) -> bool:
 
 def is_percent(element: Element, tag: str) -> bool:
     return (element.number(tag) or 0) % _ESTIMATED in (19, 20)
+
+
+def priority(task: Element) -> float:
+    """By how much its levelling priority is above the normal one."""
+    stated = task.number("Priority")
+    return 0 if stated is None else stated - _NORMAL_PRIORITY
 
 
 def exact_minutes(element: Element, tag: str) -> float | None:

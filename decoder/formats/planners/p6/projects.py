@@ -9,6 +9,9 @@ from decoder.formats.planners.p6.tables import Row, Tables
 from decoder.formats.planners.schedule import Names, Project, Schedule
 
 _DATE_COLUMNS = ("act_start_date", "early_start_date", "restart_date", "target_start_date")
+_ACTIVITY_PRIORITIES = {"top": 2, "high": 1, "normal": 0, "low": -1, "lowest": -2}
+_NORMAL_PROJECT_PRIORITY = 10
+_PROJECT_PRIORITIES = 100  # from 1, which goes first
 
 
 class CalendarSet:
@@ -38,7 +41,10 @@ class CalendarSet:
 
 @dataclass(eq=False)
 class Rules:
-    """`levelled` has the keys of the resources to level, or is None for all."""
+    """`levelled` has the keys of the resources to level, or is None for all.
+
+    The project's levelling `priority` is 0 where it is P6's normal one, and higher goes first.
+    """
 
     project: Project
     data_date: datetime
@@ -51,10 +57,22 @@ class Rules:
     uses_expected_finish: bool = True
     uses_other_projects: bool = True
     levelled: set[str] | None = None
+    float_by_project: bool = True
+    priority: float = 0
+    activity_priority_leads: bool = False
 
     def calendar_of_lag(self, earlier: Calendar, later: Calendar) -> Calendar:
         others = {"rcal_successor": later, "rcal_24hour": ELAPSED, "rcal_projdefault": self.calendar}
         return others.get(self.lag_calendar, earlier)
+
+
+def priority_of(activity: Row, rules: Rules, activity_leads: bool) -> float:
+    """Its own levelling priority and its project's as one number. The one that does not lead only breaks ties."""
+    word = activity.text("priority_type").lower().removeprefix("pt_")
+    own = _ACTIVITY_PRIORITIES.get(word, 0)
+    if activity_leads:
+        return own * _PROJECT_PRIORITIES + rules.priority
+    return rules.priority * len(_ACTIVITY_PRIORITIES) + own
 
 
 def read_projects(tables: Tables, schedule: Schedule, calendars: CalendarSet) -> dict[str, Rules]:
@@ -80,6 +98,7 @@ def read_projects(tables: Tables, schedule: Schedule, calendars: CalendarSet) ->
         start = row.moment("plan_start_date")
         data_date = row.moment("last_recalc_date") or start or _first_date(tables, tasks[key])
         found[key] = rules = Rules(project, data_date, max(data_date, start or data_date), calendars.default(row))
+        rules.priority = _NORMAL_PROJECT_PRIORITY - (row.number("priority_num") or _NORMAL_PROJECT_PRIORITY)
         if own := options.get(key):
             _read_options(rules, own, levelled.get(own.text("schedoptions_id"), []))
     return found
@@ -99,5 +118,8 @@ def _read_options(rules: Rules, options: Row, levelled: list[Row]) -> None:
     rules.uses_expected_finish = options.flag("sched_use_expect_end_flag", True)
     ignores = options.text("sched_outer_depend_type") == "SD_None" or options.flag("ignore_outer_flag")
     rules.uses_other_projects = not ignores
+    rules.float_by_project = options.flag("sched_use_project_end_date_for_float", True)
+    before_project_priority = options.text("levelprioritylist").partition("priority_num")[0]
+    rules.activity_priority_leads = "priority_type" in before_project_priority
     if not options.flag("level_all_rsrc_flag", True):
         rules.levelled = {row.text("rsrc_id") for row in levelled}

@@ -6,7 +6,7 @@ from decoder.formats.planners.constraints import AT_THE_LATEST, FINISH, IN_P6, S
 from decoder.formats.planners.p6.assignments import Assignments
 from decoder.formats.planners.p6.hammocks import read_hammocks
 from decoder.formats.planners.p6.progress import apply_progress_rules
-from decoder.formats.planners.p6.projects import CalendarSet, Rules, read_projects
+from decoder.formats.planners.p6.projects import CalendarSet, Rules, priority_of, read_projects
 from decoder.formats.planners.p6.tables import AS_LATE_AS_POSSIBLE, CONSTRAINT_COLUMNS, Row, Tables
 from decoder.formats.planners.schedule import Activity, Constraint, Link, Names, Schedule
 from decoder.model import limits
@@ -30,6 +30,8 @@ class _Reader:
         projects = [rules.project for rules in self.rules.values()]
         schedule.name = (projects[0].name or projects[0].id) if len(projects) == 1 else ""
         schedule.status_date = min(rules.data_date for rules in self.rules.values())
+        schedule.float_by_project = all(rules.float_by_project for rules in self.rules.values())
+        self.activity_priority_leads = all(rules.activity_priority_leads for rules in self.rules.values())
         self.assignments = Assignments(tables, schedule, self.calendars, schedule.status_date)
         self.rows, self.wbs, self.ids = tables.by("TASK", "task_id"), tables.by("PROJWBS", "wbs_id"), Names()
         self.groups: dict[str, tuple[str, ...]] = {}
@@ -77,6 +79,7 @@ class _Reader:
             earliest=calendar.next_start(rules.start) if kind == "TT_FinMile" else rules.start,
             guid=row.label("guid").strip("{}"),
             early=row.dates("early_start_date", "early_end_date"),
+            priority=priority_of(row, rules, self.activity_priority_leads),
         )
         activity.planned = row.dates("restart_date", "reend_date") or activity.early
         if self.tables.omits_early_dates:
