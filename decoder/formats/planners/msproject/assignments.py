@@ -77,8 +77,9 @@ class Assignments:
             is_done = is_under_way and (work == 0 or bool(element.text("ActualFinish")))
             if units > 0 and work != 0 and not activity.actual_finish:
                 minutes = element.bounded("Work", work / units) if work else activity.remaining
-                delay = _delay(element, activity)
-                shares.append((self._calendar(activity, task, calendar_key), delay + minutes))
+                calendar = self._calendar(activity, task, calendar_key)
+                delay = _delay_left(element, task, activity, calendar, minutes)
+                shares.append((calendar, delay + minutes))
                 if part := self._part(element, task, delay, minutes):
                     parts[len(activity.assignments)] = part
             activity.assignments.append(Assignment(resource, 0 if is_done else units, cost))
@@ -128,12 +129,20 @@ class Assignments:
         return None if is_spread and not delay else (delay, minutes)
 
 
-def _delay(assignment: Element, activity: Activity) -> int:
-    """What is left of it, in minutes."""
-    if assignment.text("ActualStart"):
+def _delay_left(assignment: Element, task: Element, activity: Activity, calendar: Calendar, minutes: int) -> int:
+    """The minutes for which an assignment of so many `minutes` still waits, once its task starts or goes on."""
+    delay = assignment.minutes("Delay", 0.1) or 0
+    if delay <= 0 or assignment.text("ActualStart"):
         return 0
-    done = max(0, activity.duration - activity.remaining) if activity.actual_start else 0
-    return max(0, (assignment.minutes("Delay", 0.1) or 0) - done)
+    if not activity.actual_start:
+        return delay
+    # It counts from the task's actual start, also while nobody worked.
+    until_stop = calendar.between(activity.actual_start, task.moment("Stop") or activity.actual_start)
+    delay -= max(0, until_stop, activity.duration - activity.remaining)
+    # Only the file's dates tell whether it also ran out in a pause, or was put off with the rest of the task.
+    if finish := assignment.moment("Finish"):
+        delay = min(delay, calendar.between(activity.earliest, finish) - minutes)
+    return max(0, delay)
 
 
 def days_of_work(assignment: Element) -> list[Element]:
