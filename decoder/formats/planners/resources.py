@@ -9,6 +9,7 @@ from typing import Any
 from decoder.formats.planners.limits import Period, limit_keys
 from decoder.formats.planners.schedule import Activity, Assignment, Resource, Schedule, Stint
 from decoder.model import limits
+from decoder.model.validation.faults import listed
 from decoder.model.validation.resources import passes
 
 _CENT = 0.01
@@ -38,6 +39,9 @@ class Resources:
         self.changes["resources that no task uses (left out)"] = len(schedule.resources) - len(self.used)
         changing = sum(resource.has_other_prices for resource in self.used)
         self.changes["prices that change with time (a task costs the same whenever it is done)"] = changing
+        by_shift = [resource.id for resource in self.used if resource.has_shift_limits and resource.levelled]
+        kind = f"limits that differ from shift to shift, of {listed(by_shift)} (the highest holds all day)"
+        self.changes[kind] = len(by_shift)
         self.stated = {resource: _from(start, resource.limits) for resource in self.used}
         self.raised: dict[Resource, tuple[Activity, float]] = {}
         self.periods = {resource: self._periods(resource) for resource in self.used}

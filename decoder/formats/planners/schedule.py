@@ -29,6 +29,7 @@ class Resource:
     has_other_prices: bool = False  # at other times
     limits: list[Period] = field(default_factory=list)
     levelled: bool = True
+    has_shift_limits: bool = False  # unlike ones, in the shifts that it works
 
 
 class Stint(NamedTuple):

@@ -1,9 +1,7 @@
 """P6's resources, and what each activity needs of them and costs."""
 
-from datetime import datetime
 from typing import Literal
 
-from decoder.formats.planners.limits import Period
 from decoder.formats.planners.p6.projects import CalendarSet, Rules
 from decoder.formats.planners.p6.tables import Row, Tables
 from decoder.formats.planners.schedule import Activity, Assignment, Hammock, Names, Resource, Schedule, follow_resources
@@ -12,19 +10,21 @@ _KINDS: dict[str, Literal["equipment", "material"]] = {"RT_Equip": "equipment", 
 
 
 class Assignments:
-    def __init__(self, tables: Tables, schedule: Schedule, calendars: CalendarSet, as_of: datetime) -> None:
+    """`resources` are by their keys, and have no prices or limits yet."""
+
+    def __init__(self, tables: Tables, schedule: Schedule, calendars: CalendarSet) -> None:
         self._schedule, self._calendars = schedule, calendars
         self._assigned, self._expenses = tables.grouped("TASKRSRC", "task_id"), tables.grouped("PROJCOST", "task_id")
-        self._rows, rates, names = tables.by("RSRC", "rsrc_id"), tables.grouped("RSRCRATE", "rsrc_id"), Names()
-        self._resources = {}
+        self._rows = tables.by("RSRC", "rsrc_id")
+        names = Names()
+        self.resources = {}
         for key, row in self._rows.items():
             name = names.unique(row.label("rsrc_short_name") or row.label("rsrc_name") or key)
             resource = Resource(
                 name, row.label("rsrc_name"), _KINDS.get(row.text("rsrc_type"), "labor"), levelled=False
             )
-            _read_rates(resource, rates.get(key, []), as_of)
-            self._resources[key] = resource
-        schedule.resources = list(self._resources.values())
+            self.resources[key] = resource
+        schedule.resources = list(self.resources.values())
 
     def add_to(self, activity: Activity, rules: Rules, is_resource_dependent: bool) -> None:
         schedule, shares = self._schedule, []
@@ -33,7 +33,7 @@ class Assignments:
         activity.fixed_cost = sum(_amount(row, left, "cost") or 0 for row in self._expenses.get(activity.key, []))
         for row in self._assigned.get(activity.key, []):
             key, quantity, cost = row.text("rsrc_id"), _amount(row, left, "qty"), _cost(row, left)
-            if (resource := self._resources.get(key)) is None:
+            if (resource := self.resources.get(key)) is None:
                 what = "roles" if row.text("role_id") else "unknown resources"
                 schedule.count(f"assignments of {what} (only their cost is kept)")
                 activity.fixed_cost += cost or 0
@@ -63,7 +63,7 @@ class Assignments:
         """Its crews and machines run with time. Its material and its expenses do not."""
         hammock.lump_sum = sum(_amount(row, "remain", "cost") or 0 for row in self._expenses.get(hammock.key, []))
         for row in self._assigned.get(hammock.key, []):
-            resource = self._resources.get(row.text("rsrc_id"))
+            resource = self.resources.get(row.text("rsrc_id"))
             if resource and resource.kind == "material":
                 hammock.lump_sum += _cost(row, "remain") or 0
             else:
@@ -89,16 +89,3 @@ def _units(row: Row, left: str, quantity: float | None, activity: Activity) -> f
         return 0
     minutes = activity.duration if activity.actual_finish else activity.remaining
     return _amount(row, left, "qty_per_hr") or (60 * quantity / minutes if quantity and minutes else 0)
-
-
-def _read_rates(resource: Resource, rows: list[Row], as_of: datetime) -> None:
-    """The price is the one in force at the data date. Of the limits of several shifts, the highest counts."""
-    limits: dict[datetime, float] = {}
-    for row in sorted(rows, key=lambda row: row.moment("start_date") or datetime.min):
-        since = row.moment("start_date") or datetime.min
-        if since <= as_of or resource.price is None:
-            resource.price = row.number("cost_per_qty")
-        resource.has_other_prices |= row.number("cost_per_qty") != resource.price
-        if (units := row.number("max_qty_per_hr")) is not None:
-            limits[since] = max(units, limits.get(since, 0))
-    resource.limits = [Period(*period) for period in limits.items()]

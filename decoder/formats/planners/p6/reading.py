@@ -7,6 +7,7 @@ from decoder.formats.planners.p6.assignments import Assignments
 from decoder.formats.planners.p6.hammocks import read_hammocks
 from decoder.formats.planners.p6.progress import apply_progress_rules
 from decoder.formats.planners.p6.projects import CalendarSet, Rules, priority_of, read_projects
+from decoder.formats.planners.p6.rates import read_rates
 from decoder.formats.planners.p6.tables import AS_LATE_AS_POSSIBLE, CONSTRAINT_COLUMNS, Row, Tables
 from decoder.formats.planners.schedule import Activity, Constraint, Link, Names, Schedule
 from decoder.model import limits
@@ -32,7 +33,7 @@ class _Reader:
         schedule.status_date = min(rules.data_date for rules in self.rules.values())
         schedule.float_by_project = all(rules.float_by_project for rules in self.rules.values())
         self.activity_priority_leads = all(rules.activity_priority_leads for rules in self.rules.values())
-        self.assignments = Assignments(tables, schedule, self.calendars, schedule.status_date)
+        self.assignments = Assignments(tables, schedule, self.calendars)
         self.rows, self.wbs, self.ids = tables.by("TASK", "task_id"), tables.by("PROJWBS", "wbs_id"), Names()
         self.groups: dict[str, tuple[str, ...]] = {}
         self.activities: dict[str, Activity] = {}
@@ -41,6 +42,7 @@ class _Reader:
         for row in tables.rows("TASK"):
             self._add_activity(row)
         schedule.activities = list(self.activities.values())
+        read_rates(tables, schedule, self.assignments.resources, schedule.status_date)
         self._add_codes()
         for row in tables.rows("TASKPRED"):
             self._add_link(row)
