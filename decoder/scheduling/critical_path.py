@@ -1,6 +1,6 @@
 """The critical path method: early and late dates in the first modes, with no limit on resources."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,8 +12,6 @@ from decoder.scheduling.instance import NEVER
 from decoder.scheduling.remaining import Option, RemainingWork, Wait
 
 _MOST_SWEEPS = 200
-
-_LinkRule = Callable[[int, Wait, int, int], int]  # as `_Passes._evening_before`
 
 
 class TaskDates(NamedTuple):
@@ -73,7 +71,7 @@ class _Passes:
         """Float runs to a project's due date, its Must Finish By. A late finish is an evening, not the next morning."""
         work = self._work
         due = {own.id: work.timeline.finish_tick(own.due) for own in work.problem.projects if own.due is not None}
-        return _late(work, self._order, self._options, self._ends(due), self.max_lags_hold, self._evening_before)
+        return _late(work, self._order, self._options, self._ends(due), self.max_lags_hold, self._early)
 
     def _ends(self, due: Mapping[str, int]) -> list[int]:
         """By when each task must finish: its project's date in `due`, or else the finish that `float_to` names."""
@@ -81,21 +79,6 @@ class _Passes:
         by_project = _project_finishes(work, self._early) if work.problem.float_to == "project_finish" else {}
         by_project.update(due.items())
         return [by_project.get(task.node.work.project, self.end) for task in work.tasks]
-
-    def _evening_before(self, task: int, wait: Wait, late_finish: int, latest: int) -> int:
-        """The `latest` moment for a link's earlier end, counted back from the later task's last working minute.
-
-        This takes float from work on a calendar with longer hours, but never makes it negative.
-        """
-        work = self._work
-        own = work.tasks[task]
-        is_finish_milestone = not self._options[task].length and self._options[task].calendar == time.ELAPSED
-        if not (wait.to_finish or is_finish_milestone):
-            return latest
-        calendar = work.calendar_numbers[own.node.calendar]
-        evening = time.finish_at_work(work.table, calendar, time.work_by(work.table, calendar, late_finish))
-        moment = time.before(work.table, wait.calendar, evening, wait.lag)
-        return min(latest, max(moment, self._early[wait.earlier][wait.from_finish]))
 
     def with_floating(self, floating: Mapping[int, str]) -> Edges:
         """The early dates, where these tasks use up their total or their free float."""
@@ -208,9 +191,12 @@ def _late(
     options: list[Option],
     ends: list[int],
     with_max_lags: bool,
-    link_rule: _LinkRule | None = None,
+    p6_early: Edges | None = None,
 ) -> Edges:
-    """The backward pass from the last finish that each task may have, repeated while maximal lags pull tasks earlier."""
+    """The backward pass from each task's last finish in `ends`, repeated while maximal lags pull tasks earlier.
+
+    Given the early dates as `p6_early`, it follows P6's habits, as far as they make no float negative.
+    """
     table = work.table
     edges = [(0, 0)] * len(order)
     limits = [[min(option.latest, NEVER // 2), end] for option, end in zip(options, ends, strict=True)]
@@ -219,11 +205,16 @@ def _late(
         for task in reversed(order):
             own = options[task]
             edges[task] = _last_span(table, own, *limits[task])
+            is_finish_milestone = not own.length and own.calendar == time.ELAPSED
+            if p6_early and not own.length and edges[task][0] < min(limits[task]):
+                closing = edges[task][0] + 1  # A start milestone may stand at the very end of a day.
+                edges[task] = closing, closing
             for wait in work.tasks[task].waits:
                 earlier, from_finish, to_finish, lag, _, calendar = wait
                 moment = time.linked_latest(table, calendar, edges[task][to_finish], lag, to_finish, own.calendar)
-                if link_rule:
-                    moment = link_rule(task, wait, edges[task][1], moment)
+                if p6_early and (to_finish or is_finish_milestone):
+                    evening = _from_evening(work, task, wait, edges[task][1])
+                    moment = min(moment, max(evening, p6_early[earlier][from_finish]))
                 limits[earlier][from_finish] = min(limits[earlier][from_finish], moment)
         moved = False
         for later, wait, max_lag in max_lags:
@@ -234,3 +225,13 @@ def _late(
         if not moved:
             break
     return edges
+
+
+def _from_evening(work: RemainingWork, task: int, wait: Wait, late_finish: int) -> int:
+    """P6's last moment for a link's earlier end. It counts back from the later task's last working minute.
+
+    Work on a calendar with longer hours could go on beyond that, but P6 gives it no float for those hours.
+    """
+    calendar = work.calendar_numbers[work.tasks[task].node.calendar]
+    evening = time.finish_at_work(work.table, calendar, time.work_by(work.table, calendar, late_finish))
+    return time.before(work.table, wait.calendar, evening, wait.lag)

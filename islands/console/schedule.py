@@ -19,9 +19,8 @@ _WIDEST_NAME = 40
 
 @collector_paused()
 def schedule(problem_path: str, target: str | None, overwrite: bool, **reading: Any) -> None:
-    problem, draft = read_anywhere(problem_path, **reading)
-    if draft.with_all_constraints:
-        problem = draft.with_all_constraints()
+    for_plans, draft = read_anywhere(problem_path, **reading)
+    problem = draft.with_all_constraints() if draft.with_all_constraints else for_plans
     like_p6 = is_planners_file(problem_path)
     found = Schedule(problem, like_p6)
     console = out()

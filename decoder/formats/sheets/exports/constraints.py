@@ -87,7 +87,9 @@ def settle(book: Book, constraints: list[Constraint]) -> None:
                 _, finish = time.span_from(work.table, option.calendar, timeline.start_tick(date), option.length)
                 task["deadline"] = finish / timeline.ticks_per_day
     remedy = "to insist on it, give it as a 'Deadline'"
-    for dropped in missed_constraints(RemainingWork(book.draft.problem()), wishes, lambda: False, remedy):
+    with_all = book.draft.problem()
+    book.draft.with_all_constraints = lambda: with_all
+    for dropped in missed_constraints(RemainingWork(with_all), wishes, lambda: False, remedy):
         book.note(book.draft.source, dropped.note)
         for name in dropped.tasks:
             wishes[name].pop("deadline", None)
