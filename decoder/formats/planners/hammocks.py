@@ -60,19 +60,18 @@ def _openers(hammock: Hammock, links_into: Mapping[Activity, list[Link]]) -> lis
 
 
 class Hammocks:
-    """`data` has the problem's hammocks. `lump_sums` has what does not run with time, by the activity that bears it."""
+    """`data` has the problem's hammocks. `lump_sums` has the cost of each that does not run with time."""
 
     def __init__(
         self, schedule: Schedule, calendar_id: Callable[[Calendar], str], day_minutes: Callable[[Calendar], float]
     ) -> None:
         self.data: list[Data] = []
-        self.lump_sums = Counter[Activity]()
+        self.lump_sums: dict[Hammock, float] = {}
         self.changes = Counter[str]()
         self._links_into = defaultdict[Activity, list[Link]](list)
         for link in schedule.links:
             self._links_into[link.later].append(link)
         leading = {link.earlier for link in schedule.links}
-        unstarted = [one for one in schedule.activities if not one.actual_start]
         for hammock in schedule.hammocks:
             lump_sum = hammock.lump_sum
             if hammock.cost > 0 and runs_with_time(hammock, leading):
@@ -83,9 +82,8 @@ class Hammocks:
                     "level-of-effort work or summaries whose ends a plan could shift (their cost is fixed)"
                 ] += 1
                 lump_sum += hammock.cost
-            bearers = [one for one, _ in hammock.finishes if not one.actual_start] or unstarted
-            if lump_sum > 0 and bearers:
-                self.lump_sums[bearers[-1]] += lump_sum  # type: ignore[assignment]
+            if lump_sum > 0:
+                self.lump_sums[hammock] = lump_sum
             if hammock.holds_units:
                 self.changes["level-of-effort work or summaries with crews or machines (no limit counts those)"] += 1
 

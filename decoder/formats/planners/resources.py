@@ -1,7 +1,7 @@
 """A schedule's resources as a problem's: their stated limits, and prices that add up to the file's costs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
@@ -64,25 +64,41 @@ class Resources:
         self._units[resource][activity] = min(units, limits.UNITS)
 
     def needs(self, activity: Activity) -> dict[str, Any]:
-        """The keys of its mode. What the file's costs have above the rates goes to the mode's own costs."""
+        """The keys of its mode."""
         demand = {}
         during = {}
-        costs = defaultdict(float, cost=activity.fixed_cost)
-        days = self._days[activity]
-        for resource in dict.fromkeys(one.resource for one in activity.assignments):
+        for resource in _resources_of(activity):
             if units := self._units[resource][activity]:
                 demand[resource.id] = units
             if stints := self._stints.get((resource, activity)):
                 during[resource.id] = [self._stint(activity, stint) for stint in stints]
+        costs = self._own_costs(activity)
+        is_credit = costs["cost"] < 0 or any((one.cost or 0) < 0 or one.units < 0 for one in activity.assignments)
+        self.changes["tasks with a negative cost or quantity (taken as 0)"] += is_credit
+        if activity.actual_start and not activity.actual_finish:
+            del costs["cost"]  # It is `unpaid`, and another task bears it.
+        keys = {"demand": demand, "during": during} if during else {"demand": demand}
+        return keys | {key: cost for key, cost in costs.items() if cost > 0}
+
+    def unpaid(self, activity: Activity) -> float:
+        """What the file has left to spend on started work, other than by the day."""
+        if activity.actual_finish:
+            return activity.open_expenses
+        materials = (resource for resource in _resources_of(activity) if resource.kind == "material")
+        at_rates = sum(self._rates[resource] * self._amount(resource, activity) for resource in materials)
+        return at_rates + max(0, self._own_costs(activity)["cost"])
+
+    def _own_costs(self, activity: Activity) -> dict[str, float]:
+        """What the file's costs have above the rates, under the keys of a mode."""
+        costs = defaultdict(float, cost=activity.fixed_cost)
+        days = self._days[activity]
+        for resource in _resources_of(activity):
             above = self._costs.get((resource, activity), 0) - self._rates[resource] * self._amount(resource, activity)
             if above > _CENT and resource.kind != "material" and days:
                 costs[f"{resource.kind}_cost"] += above / days
             elif above > _CENT:
                 costs["cost"] += above
-        is_credit = costs["cost"] < 0 or any((one.cost or 0) < 0 or one.units < 0 for one in activity.assignments)
-        self.changes["tasks with a negative cost or quantity (taken as 0)"] += is_credit
-        keys = {"demand": demand, "during": during} if during else {"demand": demand}
-        return keys | {key: cost for key, cost in costs.items() if cost > 0}
+        return costs
 
     def _stint(self, activity: Activity, stint: Stint) -> dict[str, float]:
         """A mode counts from the task's very start."""
@@ -136,6 +152,10 @@ class Resources:
                 periods[number] = periods[number]._replace(units=units)
                 self.raised[resource] = activity, units
         return periods
+
+
+def _resources_of(activity: Activity) -> Iterable[Resource]:
+    return dict.fromkeys(one.resource for one in activity.assignments)
 
 
 def _from(start: datetime, periods: list[Period]) -> list[Period]:

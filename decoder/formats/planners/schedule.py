@@ -102,6 +102,7 @@ class Activity:
     planned: Dates | None = None
     rests_on_dates: bool = False
     priority: float = 0
+    open_expenses: float = 0  # what is still to be paid, though it is finished
 
     @property
     def identity(self) -> Identity:

@@ -10,6 +10,7 @@ from decoder.formats.draft import Draft
 from decoder.formats.planners.calendars import ELAPSED, OFFICE, Calendar
 from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.hammocks import Hammocks
+from decoder.formats.planners.lump_sums import LumpSums
 from decoder.formats.planners.resources import Resources
 from decoder.formats.planners.schedule import Activity, Link, Names, Project, Schedule
 from decoder.model.calendars import WorkCalendar, minutes_per_day
@@ -66,6 +67,7 @@ class Translation:
             if not one.actual_start:
                 self._releases[one.project] = min(one.earliest, self._releases[one.project] or one.earliest)
         self._hammocks = Hammocks(schedule, calendars.ids.__getitem__, calendars.day_minutes)
+        self._lump_sums = LumpSums(schedule, self.resources.unpaid, self._hammocks.lump_sums)
         self._keys = Names()
         open_work = [one for one in activities if not one.actual_finish]
         self._has_priorities = len({one.priority for one in open_work}) > 1
@@ -83,7 +85,7 @@ class Translation:
             "tasks": [self._task(activity) for activity in activities],
             "hammocks": self._hammocks.data,
         }
-        self.changes = +self.resources.changes + self._hammocks.changes
+        self.changes = +self.resources.changes + self._hammocks.changes + self._lump_sums.changes
         if schedule.float_by_project and len({one.project for one in open_work}) > 1:
             self.data["float_to"] = "project_finish"
         if as_of:
@@ -92,11 +94,15 @@ class Translation:
             self.data["progress"] = [self._progress(one, as_of) for one in activities if one.actual_start]
 
     def lump_sums(self, data: Data) -> Change:
-        """Those of level-of-effort work and summaries, added to each mode that the data gives their tasks."""
+        """Those of started work and of hammocks, added to each mode of the tasks that bear them."""
         modes = {task["id"]: task["modes"] for task in data["tasks"]}
+        days_left = {row["task"]: row.get("remaining") for row in data.get("progress", ())}
         tasks = {}
-        for activity, cost in self._hammocks.lump_sums.items():
-            tasks[activity.id] = {"modes": [mode | {"cost": mode.get("cost", 0) + cost} for mode in modes[activity.id]]}
+        for activity, cost in self._lump_sums.by_task.items():
+            days = days_left.get(activity.id)
+            key = "labor_cost" if days else "cost"
+            amount = cost / (days or 1)
+            tasks[activity.id] = {"modes": [mode | {key: mode.get(key, 0) + amount} for mode in modes[activity.id]]}
         return Change({"tasks": tasks})
 
     def day_minutes(self, activity: Activity) -> float:

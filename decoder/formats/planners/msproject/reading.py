@@ -93,6 +93,7 @@ class _Reader:
         earliest = (self.schedule.status_date or self.start) if has_begun else datetime.min
         start, finish = task.dates("Start", "Finish") or (self.start, self.start)
         share_left = 1 - min(100, task.number("PercentComplete") or 0) / 100
+        fixed_cost = values.fixed_cost_left(task, share_left) if has_begun else values.money(task, "FixedCost")
         hammock = Hammock(
             key=task.text("UID"),
             id=self.ids.unique(task.label("ID") or task.label("UID")),
@@ -101,7 +102,7 @@ class _Reader:
             earliest=earliest,
             minutes=max(0, row.calendar.between(max(start, earliest), finish)),
             has_begun=has_begun,
-            lump_sum=(values.money(task, "FixedCost") or 0) * share_left,
+            lump_sum=fixed_cost or 0,
         )
         self.assignments.price(hammock)
         is_open = not all(activity.actual_finish for activity in row.work)
@@ -166,6 +167,8 @@ class _Reader:
         done = activity.calendar.after(start, max(0, activity.duration - activity.remaining))
         activity.earliest = max(start, task.moment("Resume") or done)
         activity.early = activity.early and (activity.earliest, shown_finish)
+        share_left = min(1, activity.remaining / activity.duration) if activity.duration else 1
+        activity.fixed_cost = values.fixed_cost_left(task, share_left)
 
     def _read_constraints(self, activity: Activity, row: Row) -> None:
         task, is_started = row.element, activity.actual_start is not None

@@ -12,6 +12,7 @@ _NORMAL_PRIORITY = 500
 FIXED_DURATION = "1"
 REMAINING_WORK = "1"  # a type of timephased data
 DAYS, ELAPSED_DAYS = "7", "8"  # formats of a duration or a lag
+_AT_THE_START, _AT_THE_END = "1", "2"  # when a fixed cost is paid; otherwise it is prorated
 FLAT_CONTOUR, EDITED_CONTOUR = "0", "8"
 # The order of a task's fields, as far as the last one that may have to be added to it.
 TASK_FIELDS = re.findall(
@@ -71,3 +72,9 @@ def money(element: Element, tag: str) -> float | None:
     """Costs are in hundredths, though rates are not."""
     amount = element.number(tag)
     return None if amount is None else amount / 100
+
+
+def fixed_cost_left(task: Element, share_left: float) -> float:
+    """Of a task under way, of whose duration this share remains."""
+    shares = {_AT_THE_START: 0, _AT_THE_END: 1}
+    return (money(task, "FixedCost") or 0) * shares.get(task.text("FixedCostAccrual"), share_left)

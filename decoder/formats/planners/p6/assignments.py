@@ -31,6 +31,8 @@ class Assignments:
         parts = {}
         left = "target" if activity.actual_finish else "remain"
         activity.fixed_cost = sum(_amount(row, left, "cost") or 0 for row in self._expenses.get(activity.key, []))
+        if activity.actual_finish:
+            activity.open_expenses = sum(row.number("remain_cost") or 0 for row in self._expenses.get(activity.key, []))
         for row in self._assigned.get(activity.key, []):
             key, quantity, cost = row.text("rsrc_id"), _amount(row, left, "qty"), _cost(row, left)
             if (resource := self.resources.get(key)) is None:
