@@ -47,10 +47,11 @@ def assemble(sheets: Sheets) -> Draft:
     numbers, dates = NumberReader(), DateReader(sheets.epoch)
     book = Book(sheets, numbers, dates)
     constraints = _read(book)
-    if numbers.mark.was_needed or dates.order.was_needed:
+    has_day_0 = "calendar" in book.data
+    if numbers.mark.was_needed or dates.order.was_needed or (book.took_number_for_date and not has_day_0):
         # An ambiguous cell may have come before the cells that settle it.
         numbers.assumed_point = False
-        book = Book(sheets, numbers, dates)
+        book = Book(sheets, numbers, dates, has_day_0 or not book.took_number_for_date)
         constraints = _read(book)
     if constraints:
         settle(book, constraints)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from decoder.formats.draft import Draft
 from decoder.formats.sheets.columns import Kind, Layout
-from decoder.formats.sheets.dates import EPOCH_1900, DateReader, is_like_a_date
+from decoder.formats.sheets.dates import EPOCH_1900, DateReader, is_a_dates_number, is_like_a_date
 from decoder.formats.sheets.headings import unit_of
 from decoder.formats.sheets.layout import READ_LAYOUTS, layout_named
 from decoder.formats.sheets.names import DASHES, read_group, read_label, read_name
@@ -67,7 +67,11 @@ class Sheets:
 
 
 class Book:
-    def __init__(self, sheets: Sheets, numbers: NumberReader, dates: DateReader) -> None:
+    """If it `has_day_0` as a date, a number such as 46092 in a column for dates or days is a date."""
+
+    def __init__(self, sheets: Sheets, numbers: NumberReader, dates: DateReader, has_day_0: bool = True) -> None:
+        self._has_day_0 = has_day_0
+        self.took_number_for_date = False
         self.sheets, self.numbers, self.dates = dict(sheets.found), numbers, dates
         self.version, self.is_version_stated = FORMAT, False
         self._told: set[str] = set()
@@ -147,6 +151,9 @@ class Book:
             case "date":
                 return self.dates.read(cell, spot.sheet.separator)
             case "moment" if is_like_a_date(cell):
+                return self.dates.read_moment(cell, spot.sheet.separator)
+            case "moment" if self._has_day_0 and is_a_dates_number(cell):
+                self.took_number_for_date = True
                 return self.dates.read_moment(cell, spot.sheet.separator)
             case "switch":
                 return _read_switch(cell)

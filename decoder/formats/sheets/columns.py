@@ -41,6 +41,11 @@ class Layout(NamedTuple):
     def spellings(self) -> list[str]:
         return [fold(name) for name in (self.name, *self.also.split("|")) if name]
 
+    @property
+    def required_headings(self) -> int:
+        """The first column says what a row is about, so it must be there even where rows may leave it empty."""
+        return max(1, self.required)
+
     def column(self, key: str) -> Column:
         return next(column for column in self.columns if column.key == key)
 

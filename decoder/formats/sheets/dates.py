@@ -7,6 +7,7 @@ from decoder.formats.sheets.conventions import Convention
 from decoder.formats.sheets.names import DASHES, read_name
 from decoder.formats.sheets.sheet import CellError, tidy
 from decoder.model.validation.faults import shown
+from decoder.model.validation.time_slips import LIKELY_DIGITS, LIKELY_SERIALS
 from decoder.model.weekdays import WEEK
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
@@ -23,6 +24,8 @@ _LIKE_A_DATE = re.compile(
 )
 _BETWEEN = re.compile(r" (?:-|to|until|through) |\s?(?:[\u2013\u2014]|\.\.+)\s?|(?<=[./]\d{4})-")
 _DAYS_OF_A_MONTH = re.compile(r"([a-z]+\.? )?(\d\d?)\.?(?: ?[-\u2013] ?| to )(\d\d?)(,? (?:[a-z]+\.?,? )?\d{4})")
+_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,](\d+))?")  # a spreadsheet's days, and the part of a day
 _NONE = ("na", "n/a", *DASHES)
 
 
@@ -36,6 +39,15 @@ def is_like_a_date(cell: object) -> bool:
 
 class AmbiguousDateError(CellError):
     """The parts of a date may stand in more than one order."""
+
+
+def is_a_dates_number(cell: object) -> bool:
+    """As a spreadsheet stores it, or as its eight digits. Either is too large for a number of days from day 0."""
+    text = tidy(cell)[:20] if isinstance(cell, str) else str(cell)
+    if not _NUMBER.fullmatch(text):
+        return False
+    number = float(text.replace(",", "."))
+    return any(low <= number <= high for low, high in (LIKELY_SERIALS, LIKELY_DIGITS))
 
 
 class DateReader:
@@ -95,8 +107,10 @@ class DateReader:
         return date
 
     def _parse(self, typed: str, text: str, weekday: int | None, separator: str) -> datetime.date:
-        if re.fullmatch(r"[2-7]\d{4}", text):
-            return self.epoch + datetime.timedelta(days=int(text))
+        if serial := _SERIAL.fullmatch(text):
+            date = self.epoch + datetime.timedelta(days=int(serial[1]))
+            time = datetime.timedelta(days=float(f"0.{serial[2] or 0}"))
+            return datetime.datetime.combine(date, datetime.time()) + time if time else date
         if re.fullmatch(r"(19|2\d)\d{6}", text):
             return datetime.date.fromisoformat(text)
         if not (parts := _PARTS.fullmatch(re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof ", "", text))):

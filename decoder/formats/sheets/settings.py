@@ -1,5 +1,6 @@
 """The settings sheet."""
 
+import re
 from contextlib import suppress
 
 from decoder.errors import InputError
@@ -72,12 +73,32 @@ def setting_pairs(book: Book) -> list[tuple[Spot, Spot]]:
         name, value = layout.SETTINGS.columns
         return [(table.spot(row, name), table.spot(row, value)) for row in table.rows()]
     rows = [(row, cells) for row in range(len(sheet.rows)) if (cells := sheet.filled(row))]
-    while rows and len(rows[0][1]) == 1 and heading_of(rows[0][1][0][1]) not in _SETTINGS:
-        del rows[0]
+    titles = []
+    while rows and len(rows[0][1]) == 1 and not _names_a_setting(rows[0][1][0][1]):
+        titles.append(rows.pop(0)[1][0][1])
+    if any(map(_is_a_value, titles)):
+        remedy = "add the column 'setting' on their left, with the name of each"
+        book.fault(sheet.place, f"has values, but no column 'setting' that says what they are; {remedy}")
+    elif len(titles) > 1 and not rows:
+        book.note(sheet.place, "names no setting and was left out; give it the columns 'setting' and 'value'")
     for row, cells in rows:
         if cells[-1][0] > cells[0][0] + 1:
             book.fault(sheet.where(row), "expected a setting and its value next to it; remove what follows them")
     return [(Spot(sheet, row, cells[0][0]), Spot(sheet, row, cells[0][0] + 1)) for row, cells in rows]
+
+
+def _names_a_setting(cell: object) -> bool:
+    """Also where the value was typed into the same cell."""
+    return heading_of(re.split("[:=]", str(cell))[0]) in _SETTINGS
+
+
+def _is_a_value(cell: object) -> bool:
+    """A title is neither a number, nor a date, nor the heading of the values."""
+    if not isinstance(cell, str):
+        return True
+    return heading_of(cell) in layout.SETTINGS.column("value").spellings or bool(
+        re.fullmatch(r"[\d\W]*\d\W*", cell[:50])
+    )
 
 
 def _read_version(book: Book, spot: Spot) -> int:

@@ -166,7 +166,7 @@ def open_table(book: Book, layout: Layout, resources: Collection[str] = ()) -> T
     if layout.since > book.version:
         book.note(sheet.place, raise_the_format(book, layout.since))
         return None
-    if (header := find_header(sheet, layout.columns, layout.required)) is None:
+    if (header := find_header(sheet, layout.columns, layout.required_headings)) is None:
         if layout.since == 1 or book.is_version_stated:
             book.fault(sheet.place, _missing_headings(sheet, layout), ())
         else:  # It may be the planner's own, from before the layout had a sheet of this name.
@@ -176,7 +176,7 @@ def open_table(book: Book, layout: Layout, resources: Collection[str] = ()) -> T
 
 
 def _missing_headings(sheet: Sheet, layout: Layout) -> str:
-    required = layout.columns[: layout.required]
+    required = layout.columns[: layout.required_headings]
     if (row := find_header(sheet, layout.columns, 0)) is None:
         return f"has no header; add a row at the top with the heading {listed([c.heading for c in required])}"
     missing = [column.heading for column in required if headings_in(sheet, row).isdisjoint(column.spellings)]

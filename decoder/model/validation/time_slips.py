@@ -10,8 +10,8 @@ from decoder.model.validation.faults import Fault, KeyPath, each_work
 from decoder.model.validation.windows import each_moment
 
 _SPREADSHEET_DAY_0 = datetime.date(1899, 12, 30)
-_LIKELY_SERIALS = (40_000, 60_000)  # the years 2009 to 2064
-_LIKELY_DIGITS = (20_090_101, 20_641_231)
+LIKELY_SERIALS = (40_000, 60_000)  # the years 2009 to 2064
+LIKELY_DIGITS = (20_090_101, 20_641_231)
 # The share that rounding may add. Journeys are mostly short, so more is to be expected of them.
 _HEAVY_ROUNDING = {"durations and lags": 0.15, "transfers' days": 1.5}
 
@@ -33,10 +33,10 @@ def _dates_as_numbers(problem: Problem) -> Iterator[Fault]:
         if isinstance(day, datetime.date):
             continue
         remedy = "if you meant that, write it as a date, or format the cell as one"
-        if _LIKELY_SERIALS[0] <= day <= _LIKELY_SERIALS[1]:
+        if LIKELY_SERIALS[0] <= day <= LIKELY_SERIALS[1]:
             date = _SPREADSHEET_DAY_0 + datetime.timedelta(days=day)
             yield Fault(path, f"was read as day {day:,.10g}, which is a spreadsheet's number for {date}; {remedy}")
-        elif _LIKELY_DIGITS[0] <= day <= _LIKELY_DIGITS[1]:
+        elif LIKELY_DIGITS[0] <= day <= LIKELY_DIGITS[1]:
             yield Fault(path, f"was read as day {day:,.10g}, but looks like a year, a month and a day; {remedy}")
 
 
