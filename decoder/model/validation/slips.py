@@ -7,6 +7,7 @@ from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
 from decoder.model.validation.faults import Fault, KeyPath, each_work, listed, nearest, shown
 from decoder.model.validation.feasibility import shortage
+from decoder.model.validation.hires import hire_slips
 from decoder.model.validation.progress import progress_slips
 from decoder.model.validation.resources import highest_limit, passes
 from decoder.model.validation.time_slips import time_slips
@@ -16,6 +17,7 @@ _MOST_MODES = 3
 
 
 def likely_slips(problem: Problem) -> Iterator[Fault]:
+    yield from hire_slips(problem)
     yield from _resource_slips(problem)
     yield from _project_slips(problem)
     yield from _place_slips(problem)
