@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
 from typing import Any
@@ -11,7 +12,7 @@ from decoder.formats.planners.schedule import Activity
 
 @functools.lru_cache(maxsize=2**16)
 def plain(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
 
 
 def wbs_text(path: Iterable[str]) -> str:
