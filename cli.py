@@ -267,6 +267,7 @@ def compare(folders: tuple[str, ...], out: str | None, overwrite: bool) -> None:
     default="planned",
     help="Work waits for its planned start (the default), or starts as soon as it can.",
 )
+@option("--record", prefix="ISLANDS_RISK", metavar="FILE", help="Your firm's finished projects, in place of ours.")
 @option("--replays", prefix="ISLANDS_RISK", type=click.IntRange(1, 10**6), default=1000, help="Default 1000.")
 @option("--seed", prefix="ISLANDS_RISK", type=click.IntRange(0), default=1, help="Seed of the draws (default 1).")
 @option("--report/--no-report", prefix="ISLANDS_RISK", default=True, help="Write the report again (the default).")
@@ -274,6 +275,7 @@ def risk(folder: str, report: bool, **options: Any) -> None:
     """Say how sure each plan's finish and cost are.
 
     Each plan is replayed with the problem's `uncertainty` and `risks`. The options replace its figures.
+    With no figures at all, it goes by the record of real finished projects.
 
     \b
     Examples:
