@@ -11,8 +11,9 @@ from islands.report.page_data import plan_figures
 from islands.results.choice import roles
 from islands.results.plan_tables import dispatch_table, schedule_table
 from islands.results.saved import SavedRun, read_front
+from islands.results.site import Site
 from islands.results.study import Study
-from islands.results.tables import Column, cash_flow_table, cost_table, front_table, risk_table
+from islands.results.tables import Column, cash_flow_table, cost_table, date_column, front_table, risk_table, table
 from islands.results.workbook import workbook_bytes
 from islands.risk.records import RiskFile
 from islands.storage.documents import as_json
@@ -49,10 +50,20 @@ def write_report(folder: str, checked: Sequence[Plan] | None = None) -> None:
             sheets |= {f"{role} schedule": schedule_table(study), f"{role} dispatch": dispatch_table(study)}
             sheets |= {f"{role} cash flow": cash_flow_table(site, study.cash_flow)} if study.cash_flow.parts else {}
     summaries = {"Front": front_table(saved), "Costs": cost_table(site, headed)}
-    summaries |= {"Risk": risk_table(site, saved.risk)} if saved.risk else {}
+    summaries |= {"Risk": risk_table(site, saved.risk) + _record_columns(site, saved.risk)} if saved.risk else {}
     page, workbook = REPORTS
     saved.store.write(page, page_bytes(saved, figures, packed))
     saved.store.write(workbook, workbook_bytes(summaries | sheets))
+
+
+def _record_columns(site: Site, risk: RiskFile) -> list[Column]:
+    """The record's P80, for the plans whose own figures give a much earlier one."""
+    days = [plan.warning.duration.p80 if plan.warning else None for plan in risk.plans]
+    return table(
+        Column(f"P80 duration by the record ({site.day_kind})", "number", days),
+        date_column(site, "P80 finish by the record", [None if day is None else site.finish(day) for day in days]),
+        always=0,
+    )
 
 
 def write_risk(folder: str, assumed: "Assumptions", report: bool) -> tuple[SavedRun, RiskFile]:

@@ -1,7 +1,7 @@
 """Lays a plan's network out as the arrays that the replay reads."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,10 +9,22 @@ from decoder.model.problem import Task, duration_factors, is_in_group
 from decoder.scheduling import time
 from decoder.scheduling.remaining import RemainingWork
 from islands.analysis.network import PlanNetwork
+from islands.risk.exposure import exposures
 from islands.risk.replay import END, HAMMOCK, HANDOVER, HIT, NONE, PROJECT, TASK, WAIT, Layout
 
 _ENDLESS = 2**62
 _UNDATED_PARTS = 1000
+
+
+class CountedCost(NamedTuple):
+    """The money that the risk figures count: a plan's `planned` cost, and its `overhead` for each tick."""
+
+    planned: float
+    overhead: float
+
+
+def counted_cost(network: PlanNetwork) -> CountedCost:
+    return CountedCost(network.plan.cost, network.ledger.overhead)
 
 
 def parts_of_a_tick(work: RemainingWork) -> int:
@@ -32,8 +44,35 @@ def lay_out(network: PlanNetwork, as_soon_as_possible: bool = False) -> Layout:
         *arrays.hammocks(),
         done=done * arrays.scale,
         end=network.end * arrays.scale,
-        overhead=network.ledger.overhead / arrays.scale,
+        overhead=counted_cost(network).overhead / arrays.scale,
     )
+
+
+def with_certain_durations(plan: Layout) -> Layout:
+    tasks = plan.tasks.copy()
+    tasks["low"] = tasks["high"] = 1
+    return plan._replace(tasks=tasks)
+
+
+def exposed_to_the_record(network: PlanNetwork, as_planned: Layout) -> Layout:
+    """The record stands in place of the tasks' own factors."""
+    plan = with_certain_durations(as_planned)
+    tasks = plan.tasks
+    scale = parts_of_a_tick(network.work)
+    earliest = _earliest_starts(network)
+    tasks["earliest"] = [earliest[task] * scale for task in network.order]
+    found = exposures(network, tasks["work_calendar"].tolist())
+    tasks["exposure"] = [exposure.ticks * scale for exposure in found]
+    tasks["widening"] = [exposure.widening for exposure in found]
+    tasks["in_length"] = [exposure.in_length for exposure in found]
+    return plan
+
+
+def without_late_starts(exposed: Layout) -> Layout:
+    """Work takes longer by the record, but starts late only where other work holds it back."""
+    tasks = exposed.tasks.copy()
+    tasks["exposure"] = 0
+    return exposed._replace(tasks=tasks)
 
 
 def _earliest_starts(network: PlanNetwork) -> list[int]:
@@ -89,9 +128,9 @@ class _Arrays:
             timing = starts[task] * scale, option.length * scale, option.calendar, work_calendar
             deadline = _ENDLESS if own.node.deadline is None else min(own.node.deadline * scale, _ENDLESS)
             factors = duration_factors(self._work.problem, own.node.work)
-            tasks.append(
-                (own.number, *timing, projects.get(task, NONE), *rows, deadline, *factors, rates[task] / scale)
-            )
+            whole = own.number, *timing, projects.get(task, NONE), *rows, deadline
+            # The zeros are for `exposed_to_the_record` to fill in.
+            tasks.append((*whole, 0, 0, *factors, rates[task] / scale, 0, 0))
         return np.array(tasks, TASK), np.array(waits, WAIT), np.array(hits, HIT)
 
     def _waits(self, task: int) -> Iterator[tuple[int, ...]]:

@@ -1,4 +1,4 @@
-"""The draws: durations that go together, by a Gaussian copula, and risks that happen or do not."""
+"""The draws: durations that go together, by a Gaussian copula, and risks that happen or not; or the record."""
 
 import math
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ import numpy as np
 from decoder.model.problem import Activity, Effect, Problem
 from decoder.scheduling.remaining import RemainingWork
 from islands.risk.replay import Luck
+from islands.risk.track_record import TrackRecord
 
 CORRELATION = 0.3  # between any two tasks, unless the problem gives one
 _WITHIN_AN_ACTIVITY = 0.7  # the least, between two units of one activity
@@ -30,18 +31,35 @@ def draw_luck(work: RemainingWork, replays: int, seed: int) -> Iterator[Luck]:
     activities = [numbers[work.nodes[unit].work.id] for unit in units]
     own_weights = np.full(len(work.nodes), math.sqrt(1 - common))
     own_weights[units] = math.sqrt(1 - within)
-    batch = max(1, _DRAWS_AT_ONCE // max(1, len(work.nodes), len(work.problem.risks)))
+    batch = _batch_size(work)
     for first in range(0, replays, batch):
         count = min(batch, replays - first)
         causes = shared.standard_normal((count, 1 + len(numbers)))  # of all work, then of each activity
         tasks = own.standard_normal((count, len(work.nodes))) * own_weights + math.sqrt(common) * causes[:, :1]
         tasks[:, units] += math.sqrt(within - common) * causes[:, 1:][:, activities]
-        yield Luck(tasks, _effects(work.problem, events.random((count, len(work.problem.risks), 2))))
+        risks = _effects(work.problem, events.random((count, len(work.problem.risks), 2)))
+        yield Luck(tasks, risks, 0.0, np.zeros(count))
 
 
-def no_luck(work: RemainingWork) -> Luck:
-    """One replay, in which no risk happens."""
-    return Luck(np.zeros((1, len(work.nodes))), np.zeros((1, len(work.problem.risks))))
+def luck_on_record(work: RemainingWork, record: TrackRecord, replays: int) -> Iterator[Luck]:
+    """In batches. The replays go evenly through the record from best to worst, so nothing is left to a seed."""
+    usual = float(record.overrun(0.5))
+    surprises = record.overrun(np.arange(1, replays + 1) / replays) - usual
+    batch = _batch_size(work)
+    for first in range(0, replays, batch):
+        part = surprises[first : first + batch]
+        yield no_luck(work, len(part))._replace(usual=usual, surprises=part)
+
+
+def no_luck(work: RemainingWork, replays: int = 1) -> Luck:
+    """Replays in which no risk happens."""
+    tasks = np.zeros((replays, len(work.nodes)))
+    risks = np.zeros((replays, len(work.problem.risks)))
+    return Luck(tasks, risks, 0.0, np.zeros(replays))
+
+
+def _batch_size(work: RemainingWork) -> int:
+    return max(1, _DRAWS_AT_ONCE // max(1, len(work.nodes), len(work.problem.risks)))
 
 
 def _effects(problem: Problem, draws: Any) -> Any:

@@ -27,7 +27,7 @@ class DeadlineChance(_Record):
     chance: float
 
 
-class _Cause(_Record):
+class Cause(_Record):
     """The `share` of replays in which it delayed the end, and the mean days that it `adds` and `saves` in all."""
 
     share: float
@@ -35,7 +35,7 @@ class _Cause(_Record):
     saves: float = 0
 
 
-class Culprit(_Cause):
+class Culprit(Cause):
     """A task's own uncertainty. `overrun` is its mean one, in working days, in the replays that it delayed."""
 
     task: str
@@ -49,7 +49,7 @@ class Culprit(_Cause):
         return data
 
 
-class RiskEffect(_Cause):
+class RiskEffect(Cause):
     risk: str
 
 
@@ -66,8 +66,20 @@ class Spread(_Record):
         return self.percentiles[math.ceil(confidence) - 1]
 
 
+class OnRecord(_Record):
+    """What the record of finished projects gives, and whether its P80 is much later than that of the own figures."""
+
+    duration: Spread
+    cost: Spread
+    due_dates: list[DueChance]
+    is_much_later: bool
+
+
 class PlanRisk(_Record):
-    """`on_time` is the share of replays that ended by the planned finish."""
+    """`on_time` is the share of replays that ended by the planned finish.
+
+    Figures that come from the record have `late_starts`. Those that come from the planner's own have `by_record`.
+    """
 
     id: str
     duration: Spread
@@ -77,10 +89,29 @@ class PlanRisk(_Record):
     deadlines: list[DeadlineChance]
     culprits: list[Culprit]
     risks: list[RiskEffect] = []
+    late_starts: Cause | None = None
+    by_record: OnRecord | None = None
+
+    @property
+    def warning(self) -> OnRecord | None:
+        """The record's figures, where people must see them beside the planner's own."""
+        return self.by_record if self.by_record and self.by_record.is_much_later else None
+
+
+class RecordUsed(_Record):
+    """The record of finished projects, with their overruns as shares of the planned time. Ours has no `file`."""
+
+    file: str
+    projects: int
+    p50: float
+    p80: float
 
 
 class RiskFile(_Record):
-    """`low` and `high` are the factors of all work that has none of its own."""
+    """`low` and `high` are the factors of all work that has none of its own.
+
+    With the `basis` "record", the plans' figures come from the record alone, and the factors are 1.
+    """
 
     format: Literal[1] = 1
     replays: int
@@ -89,4 +120,6 @@ class RiskFile(_Record):
     high: float
     correlation: float = 0
     starts: Starts = "planned"
+    basis: Literal["figures", "record"] = "figures"
+    record: RecordUsed | None = None
     plans: list[PlanRisk]

@@ -11,6 +11,7 @@ from decoder.scheduling.time import Table
 
 NONE = -1
 _LONGEST = 2.0**40  # ticks: however many risks multiply a task's time, no sum overflows
+_LEAST_OVERRUN = -0.8  # however the record is widened, the work that is left takes some time
 
 
 def _record(whole: str, real: str = "") -> np.dtype:
@@ -19,8 +20,10 @@ def _record(whole: str, real: str = "") -> np.dtype:
 
 # A task starts no sooner than `start`. Its waits are the rows from `first_wait` to `end_wait`, and its hits likewise.
 # A milestone takes no notice of its `work_calendar` until a risk gives it a length. Rates are money for each tick.
+# The record's overrun moves `start`, though never before `earliest`. exposure.py explains the other fields for that.
 TASK = _record(
-    "node start length calendar work_calendar project first_wait end_wait first_hit end_hit deadline", "low high rate"
+    "node start length calendar work_calendar project first_wait end_wait first_hit end_hit deadline earliest exposure",
+    "low high rate widening in_length",
 )
 WAIT = _record("earlier from_finish to_finish lag calendar")
 # A risk that hits a task. `day` is 0 if it multiplies the task's time, and else the ticks of each day that it adds.
@@ -57,10 +60,13 @@ class Luck(NamedTuple):
     """A row for each replay: a standard normal number for each task of the problem, and each risk's effect.
 
     An effect is the share of the time, or the days, that the risk adds. It is 0 where the risk does not happen.
+    By the record, the whole job overruns by the `usual` share of its time, and by the replay's `surprises` more.
     """
 
     tasks: Any
     risks: Any
+    usual: float
+    surprises: Any
 
 
 class Outcomes(NamedTuple):
@@ -88,8 +94,11 @@ def replay(table: Table, plan: Layout, luck: Luck, states: Any, outcomes: Outcom
         for number in range(len(plan.tasks)):
             task = plan.tasks[number]
             state = states[number]
-            length = _length(plan, task, state, luck, run)
-            _place(table, plan, states, number, length)
+            overrun = max(luck.usual + luck.surprises[run] * task.widening, _LEAST_OVERRUN)
+            # A job is early only if its work is quicker, but may be late because work starts late.
+            growth = 1 + (overrun * task.in_length if overrun > 0 else overrun)
+            length = _length(plan, task, state, luck, run, growth)
+            _place(table, plan, states, number, _moved_start(table, task, length, overrun), length, growth)
             cost += task.rate * length
             tallies.tasks[number].late += state.finish > task.deadline
             if state.finish >= end:
@@ -109,9 +118,9 @@ def replay(table: Table, plan: Layout, luck: Luck, states: Any, outcomes: Outcom
 
 
 @inline
-def _length(plan: Layout, task: Any, state: Any, luck: Luck, run: int) -> int:
-    """By its own luck, and then by each risk in turn. Work never shrinks to nothing."""
-    length = task.length * _triangular_factor(task.low, task.high, luck.tasks[run, task.node])
+def _length(plan: Layout, task: Any, state: Any, luck: Luck, run: int, growth: float) -> int:
+    """By the record and its own luck, and then by each risk in turn. Work never shrinks to nothing."""
+    length = task.length * growth * _triangular_factor(task.low, task.high, luck.tasks[run, task.node])
     state.overrun = length - task.length
     for row in range(task.first_hit, task.end_hit):
         hit = plan.hits[row]
@@ -133,16 +142,33 @@ def _triangular_factor(low: float, high: float, normal: float) -> float:
 
 
 @inline
-def _place(table: Table, plan: Layout, states: Any, number: int, length: int) -> None:
+def _moved_start(table: Table, task: Any, length: int, overrun: float) -> int:
+    """The start at which the task finishes as late, or as early, as the job's overrun makes it."""
+    if overrun == 0:
+        return task.start
+    slip = int(overrun * task.exposure) - (length - task.length)
+    work = time.work_by(table, task.work_calendar, task.start) + slip
+    if length:
+        moved = time.start_at_work(table, task.work_calendar, work)
+    else:
+        moved = time.finish_at_work(table, task.work_calendar, work)
+    if overrun > 0:
+        return max(task.start, moved)
+    return max(task.earliest, min(task.start, moved))
+
+
+@inline
+def _place(table: Table, plan: Layout, states: Any, number: int, start: int, length: int, growth: float) -> None:
     task = plan.tasks[number]
     state = states[number]
     calendar = task.work_calendar if length else task.calendar
-    start = task.start
     state.driver = NONE
     for row in range(task.first_wait, task.end_wait):
         wait = plan.waits[row]
         moment = states[wait.earlier].finish if wait.from_finish else states[wait.earlier].start
-        allowed = time.linked_start(table, wait.calendar, moment, wait.lag, wait.to_finish, calendar, length)
+        # An overlap grows with the work, or a ladder of overlapping tasks would overrun many times over.
+        lag = int(wait.lag * growth) if wait.lag < 0 and growth > 1 else wait.lag
+        allowed = time.linked_start(table, wait.calendar, moment, lag, wait.to_finish, calendar, length)
         if allowed > start:
             start = allowed
             state.driver = row

@@ -1,4 +1,4 @@
-"""Monte Carlo replays of one plan, and their summary."""
+"""Replays of one plan, by the planner's figures or by the record of finished projects, and their summary."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -6,13 +6,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from islands.analysis.network import PlanNetwork
-from islands.risk.layout import lay_out, parts_of_a_tick
-from islands.risk.luck import draw_luck, no_luck
-from islands.risk.records import Culprit, DeadlineChance, DueChance, PlanRisk, RiskEffect, Spread
+from islands.risk.layout import (
+    counted_cost,
+    exposed_to_the_record,
+    lay_out,
+    parts_of_a_tick,
+    with_certain_durations,
+    without_late_starts,
+)
+from islands.risk.luck import draw_luck, luck_on_record, no_luck
+from islands.risk.records import Cause, Culprit, DeadlineChance, DueChance, OnRecord, PlanRisk, RiskEffect, Spread
 from islands.risk.replay import STATE, TALLY, Layout, Luck, Outcomes, Tallies, replay
+from islands.risk.track_record import TrackRecord
 
 _MOST_LISTED = 10  # in each list of a plan's summary
 _NOISE = 1e-6
+_PERCENTILES = 100  # so many replays of the record give each percentile exactly
+_MUCH_LATER = 0.05  # of the time to go, and at least a day
 
 
 class Sample(NamedTuple):
@@ -27,12 +37,56 @@ class Sample(NamedTuple):
 
 def simulate(network: PlanNetwork, replays: int, seed: int, as_soon_as_possible: bool = False) -> Sample:
     """Work waits for its planned start, unless it goes `as_soon_as_possible`."""
-    work = network.work
     as_planned = lay_out(network)
     plan = lay_out(network, as_soon_as_possible) if as_soon_as_possible else as_planned
-    outcomes, tallies = _replayed(network, plan, draw_luck(work, replays, seed), replays)
+    return _sample(network, as_planned, plan, draw_luck(network.work, replays, seed), replays)
+
+
+def risk_by_record(plan_id: str, network: PlanNetwork, record: TrackRecord, replays: int) -> PlanRisk:
+    """For a plan with no figures of its own.
+
+    The record does not say which task will slip. So the culprits have the days that longer work alone would add,
+    and the rest of the mean delay is put down to late starts.
+    """
+    as_planned = lay_out(network)
+    exposed = exposed_to_the_record(network, as_planned)
+    sample = _sample_of_record(network, as_planned, exposed, record, replays)
+    longer = _sample_of_record(network, as_planned, without_late_starts(exposed), record, replays)
+    longer.tallies.tasks["saved"] = 0
+    later = sample.durations - np.maximum(longer.durations, network.plan.duration)
+    late_starts = Cause(share=float(np.mean(later > _NOISE)), adds=round(float(later.clip(0).mean()), 3))
+    causes = {"culprits": _worst_culprits(network, longer), "late_starts": late_starts}
+    return summarise(plan_id, network, sample).model_copy(update=causes)
+
+
+def beside_the_record(risk: PlanRisk, network: PlanNetwork, record: TrackRecord) -> PlanRisk:
+    """Adds what the record gives to what the planner's own figures gave."""
+    as_planned = lay_out(network)
+    sample = _sample_of_record(network, as_planned, exposed_to_the_record(network, as_planned), record, _PERCENTILES)
+    duration = _spread(network.plan.duration, sample.durations)
+    timeline = network.work.timeline
+    to_go = network.plan.duration - timeline.as_of / timeline.ticks_per_day
+    is_much_later = duration.p80 - risk.duration.p80 >= max(1, _MUCH_LATER * to_go)
+    by_record = OnRecord(
+        duration=duration,
+        cost=_cost_spread(network, sample),
+        due_dates=_due_dates(network, sample),
+        is_much_later=is_much_later,
+    )
+    return risk.model_copy(update={"by_record": by_record})
+
+
+def _sample_of_record(
+    network: PlanNetwork, as_planned: Layout, plan: Layout, record: TrackRecord, replays: int
+) -> Sample:
+    return _sample(network, as_planned, plan, luck_on_record(network.work, record, replays), replays)
+
+
+def _sample(network: PlanNetwork, as_planned: Layout, plan: Layout, luck: Iterable[Luck], replays: int) -> Sample:
+    work = network.work
+    outcomes, tallies = _replayed(network, plan, luck, replays)
     per_day = work.timeline.ticks_per_day * parts_of_a_tick(work)
-    costs = network.plan.cost + (outcomes.costs - _planned_cost(network, as_planned))
+    costs = counted_cost(network).planned + (outcomes.costs - _planned_cost(network, as_planned))
     durations = network.plan.duration + (outcomes.ends - plan.end) / per_day
     projects = [project.id for project in network.ledger.projects if project.tasks]
     return Sample(durations, costs, projects, outcomes.closed / per_day, tallies)
@@ -54,9 +108,7 @@ def _replayed(network: PlanNetwork, plan: Layout, batches: Iterable[Luck], repla
 
 def _planned_cost(network: PlanNetwork, plan: Layout) -> float:
     """The parts that change with time, with every duration as planned. The checker has priced the rest."""
-    tasks = plan.tasks.copy()
-    tasks["low"] = tasks["high"] = 1
-    outcomes, _ = _replayed(network, plan._replace(tasks=tasks), [no_luck(network.work)], 1)
+    outcomes, _ = _replayed(network, with_certain_durations(plan), [no_luck(network.work)], 1)
     return outcomes.costs[0]
 
 
@@ -65,13 +117,17 @@ def summarise(plan_id: str, network: PlanNetwork, sample: Sample) -> PlanRisk:
     return PlanRisk(
         id=plan_id,
         duration=_spread(plan.duration, sample.durations),
-        cost=_spread(plan.cost, sample.costs.round(2)),
+        cost=_cost_spread(network, sample),
         on_time=_share(sample.durations, plan.duration),
         due_dates=_due_dates(network, sample),
         deadlines=sorted(_deadlines(network, sample), key=lambda row: row.chance)[:_MOST_LISTED],
-        culprits=sorted(_culprits(network, sample), key=lambda row: (-row.adds, -row.saves))[:_MOST_LISTED],
+        culprits=_worst_culprits(network, sample),
         risks=sorted(_risk_effects(network, sample), key=lambda row: (-row.adds, -row.saves)),
     )
+
+
+def _cost_spread(network: PlanNetwork, sample: Sample) -> Spread:
+    return _spread(counted_cost(network).planned, sample.costs.round(2))
 
 
 def _due_dates(network: PlanNetwork, sample: Sample) -> list[DueChance]:
@@ -90,6 +146,10 @@ def _deadlines(network: PlanNetwork, sample: Sample) -> Iterable[DeadlineChance]
     for task, late in zip(network.order, sample.tallies.tasks["late"].tolist(), strict=True):
         if (node := network.work.tasks[task].node).deadline is not None:
             yield DeadlineChance(task=node.id, chance=(replays - late) / replays)
+
+
+def _worst_culprits(network: PlanNetwork, sample: Sample) -> list[Culprit]:
+    return sorted(_culprits(network, sample), key=lambda row: (-row.adds, -row.saves))[:_MOST_LISTED]
 
 
 def _culprits(network: PlanNetwork, sample: Sample) -> Iterable[Culprit]:

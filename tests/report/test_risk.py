@@ -139,6 +139,14 @@ def test_a_risk_hits_all_of_its_work_at_once_or_none(target):
     assert (rain.share, rain.adds / 15) == pytest.approx((0.25, 0.25), abs=0.01)
 
 
+def test_a_risk_in_days_happens_only_by_its_chance():
+    risks = [{"id": "permit", "chance": 0.3, "days": 5, "tasks": "a"}]
+    study = study_of(problem_of(tasks=[task("a", 10)], risks=risks), {"a": (0, 10)})
+    risk = risk_of(study)
+    assert (risk.duration.p50, risk.duration.p80) == (10, 15)
+    assert risk.on_time == pytest.approx(0.7, abs=0.01)
+
+
 def test_days_of_a_risk_are_triangular_and_delay_a_milestone_on_its_calendar():
     risks = [{"id": "permit", "chance": 1, "days": {"low": 8, "likely": 10, "high": 15}, "tasks": "m"}]
     study = study_of(problem_of(tasks=[task("m", 0)], risks=risks), {"m": (0, 0)})
@@ -207,14 +215,24 @@ def test_a_deadline_is_kept_with_the_confidence_asked_for(folder, command):
     assert (picks[2].exit_code, "plan 001, at that confidence" in picks[2].stderr) == (3, True)
 
 
+def test_a_budget_is_kept_with_the_confidence_asked_for(tmp_path, command):
+    """The plans cost 1,900 and 1,700. At P80, with 1.553 times the days, they cost 2,453 and 2,364."""
+    modes = [{"duration": 10, "cost": 900}, {"duration": 12, "cost": 500}]
+    problem = problem_of(indirect_cost=100, uncertainty={"high": 2}, tasks=[{"id": "a", "modes": modes}])
+    plans = checked(problem, {"a": (0, 10)}), checked(problem, {"a": (0, 12)}, modes={"a": "2"})
+    folder = folder_of(tmp_path, problem, *plans)
+    assert command("pick", folder, "--budget", 2410).stdout.startswith("Plan 001")
+    assert command("pick", folder, "--budget", 2410, "--confidence", 80).stdout.startswith("Plan 002")
+    assert command("pick", folder, "--budget", 2000, "--confidence", 80).exit_code == 3
+
+
 @pytest.mark.parametrize(
     ("words", "remedy"),
     [
-        (["risk"], "--low 0.9 --high 1.3"),
+        (["risk", "--record", "nowhere.csv"], "nowhere.csv"),
         (["risk", "--low", "1.1"], "from 0 to 1"),
         (["risk", "--correlation", "30"], "0.3 is usual"),
         (["risk", "--high", "nan"], "from 1 to 100"),
-        (["pick", "--deadline", "17", "--confidence", "80"], "no uncertain durations"),
         (["pick", "--deadline", "17", "--confidence", "0.8"], "such as 80"),
         (["pick", "--confidence", "80"], "Add --deadline"),
     ],

@@ -139,7 +139,7 @@ def test_a_month_of_a_p6_file_with_its_choices_risk_and_frozen_plan(service, sit
     choices = ("choices.xlsx", (tmp_path / "choices.xlsx").read_bytes())
     march = service.submit(("site.xer", site_xer.read_bytes()), choices, limits="planned", **QUICK)
     service.ended(march)
-    assert "no uncertain durations" in faults(service.post(f"jobs/{march}/risk"), 422)
+    assert "By the record of finished projects:" in service.post(f"jobs/{march}/risk").json()["findings"]
     assert "P80" in " ".join(service.post(f"jobs/{march}/risk", low=0.9, high=1.3).json()["findings"])
     assert service.file(march, "risk.json").json()["high"] == 1.3
     written = service.get(f"jobs/{march}/pick", format="xer")
