@@ -102,7 +102,7 @@ def _warn_of_idle_options(assumed: Assumptions) -> None:
     for option in idle:
         says = "changes nothing in the record of finished projects"
         remedy = "it goes with figures of your own, such as {--low 0.9} and {--high 1.3}"
-        warnings.warn(Message("idle risk option", says, place=option, remedy=remedy), InputWarning, stacklevel=2)
+        warnings.warn(Message("idle-risk-option", says, place=option, remedy=remedy), InputWarning, stacklevel=2)
 
 
 def _as_assumed(problem: Problem, assumed: Assumptions) -> Problem:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from decoder.messages import Message
 from islands.results import wording
 from islands.results.site import Site, name_of
 from islands.risk.records import OnRecord, PlanRisk, RecordUsed, RiskFile
@@ -15,7 +14,7 @@ _FEW_PROJECTS = 20
 
 
 class Bar(NamedTuple):
-    """A task's own uncertainty, a risk or all late starts: the mean days that it adds to the finish, and saves."""
+    """A task's own uncertainty, a risk, or many together: the mean days that it adds to the finish, and saves."""
 
     name: str
     is_risk: bool
@@ -30,8 +29,9 @@ def tornado(site: Site, risk: PlanRisk) -> list[Bar]:
     tasks = (row for row in risk.culprits if row.task in site.positions)
     bars = [Bar(wording.task(site.node(row.task)), False, row.adds, row.saves, row.share) for row in tasks]
     bars += [Bar(f"risk: {names.get(row.risk, row.risk)}", True, row.adds, row.saves, row.share) for row in risk.risks]
-    if late := risk.late_starts:
-        bars.append(Bar("late starts, of all work together", True, late.adds, late.saves, late.share))
+    for name, cause in (("all late starts", risk.late_starts), ("all other tasks that take longer", risk.other_tasks)):
+        if cause:
+            bars.append(Bar(name, True, cause.adds, cause.saves, cause.share))
     return sorted((bar for bar in bars if bar.adds or bar.saves), key=lambda bar: (-bar.adds, -bar.saves))[:_MOST_BARS]
 
 
@@ -58,8 +58,7 @@ def assumptions_text(site: Site, risk: RiskFile) -> list[str]:
     if risk.starts == "asap":
         lines.append("Work starts as soon as it can, in the plan's order.")
     else:
-        says = "No work starts before its planned time"
-        lines.append(Message("planned starts", says, remedy="{--starts asap} lets it."))
+        lines.append("No work starts before its planned time.")
     if risk.record and any(plan.warning for plan in risk.plans):
         lines += ["The record of finished projects is shown too, as it gives a later date.", *_record_text(risk.record)]
     return lines

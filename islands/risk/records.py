@@ -78,7 +78,8 @@ class OnRecord(_Record):
 class PlanRisk(_Record):
     """`on_time` is the share of replays that ended by the planned finish.
 
-    Figures that come from the record have `late_starts`. Those that come from the planner's own have `by_record`.
+    Figures that come from the record have `late_starts`, and the longer work of all `other_tasks` than the `culprits`.
+    Those that come from the planner's own have `by_record`.
     """
 
     id: str
@@ -90,6 +91,7 @@ class PlanRisk(_Record):
     culprits: list[Culprit]
     risks: list[RiskEffect] = []
     late_starts: Cause | None = None
+    other_tasks: Cause | None = None
     by_record: OnRecord | None = None
 
     @property

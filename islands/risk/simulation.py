@@ -53,10 +53,20 @@ def risk_by_record(plan_id: str, network: PlanNetwork, record: TrackRecord, repl
     sample = _sample_of_record(network, as_planned, exposed, record, replays)
     longer = _sample_of_record(network, as_planned, without_late_starts(exposed), record, replays)
     longer.tallies.tasks["saved"] = 0
-    later = sample.durations - np.maximum(longer.durations, network.plan.duration)
-    late_starts = Cause(share=float(np.mean(later > _NOISE)), adds=round(float(later.clip(0).mean()), 3))
-    causes = {"culprits": _worst_culprits(network, longer), "late_starts": late_starts}
+    culprits = _worst_culprits(network, longer)
+    by_longer_work = (longer.durations - network.plan.duration).clip(0)
+    by_late_starts = (sample.durations - network.plan.duration - by_longer_work).clip(0)
+    causes = {
+        "culprits": culprits,
+        "other_tasks": _cause(by_longer_work, less=sum(row.adds for row in culprits)),
+        "late_starts": _cause(by_late_starts),
+    }
     return summarise(plan_id, network, sample).model_copy(update=causes)
+
+
+def _cause(delays: Any, less: float = 0) -> Cause:
+    """From the days that it added in each replay, `less` the mean days that are listed apart."""
+    return Cause(share=np.mean(delays > _NOISE), adds=max(0, round(delays.mean() - less, 1)))
 
 
 def beside_the_record(risk: PlanRisk, network: PlanNetwork, record: TrackRecord) -> PlanRisk:

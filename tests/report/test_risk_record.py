@@ -100,7 +100,9 @@ def test_the_tornado_adds_up_to_the_mean_delay_and_spares_work_with_float():
     assert {row.task: row.adds for row in risk.culprits} == pytest.approx(
         {"frame": delay * 0.375, "roof": delay * 0.125}, rel=0.03
     )
-    assert risk.late_starts.adds == pytest.approx(delay / 2, rel=0.03)
+    assert (risk.late_starts.adds, risk.other_tasks.adds) == pytest.approx((delay / 2, 0), rel=0.03)
+    chain = risk_of(*ladder(100, 1, {}, 1))
+    assert chain.other_tasks.adds == pytest.approx(0.9 * delay / 2, rel=0.03)
 
 
 @pytest.fixture
@@ -143,7 +145,9 @@ def test_a_firms_record_replaces_ours(folder, command, own_record, monkeypatch):
 
 @pytest.mark.parametrize(("high", "is_shown"), [(1.1, True), (1.5, False)])
 def test_the_record_is_shown_beside_much_earlier_figures(folder, command, opened, high, is_shown):
-    assert ("and by the record in" in command("risk", folder, "--high", high).stdout) == is_shown
+    said = command("risk", folder, "--high", high).stdout
+    assert ("and by the record in" in said) == is_shown
+    assert bool(re.search(r"001 +100 +111\.3 +126\.2 ", said)) == is_shown
     assert ("P80 by the record: 126.2 days" in command("pick", folder, "--id", 1).stdout) == is_shown
     assert ("P80 by the record" in opened(folder).text("#risk")) == is_shown
     headings = CalamineWorkbook.from_path(folder / "plans.xlsx").get_sheet_by_name("Risk").to_python()[0]
