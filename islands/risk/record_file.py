@@ -10,8 +10,9 @@ from decoder.formats.sheets.book import Book, Sheets
 from decoder.formats.sheets.columns import Column, Layout
 from decoder.formats.sheets.csv_folder import _sheet as csv_sheet
 from decoder.formats.sheets.dates import DateReader
+from decoder.formats.sheets.headings import find_header
 from decoder.formats.sheets.numbers import NumberReader
-from decoder.formats.sheets.table import Table, open_table
+from decoder.formats.sheets.table import Table
 from decoder.formats.sheets.workbook import open_workbook
 from decoder.formats.text import decode, read_bytes
 from decoder.model.validation.faults import MOST_LISTED, listed, shown
@@ -19,7 +20,7 @@ from islands.risk.track_record import TrackRecord
 
 _FEWEST_PROJECTS = 5
 _MOST_TIMES_THE_PLAN = 10
-_LONGEST_PLAN = 20_000  # days. A spreadsheet counts today's dates from about twice this.
+_LONGEST_PLAN = 20_000  # days
 _CSV_FILES = (".csv", ".tsv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -75,9 +76,10 @@ def _open(path: Path) -> Sheets:
 
 
 def _overruns(book: Book) -> list[float]:
-    table = open_table(book, _RECORD)
-    if table is None:
+    header = find_header(book.sheets[_RECORD.name], _RECORD.columns, required=0)
+    if header is None:
         raise InputError(f"{book.draft.source}: has no table of projects; {_HEADINGS}")
+    table = Table(book, _RECORD, header)
     columns = _planned_and_actual(table)
     overruns = (_overrun(table, row, *columns) for row in table.rows())
     return [overrun for overrun in overruns if overrun is not None]
@@ -95,21 +97,13 @@ def _planned_and_actual(table: Table) -> tuple[Column, Column]:
     raise InputError(f"{table.sheet.where(table.header)}: has the headings {found}; {_HEADINGS}")
 
 
-def _value(table: Table, row: int, column: Column) -> Any:
-    """A date, a number of days or None. A spreadsheet may have saved a date as its count of days."""
-    value = table.value(row, column)
-    if column.kind == "moment" and isinstance(value, int | float) and value > _LONGEST_PLAN:
-        return table.book.value(table.spot(row, column), "date")
-    return value
-
-
 def _overrun(table: Table, row: int, planned_column: Column, actual_column: Column) -> float | None:
     """None for a row that is faulty or left out, which the book is told."""
     book = table.book
     faults_before = len(book.draft.faults)
-    start = _value(table, row, _START) if planned_column is _PLANNED_FINISH else None
-    planned = _value(table, row, planned_column)
-    actual = _value(table, row, actual_column)
+    start = table.value(row, _START) if planned_column is _PLANNED_FINISH else None
+    planned = table.value(row, planned_column)
+    actual = table.value(row, actual_column)
     if len(book.draft.faults) > faults_before:
         return None
     if actual is None:
