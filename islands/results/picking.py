@@ -113,10 +113,11 @@ def _judged(saved: SavedRun, confidence: float | None) -> dict[Entry, Entry]:
         from islands.results.assessing import Assumptions, assess
 
         saved.risk = assess(saved, Assumptions())
-    return {
-        entry.model_copy(update={"duration": risk.duration.at(confidence), "cost": risk.cost.at(confidence)}): entry
-        for entry, risk in zip(saved.front, saved.risk.plans, strict=True)
-    }
+    judged = {}
+    for entry, risk in zip(saved.front, saved.risk.plans, strict=True):
+        cost = risk.cost.at(confidence) + entry.assumed  # The risk figures count only the planner's own money.
+        judged[entry.model_copy(update={"duration": risk.duration.at(confidence), "cost": cost})] = entry
+    return judged
 
 
 def _with_id(front: list[Entry], wanted: str) -> Entry:

@@ -109,7 +109,7 @@ class SavedRun:
 
     def _is_of_this_front(self, risk: RiskFile) -> bool:
         assessed = [(plan.id, plan.duration.planned, plan.cost.planned) for plan in risk.plans]
-        return assessed == [(e.id, e.duration, e.cost) for e in self.front]
+        return assessed == [(e.id, e.duration, e.spend) for e in self.front]
 
 
 def path_in(folder: str, name: str) -> str:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from decoder.model.levels import assumed_cost
 from decoder.model.problem import Task, duration_factors, is_in_group
 from decoder.scheduling import time
 from decoder.scheduling.remaining import RemainingWork
@@ -24,7 +25,16 @@ class CountedCost(NamedTuple):
 
 
 def counted_cost(network: PlanNetwork) -> CountedCost:
-    return CountedCost(network.plan.cost, network.ledger.overhead)
+    """Without the prices that we assumed, which nobody pays."""
+    work = network.work
+    plan = network.plan
+    per_day = work.timeline.ticks_per_day
+    assumed = assumed_cost(work.problem, plan.steps, plan.duration - work.timeline.as_of / per_day)
+    planned = round(plan.cost - assumed, 2) if assumed else plan.cost
+    assumed_overhead = sum(
+        row.amount / (row.end - row.begin) for row in network.ledger.charges if row.part == "assumed"
+    )
+    return CountedCost(planned, network.ledger.overhead - assumed_overhead)
 
 
 def parts_of_a_tick(work: RemainingWork) -> int:

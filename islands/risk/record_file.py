@@ -8,7 +8,7 @@ from typing import Any
 from decoder.errors import InputError, InputWarning
 from decoder.formats.sheets.book import Book, Sheets
 from decoder.formats.sheets.columns import Column, Layout
-from decoder.formats.sheets.csv_folder import _sheet as csv_sheet
+from decoder.formats.sheets.csv_folder import csv_sheet
 from decoder.formats.sheets.dates import DateReader
 from decoder.formats.sheets.headings import find_header
 from decoder.formats.sheets.numbers import NumberReader

@@ -91,7 +91,7 @@ class Child:
 
 def _environment() -> dict[str, str]:
     variables = {name: value for name, value in os.environ.items() if name != TOKEN_VARIABLE}
-    for name in ("ISLANDS_CACHE_DIR", "RAY_AUTH_TOKEN_PATH"):
+    for name in ("ISLANDS_CACHE_DIR", "ISLANDS_RISK_RECORD", "RAY_AUTH_TOKEN_PATH"):
         if variables.get(name):
             variables[name] = str(Path(variables[name]).expanduser().absolute())
     return variables | import_path()

@@ -154,6 +154,19 @@ def test_the_record_is_shown_beside_much_earlier_figures(folder, command, opened
     assert ("P80 duration by the record (working days)" in headings) == is_shown
 
 
+def test_an_assumed_price_is_in_no_cost_at_risk(tmp_path, command):
+    flex = {"step": 1, "up": 1, "cost": 50, "assumed": True}
+    crew = {"id": "crew", "capacity": 1, "flex": flex}
+    problem = problem_of(indirect_cost=10, resources=[crew], tasks=[task("a", 100, {"crew": 2})])
+    folder = folder_of(tmp_path, problem, checked(problem, {"a": (0, 100)}, [move("crew", None, "a", 2)], {"crew": 1}))
+    command("risk", folder, "--no-report")
+    cost = read_json(folder / "risk.json")["plans"][0]["cost"]
+    assert (cost["planned"], cost["p80"]) == pytest.approx((1000, 1262), abs=0.1)
+    assert "P80" in command("pick", folder).stdout
+    picks = [command("pick", folder, "--budget", budget, "--confidence", 80) for budget in (1270, 1250)]
+    assert [pick.exit_code for pick in picks] == [0, 3]
+
+
 DATES = "project;planned start;planned finish;actual finish\n"
 
 

@@ -53,7 +53,7 @@ def read_csv_folder(folder: Path, encoding: str | None = None) -> Draft:
             text = decode(raw, place, [] if encoding else sheets.notes, encoding or guessed)
             if not text.strip():
                 sheets.notes.append(f"{place}: is empty, without even a header; check that it was saved whole")
-            sheets.found[claimed[place].name] = _sheet(place, text)
+            sheets.found[claimed[place].name] = csv_sheet(place, text)
         except InputError as error:
             sheets.faults += error.faults
     return assemble(sheets)
@@ -64,7 +64,7 @@ def read_csv_file(file: Path, encoding: str | None = None) -> Draft:
         raise InputError(f"{file}: holds only one table of a problem; give the folder that holds them all")
     sheets = Sheets(str(file))
     text = decode(read_bytes(file), str(file), [] if encoding else sheets.notes, encoding)
-    sheets.found[layout.TASKS.name] = _sheet(str(file), text)
+    sheets.found[layout.TASKS.name] = csv_sheet(str(file), text)
     with suppress(InputError):  # The file itself could be read.
         layouts = {other.name: layout.layout_named(name) for other, name in table_files(file.parent).items()}
         if layouts.get(file.name) and (others := [name for name, one in layouts.items() if one and name != file.name]):
@@ -72,7 +72,7 @@ def read_csv_file(file: Path, encoding: str | None = None) -> Draft:
     return assemble(sheets)
 
 
-def _sheet(place: str, text: str) -> Sheet:
+def csv_sheet(place: str, text: str) -> Sheet:
     if stated := re.match(r'"?sep=([^\w"\n])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() :]
     else:

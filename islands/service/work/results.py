@@ -15,7 +15,7 @@ from islands.results.comparison_tables import OTHER_STATUS_DATES, comparison_wor
 from islands.results.handing_out import Output, hand_out
 from islands.results.look_ahead import look_ahead
 from islands.results.picking import Wishes, pick_plan
-from islands.results.risk_words import assumptions_text, suggested_risk_lines
+from islands.results.risk_words import assumptions_text, level_lines, suggested_risk_lines
 from islands.results.saved import SavedRun
 from islands.results.site import Site, name_of
 from islands.results.study import Study
@@ -103,6 +103,8 @@ def do_pick(results: str, options: dict[str, Any], stem: str) -> dict[str, Any]:
     entry = picked.entry
     study = Study(saved.site, saved.plan(entry))
     said = entry.model_dump(exclude={"file"}) | {"headline": picked.headline(saved.site, study.plan)}
+    if risk := saved.risk_of(entry):
+        said["risk"] = list(level_lines(saved.site, risk, asked.confidence))
     if asked.format is None:
         return said
     name = f"{stem} plan {entry.id}"
