@@ -24,7 +24,8 @@ from islands.system import WINDOWS
 _HOMES = {
     **dict.fromkeys(("check", "accept", "blank_choices"), "reading"),
     **dict.fromkeys(("search", "compile"), "searching"),
-    **dict.fromkeys(("summarise", "risk", "pick", "compare"), "results"),
+    **dict.fromkeys(("summarise", "risk", "pick"), "results"),
+    "compare": "comparing",
 }
 _SPARE_CPU = 3  # times the seconds allowed, as threads add up
 

@@ -6,12 +6,9 @@ from typing import Any
 from decoder.errors import InputError
 from decoder.formats import to_data
 from decoder.messages import joined
-from islands.report.comparison_page import comparison_page
 from islands.report.writing import write_report, write_risk
 from islands.results import front_words
 from islands.results.assessing import Assumptions, is_uncertain
-from islands.results.comparing import Case, Comparison
-from islands.results.comparison_tables import OTHER_STATUS_DATES, comparison_workbook, effect_lines
 from islands.results.handing_out import Output, hand_out
 from islands.results.look_ahead import look_ahead
 from islands.results.picking import Wishes, pick_plan
@@ -26,8 +23,6 @@ from islands.service.summary import SUMMARY, Crew, Summary, Work
 from islands.service.voice import for_pages
 from islands.storage.folder import REPORTS, ResultFolder
 from islands.storage.stores import DiskStore
-
-_COMPARISON_WRITERS = {"html": comparison_page, "xlsx": comparison_workbook}
 
 
 def do_summarise(results: str) -> None:
@@ -111,30 +106,3 @@ def do_pick(results: str, options: dict[str, Any], stem: str) -> dict[str, Any]:
     output = Output(out=f"{name}.{asked.format}", all_moves=asked.all_moves, hold=asked.hold)
     notes = hand_out(saved, study, entry, output, ahead)
     return said | {"notes": notes, "file": f"{name}-{asked.part}.csv" if asked.part else output.out}
-
-
-def do_compare(folders: list[str], labels: list[str], file_format: str | None) -> dict[str, Any]:
-    comparison = Comparison(folders, labels)
-    if file_format:
-        target = Path(f"comparison.{file_format}")
-        target.write_bytes(_COMPARISON_WRITERS[file_format](comparison))
-        return {"file": target.name}
-    return {
-        "notices": [OTHER_STATUS_DATES] if comparison.has_other_status_dates else [],
-        "jobs": [
-            _case_data(comparison, case, Path(folder).name)
-            for case, folder in zip(comparison.cases, folders, strict=True)
-        ],
-    }
-
-
-def _case_data(comparison: Comparison, case: Case, job_id: str) -> dict[str, Any]:
-    is_first = case is comparison.cases[0]
-    effects = [] if is_first else comparison.effects(case)
-    return {
-        "id": job_id,
-        "name": case.label,
-        "front": [entry.model_dump() for entry in case.front],
-        "differences": [row._asdict() for row in comparison.differences(case)],
-        "effects": [" ".join(effect_lines(comparison, case, effect)) for effect in effects],
-    }
