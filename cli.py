@@ -234,23 +234,33 @@ def pick(folder: str, **options: Any) -> None:
 
 
 @main.command()
-@click.argument("folders", metavar="DIR DIR...", nargs=-1, required=True)
-@option("--out", prefix="ISLANDS_COMPARE", metavar="FILE", help="Write a page (.html) or a workbook (.xlsx).")
+@click.argument("paths", metavar="OLD NEW...", nargs=-1, required=True)
+@option("--milestone", prefix="ISLANDS_COMPARE", metavar="ID", help="Explain this task's finish, not the whole job's.")
+@encoding_option
+@option(
+    "--out",
+    prefix="ISLANDS_COMPARE",
+    metavar="FILE",
+    help="Write a page (.html), a workbook (.xlsx), or the days by task and cause (.csv).",
+)
 @option("--overwrite", prefix="ISLANDS_COMPARE", is_flag=True, help="Replace FILE if it exists.")
-def compare(folders: tuple[str, ...], out: str | None, overwrite: bool) -> None:
-    """Say what differs between runs, and what that does.
+def compare(
+    paths: tuple[str, ...], milestone: str | None, encoding: str | None, out: str | None, overwrite: bool
+) -> None:
+    """Say why the finish slipped, between schedule files or runs.
 
-    Each run is measured against the first: its cost at the same date, its date at the same cost, and its fleet.
+    Each is measured against the first. Files need no search. For runs it also gives the cost at the same date,
+    the date at the same cost, and the fleet.
 
     \b
-    Example:
-      islands solve site.xer --with late-steel.toml --out runs/late
+    Examples:
+      islands compare june.xer july.xer --milestone M100 --out slip.csv
       islands compare runs/site runs/late --out compare.html
     """
     with _messages():
         from islands.console.compare import compare
 
-        compare(folders, out, overwrite)
+        compare(paths, milestone, encoding, out, overwrite)
 
 
 @main.command()

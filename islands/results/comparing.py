@@ -1,25 +1,36 @@
 """Comparing runs, like with like: the cost at the same finish, and the finish at the same cost."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
+from itertools import permutations
 from typing import NamedTuple
 
 from decoder.errors import InputError
+from decoder.formats.planners.schedule import Names
+from decoder.messages import Message
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
 from islands.analysis.network import PlanNetwork
+from islands.results.changes import Change, change, require_dates_alike
 from islands.results.choice import at_same_cost, at_same_finish, roles
-from islands.results.differences import Difference, differences
+from islands.results.offering import Taker
 from islands.results.records import Entry
 from islands.results.saved import SavedRun
 from islands.results.site import Site
+from islands.results.write_back import kept_source
+from islands.search.dominance import undominated
+from islands.slip.versions import Source
+
+_MOST_ROUNDS = 8  # of offers. Two or three leave nothing to take.
 
 
 class Rebased:
     """A run's plans as a later problem sees them: in its days, and with what they had left to spend at its `as_of`."""
 
-    def __init__(self, saved: SavedRun, problem: Problem) -> None:
-        self._site = site = saved.site
+    def __init__(self, site: Site, problem: Problem) -> None:
+        self._site = site
         self._now = now = Timeline(problem)
         has_other_days = (site.problem.calendar, site.timeline.dated) != (problem.calendar, now.dated)
         self._by_date = has_other_days and site.has_dates and now.has_dates(0)
@@ -45,25 +56,85 @@ class Rebased:
         return round(plan.cost - PlanNetwork(self._site.work, self._site.fleet, plan).ledger.spent_by(self._moment), 2)
 
 
+class Find(NamedTuple):
+    """A plan, with its entry in the run that found it, and that run's label."""
+
+    entry: Entry
+    run: str
+    plan: Plan
+
+
 class Case:
-    """One run among those compared. `front` is in the days, and from the status date, of the comparison."""
+    """One run among those compared, with the plans that it has taken from the others.
+
+    `front` is in the days, and from the status date, of the comparison. A taken plan's id names the run that found it.
+    """
 
     def __init__(self, label: str, saved: SavedRun, site: Site) -> None:
         self.label = label
         self.saved = saved
-        rebased = Rebased(saved, site.problem)
-        self.front = []
-        for entry in saved.shown:
-            cost = entry.cost if rebased.is_as_it_was else rebased.cost(saved.plan(entry))
-            figures = {"duration": rebased.duration(entry.duration), "cost": entry.cost if cost is None else cost}
-            self.front.append(entry.model_copy(update=figures))
+        self._rebased = Rebased(saved.site, site.problem)
+        self._entries = {entry.id: entry for entry in saved.shown}  # in its own days
+        self._taken: dict[str, Plan] = {}
+        self._names = Names()
+        self._taker = Taker(saved.site.problem, [(entry.duration, entry.cost) for entry in saved.front])
+
+    def finds(self) -> list[Find]:
+        """Its own plans, to offer."""
+        return [Find(entry, self.label, self.saved.unchecked_plan(entry)) for entry in self.saved.shown]
+
+    def take(self, finds: list[Find], source: "Case", loosened: bool = False) -> list[Find]:
+        """Keeps those of the source's plans that improve its front, and returns them as they now are."""
+        plans = [find.plan for find in finds]
+        taken = []
+        for number, plan in self._taker.gains(plans, source.saved.site.problem, loosened):
+            find = finds[number]._replace(plan=plan)
+            name = self._names.unique(f"{find.entry.id} of {find.run}")  # One plan may fit in several ways.
+            self._entries[name] = Entry(id=name, duration=plan.duration, cost=plan.cost, file=find.entry.file)
+            self._taken[name] = plan
+            self._taker.keep(plan)
+            taken.append(find)
+        return taken
+
+    @cached_property
+    def front(self) -> list[Entry]:
+        """The cheapest plan for each finish date. It is read once all offers are made."""
+        site = self.saved.site
+        entries = self._entries.values()
+        best = undominated(entries, lambda entry: (site.end_of_date(entry.duration), entry.cost), len(entries))
+        return list(map(self._in_comparison, best))
+
+    def _in_comparison(self, entry: Entry) -> Entry:
+        cost = None if self._rebased.is_as_it_was else self._rebased.cost(self.plan(entry))
+        figures = {"duration": self._rebased.duration(entry.duration), "cost": entry.cost if cost is None else cost}
+        return entry.model_copy(update=figures)
+
+    @property
+    def suggested(self) -> Entry:
+        """What it has for the date of the plan that its run suggests."""
+        own = self.saved.site.end_of_date(self.saved.suggested.duration)
+        return [entry for entry in self.front if self._entries[entry.id].duration <= own][-1]
+
+    @property
+    def has_taken_plans(self) -> bool:
+        return any(entry.id in self._taken for entry in self.front)
+
+    def plan(self, entry: Entry) -> Plan:
+        """In its own days. It has passed the checker of this run's problem."""
+        return self._taken.get(entry.id) or self.saved.plan(self._entries[entry.id])
 
     def fleet(self, entry: Entry) -> dict[str, float]:
-        """By name: the units of each crew and machine that its plan uses. The plan passes the checker on the way."""
+        """By name: the units of each crew and machine that its plan uses."""
         site = self.saved.site
-        plan = self.saved.plan(next(own for own in self.saved.front if own.id == entry.id))
-        used = site.drawn(plan)
+        used = site.drawn(self.plan(entry))
         return {own.name or key: used[key] for key, own in site.resources.items() if own.renewable and used[key]}
+
+    @cached_property
+    def source(self) -> Source:
+        """With its fastest plan, which only the inputs hold back."""
+        site = self.saved.site
+        network = PlanNetwork(site.work, site.fleet, self.plan(self.front[0]))
+        return Source(site.work, site.has_dates, is_imported=kept_source(self.saved) is not None, plan=network)
 
 
 class Effect(NamedTuple):
@@ -80,27 +151,29 @@ class Comparison:
     """The first of the `cases` is the one that the others are measured against. `site` has the latest status date."""
 
     def __init__(self, folders: Sequence[str], labels: Sequence[str] | None = None) -> None:
-        if len(folders) < 2:
-            raise InputError("There is nothing to compare one run with. Name two result folders or more.")
         runs = [SavedRun(folder) for folder in folders]
         labels = labels or [run.store.location.rstrip("/") or "/" for run in runs]
         for label, run in zip(labels[1:], runs[1:], strict=True):
             _require_comparable(labels[0], runs[0].site, label, run.site)
         self.site = max((run.site for run in runs), key=_status_date)
         self.cases = [Case(label, run, self.site) for label, run in zip(labels, runs, strict=True)]
-        dates = {_status_date(run.site) if run.site.timeline.as_of else None for run in runs}
-        self.has_other_status_dates = len(dates) > 1
+        by_date = defaultdict[float | None, list[Case]](list)
+        for case in self.cases:
+            by_date[_status_date(case.saved.site) if case.saved.site.timeline.as_of else None].append(case)
+        self.has_other_status_dates = len(by_date) > 1
+        for cases in by_date.values():
+            _share_plans(cases)
 
-    def differences(self, case: Case) -> list[Difference]:
-        return differences(self.cases[0].saved.site.problem, case.saved.site.problem)
+    def changes(self, milestone: str | None = None) -> list[Change]:
+        """One for each case but the first."""
+        first, *others = self.cases
+        return [change(first.label, first.source, case.label, case.source, milestone) for case in others]
 
     def effects(self, case: Case) -> list[Effect]:
         """For the first run's fastest, suggested and cheapest plans."""
         first = self.cases[0]
-        by_id = {entry.id: entry for entry in first.front}
         effects = []
-        for entry, names in roles(first.saved.shown, first.saved.suggested).items():
-            plan = by_id[entry.id]
+        for plan, names in roles(first.front, first.suggested).items():
             in_time = at_same_finish(case.front, self.site.end_of_date(plan.duration))
             affordable = at_same_cost(case.front, plan.cost)
             before = first.fleet(plan)
@@ -110,6 +183,21 @@ class Comparison:
             role = "only plan" if len(first.front) == 1 else " and ".join(names)
             effects.append(Effect(role, plan, in_time, affordable, fleet))
         return effects
+
+
+def _share_plans(cases: list[Case]) -> None:
+    """Offers each run's plans to the others. A plan may change in being taken, so it is then offered in its turn."""
+    if len(cases) < 2:
+        return
+    news = {case: case.finds() for case in cases}
+    for round_number in range(_MOST_ROUNDS):
+        taken: dict[Case, list[Find]] = {case: [] for case in cases}
+        for source, case in permutations(cases, 2):
+            if news[source]:
+                taken[case] += case.take(news[source], source)
+            if round_number == 0 and source.saved.site.problem != case.saved.site.problem:
+                taken[case] += case.take(news[source], source, loosened=True)
+        news = taken
 
 
 def _status_date(site: Site) -> float:
@@ -124,9 +212,8 @@ def _status_date(site: Site) -> float:
 def _require_comparable(first_folder: str, first: Site, folder: str, other: Site) -> None:
     currencies = first.problem.currency, other.problem.currency
     if all(currencies) and currencies[0] != currencies[1]:
-        raise InputError(
-            f"{folder}: its costs are in {currencies[1]}, and those of {first_folder} in {currencies[0]}. "
-            "Solve both with one currency and, for a file with no rates, with the same --limits."
-        )
-    if first.has_dates != other.has_dates:
-        raise InputError(f"{folder}: of it and {first_folder}, only one has dates. Give both problems a calendar.")
+        says = "its costs are in {own}, and those of {first} in {theirs}."
+        remedy = "Solve both with one currency and, for a file with no rates, with the same {--limits}."
+        values = {"own": currencies[1], "first": first_folder, "theirs": currencies[0]}
+        raise InputError(Message("other-currency", says, place=folder, remedy=remedy, **values))
+    require_dates_alike(first_folder, first.has_dates, folder, other.has_dates)

@@ -1,14 +1,32 @@
-"""A comparison of runs in words and as tables, for the terminal, the page and the workbook alike."""
+"""A comparison in words and as tables, for the terminal, the page and the workbook alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from islands.results import wording
+from islands.results.changes import Change
 from islands.results.comparing import Case, Comparison, Effect
+from islands.results.slip_words import cause_lines, caveats, headline
 from islands.results.tables import Column, date_column, in_currency, table
 from islands.results.workbook import Chart, Series, workbook_bytes
+from islands.slip.causes import Share
 
 _MOST_RESOURCES = 6
-OTHER_STATUS_DATES = "The runs have other status dates. All costs are what was left to spend at the latest of them."
+SAME_INPUTS = "The inputs are the same."
+_OTHER_STATUS_DATES = "The runs have other status dates. All costs are what was left to spend at the latest of them."
+_TAKEN_PLANS = (
+    "Each run has taken those plans of the others that suit it, so that no change is credited with a better search. "
+    "Such a plan is named with the run that found it."
+)
+
+
+def notices(comparison: Comparison) -> list[str]:
+    """What to read before the figures."""
+    found: list[str] = []
+    if comparison.has_other_status_dates:
+        found.append(_OTHER_STATUS_DATES)
+    if any(case.has_taken_plans for case in comparison.cases):
+        found.append(_TAKEN_PLANS)
+    return found
 
 
 def effect_lines(comparison: Comparison, case: Case, effect: Effect) -> Iterator[str]:
@@ -31,7 +49,11 @@ def fleet_text(effect: Effect) -> str:
     return ", ".join(parts)
 
 
-def comparison_workbook(comparison: Comparison) -> bytes:
+def comparison_workbook(changes: Sequence[Change], comparison: Comparison | None) -> bytes:
+    """There is no `comparison` of files, as they have no fronts."""
+    sheets = {"Slip": _slips(changes), "Causes": _causes(changes)}
+    if comparison is None:
+        return workbook_bytes(sheets | {"Differences": _differences(changes)})
     fronts = _fronts(comparison)
     series = []
     first_row = 0
@@ -39,7 +61,7 @@ def comparison_workbook(comparison: Comparison) -> bytes:
         series.append(Series(first_row, first_row + len(case.front) - 1))
         first_row += len(case.front)
     chart = Chart("Fronts", x_column=len(fronts) - 2, y_column=len(fronts) - 1, series=series)
-    sheets = {"Effects": _effects(comparison), "Differences": _differences(comparison), "Fronts": fronts}
+    sheets |= {"Effects": _effects(comparison), "Differences": _differences(changes), "Fronts": fronts}
     return workbook_bytes(sheets, chart)
 
 
@@ -81,7 +103,35 @@ def _effects(comparison: Comparison) -> list[Column]:
     )
 
 
-def _differences(comparison: Comparison) -> list[Column]:
-    rows = [(case.label, *row) for case in comparison.cases[1:] for row in comparison.differences(case)]
-    headings = "Run", "Input", f"In {comparison.cases[0].label}", "In this run"
+def _slips(changes: Sequence[Change]) -> list[Column]:
+    rows = [
+        (one.label, line)
+        for one in changes
+        for line in (headline(one.slip), *cause_lines(one.slip), *caveats(one.slip))
+    ]
+    return [
+        Column("Compared", "text", [label for label, _ in rows]),
+        Column("In short", "text", [line for _, line in rows]),
+    ]
+
+
+def _causes(changes: Sequence[Change]) -> list[Column]:
+    labels = [one.label for one in changes for _ in one.slip.shares]
+    columns = share_table([share for one in changes for share in one.slip.shares])
+    return [Column("Compared", "text", labels), *(own._replace(heading=own.heading.title()) for own in columns)]
+
+
+def share_table(shares: Sequence[Share]) -> list[Column]:
+    return [
+        Column("task", "text", [share.task.id for share in shares]),
+        Column("cause", "text", [share.cause.value for share in shares]),
+        Column("days", "number", [share.days for share in shares]),
+        Column("name", "text", [share.task.work.name for share in shares]),
+    ]
+
+
+def _differences(changes: Sequence[Change]) -> list[Column]:
+    rows = [(one.label, *row) for one in changes for row in one.differences]
+    kind = "run" if changes[0].slip.is_of_plans else "file"
+    headings = kind.title(), "Input", f"In {changes[0].against}", f"In this {kind}"
     return [Column(heading, "text", [row[at] for row in rows]) for at, heading in enumerate(headings)]

@@ -1,15 +1,19 @@
 """What differs between two problems, in a planner's words."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from decoder.model.problem import Problem
-from decoder.model.validation.review import given_data
+from decoder.model.validation.faults import listed
 from decoder.model.variation import NAMED_BY
+from islands.results.aligning import Data, aligned
+from islands.slip.versions import Source
 
 _NOT_INPUTS = ("format", "key")
 _LONGEST_VALUE = 120  # letters
+_MOST_ALIKE = 3  # of one change to many tasks, that are listed one by one
+_MOVED_TOGETHER = ("not_before", "group")  # by a new status date in MS Project, or a new name in the outline
 _ONE_OF = {
     "tasks": "task",
     "activities": "activity",
@@ -45,8 +49,35 @@ class Difference(NamedTuple):
 _THERE = "yes"
 
 
-def differences(before: Problem, after: Problem) -> list[Difference]:
-    return list(_of_tables(given_data(before), given_data(after), ()))
+def differences(before: Source, after: Source) -> list[Difference]:
+    old, new, new_ids = aligned(before, after)
+    rows = [row for key, ids in new_ids.items() for row in _of_ids(key, ids)]
+    for key in _MOVED_TOGETHER:
+        rows += _take_alike(old, new, key)
+    return rows + list(_of_tables(old, new, ()))
+
+
+def _of_ids(key: str, ids: dict[str, str]) -> list[Difference]:
+    if len(ids) > _MOST_ALIKE:
+        return [Difference(f"ids of {len(ids):,} {key}", _value(list(ids)), _value(list(ids.values())))]
+    return [Difference(f"{_ONE_OF[key]} id", was, now) for was, now in ids.items()]
+
+
+def _take_alike(old: Data, new: Data, key: str) -> list[Difference]:
+    """One row for each change of this key that many tasks share. The key is taken from those tasks."""
+    present = {task["id"]: task for task in new.get("tasks", [])}
+    alike = defaultdict[tuple[str, str], list[tuple[Data, Data]]](list)
+    for was in old.get("tasks", []):
+        if (now := present.get(was["id"])) and was.get(key) != now.get(key):
+            alike[_value(was.get(key)), _value(now.get(key))].append((was, now))
+    rows = []
+    for values, pairs in alike.items():
+        if len(pairs) > _MOST_ALIKE:
+            names = listed([now["id"] for _, now in pairs], _MOST_ALIKE)
+            rows.append(Difference(f"tasks {names}, {key.replace('_', ' ')}", *values))
+            for was, now in pairs:
+                was[key] = now[key] = None
+    return rows
 
 
 def _of_tables(before: dict[str, Any], after: dict[str, Any], path: tuple[str, ...]) -> Iterator[Difference]:
@@ -77,8 +108,14 @@ def _of_lists(before: list[Any], after: list[Any], key: str, path: tuple[str, ..
         if name in old and name in new:
             is_only_mode = key == "modes" and len(old) == len(new) == 1
             yield from _of_tables(old[name], new[name], path if is_only_mode else (*path, label))
+        elif key == "progress":
+            yield Difference(label, _facts(old.get(name)), _facts(new.get(name)))
         else:
             yield Difference(", ".join((*path, label)), _THERE * (name in old), _THERE * (name in new))
+
+
+def _facts(row: dict[str, Any] | None) -> str:
+    return ", ".join(f"{key} {_value(value)}" for key, value in (row or {}).items() if key != "task")
 
 
 def _by_name(entries: list[dict[str, Any]], key: str) -> dict[tuple[str, int], dict[str, Any]]:

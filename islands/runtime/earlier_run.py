@@ -1,6 +1,5 @@
 """The run or the plan that `--from` names, read once: to start from, to compare with, and to tell our own holds by."""
 
-import dataclasses
 from collections import defaultdict
 from contextlib import suppress
 from datetime import datetime
@@ -8,16 +7,20 @@ from functools import cached_property
 
 from decoder.errors import InfeasibleError, InputError
 from decoder.formats.planners.opening import EarlierFile, Opened
+from decoder.messages import Message, Option
 from decoder.model.identity import Identity, matched_ids
+from decoder.model.matching import same_tasks, with_gone
 from decoder.model.network import unlinked_nodes
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
 from islands.events import note
+from islands.results.carrying import on_timeline, renamed
 from islands.results.comparing import Rebased
 from islands.results.records import EarlierPlan, EarlierTask, Entry
 from islands.results.saved import SavedRun
 from islands.results.write_back import kept_source
+from islands.runtime.searched_on import what_if_keys
 from islands.storage.documents import as_json, read_document
 from islands.storage.folder import FRONT
 from islands.storage.stores import local_copy, open_store
@@ -29,6 +32,7 @@ class EarlierRun:
 
     def __init__(self, source: str) -> None:
         self._source = without_secrets(source)
+        self._place = Option("from", self._source)
         self._saved: SavedRun | None = None
         self._entry: Entry | None = None
         if source.lower().endswith(".json"):
@@ -38,7 +42,7 @@ class EarlierRun:
         else:
             if not (read_document(open_store(source), FRONT) or {}).get("plans"):
                 remedy = "Name a folder that `islands solve` wrote, or a plan file."
-                raise InputError(f"--from {self._source}: no plans here. {remedy}")
+                raise InputError(Message("no-earlier-plans", "no plans here.", place=self._place, remedy=remedy))
             self._saved = SavedRun(source)
             self._entry = self._saved.suggested
             self._plans = [self._saved.unchecked_plan(entry) for entry in self._saved.front]
@@ -77,9 +81,10 @@ class EarlierRun:
         keys = {task.id: task.key for task in problem.tasks}
         present = [Identity(node.id, keys.get(node.id), node.work.name) for node in unlinked_nodes(problem)]
         ids = matched_ids(self._identities, present)
-        taken = {task.id for task in present}
-        gone = (task.id for plan in self._plans for task in plan.tasks if task.id not in ids)
-        return {name: f"{name} (earlier)" if name in taken else name for name in gone} | ids
+        if self._saved and not ids:  # A copy of a project has other keys, and its ids may have another prefix.
+            ids = same_tasks(self._saved.site.problem, problem)
+        earlier = (task.id for plan in self._plans for task in plan.tasks)
+        return with_gone(ids, earlier, (task.id for task in present))
 
     def plans_for(self, problem: Problem) -> list[Plan]:
         """With the problem's ids, and their days counted as it counts them."""
@@ -88,22 +93,26 @@ class EarlierRun:
         known = sum(ids[task.id] in present for task in self._plans[0].tasks)
         if not known:
             remedy = "Name an earlier result of the same work."
-            raise InputError(f"--from {self._source}: none of its tasks is in this problem. {remedy}")
+            says = "none of its tasks is in this problem."
+            raise InputError(Message("other-work", says, place=self._place, remedy=remedy))
         counts = f"Plans: {len(self._plans)}; tasks that they have: {known:,} of {len(present):,}."
         note("warm_start", f"Starting from {self._source}. {counts}")
         timeline = Timeline(problem)
-        return [_on_timeline(_renamed(plan, ids), timeline) for plan in self._plans]
+        return [on_timeline(renamed(plan, ids), timeline) for plan in self._plans]
 
     def comparison(self, problem: Problem, target: float | None = None) -> bytes:
         """earlier.json: the plan that the problem's own are compared with. Its finish is to be kept, or `target`."""
         plan = self._plan_to_compare(problem)
-        return as_json(plan.model_dump() | {"target": plan.duration if target is None else target})
+        data = plan.model_dump() | {"target": plan.duration if target is None else target}
+        if self._saved and self._entry and Rebased(self._saved.site, problem).is_as_it_was:
+            data |= what_if_keys(self._saved.site.problem, self._entry)
+        return as_json(data)
 
     def _plan_to_compare(self, problem: Problem) -> EarlierPlan:
         now = Timeline(problem)
         ids = self._present_ids(problem)
         if not (self._saved and self._entry):
-            plan = _on_timeline(_renamed(self._plans[0], ids), now)
+            plan = on_timeline(renamed(self._plans[0], ids), now)
             # Without its own problem, there is no telling how much of its cost has been spent since.
             cost = plan.cost if problem.as_of is None else None
             tasks = [_earlier_task(task, *_whole_span(task)) for task in plan.tasks]
@@ -111,44 +120,16 @@ class EarlierRun:
         return _of_run(self._saved, self._entry, problem, ids)
 
 
-def _renamed(plan: Plan, ids: dict[str, str]) -> Plan:
-    if all(old == new for old, new in ids.items()):
-        return plan
-    tasks = [task._replace(id=ids[task.id]) for task in plan.tasks]
-    moves = [
-        move._replace(source=move.source and ids.get(move.source, move.source), to=ids.get(move.to, move.to))
-        for move in plan.transfers
-    ]
-    return dataclasses.replace(plan, tasks=tasks, transfers=moves)
-
-
-def _on_timeline(plan: Plan, timeline: Timeline) -> Plan:
-    """Where the calendar has changed, the plan's dates say what it meant."""
-
-    def has_moved(task: PlannedTask) -> bool:
-        return task.start_at is not None and task.start_at != timeline.span_at(task.start, task.finish)[0]
-
-    def moved(task: PlannedTask) -> PlannedTask:
-        start, finish = task.start_at or task.start, task.finish_at or task.finish
-        return task._replace(start=timeline.start_day(start), finish=timeline.finish_day(finish))
-
-    ends = min(plan.tasks, key=lambda task: task.start), max(plan.tasks, key=lambda task: task.start)
-    if not timeline.has_dates(plan.duration) or not any(map(has_moved, ends)):
-        return plan
-    tasks = list(map(moved, plan.tasks))
-    return dataclasses.replace(plan, tasks=tasks, duration=max(task.finish for task in tasks))
-
-
 def _of_run(saved: SavedRun, entry: Entry, problem: Problem, ids: dict[str, str]) -> EarlierPlan:
     plan = saved.plan(entry)
-    rebased = Rebased(saved, problem)
+    rebased = Rebased(saved.site, problem)
     front = [(rebased.duration(other.duration), other.cost) for other in saved.front]
     return EarlierPlan(
         label=f"plan {entry.id} of {saved.store.location.rstrip('/')}",
         duration=rebased.duration(plan.duration),
         cost=rebased.cost(plan),
         front=front if rebased.is_as_it_was else [],
-        tasks=[_earlier_task(task, *rebased.span(*_whole_span(task))) for task in _renamed(plan, ids).tasks],
+        tasks=[_earlier_task(task, *rebased.span(*_whole_span(task))) for task in renamed(plan, ids).tasks],
     )
 
 

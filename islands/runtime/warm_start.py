@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from decoder.checker import Checker
 from decoder.errors import InfeasibleError, InputError
+from decoder.messages import Message, Option
 from decoder.model.network import mode_ids, unit_id, unlinked_nodes
 from decoder.model.plan import Plan
 from decoder.model.problem import Pin, Problem
@@ -29,9 +30,13 @@ def still_feasible(problem: Problem, plans: list[Plan]) -> list[Plan]:
 def frozen(problem: Problem, plans: list[Plan], days: float) -> Problem:
     """The problem with a pin on each task that the plan starts within so many days of `as_of`."""
     if not 0 <= days < math.inf:
-        raise InputError(f"--freeze is {days!r}. Give a number of days, 0 or more.")
+        raise InputError(
+            Message("bad-freeze", "{--freeze} is {days!r}.", remedy="Give a number of days, 0 or more.", days=days)
+        )
     if len(plans) != 1:
-        raise InputError("--freeze needs one plan. Name its file, such as --from runs/march/plans/004.json.")
+        remedy = "Name its file, such as {example}."
+        example = Option("from", "runs/march/plans/004.json")
+        raise InputError(Message("freeze-needs-one-plan", "{--freeze} needs one plan.", remedy=remedy, example=example))
     timeline, begun = Timeline(problem), {row.task for row in problem.progress}
     today, nodes = timeline.as_of / timeline.ticks_per_day, {node.id: node for node in unlinked_nodes(problem)}
     pins, late = {}, []

@@ -174,12 +174,14 @@ class Office:
         arguments = {"results": str(self.data.results(job.id)), "options": options.model_dump()}
         return await self._answer("pick", stem=safe_stem(job.name), **arguments)
 
-    async def compare(self, job_ids: list[str], file_format: str | None) -> Answer:
+    async def compare(self, job_ids: list[str], file_format: str | None, milestone: str | None) -> Answer:
         jobs = [self._with_plans(self.job(job_id)) for job_id in job_ids]
         uses = Counter(job.name for job in jobs)
         labels = [job.name if uses[job.name] == 1 else f"{job.name} ({job.id})" for job in jobs]
         folders = [str(self.data.results(job.id)) for job in jobs]
-        return await self._answer("compare", folders=folders, labels=labels, file_format=file_format)
+        return await self._answer(
+            "compare", folders=folders, labels=labels, file_format=file_format, milestone=milestone
+        )
 
     async def choices(self, job_id: str) -> Answer:
         """The job's workbook of choices, or else one to fill in."""

@@ -7,6 +7,8 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import decoder
+from decoder.checker import Checker
+from islands.results.comparing import Comparison
 from tests.faults.desk import on
 from tests.input.support import save_workbook
 from tests.planners.files import activity, assignment, at, link, resources, save, xer
@@ -218,3 +220,45 @@ def test_compare_refuses_what_cannot_be_compared(desk, two_runs):
     assert "one currency" in desk.say("compare", two_runs[0], dollars.folder, status=2)
     assert "two result folders" in desk.say("compare", two_runs[0], status=2)
     assert ".html" in desk.say("compare", *two_runs, "--out", desk.folder / "both.pdf", status=2)
+
+
+def test_a_slip_between_runs_has_its_causes(desk, two_runs):
+    site = desk.folder / "site.toml"
+    longer = desk.solve(site, "--with", text_file(desk, "long.toml", 'tasks.steel.modes."1".duration = 7'))
+    assert "Changed durations, +4 days: <b>Steel</b> (steel)" in desk.say("compare", two_runs[0], longer.folder)
+    assert "ends 7 calendar days sooner, on 2027-03-05 (was 2027-03-12), through limits" in desk.say(
+        "compare", *two_runs
+    )
+
+
+def points(case):
+    return [(case.saved.site.finish_date(entry.duration), entry.cost) for entry in case.front]
+
+
+def is_no_worse(case, than):
+    return all(any(date <= other[0] and cost <= other[1] for date, cost in points(case)) for other in points(than))
+
+
+@pytest.mark.parametrize(
+    ("change", "is_tighter", "is_looser"),
+    [
+        ('name = "the same work"', True, True),
+        ("activities.deck.not_before = 2027-03-02", True, True),
+        ("activities.deck.not_before = 2027-07-26", True, False),
+        ("resources.workers.rate = 301", True, False),
+        ("resources.excavators.capacity = 3", False, True),
+    ],
+)
+def test_a_what_if_is_credited_with_its_change_and_not_with_its_search(desk, change, is_tighter, is_looser):
+    """The side that the change does not favour has the longer search."""
+    efforts = (300, 6000) if is_tighter else (6000, 300)
+    base = desk.solve("example:valley", "--no-report", evaluations=efforts[0])
+    file = text_file(desk, "change.toml", change)
+    what_if = desk.solve("example:valley", "--no-report", "--with", file, "--seed", 7, evaluations=efforts[1])
+    before, after = Comparison([str(base.folder), str(what_if.folder)]).cases
+    assert before.has_taken_plans or after.has_taken_plans
+    assert is_no_worse(before, than=after) or not is_tighter
+    assert is_no_worse(after, than=before) or not is_looser
+    for case in before, after:
+        for entry in case.front:
+            assert Checker(case.saved.site.problem).price(case.plan(entry)).cost == pytest.approx(entry.cost, abs=0.05)

@@ -16,6 +16,7 @@ function caseTrace({ label, front }, position) {
 
 async function start() {
   run = await unpack("run");
+  if (!run) return markBusy("drawing", false); // Files have no fronts.
   loadDates();
   const traces = run.cases.map(caseTrace);
   const durations = traces.flatMap((trace) => trace.x);

@@ -176,9 +176,10 @@ async def comparison(
     job: Annotated[list[str], Query(min_length=2, max_length=_MOST_COMPARED)],
     office: TheOffice,
     file_format: Annotated[Literal["html", "xlsx"] | None, Query(alias="format")] = None,
+    milestone: Annotated[str | None, Query(description="The id of a task to explain in place of the finish")] = None,
 ) -> Response:
-    """`islands compare`: each job against the first."""
-    return _said_or_written(await office.compare(job, file_format))
+    """`islands compare`: each job against the first, and why it slipped."""
+    return _said_or_written(await office.compare(job, file_format, milestone))
 
 
 def _said_or_written(answer: Answer) -> Response:

@@ -4,34 +4,52 @@ from pathlib import Path
 from typing import Any
 
 from islands.report.comparison_page import comparison_page
+from islands.results.changes import Change
 from islands.results.comparing import Case, Comparison
-from islands.results.comparison_tables import OTHER_STATUS_DATES, comparison_workbook, effect_lines
+from islands.results.comparison_tables import comparison_workbook, effect_lines, notices
+from islands.results.slip_words import headline
+from islands.slip.causes import Slip
 
-_COMPARISON_WRITERS = {"html": comparison_page, "xlsx": comparison_workbook}
+_WRITERS = {"html": comparison_page, "xlsx": comparison_workbook}
 
 
-def do_compare(folders: list[str], labels: list[str], file_format: str | None) -> dict[str, Any]:
+def do_compare(folders: list[str], labels: list[str], file_format: str | None, milestone: str | None) -> dict[str, Any]:
     comparison = Comparison(folders, labels)
+    changes = comparison.changes(milestone)
     if file_format:
         target = Path(f"comparison.{file_format}")
-        target.write_bytes(_COMPARISON_WRITERS[file_format](comparison))
+        target.write_bytes(_WRITERS[file_format](changes, comparison))
         return {"file": target.name}
     return {
-        "notices": [OTHER_STATUS_DATES] if comparison.has_other_status_dates else [],
+        "notices": notices(comparison),
         "jobs": [
-            _case_data(comparison, case, Path(folder).name)
-            for case, folder in zip(comparison.cases, folders, strict=True)
+            _case_data(comparison, case, change, Path(folder).name)
+            for case, change, folder in zip(comparison.cases, [None, *changes], folders, strict=True)
         ],
     }
 
 
-def _case_data(comparison: Comparison, case: Case, job_id: str) -> dict[str, Any]:
-    is_first = case is comparison.cases[0]
-    effects = [] if is_first else comparison.effects(case)
+def _case_data(comparison: Comparison, case: Case, change: Change | None, job_id: str) -> dict[str, Any]:
+    """The first job has no `change`, as it is the measure."""
+    data = {"id": job_id, "name": case.label, "front": [entry.model_dump() for entry in case.front]}
+    if change is None:
+        return data | {"slip": None, "differences": [], "effects": []}
+    return data | {
+        "slip": _slip_data(change.slip),
+        "differences": [row._asdict() for row in change.differences],
+        "effects": [" ".join(effect_lines(comparison, case, effect)) for effect in comparison.effects(case)],
+    }
+
+
+def _slip_data(slip: Slip) -> dict[str, Any]:
+    causes = [
+        {"task": share.task.id, "name": share.task.work.name, "cause": share.cause, "days": share.days}
+        for share in slip.shares
+    ]
     return {
-        "id": job_id,
-        "name": case.label,
-        "front": [entry.model_dump() for entry in case.front],
-        "differences": [row._asdict() for row in comparison.differences(case)],
-        "effects": [" ".join(effect_lines(comparison, case, effect)) for effect in effects],
+        "headline": headline(slip),
+        "before": slip.before,
+        "after": slip.after,
+        "days": slip.days,
+        "causes": causes,
     }
