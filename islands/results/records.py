@@ -86,6 +86,14 @@ class ContractDate(_Record):
     day: float
 
 
+class SearchedOn(_Record):
+    """What the earlier plan becomes with a what-if's search, but without its change."""
+
+    duration: float
+    cost: float
+    assumed: float = 0
+
+
 class EarlierPlan(_Record):
     """The plan to compare with, in this problem's days. Like the front's, its `cost` is what is left from as_of.
 
@@ -104,6 +112,7 @@ class EarlierPlan(_Record):
     contract_dates: list[ContractDate] = []
     unexplained: float = 0
     target: float | None = None
+    searched_on: SearchedOn | None = None
     front: list[tuple[float, float]] = []
     tasks: list[EarlierTask]
 

@@ -92,6 +92,25 @@ def compared(site: Site, front: Sequence[Entry], entry: Entry, has_slips: bool) 
     """A front with the earlier plan. Where it has several plans, no one of them is fair to set beside that."""
     if not (earlier := site.earlier):
         return []
+    if not earlier.searched_on:
+        return _compared(site, earlier, front, entry, has_slips)
+    improved = earlier.model_copy(update=earlier.searched_on.model_dump() | {"label": f"{earlier.label} as improved"})
+    lines = _compared(site, improved, front, entry, has_slips)
+    return [*lines, *_gained_by_searching(site, earlier, improved)]
+
+
+def _gained_by_searching(site: Site, earlier: EarlierPlan, improved: EarlierPlan) -> list[str]:
+    gains = []
+    if earlier.spend and improved.spend and earlier.spend - improved.spend > ROUNDING:
+        gains.append(money(site, earlier.spend - improved.spend))
+    if sooner := site.days_later(improved.duration, earlier.duration):
+        gains.append(days(sooner, 2))
+    if not gains:
+        return []
+    return [f"Searching on improved {earlier.label} by {' and '.join(gains)}. That is no effect of any change."]
+
+
+def _compared(site: Site, earlier: EarlierPlan, front: Sequence[Entry], entry: Entry, has_slips: bool) -> list[str]:
     if len(front) == 1:
         return [against(site, earlier, entry, has_slips), *unexplained(earlier, entry)]
     ends = "whose last project ends" if len(site.projects) > 1 else "which ends"

@@ -167,6 +167,7 @@ class Run:
             recorder.save_checkpoint()
             held.close()
             plans = recorder.save_final_front()
+            self._measure_what_if(plans)
             recorder.save_status()
         except OSError as error:
             remedy = "What was saved before is whole. Once that is mended, carry on with `islands resume`."
@@ -174,6 +175,12 @@ class Run:
             raise RunError(fault) from error
         note("finished", f"The search has ended. Plans kept: {len(plans)}.", plans=len(plans), **state.summary())
         return plans
+
+    def _measure_what_if(self, plans: list[Plan]) -> None:
+        if self.folder and plans:
+            from islands.runtime.searched_on import record_fair_measure  # Late, as it brings in the report's code.
+
+            record_fair_measure(self.folder, self.problem, plans)
 
     def _conclude(self, state: RunState, plans: list[Plan]) -> None:
         saved = ""

@@ -262,3 +262,20 @@ def test_a_what_if_is_credited_with_its_change_and_not_with_its_search(desk, cha
     for case in before, after:
         for entry in case.front:
             assert Checker(case.saved.site.problem).price(case.plan(entry)).cost == pytest.approx(entry.cost, abs=0.05)
+
+
+@pytest.mark.parametrize("change", ['name = "the same work"', "activities.deck.not_before = 2027-03-02"])
+def test_a_what_if_that_searches_on_from_its_parent_and_changes_nothing_gains_nothing(desk, change):
+    first = desk.solve("example:valley", "--no-report", evaluations=40)
+    options = "--no-report", "--from", first.folder, "--with", text_file(desk, "change.toml", change)
+    said = desk.solve("example:valley", *options, evaluations=6000).said
+    assert "That finish costs the same" in said
+    assert "For that cost, the work ends at the same time" in said
+    assert "That is no effect of any change." in said
+
+
+def test_a_what_if_that_searches_on_is_still_credited_with_its_change(desk, two_runs):
+    options = "--from", two_runs[0], "--with", desk.folder / "crane.toml"
+    said = desk.solve(desk.folder / "site.toml", *options).said
+    assert "That finish costs 500 EUR less" in said
+    assert "Searching on" not in said

@@ -128,6 +128,6 @@ def test_the_comparison_page_has_both_fronts_and_names_stay_text(folder, tmp_pat
     second = folder_of(tmp_path / "<b>dearer", other, plan)
     assert command("compare", folder, second, "--out", tmp_path / "page" / "report.html").exit_code == 0
     page = opened(tmp_path / "page")
-    assert [trace["y"] for trace in page.traces("#front")[0]] == [[5850], [5100]]
+    assert [trace["y"] for trace in page.traces("#front")[0]] == [[4700], [5100]]  # The first takes the better plan.
     assert "<img src=x onerror=alert(1)>" in page.text(".case")
-    assert "That finish costs 750 less" in page.text(".case")
+    assert "That finish costs 400 more" in page.text(".case")

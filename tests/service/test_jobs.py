@@ -99,10 +99,12 @@ def test_a_what_if_is_compared_with_its_parent_and_outlives_it(service):
     assert (first["id"], first["front"][0]["duration"], second["name"]) == (parent, 15, "two cranes")
     assert second["differences"] == [{"place": "resource crane, capacity", "before": "1", "after": "2"}]
     assert "the work ends 5 days sooner" in second["effects"][0]
+    assert [(row["cause"], row["days"]) for row in second["slip"]["causes"]] == [("limits and crews", -7)]
+    assert "no task has that id" in faults(service.get("comparison", job=[parent, more], milestone="none"), 422)
     book = CalamineWorkbook.from_filelike(
         io.BytesIO(service.get("comparison", job=[parent, more], format="xlsx").content)
     )
-    assert book.sheet_names == ["Effects", "Differences", "Fronts"]
+    assert book.sheet_names == ["Slip", "Causes", "Effects", "Differences", "Fronts"]
 
     late = service.submit(
         None, parent=more, start_from=more, changes={"tasks": {"steel": {"not_before": "2027-03-15"}}}
