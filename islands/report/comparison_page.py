@@ -33,8 +33,11 @@ def _render(name: str, notices: list[str], blocks: dict[str, str], first: str, c
 
 def _chart_data(comparison: Comparison) -> dict[str, Any]:
     longest = max(case.front[-1].duration for case in comparison.cases)
-    fronts = [{"label": case.label, "front": [entry.model_dump() for entry in case.front]} for case in comparison.cases]
-    has_costs = any(entry.cost for case in comparison.cases for entry in case.front)
+    fronts = [
+        {"label": case.label, "front": [entry.model_dump() | {"cost": entry.spend} for entry in case.front]}
+        for case in comparison.cases
+    ]
+    has_costs = any(entry.spend for case in comparison.cases for entry in case.front)
     return time_data(comparison.site, longest) | {"cases": fronts, "hasCosts": has_costs}
 
 

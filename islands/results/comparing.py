@@ -9,6 +9,7 @@ from typing import NamedTuple
 from decoder.errors import InputError
 from decoder.formats.planners.schedule import Names
 from decoder.messages import Message
+from decoder.model.levels import assumed_cost
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
@@ -55,6 +56,11 @@ class Rebased:
             return None
         return round(plan.cost - PlanNetwork(self._site.work, self._site.fleet, plan).ledger.spent_by(self._moment), 2)
 
+    def assumed(self, plan: Plan) -> float:
+        """The part of that cost which nobody pays."""
+        days_left = plan.duration - self._site.days(max(self._moment, self._site.timeline.as_of))
+        return assumed_cost(self._site.problem, plan.steps, max(0, days_left))
+
 
 class Find(NamedTuple):
     """A plan, with its entry in the run that found it, and that run's label."""
@@ -90,7 +96,8 @@ class Case:
         for number, plan in self._taker.gains(plans, source.saved.site.problem, loosened):
             find = finds[number]._replace(plan=plan)
             name = self._names.unique(f"{find.entry.id} of {find.run}")  # One plan may fit in several ways.
-            self._entries[name] = Entry(id=name, duration=plan.duration, cost=plan.cost, file=find.entry.file)
+            figures = {"duration": plan.duration, "cost": plan.cost, "assumed": self.saved.site.assumed(plan)}
+            self._entries[name] = find.entry.model_copy(update={"id": name} | figures)
             self._taken[name] = plan
             self._taker.keep(plan)
             taken.append(find)
@@ -105,8 +112,11 @@ class Case:
         return list(map(self._in_comparison, best))
 
     def _in_comparison(self, entry: Entry) -> Entry:
-        cost = None if self._rebased.is_as_it_was else self._rebased.cost(self.plan(entry))
-        figures = {"duration": self._rebased.duration(entry.duration), "cost": entry.cost if cost is None else cost}
+        figures = {"duration": self._rebased.duration(entry.duration)}
+        if not self._rebased.is_as_it_was:
+            plan = self.plan(entry)
+            if (cost := self._rebased.cost(plan)) is not None:
+                figures |= {"cost": cost, "assumed": self._rebased.assumed(plan)}
         return entry.model_copy(update=figures)
 
     @property
@@ -175,7 +185,7 @@ class Comparison:
         effects = []
         for plan, names in roles(first.front, first.suggested).items():
             in_time = at_same_finish(case.front, self.site.end_of_date(plan.duration))
-            affordable = at_same_cost(case.front, plan.cost)
+            affordable = at_same_cost(case.front, plan.spend)
             before = first.fleet(plan)
             after = case.fleet(in_time or case.front[0])
             units = {name: (before.get(name, 0), after.get(name, 0)) for name in before | after}

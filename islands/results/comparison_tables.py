@@ -34,9 +34,9 @@ def effect_lines(comparison: Comparison, case: Case, effect: Effect) -> Iterator
     site = comparison.site
     plan = effect.plan
     verb = "" if site.has_dates else "takes "
-    figures = wording.outline(site, plan.duration, plan.cost)
+    figures = wording.outline(site, plan.duration, plan.spend)
     yield f"In place of the {effect.role}, plan {plan.id}, which {verb}{figures}:"
-    yield from wording.like_for_like(site, plan.duration, plan.cost, case.front)
+    yield from wording.like_for_like(site, plan.duration, plan.spend, case.front)
     if fleet := fleet_text(effect):
         yield f"Its fleet {'for that date' if effect.at_same_finish else 'at its fastest'}: {fleet}."
 
@@ -74,7 +74,7 @@ def _fronts(comparison: Comparison) -> list[Column]:
         Column("Plan", "text", [entry.id for _, entry in rows]),
         Column(f"Duration ({site.day_kind})", "number", [entry.duration for _, entry in rows]),
         date_column(site, "Finish date", [site.finish(entry.duration) for _, entry in rows]),
-        Column(in_currency("Cost", site), "money", [entry.cost for _, entry in rows]),
+        Column(in_currency("Cost", site), "money", [entry.spend for _, entry in rows]),
     )
 
 
@@ -90,9 +90,9 @@ def _effects(comparison: Comparison) -> list[Column]:
         Column("In place of", "text", [f"{one.role} ({one.plan.id})" for one in effects]),
         Column(f"Its duration ({site.day_kind})", "number", [one.plan.duration for one in effects]),
         date_column(site, "Its finish", [site.finish(one.plan.duration) for one in effects]),
-        Column(in_currency("Its cost", site), "money", [one.plan.cost for one in effects]),
+        Column(in_currency("Its cost", site), "money", [one.plan.spend for one in effects]),
         Column("Plan for the same date", "text", [new.id if new else "none" for _, new in in_time]),
-        Column("More cost at that date", "money", [new and round(new.cost - old.cost, 2) for old, new in in_time]),
+        Column("More cost at that date", "money", [new and round(new.spend - old.spend, 2) for old, new in in_time]),
         Column("Plan for the same cost", "text", [new.id if new else "none" for _, new in affordable]),
         Column(
             "Days later at that cost",

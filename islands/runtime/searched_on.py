@@ -40,7 +40,8 @@ def record_fair_measure(folder: ResultFolder, problem: Problem, plans: list[Plan
     best = min(in_time, key=lambda plan: (plan.cost, plan.duration), default=None)
     earlier[_SEARCHED_ON] = None
     if best and best.cost <= base["cost"]:
-        earlier[_SEARCHED_ON] = {"duration": Rebased(site, problem).duration(best.duration), "cost": best.cost}
+        duration = Rebased(site, problem).duration(best.duration)
+        earlier[_SEARCHED_ON] = {"duration": duration, "cost": best.cost, "assumed": site.assumed(best)}
     folder.write(EARLIER, as_json(earlier))
 
 
