@@ -49,7 +49,7 @@ def aligned(before: Source, after: Source) -> Aligned:
 
 def _data(source: Source) -> Data:
     """Without the dates that a reader gives to tasks only because nothing may start before the status date."""
-    data = given_data(source.work.problem) | {"out_of_sequence": source.work.problem.out_of_sequence}
+    data: Data = given_data(source.work.problem) | {"out_of_sequence": source.work.problem.out_of_sequence}
     for task, node in zip(data.get("tasks", []), source.work.nodes, strict=False):
         if source.is_imported and "not_before" in task and source.floors(node).not_before is None:
             del task["not_before"]

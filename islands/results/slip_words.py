@@ -6,6 +6,7 @@ from islands.results import wording
 from islands.slip.causes import Cause, Share, Slip, total
 
 _MOST_TASKS = 3  # that are named for one cause
+_MOST_PROJECTS = 5
 _TITLES = {
     Cause.PROGRESS: "slow progress",
     Cause.DURATION: "changed durations",
@@ -27,6 +28,13 @@ class CauseRow(NamedTuple):
 
 
 def headline(slip: Slip) -> str:
+    if not slip.late_projects:
+        return _of_the_finish(slip)
+    projects = [f"{name} {signed(days)}" for name, days in slip.late_projects.items()]
+    return f"{_of_the_finish(slip)} Projects that end later: {wording.some(projects, _MOST_PROJECTS, '; ')}."
+
+
+def _of_the_finish(slip: Slip) -> str:
     subject = "The fastest plan" if slip.is_of_plans else "The work"
     if slip.milestone:
         subject = wording.task(slip.milestone) + (" in the fastest plan" if slip.is_of_plans else "")

@@ -34,6 +34,7 @@ class Slip(NamedTuple):
 
     The `shares` add up to `days`, largest first. It `has_stale_dates` where the later file was changed and not
     scheduled again, so that both are taken by their logic.
+    Where files hold several projects, `late_projects` has the days of each that ends later, by name.
     """
 
     milestone: Node | None
@@ -44,6 +45,7 @@ class Slip(NamedTuple):
     has_dates: bool
     is_of_plans: bool
     has_stale_dates: bool
+    late_projects: dict[str, float]
 
     def by_cause(self) -> dict[Cause, list[Share]]:
         """The largest cause first."""

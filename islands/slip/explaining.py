@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from decoder.errors import InputError
 from decoder.messages import Message, Option
-from decoder.model.matching import bare_id, same_tasks, with_gone
+from decoder.model.matching import bare_id, same_projects, same_tasks, with_gone
 from decoder.model.network import Node
 from decoder.model.validation.faults import hint, listed, shown
 from islands.slip.causes import Cause, Share, Slip
@@ -31,12 +31,11 @@ def explain(before: Source, after: Source, milestone: str | None = None) -> Slip
     is_stale = _was_not_scheduled_again(old, new)
     if is_stale:
         replayed = (old, new)
-        first = finish(old.finishes)
-        last = finish(new.finishes)
+        told = (old.finishes, new.finishes)
     else:
         replayed = (old.held_to_stored_dates(), new.held_to_stored_dates())
-        first = finish(old.stored_finishes)
-        last = finish(new.stored_finishes)
+        told = (old.stored_finishes, new.stored_finishes)
+    first, last = map(finish, told)
     days = defaultdict(float, Replay(*replayed, target).days)
 
     # The replay does not put off work that is as late as possible, nor follow stored dates that break the logic.
@@ -55,7 +54,29 @@ def explain(before: Source, after: Source, milestone: str | None = None) -> Slip
         has_dates=after.has_dates,
         is_of_plans=after.plan is not None,
         has_stale_dates=is_stale,
+        late_projects={} if milestone or after.plan else _late_projects(old, new, *told),
     )
+
+
+def _late_projects(old: Version, new: Version, was: Mapping[str, float], now: Mapping[str, float]) -> dict[str, float]:
+    """The latest first. The last finish says nothing of the projects that end before it."""
+    problem = new.work.problem
+    if len(problem.projects) < 2:
+        return {}
+    ids = same_projects(old.work.problem, problem, {old.node(name).id: name for name in old.dates})
+    before = {ids.get(project, project): day for project, day in _project_finishes(old, was).items()}
+    after = _project_finishes(new, now)
+    in_both = (project for project in problem.projects if project.id in before and project.id in after)
+    late = {own.name or own.id: after[own.id] - before[own.id] for own in in_both if after[own.id] > before[own.id]}
+    return dict(sorted(late.items(), key=lambda item: -item[1]))
+
+
+def _project_finishes(version: Version, finishes: Mapping[str, float]) -> dict[str, float]:
+    days: dict[str, float] = {}
+    for name in sorted(finishes, key=finishes.__getitem__):
+        if project := version.node(name).work.project:
+            days[project] = version.axis.day(finishes[name])
+    return days
 
 
 def _was_not_scheduled_again(old: Version, new: Version) -> bool:

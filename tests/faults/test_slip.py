@@ -176,6 +176,14 @@ def test_copied_projects_have_other_keys_and_prefixes(causes, differences):
     assert differences(old, two_projects("JUNE", 2)) == ["project id: JUNE1 (was MAY1)", "project id: JUNE2 (was MAY2)"]
 
 
+def test_a_project_that_slips_behind_the_last_finish_is_in_the_headline(files, command):
+    def portfolio(days):
+        return xer(activity("long", 20), activity("short", days, proj_id=2), PROJECT=[project(1), project(2)])
+
+    said = words(command("compare", *files(portfolio(1), portfolio(3))))
+    assert "The work still ends on 2027-03-26. Projects that end later: P2 +2 days." in said
+
+
 def test_a_new_project_id_is_one_line():
     rows = changes_of_files([str(ADVICE / "6-june.xer"), str(ADVICE / "6-july.xer")], None)[0].differences
     assert [row.text for row in rows] == ["project id: JOB14 (was JOB13)"]

@@ -282,9 +282,12 @@ def test_a_what_if_that_searches_on_is_still_credited_with_its_change(desk, two_
 
 
 def test_a_comparison_tells_the_planners_own_money_and_no_assumed_price(desk):
-    file = FILES.with_name("advice") / "1-saving.xer"
+    file = FILES / "told" / "01-other-project-slips.xer"
     first = desk.solve(file, "--limits", "flexible")
-    assert first.front["plans"][0]["assumed"] > 0
+    fastest = first.front["plans"][0]
+    assert fastest["assumed"] > 0
     again = desk.solve(file, "--limits", "flexible", "--from", first.folder)
-    assert "costs" not in again.said.partition("Against")[2].partition("(plan")[0].replace("costs the same", "")
-    assert "for 8,000 USD: That finish costs the same" in desk.say("compare", first.folder, again.folder)
+    assert "That finish costs the same" in again.said
+    said = desk.say("compare", first.folder, again.folder)
+    assert f"for {fastest['cost'] - fastest['assumed']:,.0f} " in said
+    assert f"{fastest['cost']:,.0f}" not in said
