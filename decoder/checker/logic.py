@@ -113,7 +113,9 @@ class Logic:
         actual = self._actual(link, earlier)
         is_started = later in self._facts
         leads_to_fact = is_started and link.type[1] == "S"
-        if is_started and (self._jobs[later].is_finished or not self._retains_logic):
+        if self._jobs[later].is_finished:
+            return
+        if is_started and actual is None and not self._retains_logic:  # Override lifts only what is still to come.
             return
         if leads_to_fact and actual is not None:
             return

@@ -232,7 +232,7 @@ class RemainingWork:
             actual = (fact.finish if from_finish else fact.start) if fact else None
             if arc.from_remainder and arc.earlier in self.open_positions:
                 actual = None
-            if task.started and self.problem.out_of_sequence == "override":
+            if task.started and actual is None and self.problem.out_of_sequence == "override":
                 continue
             to_finish = arc.type[1] == "F"
             leads_to_fact = task.started and not to_finish
