@@ -13,6 +13,16 @@ def random_live_problem(seed: int, size: int = 8) -> dict:
     return _LiveDraw(seed, size).problem()
 
 
+def random_hire_problem(seed: int, size: int = 6) -> dict:
+    """Dated, with stints of two machines that have calendars of their own."""
+    return _HireDraw(seed, size).problem()
+
+
+def random_late_problem(seed: int, size: int = 6) -> dict:
+    """Most of its one-off tasks are to be as late as possible, and have the time to be."""
+    return _LateDraw(seed, size).problem()
+
+
 class _CornerDraw(DatedDraw):
     def __init__(self, seed, size):
         keys = {"progress", "away", "max_lag"} | {key for n, key in enumerate(KEYS) if (seed + 1) % (n + 2) == 0}
@@ -91,3 +101,45 @@ class _LiveDraw(DatedDraw):
             hammock |= {"cost": self.random.choice([5, 40, 300])} | self.some(0.5, name="Supervision")
             hammock |= self.some(0.5, calendar=self.random.choice(calendars)) if calendars else {}
             self.data["hammocks"].append(hammock)
+
+
+class _HireDraw(_LiveDraw):
+    def __init__(self, seed, size):
+        super().__init__(seed, size)
+        self.keys.add("calendars")
+        self.dated = True
+
+    def add_stints(self):
+        super().add_stints()
+        self.data["calendars"] += [self.hire("pump hire", ["wed", "wed-sat"]), self.hire("hoist hire", ["mon-wed"])]
+        self.data["resources"][-1]["calendar"] = "pump hire"
+        hoist = {"id": "hoist", "calendar": "hoist hire", "rate": 30, "idle_rate": 0} | self.some(0.7, capacity=1)
+        self.data["resources"].append(hoist)
+        for work in self.works:
+            if work.get("calendar") == "night":  # It never works with the two.
+                del work["calendar"]
+            for mode in work["modes"]:
+                if "pump" in mode.get("demand", {}) and self.chance(0.5):
+                    mode["demand"]["hoist"] = 1
+                    stint = {"from": mode["duration"] * self.random.choice([0, 0.125, 0.5]), "days": 0.5}
+                    mode["during"] = mode.get("during", {}) | {"hoist": [stint]}
+
+    def hire(self, name, weeks):
+        return {"id": name, "workdays": self.random.choice(weeks), "holidays": [self.date(self.random.randint(0, 20))]}
+
+
+class _LateDraw(_LiveDraw):
+    def __init__(self, seed, size):
+        super().__init__(seed, size)
+        self.keys -= {"deadline", "pin", "max_lag"}
+
+    def problem(self):
+        super().problem()
+        for task in self.data.get("tasks", []):
+            task |= self.some(0.8, as_late_as_possible="free_float")
+        for project in self.data.get("projects", []):
+            if self.chance(0.5):
+                for key in ("due", "late_cost", "early_bonus", "indirect_cost"):
+                    project.pop(key, None)
+        self.data.setdefault("tasks", []).append({"id": "long", "modes": [{"duration": round(self.serial_days) + 5}]})
+        return self.data

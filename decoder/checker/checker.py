@@ -1,14 +1,15 @@
 """The verdict on a plan, and its price."""
 
 import dataclasses
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from decoder.checker.clock import Clock
-from decoder.checker.corrections import Corrected
+from decoder.checker.corrections import Corrected, Rules
 from decoder.checker.dates import wrong_dates
 from decoder.checker.jobs import list_jobs, project_members
-from decoder.checker.lateness import could_be_later
+from decoder.checker.lateness import Slips
 from decoder.checker.logic import Logic
 from decoder.checker.moves import Fleet
 from decoder.checker.remainders import Remainders
@@ -19,6 +20,7 @@ from decoder.model.plan import COST_PARTS, Plan
 from decoder.model.problem import Hammock, Problem
 
 _MOST_REASONS = 20
+_BULLET = "\n- "
 _DAYS_TOLERANCE = 1e-3
 _COST_TOLERANCE = 0.051  # five cents, whichever way their floating-point form falls
 
@@ -27,14 +29,22 @@ class Checker:
     """Prepares a valid problem once, to check any number of its plans.
 
     For stored plans, `on_corrected` may be given. It is told of the `Corrected` faults, which then refuse no plan.
+    `verify` then also passes a plan that is right by the former `Rules`, and tells it what is wrong by today's.
     """
 
-    def __init__(self, problem: Problem, on_corrected: Callable[[str], None] | None = None) -> None:
+    def __init__(
+        self, problem: Problem, on_corrected: Callable[[str], None] | None = None, rules: Rules = Rules.PRESENT
+    ) -> None:
         self._problem = problem
         self._on_corrected = on_corrected
         self.clock = clock = Clock(problem)
-        self.jobs = jobs = list_jobs(problem, clock)
+        self.jobs = jobs = list_jobs(problem, clock, rules)
         self._facts = {name: job.fact for name, job in jobs.items() if job.fact}
+        self._actual_finishes = {  # in ticks, but not rounded to them
+            name: clock.unrounded(fact.finish_day)
+            for name, fact in self._facts.items()
+            if fact.finish_day is not None and rules is Rules.PRESENT
+        }
         self._members = project_members(problem)
         self.windows = Windows(problem, jobs, clock)
         self.logic = Logic(problem, jobs, clock)
@@ -52,17 +62,33 @@ class Checker:
             self._on_corrected(faults[0])
         elif faults:
             raise _refusal("The plan is infeasible", faults)
-        duration = max(0, max(table.finish.values(), default=0)) / self.clock.per_day
-        costs = {"transfer": transfer, "idle": idle} | _direct_costs(table) | self._time_costs(plan, table, duration)
+        costs = {"transfer": transfer, "idle": idle} | _direct_costs(table) | self._time_costs(plan, table)
         return dataclasses.replace(
             plan,
-            duration=duration,
+            duration=self._duration(table),
             cost=_to_cents(math.fsum(costs.values())),
             costs={part: _to_cents(costs[part]) for part in COST_PARTS},
         )
 
     def verify(self, plan: Plan) -> Plan:
         """As `price`, and InfeasibleError too where the duration, a cost or a date that the plan states is wrong."""
+        try:
+            return self._verify(plan)
+        except InfeasibleError as refusal:
+            if not self._on_corrected:
+                raise
+            try:
+                priced = self._by_former_rules._verify(plan)
+            except InfeasibleError:
+                raise refusal from None
+            self._on_corrected(_first_reason(refusal))
+            return priced
+
+    @functools.cached_property
+    def _by_former_rules(self) -> "Checker":
+        return Checker(self._problem, self._on_corrected, Rules.FORMER)
+
+    def _verify(self, plan: Plan) -> Plan:
         priced = self.price(plan)
         faults = []
         if not abs(plan.duration - priced.duration) < _DAYS_TOLERANCE:
@@ -81,7 +107,11 @@ class Checker:
         if not any(task.as_late_as_possible for task in self._problem.tasks):
             return []
         table = read_timetable(plan.tasks, self.jobs, self.clock, [])
-        return could_be_later(self._problem, plan, table, self.jobs, self.logic, self.fleet, self.clock)
+
+        def time_costs(dates: Timetable) -> float:
+            return math.fsum(self._time_costs(plan, dates).values())
+
+        return Slips(self._problem, self.jobs, self.logic, self.fleet, self.clock).free_ones(plan, table, time_costs)
 
     def _follow(self, plan: Plan) -> tuple[list[str], Timetable, float, float]:
         """The faults, the timetable, the transfer cost and the idle cost."""
@@ -95,17 +125,24 @@ class Checker:
             transfer, idle = self.fleet.follow(plan, table, faults)
         return list(dict.fromkeys(faults)), table, transfer, idle
 
-    def _time_costs(self, plan: Plan, table: Timetable, duration: float) -> dict[str, float]:
+    def _last_finish(self, tasks: Iterable[str], table: Timetable) -> float:
+        """In ticks. An actual finish may lie between two."""
+        return max((self._actual_finishes.get(name, table.finish[name]) for name in tasks), default=0)
+
+    def _duration(self, table: Timetable) -> float:
+        return max(0, self._last_finish(table.finish, table)) / self.clock.per_day
+
+    def _time_costs(self, plan: Plan, table: Timetable) -> dict[str, float]:
         """Daily costs run from `as_of`; lateness counts in full."""
         problem, per_day = self._problem, self.clock.per_day
         as_of = self.clock.as_of / per_day
-        to_go = max(0, duration - as_of)
+        to_go = max(0, self._duration(table) - as_of)
         indirect, lateness = to_go * problem.indirect_cost, 0.0
         for project in problem.projects:
             if members := self._members[project.id]:
                 is_open = not self._facts.keys().isdisjoint(members)
                 opened = as_of if is_open else min(map(table.start.__getitem__, members)) / per_day
-                closed = max(map(table.finish.__getitem__, members)) / per_day
+                closed = self._last_finish(members, table) / per_day
                 indirect += max(0, closed - opened) * project.indirect_cost
                 if project.due is not None:
                     late = closed - self.clock.finish_day(project.due)
@@ -119,8 +156,10 @@ class Checker:
         lasts = [task for name in hammock.to for task in self.logic.tasks_of(name)]
         has_begun = not self._facts.keys().isdisjoint(firsts)
         opened = self.clock.as_of if has_begun else min(table.start[task] for task in firsts)
-        closed = max(table.finish[task] for task in lasts)
-        worked = self.clock.calendar(hammock.calendar).between(opened, closed)
+        closed = self._last_finish(lasts, table)
+        calendar = self.clock.calendar(hammock.calendar)
+        unworked = (math.ceil(closed) - closed) * calendar.between(math.floor(closed), math.ceil(closed))
+        worked = calendar.between(opened, math.ceil(closed)) - unworked
         return max(0, worked) / self.clock.day_length(hammock.calendar) * hammock.cost
 
 
@@ -147,4 +186,8 @@ def _refusal(verdict: str, faults: list[str]) -> InfeasibleError:
     reasons = list(faults)
     if len(reasons) > _MOST_REASONS:
         reasons[_MOST_REASONS:] = [f"and {len(reasons) - _MOST_REASONS} more"]
-    return InfeasibleError("\n- ".join([f"{verdict}:", *reasons]))
+    return InfeasibleError(_BULLET.join([f"{verdict}:", *reasons]))
+
+
+def _first_reason(refusal: InfeasibleError) -> str:
+    return str(refusal).split(_BULLET)[1]

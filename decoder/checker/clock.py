@@ -61,6 +61,11 @@ class Clock:
     def round_down(self, day: float) -> int:
         return math.floor(day * self.per_day + self._moment_noise)
 
+    def unrounded(self, day: float) -> float:
+        """In ticks; whole ones, if it is only noise that says otherwise."""
+        ticks = day * self.per_day
+        return round(ticks) if abs(ticks - round(ticks)) <= self._moment_noise else ticks
+
     def whole_tick(self, day: float) -> int | None:
         """The tick that a plan means by `day`; None where that lies between ticks, or is no finite number."""
         ticks = day * self.per_day

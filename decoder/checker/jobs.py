@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from decoder.checker.calendars import ALWAYS, WorkTime
 from decoder.checker.clock import Clock, work_ticks
+from decoder.checker.corrections import Rules
 from decoder.checker.limits import limit_at
 from decoder.model.problem import Activity, Mode, Pin, Problem, Progress, Project, Resource, Task, Unit
 
@@ -14,7 +15,8 @@ from decoder.model.problem import Activity, Mode, Pin, Problem, Progress, Projec
 class Option(NamedTuple):
     """A mode applied to one task: its ticks of work on `calendar`, the units that it holds and uses up, its costs.
 
-    It holds a resource throughout, unless `stints` has the ranges of its ticks in which it does.
+    It holds a resource throughout, unless `stints` has the ranges of its ticks in which it does. Where such a
+    resource brings a calendar, `stretches` has the calendar and the ticks of each part of the work, in order.
     """
 
     length: int
@@ -26,6 +28,20 @@ class Option(NamedTuple):
     material: float
     fixed: float
     stints: Mapping[str, list[range]] = MappingProxyType({})
+    stretches: tuple[tuple[WorkTime, int], ...] = ()
+
+    def next_start(self, moment: int) -> int:
+        """The first tick from this moment on at which the work can begin."""
+        calendar = self.stretches[0][0] if self.stretches else self.calendar
+        return calendar.next_start(moment)
+
+    def done_by(self, start: int, ticks: int) -> int:
+        """The moment at which so many ticks of the work are done."""
+        moment = start
+        for calendar, length in self.stretches or [(self.calendar, ticks)]:
+            moment = calendar.after(moment, min(ticks, length))
+            ticks -= min(ticks, length)
+        return moment
 
 
 class Fact(NamedTuple):
@@ -71,7 +87,7 @@ def crew_predecessors(activity: Activity) -> dict[str, str]:
     return dict(zip(names[activity.crews :], names, strict=False))
 
 
-def list_jobs(problem: Problem, clock: Clock) -> dict[str, Job]:
+def list_jobs(problem: Problem, clock: Clock, rules: Rules = Rules.PRESENT) -> dict[str, Job]:
     resources = {resource.id: resource for resource in problem.resources}
     projects: dict[str | None, Project] = {None: Project(id="none"), **{own.id: own for own in problem.projects}}
     progress = {row.task: row for row in problem.progress}
@@ -83,14 +99,14 @@ def list_jobs(problem: Problem, clock: Clock) -> dict[str, Job]:
         released = max(clock.start_day(work.not_before), clock.start_day(project.release))
         earliest = max(clock.round_up(released), clock.as_of)
         modes = {
-            mode.id if mode.id is not None else str(number): _Tariff(mode, resources, clock, calendar)
+            mode.id if mode.id is not None else str(number): _Tariff(mode, resources, clock, calendar, rules)
             for number, mode in enumerate(work.modes, start=1)
         }
         material_cost = work.material_cost if isinstance(work, Activity) else 0
         for name, location, quantity, pin, advances_from in _pieces(work):
             options = {key: mode.option(quantity, material_cost) for key, mode in modes.items()}
             job = Job(location, calendar, earliest, deadline, pin, options, advances_from, None)
-            jobs[name] = _what_remains(job, progress[name], modes, clock) if name in progress else job
+            jobs[name] = _what_remains(job, progress[name], modes, quantity, clock) if name in progress else job
         if isinstance(work, Task) and work.start_milestone and clock.dated:
             jobs[work.id] = _on_a_working_minute(jobs[work.id], clock)
     return jobs
@@ -135,7 +151,7 @@ def _on_a_working_minute(job: Job, clock: Clock) -> Job:
     return job._replace(options=options)
 
 
-def _what_remains(job: Job, row: Progress, modes: Mapping[str, "_Tariff"], clock: Clock) -> Job:
+def _what_remains(job: Job, row: Progress, modes: Mapping[str, "_Tariff"], quantity: float, clock: Clock) -> Job:
     """A start overrules the task's release and its pin, and a finish its deadline too."""
     mode = next(iter(modes)) if row.mode is None else row.mode
     start, finish = clock.start_day(row.start), None if row.finish is None else clock.finish_day(row.finish)
@@ -144,7 +160,7 @@ def _what_remains(job: Job, row: Progress, modes: Mapping[str, "_Tariff"], clock
         earliest=clock.as_of if row.resume is None else max(clock.as_of, clock.round_up(clock.start_day(row.resume))),
         deadline=job.deadline if finish is None else None,
         pin=None,
-        options={mode: modes[mode].remainder(row.remaining or 0 if finish is None else 0, job.options[mode].length)},
+        options={mode: modes[mode].remainder(row.remaining or 0 if finish is None else 0, quantity)},
         fact=Fact(start, finish, clock.round_up(start), finish_tick, modes[mode].consumes),
     )
 
@@ -152,8 +168,12 @@ def _what_remains(job: Job, row: Progress, modes: Mapping[str, "_Tariff"], clock
 class _Tariff:
     """What a mode holds, uses up and costs a day, and when it works, whatever the quantity."""
 
-    def __init__(self, mode: Mode, resources: Mapping[str, Resource], clock: Clock, calendar: str | None) -> None:
+    def __init__(
+        self, mode: Mode, resources: Mapping[str, Resource], clock: Clock, calendar: str | None, rules: Rules
+    ) -> None:
         self._mode, self._resources = mode, resources
+        self._clock = clock
+        self._rules = rules
         self._day_length = clock.day_length(calendar)
         self._holds: dict[str, float] = {}
         self.consumes: dict[str, float] = {}
@@ -169,30 +189,40 @@ class _Tariff:
                     self._daily[resource.kind] += units * resource.rate
                 if resource.capacity is not None:
                     self._holds[key] = units
-        self._calendar = ALWAYS
-        if clock.dated:
-            named = (resources[key].calendar for key, units in mode.demand.items() if units)
-            self._calendar = clock.calendar(calendar, *filter(None, named))
+        self._calendars = {calendar}  # those that bind all the work
+        self._stint_calendars: dict[str, str] = {}  # by resource
+        for key, units in mode.demand.items():
+            if units and (name := resources[key].calendar):
+                if key in mode.during and rules is Rules.PRESENT:
+                    self._stint_calendars[key] = name
+                else:
+                    self._calendars.add(name)
+        self._calendar = clock.calendar(*self._calendars) if clock.dated else ALWAYS
 
     def option(self, quantity: float, material_cost: float) -> Option:
         mode = self._mode
-        if mode.hours is not None:
-            length = work_ticks(mode.hours, 60)
-        else:
-            days = quantity / mode.productivity if mode.productivity else mode.duration or 0
-            length = work_ticks(days, self._day_length)
+        length = work_ticks(self._days(quantity), self._day_length)
         material = quantity * material_cost + self._consumed_cost
         return self._with_stints(self._priced(length, self._holds, self.consumes, material, mode.cost), 0)
 
-    def remainder(self, days: float, whole_length: int) -> Option:
+    def _days(self, quantity: float) -> float:
+        mode = self._mode
+        if mode.hours is not None:
+            return mode.hours * 60 / self._day_length
+        return quantity / mode.productivity if mode.productivity else mode.duration or 0
+
+    def remainder(self, days: float, quantity: float) -> Option:
         """Lump sums and material are already spent. A fact that passes a limit goes on with all that there can be."""
         most = {key: limit_at(self._resources[key]) for key in self._holds}
         holds = {key: min(units, most[key]) for key, units in self._holds.items() if most[key]}
         length = work_ticks(days, self._day_length)
-        return self._with_stints(self._priced(length, holds, {}, 0, 0), max(0, whole_length - length))
+        done = self._days(quantity) - days
+        if self._rules is Rules.FORMER:
+            done = (work_ticks(self._days(quantity), self._day_length) - length) / self._day_length
+        return self._with_stints(self._priced(length, holds, {}, 0, 0), max(0, done))
 
-    def _with_stints(self, option: Option, done: int) -> Option:
-        """Adds the resources that are needed for a part of the work, of which `done` ticks are past."""
+    def _with_stints(self, option: Option, done: float) -> Option:
+        """Adds the resources that are needed for a part of the work, of which `done` days are past."""
         if not self._mode.during:
             return option
         stints = {}
@@ -200,8 +230,8 @@ class _Tariff:
         for key, rows in self._mode.during.items():
             ranges: list[range] = []
             for row in sorted(rows, key=lambda row: row.from_):
-                first = -work_ticks(-row.from_, self._day_length) - done
-                end = work_ticks(row.from_ + row.days, self._day_length) - done
+                first = -work_ticks(done - row.from_, self._day_length)
+                end = work_ticks(row.from_ + row.days - done, self._day_length)
                 if new := range(max(first, ranges[-1].stop if ranges else 0), min(end, option.length)):
                     ranges.append(new)
             stints[key] = ranges
@@ -209,7 +239,23 @@ class _Tariff:
             days = sum(map(len, ranges)) / self._day_length
             costs[resource.kind] += days * self._mode.demand[key] * resource.rate
         holds = {key: units for key, units in option.holds.items() if stints.get(key, True)}
-        return option._replace(holds=holds, stints=stints, labor=costs["labor"], equipment=costs["equipment"])
+        option = option._replace(holds=holds, stints=stints, labor=costs["labor"], equipment=costs["equipment"])
+        return self._with_stretches(option) if self._stint_calendars and option.length else option
+
+    def _with_stretches(self, option: Option) -> Option:
+        """A stint's resource has a say in when the work advances only for as long as it is needed."""
+        ranges = [(name, ticks) for key, name in self._stint_calendars.items() for ticks in option.stints[key]]
+        stretches = []
+        throughout = self._calendars | set(self._stint_calendars.values())
+        tick = 0
+        while tick < option.length:
+            changes = (edge for _, ticks in ranges for edge in (ticks.start, ticks.stop) if edge > tick)
+            change = min(changes, default=option.length)
+            names = self._calendars | {name for name, ticks in ranges if tick in ticks}
+            stretches.append((self._clock.calendar(*names), change - tick))
+            throughout &= names
+            tick = change
+        return option._replace(calendar=self._clock.calendar(*throughout), stretches=tuple(stretches))
 
     def _priced(
         self, length: int, holds: dict[str, float], consumes: dict[str, float], material: float, fixed: float

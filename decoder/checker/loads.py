@@ -17,10 +17,8 @@ _NOISE = 1e-9
 
 def times_held(option: Option, resource: str, start: int) -> list[tuple[int, int]]:
     """From when to when a task that starts then holds a resource."""
-    calendar = option.calendar
-    before = calendar.worked(start)
     stints = option.stints.get(resource, [range(option.length)])
-    return [(calendar.tick(before + own.start), calendar.tick(before + own.stop - 1) + 1) for own in stints]
+    return [(option.done_by(start, own.start + 1) - 1, option.done_by(start, own.stop)) for own in stints]
 
 
 class Load:

@@ -51,13 +51,8 @@ class Fleet:
                 load = Load(resource, held[key], table, self._clock)
                 faults += load.faults(limit, self._tolerances[key])
             elif key in self.journeys:
-                sound = self._sound_moves(resource, moves.pop(key, []), faults)
-                fares, waits = self.journeys[key].follow(sound, table, faults)
+                fares, waits = self.follow_routes(resource, moves.pop(key, []), held[key], table, limit, faults)
                 transfer, idle = transfer + fares, idle + waits
-                passed = self._balance(key, sound, held[key], faults)
-                faults += self._overdrawn(resource, sound, passed.get(None, 0), limit)
-                if self.journeys[key].absences or any(move.via == "away" for move in sound):
-                    faults += self._absence_faults(key, sound, held[key], passed, table, limit)
             elif self._is_over(key, used := consumed[key] + self.spent.get(key, 0), limit):
                 faults.append(f"the plan uses up {amount(used)} of '{key}', over the limit of {amount(limit)}")
         faults += [f"the plan moves '{key}', which {self._why_unmoved(key)}" for key in moves]
@@ -65,6 +60,25 @@ class Fleet:
             f"the plan has a step for '{k}', which is no resource" for k in plan.steps if k not in self._resources
         ]
         return transfer, idle
+
+    def follow_routes(
+        self,
+        resource: Resource,
+        moves: Sequence[Move],
+        held: dict[str, float],
+        table: Timetable,
+        limit: float,
+        faults: list[str],
+    ) -> tuple[float, float]:
+        """As `follow`, for one resource that moves. `held` has the units that each task holds of it."""
+        key = resource.id
+        sound = self._sound_moves(resource, moves, faults)
+        costs = self.journeys[key].follow(sound, table, faults)
+        passed = self._balance(key, sound, held, faults)
+        faults += self._overdrawn(resource, sound, passed.get(None, 0), limit)
+        if self.journeys[key].absences or any(move.via == "away" for move in sound):
+            faults += self._absence_faults(key, sound, held, passed, table, limit)
+        return costs
 
     def _why_unmoved(self, key: str) -> str:
         if key not in self._resources:

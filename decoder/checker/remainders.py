@@ -29,9 +29,7 @@ class Remainders:
             units = [name for name in worked_units(activity) if name in started and options[name].length]
             if len(units) > activity.crews:
                 free.update(units)
-        self.going_on = {
-            name: own.calendar.next_start(clock.as_of) for name, own in options.items() if name not in free
-        }
+        self.going_on = {name: own.next_start(clock.as_of) for name, own in options.items() if name not in free}
         self.needed: dict[str, float] = {}
         for option in options.values():
             for key, held in option.holds.items():

@@ -40,10 +40,9 @@ def read_timetable(rows: Iterable[PlannedTask], jobs: Mapping[str, Job], clock: 
             faults.append(f"task '{name}' starts at {stated_start}, which is no whole {tick}")
         else:
             finish = start + option.length
-            if (calendar := option.calendar) is not ALWAYS:
-                work = calendar.worked(start)
-                finish = calendar.tick(work + option.length - 1) + 1 if option.length else start
-                if calendar.tick(work) != start:
+            if option.calendar is not ALWAYS or option.stretches:
+                finish = option.done_by(start, option.length)
+                if option.next_start(start) != start:
                     faults.append(f"task '{name}' starts on {clock.day(start)}, outside its working time")
             modes[name], options[name], starts[name], finishes[name] = mode, option, start, finish
             if start < job.earliest:

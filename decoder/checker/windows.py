@@ -27,7 +27,7 @@ class Windows:
                 late = span(finish - deadline)
                 yield f"task '{name}' finishes on {day(finish)}, {late} after its deadline of {day(deadline)}"
         for name, moment in self.pinned_starts.items():
-            start, pinned = table.start[name], table.option[name].calendar.next_start(moment)
+            start, pinned = table.start[name], table.option[name].next_start(moment)
             if start != pinned:
                 off = f"{span(abs(start - pinned))} {'after' if start > pinned else 'before'}"
                 yield f"task '{name}' starts on {day(start)}, {off} its pinned start of {day(pinned)}"

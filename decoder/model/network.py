@@ -1,7 +1,8 @@
 """A problem's activities expanded into single tasks and links, with times in whole ticks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from decoder.errors import InputError
@@ -28,6 +29,7 @@ class Node:
     """One task: a one-off, or one unit of an activity. `lengths` has the ticks of work that each mode takes.
 
     `calendar` is its own, its project's or the default one; in an undated problem, None.
+    `remaining` is the days of work that its progress says are left, if it is under way.
     """
 
     id: str
@@ -39,8 +41,17 @@ class Node:
     calendar: str | None = None
     deadline: int | None = None
     pin: Pin | None = None
+    remaining: float | None = None
     arcs: list[Arc] = field(default_factory=list)
     advances_from: int | None = None
+
+
+class Phase(NamedTuple):
+    """The ticks of a task's work, from `first` to `end`, that advance only while all these calendars work."""
+
+    calendars: frozenset[str | None]
+    first: int
+    end: int
 
 
 def mode_id(mode: Mode, position: int) -> str:
@@ -62,17 +73,39 @@ def stint_ticks(timeline: Timeline, node: Node, position: int, left: int) -> dic
 
     A stint takes in every tick that it touches.
     """
-    done = max(0, node.lengths[position] - left)
+    mode = node.work.modes[position]
+    days = mode_days(mode, node.quantity, timeline.work_ticks_per_day(node.calendar) / 60)
+    done = 0 if node.remaining is None else max(0, days - node.remaining)
     found = {}
-    for resource, stints in node.work.modes[position].during.items():
+    for resource, stints in mode.during.items():
         spans = []
         for stint in stints:
-            begin = max(0, timeline.whole_work_ticks(stint.from_, node.calendar) - done)
-            end = min(left, timeline.work_ticks(stint.from_ + stint.days, node.calendar) - done)
+            begin = max(0, timeline.whole_work_ticks(stint.from_ - done, node.calendar))
+            end = min(left, timeline.work_ticks(stint.from_ + stint.days - done, node.calendar))
             if begin < end:
                 spans.append((begin, end))
         found[resource] = merged(sorted(spans))
     return found
+
+
+def work_phases(
+    timeline: Timeline, node: Node, position: int, left: int, resource_calendars: Mapping[str, str | None]
+) -> list[Phase]:
+    """The `left` ticks of a mode's work, cut wherever a stint brings in its resource's calendar or takes it away."""
+    mode = node.work.modes[position]
+    binding = {name: resource_calendars.get(name) for name, units in mode.demand.items() if units}
+    stints = stint_ticks(timeline, node, position, left) if mode.during else {}
+    cuts = {0, left}.union(*(span for spans in stints.values() for span in spans))
+    phases: list[Phase] = []
+    for first, end in pairwise(sorted(cuts)):
+        resting = {name for name, spans in stints.items() if not any(begin <= first < stop for begin, stop in spans)}
+        theirs = (calendar for name, calendar in binding.items() if calendar and name not in resting)
+        calendars = frozenset([node.calendar, *theirs])
+        if phases and phases[-1].calendars == calendars:
+            phases[-1] = phases[-1]._replace(end=end)
+        else:
+            phases.append(Phase(calendars, first, end))
+    return phases
 
 
 def tasks_by_name(nodes: list[Node]) -> dict[str, list[int]]:
@@ -93,6 +126,7 @@ def unlinked_nodes(problem: Problem) -> list[Node]:
     timeline, no_project = Timeline(problem), Project(id="none")
     projects: dict[str | None, Project] = {project.id: project for project in problem.projects}
     works: list[Task | Activity] = [*problem.tasks, *problem.activities]
+    remaining = {row.task: row.remaining for row in problem.progress}
     nodes = []
     for work in works:
         project = projects.get(work.project, no_project)
@@ -103,7 +137,8 @@ def unlinked_nodes(problem: Problem) -> list[Node]:
         for name, location, quantity, pin in _pieces(work):
             lengths = [timeline.work_ticks(mode_days(mode, quantity, hours_per_day), calendar) for mode in work.modes]
             deadline = min(deadlines) if deadlines else None
-            nodes.append(Node(name, work, location, quantity, earliest, lengths, calendar, deadline, pin))
+            left = remaining.get(name)
+            nodes.append(Node(name, work, location, quantity, earliest, lengths, calendar, deadline, pin, left))
     return nodes
 
 

@@ -52,6 +52,11 @@ class Timeline:
         # A date far from day 0 comes back from days with more noise than a short time does.
         return math.ceil(days * self.ticks_per_day - (1e-6 if self.dated else _NOISE))
 
+    def exact_ticks(self, days: float) -> float:
+        """Not rounded, but for the noise in a day that stands for a whole tick."""
+        later = self.round_up(days)
+        return later if later == self.finish_tick(days) else days * self.ticks_per_day
+
     def work_ticks_per_day(self, calendar: str | None) -> float:
         """The ticks of work in one of that calendar's days; None is the default calendar."""
         return self._work_per_day.get(calendar or self.default_calendar, self.ticks_per_day)

@@ -7,7 +7,7 @@ import numpy as np
 
 from decoder.model.weekdays import WEEK_MINUTES
 from decoder.scheduling import time
-from decoder.scheduling.calendars import as_lists
+from decoder.scheduling.calendars import as_lists, phases_of
 from decoder.scheduling.instance import Array, Instance, is_dated
 
 
@@ -47,6 +47,15 @@ class Axis:
     def most(self, calendars: Array, work: Array) -> Array:
         """The greatest distance between two moments that have at most so much work between them."""
         return -self.least(calendars, -work, work < 0)
+
+    def longest(self, modes: Array) -> Array:
+        """The greatest distance from each mode's start to its finish."""
+        longest = self.most(modes["calendar"], modes["length"]) * (modes["length"] > 0)
+        for calendar, phases in enumerate(phases_of(self._table) if self._table else ()):
+            if phases:
+                calendars, firsts, ends = np.array(phases).T
+                longest[modes["calendar"] == calendar] = self.most(calendars, ends - firsts).sum()
+        return longest
 
     def worked(self, calendar: int) -> tuple[float, float]:
         """Over a distance, the calendar works for at least (the first * the distance - the second) ticks."""

@@ -94,7 +94,7 @@ def _program(instance: Instance, plan: FlatPlan, candidates: Array, deadline: in
 
 
 def _add_hammocks(program: Program, instance: Instance, edges: Array, deadline: int) -> None:
-    for rate, done, _, first_edge, end_edge in instance.hammocks.tolist():
+    for rate, done, _, _, first_edge, end_edge in instance.hammocks.tolist():
         own = instance.hammock_edges[first_edge:end_edge]
         starts = edges[own[own % 2 == 0]]
         finishes = edges[own[own % 2 == 1]]

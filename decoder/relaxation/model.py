@@ -41,7 +41,7 @@ class TimeCostModel:
         self.fitting[self.need_modes[needs["units"] > highest_limits(instance)[needs["resource"]]]] = False
         self.windows = time_windows(instance, self.fitting)
         self.lengths = self.axis.least(modes["calendar"], modes["length"], True)
-        self.longest = self.axis.most(modes["calendar"], modes["length"]) * (modes["length"] > 0)
+        self.longest = self.axis.longest(modes)
         self.heads = self.axis.positions(self.windows.earliest)
         self.unit, self.pause = self.axis.worked(ELAPSED)
         self.tails = self.windows.tails / self.unit
@@ -119,7 +119,7 @@ class TimeCostModel:
         program.require(0, (1, last[of_task[members]]), (-1, self.finishes[members]))
         self._require_elapsed(program.add_columns(count, unit * projects["indirect_cost"]), last, first)
 
-        soonest = projects["done"].copy()
+        soonest = projects["done"] + projects["done_part"]
         np.maximum.at(soonest, of_task, self.windows.earliest[1::2])
         is_open, has_work = np.bincount(of_task, minlength=count) > 0, soonest > -NEVER
         over = np.where(has_work, soonest - projects["due"], 0)
@@ -133,7 +133,7 @@ class TimeCostModel:
 
     def _add_hammocks(self) -> None:
         program = self.program
-        for rate, done, calendar, first_edge, end_edge in self.instance.hammocks.tolist():
+        for rate, done, _, calendar, first_edge, end_edge in self.instance.hammocks.tolist():
             edges = self.instance.hammock_edges[first_edge:end_edge]
             starts = self.edges[edges[edges % 2 == 0]]
             finishes = self.edges[edges[edges % 2 == 1]]

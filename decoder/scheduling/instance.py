@@ -77,10 +77,12 @@ LINK = record(lag="i4", edge="i4", calendar="i2", to_finish="u1", loose="?")
 BACK_LINK = record(lag="i4", max_lag="i4", earlier="i4", later="i4", calendar="i4", owner="i4")
 # Only an activity in free order, or one that was worked out of sequence, has lanes: one a crew.
 ACTIVITY = record(first_task="i4", end_task="i4", first_lane="i4", end_lane="i4")
-# `done` is the last finish of its finished tasks.
-PROJECT = record(due="f8", late_cost="f8", early_bonus="f8", indirect_cost="f8", done="i8", under_way="?")
+# The last of its finished tasks ended at the tick `done`, and `done_part` of a tick: a fact may lie between two.
+PROJECT = record(
+    due="f8", late_cost="f8", early_bonus="f8", indirect_cost="f8", done="i8", done_part="f8", under_way="?"
+)
 # It spans the edges that it has in `hammock_edges`. With no start among them it runs from `as_of`.
-HAMMOCK = record(rate="f8", done="i8", calendar="i4", first_edge="i4", end_edge="i4")
+HAMMOCK = record(rate="f8", done="i8", done_part="f8", calendar="i4", first_edge="i4", end_edge="i4")
 RESOURCE = record(
     capacity="i8",
     level_units="i8",

@@ -38,11 +38,24 @@ class ProjectTerms(NamedTuple):
     id: str
     tasks: list[int]
     begun: bool
-    done: int
+    done: float
     overhead: float
     due: float
     late_cost: float
     early_bonus: float
+
+    def span(self, edges: Edges, as_of: int) -> tuple[int, float]:
+        """From when to when its overheads run, where the open tasks have these starts and finishes."""
+        opened = as_of if self.begun else min(edges[task][0] for task in self.tasks)
+        return opened, max([self.done, *(edges[task][1] for task in self.tasks)])
+
+    def overheads(self, opened: int, closed: float) -> float:
+        return self.overhead * max(0, closed - opened)
+
+    def lateness(self, closed: float) -> float:
+        """Negative where it earns a bonus."""
+        delay = closed - self.due
+        return delay * lateness_rate(self._asdict(), delay > 0)
 
 
 class Ledger:
@@ -60,7 +73,7 @@ class Ledger:
             name: step * flex.cost / per_day for name, step in steps.items() if (flex := work.resources[name].flex)
         }
         self.overhead = work.problem.indirect_cost / per_day + math.fsum(self._flex_rates.values())
-        self.projects = _project_terms(work)
+        self.projects = project_terms(work)
         self.charges = [charge for task in range(len(edges)) for charge in self._of_task(task)]
         self.charges += (charge for charge in self._overheads() if charge.amount)
 
@@ -80,31 +93,28 @@ class Ledger:
                 continue
             ticks = sum(end - begin for begin, end in stints[resource])
             for first, last in stints[resource]:
-                begin, end = (time.after(work.table, option.calendar, start, worked) for worked in (first, last))
+                begin, end = time.span_of_part(work.table, option.calendar, start, first, last)
                 yield Charge(part, amount * (last - first) / ticks, begin, end, option.calendar, task, resource)
 
     def _overheads(self) -> Iterator[Charge]:
         work = self._work
         edges = self._edges
         as_of = work.timeline.as_of
-        end = max([as_of, *(finish for _, finish in edges), *(fact.finish or 0 for fact in work.facts.values())])
-        yield Charge("indirect", work.problem.indirect_cost / work.timeline.ticks_per_day * (end - as_of), as_of, end)
+        ended = max([as_of, work.last_actual_finish, *(finish for _, finish in edges)])
+        to_go = ended - as_of
+        end = math.ceil(ended)
+        yield Charge("indirect", work.problem.indirect_cost / work.timeline.ticks_per_day * to_go, as_of, end)
         for name, rate in self._flex_rates.items():
             flex = work.resources[name].flex
-            yield Charge(
-                "assumed" if flex and flex.assumed else "flex", rate * (end - as_of), as_of, end, resource=name
-            )
+            yield Charge("assumed" if flex and flex.assumed else "flex", rate * to_go, as_of, end, resource=name)
         for hammock in work.hammocks:
             opened, closed = hammock.span(edges, as_of)
-            ticks = max(0, time.work_between(work.table, hammock.calendar, opened, closed))
-            yield Charge("indirect", hammock.rate * ticks, opened, closed, hammock.calendar)
+            yield Charge("indirect", hammock.cost(work.table, opened, closed), opened, closed, hammock.calendar)
         for project in self.projects:
-            opened = as_of if project.begun else min(edges[task][0] for task in project.tasks)
-            closed = max([project.done, *(edges[task][1] for task in project.tasks)])
-            yield Charge("indirect", project.overhead * max(0, closed - opened), opened, closed)
-            delay = closed - project.due
-            settled = max(closed, as_of)
-            yield Charge("lateness", delay * lateness_rate(project._asdict(), delay > 0), settled, settled)
+            opened, ended = project.span(edges, as_of)
+            yield Charge("indirect", project.overheads(opened, ended), opened, math.ceil(ended))
+            settled = max(math.ceil(ended), as_of)
+            yield Charge("lateness", project.lateness(ended), settled, settled)
 
     def total(self) -> float:
         return math.fsum(charge.amount for charge in self.charges)
@@ -155,18 +165,18 @@ class Ledger:
         return time.work_between(self._work.table, charge.calendar, charge.begin, moment) / whole if whole else 1
 
 
-def _project_terms(work: RemainingWork) -> list[ProjectTerms]:
+def project_terms(work: RemainingWork) -> list[ProjectTerms]:
     """Of those that have any work."""
     members = defaultdict[str | None, list[int]](list)
     for position, task in enumerate(work.tasks):
         members[task.node.work.project].append(position)
-    done: dict[str | None, int] = {}
+    done: dict[str | None, float] = {}
     for number, fact in work.facts.items():
         project = work.nodes[number].work.project
-        if fact.finish is None:
+        if fact.ended is None:
             done.setdefault(project, 0)
         else:
-            done[project] = max(done.get(project, fact.finish), fact.finish)
+            done[project] = max(done.get(project, fact.ended), fact.ended)
     per_day = work.timeline.ticks_per_day
     terms = []
     for own in work.problem.projects:

@@ -119,10 +119,8 @@ class Loads:
             if units and name not in stints:
                 yield name, Use(start, finish, units, task)
             elif units:
-                worked = time.work_by(work.table, option.calendar, start)
                 for first, end in stints[name]:
-                    begin = time.start_at_work(work.table, option.calendar, worked + first)
-                    until = time.finish_at_work(work.table, option.calendar, worked + end)
+                    begin, until = time.span_of_part(work.table, option.calendar, start, first, end)
                     yield name, Use(begin, until, units, task, first, option.length - end)
 
     def of_plan(self, options: Iterable[Option], spans: Iterable[Span]) -> dict[str, list[Use]]:

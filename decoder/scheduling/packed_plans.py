@@ -77,7 +77,7 @@ def pack_plan(encoding: Encoding, plan: Plan) -> PackedPlan:
     tasks = [given[task.node.id] for task in work.tasks]
     names = (mode_ids(task.node) for task in work.tasks)
     return PackedPlan(
-        work.timeline.round_up(plan.duration),
+        work.timeline.finish_tick(plan.duration),
         plan.cost,
         [plan.steps.get(resource.id, 0) for resource in work.problem.resources],
         {part: plan.costs[part] for part in OVERHEAD_PARTS},
@@ -120,8 +120,10 @@ def unpack_plan(encoding: Encoding, packed: PackedPlan) -> Plan:
     """A plan in the planner's words. It states the search's own figures, so that the checker vouches for those."""
     edges, positions, moves = packed.arrays()
     direct = encoding.direct_costs[modes_at(encoding.instance, positions)]
+    # The search counts whole ticks, but an actual finish between two of them may be the last of all.
+    last_finish = max(packed.duration, encoding.work.last_actual_finish)
     plan = Plan(
-        duration=packed.duration / encoding.work.timeline.ticks_per_day,
+        duration=last_finish / encoding.work.timeline.ticks_per_day,
         cost=packed.cost,
         steps=named_steps(encoding.problem, packed.levels),
         costs=dict(zip(DIRECT_PARTS, map(math.fsum, direct.T.tolist()), strict=True)) | packed.overheads,

@@ -197,19 +197,24 @@ def _add_overheads(instance: Instance, plan: FlatPlan) -> None:
         stock = plan.stocks[resource]
         stock.level = covering_level(instance.resources[resource], stock)
         flex_rate += instance.resources[resource].level_cost * stock.level
-    to_go = max(0, totals.duration - instance.as_of)
+    end = float(max(totals.duration, instance.as_of))
+    for index in range(len(instance.projects)):
+        end = max(end, instance.projects[index].done + instance.projects[index].done_part)
+    to_go = end - instance.as_of
     indirect = instance.indirect_cost * to_go
     lateness = 0.0
     for index in range(1, len(instance.projects)):  # Row 0 is for the tasks of no project.
         project = instance.projects[index]
         span = plan.spans[index]
         if span.first != NEVER:
-            indirect += project.indirect_cost * max(0, span.last - span.first)
-            lateness += (span.last - project.due) * lateness_rate(project, span.last > project.due)
+            last = span.last + project.done_part * (span.last == project.done)
+            indirect += project.indirect_cost * max(0.0, last - span.first)
+            lateness += (last - project.due) * lateness_rate(project, last > project.due)
     for index in range(len(instance.hammocks)):
         hammock = instance.hammocks[index]
         opened, closed = hammock_span(instance, plan.edges, hammock)
-        indirect += hammock.rate * max(0, work_between(instance.calendars, hammock.calendar, opened, closed))
+        ticks = work_between(instance.calendars, hammock.calendar, opened, closed)
+        indirect += hammock.rate * max(0.0, ticks + hammock.done_part * (closed == hammock.done))
     totals.flex = flex_rate * to_go
     totals.indirect = indirect
     totals.lateness = lateness

@@ -1,5 +1,6 @@
 """The work that is left to plan. Progress, pins and deadlines all become a window on each mode's start."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
@@ -16,11 +17,15 @@ from decoder.scheduling.pricing import Price, mode_prices
 
 
 class Fact(NamedTuple):
-    """A row of progress. `start` and `finish` are in ticks; `start_day` and `finish_day` are as the row gives them."""
+    """A row of progress. `start` and `finish` are in ticks; `start_day` and `finish_day` are as the row gives them.
+
+    Links count from `finish`, which is rounded up. Costs and the plan's duration count to `ended`, which is not.
+    """
 
     mode: int
     start: int
     finish: int | None
+    ended: float | None
     start_day: float
     finish_day: float | None
     remaining: int
@@ -65,6 +70,7 @@ class OpenHammock(NamedTuple):
     """It is paid from the first start of `firsts` or, if there are none, from `as_of`.
 
     It ends at `done`, or with the last finish of `lasts`. Both lists are of open tasks. `rate` is for a working tick.
+    `done_part` is what it works of the tick that begins at `done`, where an actual finish lies within that.
     """
 
     id: str
@@ -73,11 +79,19 @@ class OpenHammock(NamedTuple):
     done: int
     calendar: int
     rate: float
+    done_part: float
 
     def span(self, edges: Sequence[tuple[int, int]], as_of: int) -> tuple[int, int]:
         """From when to when it is paid, where the open tasks have these starts and finishes."""
         opened = min((edges[task][0] for task in self.firsts), default=as_of)
         return opened, max([self.done, *(edges[task][1] for task in self.lasts)])
+
+    def cost(self, table: time.Table, opened: int, closed: int) -> float:
+        """For this `span`."""
+        ticks: float = time.work_between(table, self.calendar, opened, closed)
+        if closed == self.done:
+            ticks += self.done_part
+        return self.rate * max(0, ticks)
 
 
 class RemainingWork:
@@ -89,6 +103,7 @@ class RemainingWork:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.timeline, self.nodes = problem, Timeline(problem), expand(problem)
         self.facts = self._read_facts()
+        self.last_actual_finish = max([0, *(fact.ended or 0 for fact in self.facts.values())])  # in ticks, not rounded
         self.resources = {resource.id: resource for resource in problem.resources}
         self.pooled = pooled_resources(problem)
         self.calendars = Calendars(problem, self.timeline)
@@ -142,8 +157,8 @@ class RemainingWork:
     def keep_one_open(self) -> None:
         """A search needs a task. Where all are finished, the last stands as a milestone that costs nothing."""
         if not self.tasks:
-            number, fact = max(self.facts.items(), key=lambda item: item[1].finish or 0)
-            option = Option(fact.mode, 0, time.ELAPSED, max(0, fact.finish or 0))
+            number, fact = max(self.facts.items(), key=lambda item: item[1].ended or 0)
+            option = Option(fact.mode, 0, time.ELAPSED, max(0, math.floor(fact.ended or 0)))
             self.tasks, self.open_positions = [OpenTask(self.nodes[number], number, True, [option])], {number: 0}
 
     def _hammocks(self) -> list[OpenHammock]:
@@ -154,16 +169,20 @@ class RemainingWork:
             firsts = [number for name in hammock.from_ for number in numbers[name]]
             lasts = [number for name in hammock.to for number in numbers[name]]
             has_begun = any(number in self.facts for number in firsts)
-            finishes = (self.facts[number].finish for number in lasts if number in self.facts)
+            finishes = (self.facts[number].ended for number in lasts if number in self.facts)
+            ended = max([self.timeline.as_of, *(finish for finish in finishes if finish is not None)])
+            done = math.floor(ended)
+            calendar = self.calendar_numbers[hammock.calendar]
             own = OpenHammock(
                 id=hammock.id,
                 firsts=[] if has_begun else [self.open_positions[number] for number in firsts],
                 lasts=[self.open_positions[number] for number in lasts if number in self.open_positions],
-                done=max([self.timeline.as_of, *(finish for finish in finishes if finish is not None)]),
-                calendar=self.calendar_numbers[hammock.calendar],
+                done=done,
+                calendar=calendar,
                 rate=hammock.cost / self.timeline.work_ticks_per_day(hammock.calendar),
+                done_part=(ended - done) * time.work_between(self.table, calendar, done, done + 1),
             )
-            if own.rate and (own.lasts or own.done > self.timeline.as_of):
+            if own.rate and (own.lasts or ended > self.timeline.as_of):
                 hammocks.append(own)
         return hammocks
 
@@ -188,6 +207,7 @@ class RemainingWork:
                 0 if row.mode is None else _mode_position(node, row.mode),
                 timeline.round_up(start_day),
                 None if finish_day is None else timeline.round_up(finish_day),
+                None if finish_day is None else timeline.exact_ticks(finish_day),
                 start_day,
                 finish_day,
                 timeline.work_ticks(row.remaining or 0, node.calendar),
@@ -223,7 +243,7 @@ class RemainingWork:
     def _calendar(self, node: Node, position: int, length: int) -> int:
         if not length and isinstance(node.work, Task) and node.work.start_milestone:
             return self.calendars.number(node.calendar)
-        return self.calendars.of_mode(node.calendar, node.work.modes[position], length)
+        return self.calendars.of_mode(node, position, length)
 
     def _link(self, task: OpenTask) -> None:
         """Links between open tasks stay links. One from an actual date narrows the window."""

@@ -2,6 +2,10 @@
 
 Nothing else adds a length or a lag to a time. The functions serve Python and kernels alike. Each takes the `table` of
 calendars and the number of one of them. Where the table is None every tick works, and all is plain arithmetic.
+
+A task may work in *phases*, each on a calendar of its own: a crane's calendar binds only the days of its stint. Its
+phases together have one calendar number. `next_start`, `last_start` and the functions of a task's span follow them.
+To all the others, that number stands for the calendar which binds the task throughout.
 """
 
 from typing import Any, NamedTuple
@@ -23,6 +27,7 @@ class CalendarTable(NamedTuple):
     shift_by_work: Any  # the shift that holds the first tick of each bucket of work
     week_work: Any
     total_work: Any
+    phases: Any  # by calendar and phase: the calendar that is worked, and from and to which tick of the task
     begin: int
     end: int
     loose_finish: int = 0  # 1 where a link to a finish goes by the task's own working time alone
@@ -97,16 +102,40 @@ def work_between(table: Table, calendar: int, earlier: int, later: int) -> int:
     return work_by(table, calendar, later) - work_by(table, calendar, earlier)
 
 
+@also_inline
+def opening_calendar(table: CalendarTable, calendar: int) -> int:
+    """That of the first phase. It is the calendar itself if, and only if, there are no phases."""
+    return table.phases[calendar][0][0]
+
+
+@also_kernel
+def _through_phases(table: CalendarTable, calendar: int, moment: int, length: int, direction: int) -> int:
+    """The finish of a task's first `length` ticks that start at this moment; with the direction -1, the reverse."""
+    phases = table.phases[calendar]
+    for step in range(len(phases)):
+        phase = phases[step if direction > 0 else len(phases) - 1 - step]
+        ticks = min(phase[2], length) - phase[1]
+        if ticks > 0:
+            moment = after(table, phase[0], moment, direction * ticks)
+    return moment
+
+
 @also_kernel
 def next_start(table: Table, calendar: int, moment: int) -> int:
     """The first working tick from this moment on."""
-    return start_at_work(table, calendar, work_by(table, calendar, moment))
+    if table is None:
+        return moment
+    opening = opening_calendar(table, calendar)
+    return start_at_work(table, opening, work_by(table, opening, moment))
 
 
 @also_kernel
 def last_start(table: Table, calendar: int, moment: int) -> int:
     """The last working tick that begins by this moment."""
-    return start_at_work(table, calendar, work_by(table, calendar, moment + 1) - 1)
+    if table is None:
+        return moment
+    opening = opening_calendar(table, calendar)
+    return start_at_work(table, opening, work_by(table, opening, moment + 1) - 1)
 
 
 @also_kernel
@@ -115,14 +144,31 @@ def span_from(table: Table, calendar: int, moment: int, length: int) -> tuple[in
 
     A milestone's calendar is ELAPSED, unless it is a start milestone, which lies on a working minute.
     """
-    work = work_by(table, calendar, moment)
-    start = start_at_work(table, calendar, work)
+    if table is None:
+        return moment, moment + length
+    opening = opening_calendar(table, calendar)
+    work = work_by(table, opening, moment)
+    start = start_at_work(table, opening, work)
+    if opening != calendar:
+        return start, _through_phases(table, calendar, start, length, 1)
     return start, finish_at_work(table, calendar, work + length) if length else start
+
+
+@also_kernel
+def span_of_part(table: Table, calendar: int, start: int, first: int, end: int) -> tuple[int, int]:
+    """When a task that starts then does its ticks of work from `first` to `end`."""
+    _, first_done = span_from(table, calendar, start, first + 1)
+    _, all_done = span_from(table, calendar, start, end)
+    return first_done - 1, all_done
 
 
 @also_kernel
 def start_to_finish_by(table: Table, calendar: int, finish: int, length: int) -> int:
     """The last start at which the work is done by `finish`."""
+    if table is None:
+        return finish - length
+    if opening_calendar(table, calendar) != calendar:
+        return _through_phases(table, calendar, finish, length, -1)
     instant = 0 if length else 1
     return start_at_work(table, calendar, work_by(table, calendar, finish + instant) - instant - length)
 
@@ -130,6 +176,10 @@ def start_to_finish_by(table: Table, calendar: int, finish: int, length: int) ->
 @also_kernel
 def start_to_reach(table: Table, calendar: int, finish: int, length: int) -> int:
     """The first start at which the work does not end before `finish`."""
+    if table is None:
+        return finish - length
+    if opening_calendar(table, calendar) != calendar:
+        return next_start(table, calendar, _through_phases(table, calendar, finish - 1, length, -1) + 1)
     last = 1 if length else 0
     return start_at_work(table, calendar, work_by(table, calendar, finish - last) + last - length)
 
@@ -209,5 +259,5 @@ def linked_latest(table: Table, lag_calendar: int, moment: int, lag: int, to_fin
         return moment - lag
     if to_finish:  # The inverse of `earliest_finish`.
         other = own_calendar if table.loose_finish else lag_calendar
-        moment = min(next_start(table, other, moment), next_start(table, own_calendar, moment))
+        moment = min(latest_within(table, other, moment, 0), latest_within(table, own_calendar, moment, 0))
     return before(table, lag_calendar, moment, lag)

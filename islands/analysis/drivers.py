@@ -127,7 +127,7 @@ class Drivers:
     def _binds_from(self, task: int) -> int:
         """The first moment from which the task could have started no sooner than it does."""
         calendar, start = self._network.options[task].calendar, self._network.edges[task][0]
-        return time.finish_at_work(self._table, calendar, time.work_by(self._table, calendar, start))
+        return time.last_start(self._table, calendar, start - 1) + 1
 
     def _follow_forced_starts(self) -> set[int]:
         """The tasks that an unbroken chain of binding waits leads to. Each gets its cause from such a chain."""

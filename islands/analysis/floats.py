@@ -44,7 +44,8 @@ class _BackwardPass:
 
     def late_edges(self) -> Edges:
         network = self._network
-        limits = {task: [min(own.latest, network.end), network.end] for task, own in enumerate(network.options)}
+        end = network.finish_by
+        limits = {task: [min(own.latest, end), end] for task, own in enumerate(network.options)}
         for task, finish in network.recalls():
             limits[task][1] = min(limits[task][1], finish)
         spans = self._spread(limits, lambda *_: True)
@@ -88,7 +89,7 @@ class _BackwardPass:
             for earlier, from_finish, to_finish, lag, _, calendar in self._waits[task]:
                 own_calendar = network.options[task].calendar
                 moment = time.linked_latest(self._table, calendar, span[to_finish], lag, to_finish, own_calendar)
-                theirs = limits.setdefault(earlier, [network.end, network.end])
+                theirs = limits.setdefault(earlier, [network.finish_by, network.finish_by])
                 if moment < theirs[from_finish]:
                     theirs[from_finish] = moment
                     if earlier not in queued:

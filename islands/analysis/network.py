@@ -36,7 +36,9 @@ class PlanNetwork:
         rows = [self.rows[task.number] for task in work.tasks]
         self.options = [_option(task, row.mode) for task, row in zip(work.tasks, rows, strict=True)]
         self.edges: Edges = [(round(row.start * per_day), round(row.finish * per_day)) for row in rows]
-        self.end = round(plan.duration * per_day)
+        # The two differ only where the plan ends with an actual finish between two ticks.
+        self.end = work.timeline.round_up(plan.duration)
+        self.finish_by = work.timeline.finish_tick(plan.duration)
         self.journeys = [fleet.journey(move) for move in plan.transfers if move.resource not in work.pooled]
 
     def mode(self, task: int) -> Mode:

@@ -7,7 +7,7 @@ import islands
 from decoder.checker import Checker
 from decoder.formats import from_data
 from tests.checker.sketches import faults, plan_of, problem_of, task
-from tests.random_live_problems import random_corner_problem, random_live_problem
+from tests.random_live_problems import random_corner_problem, random_hire_problem, random_live_problem
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")
 
@@ -72,10 +72,13 @@ def test_late_work_goes_as_late_as_its_successor_and_the_limit_allow():
 
 
 @pytest.mark.filterwarnings("ignore::decoder.errors.InputWarning")
-@pytest.mark.parametrize("draw", [random_corner_problem, random_live_problem])
-def test_the_search_the_bound_and_the_checker_agree_on_random_problems(draw, caplog):
+@pytest.mark.parametrize(
+    ("draw", "seeds", "most_unsolved"),
+    [(random_corner_problem, 60, 14), (random_live_problem, 60, 14), (random_hire_problem, 24, 10)],
+)
+def test_the_search_the_bound_and_the_checker_agree_on_random_problems(draw, seeds, most_unsolved, caplog):
     solved = 0
-    for seed in range(60):
+    for seed in range(seeds):
         problem = from_data(draw(seed), f"seed {seed}")
         try:
             result = solve(problem, 400)
@@ -88,5 +91,5 @@ def test_the_search_the_bound_and_the_checker_agree_on_random_problems(draw, cap
             assert all(cost <= plan.cost + 0.02 for days, cost in result.cost_lower_bounds if days >= plan.duration), (
                 seed
             )
-    assert solved > 45
+    assert solved >= seeds - most_unsolved
     assert "This is a bug" not in caplog.text

@@ -107,8 +107,8 @@ def _projects(work: RemainingWork) -> Array:
     for number, fact in work.facts.items():
         row = rows[numbers[work.nodes[number].work.project]]
         row["under_way"] = True
-        if fact.finish is not None:
-            row["done"] = max(row["done"], fact.finish)
+        if fact.ended is not None and fact.ended > row["done"] + row["done_part"]:
+            row["done"], row["done_part"] = divmod(fact.ended, 1)
     return rows
 
 
@@ -119,7 +119,7 @@ def _hammocks(work: RemainingWork) -> tuple[Array, Array]:
     for hammock in work.hammocks:
         first_edge = len(edges)
         edges += [2 * task for task in hammock.firsts] + [2 * task + 1 for task in hammock.lasts]
-        rows.append((hammock.rate, hammock.done, hammock.calendar, first_edge, len(edges)))
+        rows.append((hammock.rate, hammock.done, hammock.done_part, hammock.calendar, first_edge, len(edges)))
     return np.array(rows, HAMMOCK), np.array(edges, "i4")
 
 

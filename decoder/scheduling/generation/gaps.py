@@ -8,7 +8,15 @@ from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.profiles import first_fit, give_back, take_gap
 from decoder.scheduling.generation.stints import first_start_for, take_stints
 from decoder.scheduling.instance import NEVER, Array, Instance, Row
-from decoder.scheduling.time import Table, common_calendar, finish_at_work, span_from, start_at_work, work_by
+from decoder.scheduling.time import (
+    Table,
+    common_calendar,
+    finish_at_work,
+    opening_calendar,
+    span_from,
+    start_at_work,
+    work_by,
+)
 
 
 class Gap(NamedTuple):
@@ -65,10 +73,13 @@ def _gap_in_profiles(table: Table, packer: Packer, row: Row, mode: int, ready: i
         if table is None or row.calendar == common:
             return Gap(start, finish, begin, end)
         worked = work_by(table, row.calendar, start)
-        if work_by(table, row.calendar, finish) - worked == end - begin == row.length:
+        if opening_calendar(table, row.calendar) != row.calendar:  # It works in phases.
+            own_start, own_finish = span_from(table, row.calendar, start, row.length)
+        elif work_by(table, row.calendar, finish) - worked == end - begin == row.length:
             return Gap(start, finish, begin, end)  # The task works whenever the common calendar does.
-        own_start = start_at_work(table, row.calendar, worked)
-        own_finish = finish_at_work(table, row.calendar, worked + row.length)
+        else:
+            own_start = start_at_work(table, row.calendar, worked)
+            own_finish = finish_at_work(table, row.calendar, worked + row.length)
         if own_start == start and own_finish == finish:
             return Gap(start, finish, begin, end)
         begin = work_by(table, common, own_start)

@@ -7,7 +7,7 @@ from decoder.compiling.jit import inline, kernel
 from decoder.scheduling.generation.profiles import Profiles, first_fit, highest_limit, least_free, take_span
 from decoder.scheduling.instance import NEVER, NONE, Instance, Row
 from decoder.scheduling.schedule import Schedule
-from decoder.scheduling.time import common_calendar, finish_at_work, next_start, start_at_work, work_by
+from decoder.scheduling.time import common_calendar, next_start, span_of_part, start_at_work, start_to_reach, work_by
 
 
 @inline
@@ -27,10 +27,8 @@ def _span(instance: Instance, mode: Row, need: Row, start: int) -> tuple[int, in
     """When the units are held if the task starts then, on the common calendar."""
     table = instance.calendars
     common = common_calendar(table)
-    worked = work_by(table, mode.calendar, start) + need.offset
     length = need.length if need.length else mode.length
-    begin = start_at_work(table, mode.calendar, worked)
-    end = finish_at_work(table, mode.calendar, worked + length)
+    begin, end = span_of_part(table, mode.calendar, start, need.offset, need.offset + length)
     return work_by(table, common, begin), work_by(table, common, end)
 
 
@@ -54,7 +52,8 @@ def first_start_for(instance: Instance, profiles: Profiles, mode: Row, ready: in
             return NEVER
         if fitting > begin:
             opens = start_at_work(table, common_calendar(table), fitting)
-            start = start_at_work(table, mode.calendar, work_by(table, mode.calendar, opens) - need.offset)
+            # The stint's first tick must not end before the first free one does.
+            start = start_to_reach(table, mode.calendar, opens + 1, need.offset + 1)
             index = mode.first_pooled
     return start
 

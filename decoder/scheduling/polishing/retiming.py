@@ -100,7 +100,7 @@ def _hammock_ends(instance: Instance, plan: FlatPlan, clock: int) -> tuple[list[
     duration = plan.totals[0]["duration"]
     rates: list[float] = []
     floors: list[int] = []
-    for rate, done, calendar, first, end in instance.hammocks.tolist():
+    for rate, done, _, calendar, first, end in instance.hammocks.tolist():
         if table and is_dated(instance):
             rate *= table.week_work[calendar] / table.week_work[clock]
         has_begun = (instance.hammock_edges[first:end] % 2).all()
