@@ -62,6 +62,7 @@ class Fleet:
         self.resources = work.resources
         self.calendars = dict(zip(self.resources, work.resource_calendars, strict=True))
         self.absences = {key: list_absences(own, clock) for key, own in self.resources.items() if own.away}
+        self._times_away: dict[str, dict[tuple[int, int], float]] = {}
 
     @functools.cached_property
     def loads(self) -> Loads:
@@ -121,27 +122,64 @@ class Fleet:
     def _wait(self, journey: Journey, edges: Edges) -> int:
         return time.work_between(self._work.table, journey.calendar, self.freed(journey, edges), edges[journey.to][0])
 
-    def by_cheaper_way(self, journey: Journey, edges: Edges) -> Journey:
-        """Straight or off hire. Units that are in the pool for an absence stay there."""
-        move = journey.move
-        if journey.source is None or move.via == "away" or not self.resources[move.resource].off_hire:
-            return journey
-        straight = Move(*move)
-        if move.via:
-            arrives = time.after(self._work.table, journey.calendar, self.freed(journey, edges), journey.back)
-            absences = self.absences.get(move.resource, ())
-            if any(arrives <= begin and end <= self.leaves(journey, edges) for begin, end, _ in absences):
-                return journey
-        other = self.journey(straight if move.via else straight.detailed(via="off_hire"))
-        is_better = other.ticks <= self._wait(journey, edges) and self.cost(other, edges) < self.cost(journey, edges)
-        return other if is_better else journey
+    def ways(self, journey: Journey) -> list[Journey]:
+        """How units that are not called away may go between its two tasks: straight, and perhaps off hire."""
+        straight = Move(*journey.move)
+        moves = [straight]
+        if self.resources[straight.resource].off_hire:
+            moves.append(straight.detailed(via="off_hire"))
+        return [self.journey(move) for move in moves]
 
-    def last_finish_before_absence(self, resource: str, task: int, edges: Edges) -> int:
-        """The last at which a task's units can still be back in the pool for each absence that they now can."""
+    def rerouted(self, journey: Journey, before: Edges, edges: Edges) -> Journey | None:
+        """A journey of the dates `before`, by the cheaper way that arrives in time at the new ones; None if none does.
+
+        Units that were in the pool for an absence still go by the pool, as long as they are there for all of it.
+        """
+        if journey.source is None:
+            return journey
+        spanned = self._leaves_spanned(journey, before)
+        if spanned and spanned <= self._leaves_spanned(journey, edges):
+            return journey
+        in_time = [way for way in self.ways(journey) if way.ticks <= self._wait(way, edges)]
+        return min(in_time, key=lambda way: self.cost(way, edges), default=None)
+
+    def _leaves_spanned(self, journey: Journey, edges: Edges) -> set[tuple[int, int]]:
+        """The times away for all of which its units are in the pool."""
+        if not journey.move.via:
+            return set()
+        arrives = time.after(self._work.table, journey.calendar, self.freed(journey, edges), journey.back)
+        leaves = self.leaves(journey, edges)
+        times = self.times_away(journey.move.resource)
+        return {(begin, end) for begin, end in times if arrives <= begin and end <= leaves}
+
+    def times_away(self, resource: str) -> dict[tuple[int, int], float]:
+        """Each time for all of which the same units are away, with their number: a row of `away`, or two's overlap."""
+        if resource not in self._times_away:
+            rows = self.loads.leaves(resource)
+            factor = self.loads.scales[resource].factor
+            overlaps = {(max(one[0], other[0]), min(one[1], other[1])) for one in rows for other in rows}
+            self._times_away[resource] = {
+                (begin, end): sum(units for first, last, units in rows if first <= begin and end <= last) / factor
+                for begin, end in sorted(overlaps)
+                if begin < end
+            }
+        return self._times_away[resource]
+
+    def last_finishes_before_absences(self, resource: str, task: int) -> list[int]:
+        """For each time away, the last finish after which the task's units are back in the pool for it."""
         back, _ = self._trip(resource, self._work.tasks[task].node.location, self.resources[resource].pool)
         calendar = self.calendars[resource]
-        finishes = (time.before(self._work.table, calendar, own.start, back) for own in self.absences.get(resource, ()))
-        return next((finish for finish in finishes if finish >= edges[task][1]), _ENDLESS)
+        return [time.before(self._work.table, calendar, begin, back) for begin, _ in self.times_away(resource)]
+
+    def can_spare(self, resource: str, step: int, journeys: Sequence[Journey], edges: Edges) -> bool:
+        """Whether enough of its units are in the pool for the whole of each time away, given all its journeys."""
+        limit = limit_at(self.resources[resource], step) or 0
+        stays = list(self._stays(resource, limit, journeys, edges))
+        for (begin, end), units in self.times_away(resource).items():
+            in_pool = math.fsum(stay.units for stay in stays if stay.arrives <= begin and end <= stay.leaves)
+            if in_pool < min(limit, units) - _SPARE * min(1, limit):
+                return False
+        return True
 
     def recalls(self, journeys: Sequence[Journey], edges: Edges, steps: dict[str, int]) -> Iterator[tuple[int, int]]:
         """The tasks whose units must go away afterwards, each with the last finish that gets them back in time."""
@@ -167,10 +205,10 @@ class Fleet:
             kept[journey.to] += move.quantity
             if source is not None:
                 kept[source] -= move.quantity
-            if move.via:
+            if move.via and source is not None:
                 arrives = time.after(table, calendar, self.freed(journey, edges), journey.back)
                 yield _Stay(arrives, self.leaves(journey, edges), move.quantity, source, journey.back)
-            elif source is None and not move.at:
+            elif source is None and (move.via or not move.at):
                 yield _Stay(-_ENDLESS, self.leaves(journey, edges), move.quantity)
         for task, units in kept.items():
             if units > _SPARE:
