@@ -1,7 +1,9 @@
 """What a deme takes in, and what it offers after an epoch."""
 
+import pytest
+
 from islands.search.elites import Elites
-from islands.search.messages import Report
+from islands.search.messages import WHOLE, Report
 from tests.operators.breeding import chromosome_of, instance_of, routing, with_modes
 
 POINTS = [(1, 30), (2, 20), (3, 10)]
@@ -38,3 +40,15 @@ def test_a_new_members_levels_are_brought_within_the_demes():
     instance = instance_of(resources=[crew], tasks=[with_modes("a", (1, 0, {"crew": 1}))])
     _, deme = routing(instance, [chromosome_of(instance)], assignment={"block": ((1,), (3,))})
     assert deme.chromosome(0).levels.tolist() == [3]
+
+
+@pytest.mark.parametrize(("groups", "flex_rate"), [((0, 1), 14), (WHOLE, 0)], ids=["part", "whole"])
+def test_a_parts_emigrant_says_what_its_extra_units_cost_a_day(groups, flex_rate):
+    """It needs two steps at 7 a day, which the whole plan pays for until the last part ends."""
+    crew = {"id": "crew", "capacity": 1, "flex": {"step": 1, "up": 5, "cost": 7}}
+    instance = instance_of(resources=[crew], tasks=[with_modes("a", (4, 0, {"crew": 3}))])
+    strategy, deme = routing(instance, [chromosome_of(instance)], assignment={"groups": groups}, polishing=False)
+    report = Report(island=0, epoch=0)
+    Elites(instance, report, []).collect(strategy, deme)
+    (emigrant,) = report.emigrants[""]
+    assert (emigrant.duration, emigrant.cost, emigrant.flex_rate) == (4, 56, flex_rate)
