@@ -116,9 +116,9 @@ def test_each_round_is_planned_with_what_a_time_limit_seems_to_leave(monkeypatch
     budgets = []
     plan = Planner.plan
 
-    def noting_plan(planner, number, budget, most, front):
+    def noting_plan(planner, number, budget, most, *rest):
         budgets.append((budget, most))
-        return plan(planner, number, budget, most, front)
+        return plan(planner, number, budget, most, *rest)
 
     monkeypatch.setattr(Planner, "plan", noting_plan)
     two_islands().ready(None, expected_total=1000)
