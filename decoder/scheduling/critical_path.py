@@ -46,7 +46,8 @@ def critical_path(work: RemainingWork, like_p6: bool = False) -> CriticalPath:
     early = passes.with_floating(_floating(work))
     late = passes.late_like_p6() if like_p6 else passes.late()
     rows = _task_dates(work, options, early, late)
-    return CriticalPath(rows, passes.end / work.timeline.ticks_per_day, passes.max_lags_hold)
+    end = max(passes.end, work.last_actual_finish)
+    return CriticalPath(rows, end / work.timeline.ticks_per_day, passes.max_lags_hold)
 
 
 def early_edges(work: RemainingWork, options: list[Option], floating: Mapping[int, str] | None = None) -> Edges:
@@ -62,7 +63,7 @@ class _Passes:
         settled = _early(work, self._order, options, with_max_lags=True)
         self.max_lags_hold = settled is not None
         self._early = settled or _early(work, self._order, options, with_max_lags=False) or []
-        self.end = max([0, *(finish for _, finish in self._early), *(fact.finish or 0 for fact in work.facts.values())])
+        self.end = max([0, *(finish for _, finish in self._early), int(work.last_actual_finish)])
 
     def late(self) -> Edges:
         return _late(self._work, self._order, self._options, self._ends({}), self.max_lags_hold)

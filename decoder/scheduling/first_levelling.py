@@ -134,7 +134,7 @@ class _Levelling:
                 if room >= NEVER:
                     return ready
                 if room > use.begin:
-                    later = time.start_at_work(table, calendar, time.work_by(table, calendar, room) - use.offset)
+                    later = time.start_to_reach(table, calendar, room + 1, use.offset + 1)
                     if name:
                         self._waits[name] += later - start
                     start = later

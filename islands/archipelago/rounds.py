@@ -89,7 +89,7 @@ class Archipelago:
         self._identity = Identity(method, seed, len(self._blocks), dict(held_steps))
 
         self._bounds = bounds(instance)
-        self.lower_bound = self._bounds.duration / self._ticks_per_day
+        self.lower_bound = max(self._bounds.duration, self.encoding.work.last_actual_finish) / self._ticks_per_day
         self.has_costs = not self._shortest_wins or bool(instance.indirect_cost or instance.modes["cost"].any())
         self.cost_bound: CostBound | None = None
 

@@ -31,7 +31,7 @@ def checked_facts(problem: Problem, draft: Draft) -> dict[str, str]:
 def _problem_facts(work: RemainingWork) -> dict[str, str]:
     problem = work.problem
     nodes = work.nodes
-    least_days = bounds(encode_work(work).instance).duration / work.timeline.ticks_per_day
+    least_days = max(bounds(encode_work(work).instance).duration, work.last_actual_finish) / work.timeline.ticks_per_day
     repeated = f"{len(nodes) - len(problem.tasks):,} from {len(problem.activities):,} repeated"
     flexible = [(resource, resource.flex) for resource in problem.resources if resource.flex]
     ranges = _some(_range(own, flex) for own, flex in flexible)

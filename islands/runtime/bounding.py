@@ -24,7 +24,8 @@ def seek_cost_bound(archipelago: Archipelago, rules: StopRules, tally: Tally) ->
 
     allowance, per_day = Allowance(reckoned, by_clock), archipelago.encoding.work.timeline.ticks_per_day
     instance = with_trip_table(archipelago.encoding.instance)
-    if bound := cost_bound(instance, round(archipelago.lower_bound * per_day), per_day, allowance):
+    shortest = archipelago.encoding.work.timeline.finish_tick(archipelago.lower_bound)
+    if bound := cost_bound(instance, shortest, per_day, allowance):
         archipelago.cost_bound = tally.cost_bound = bound
     tally.bound_seconds = min(reckoned, by_clock)
 

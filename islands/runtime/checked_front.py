@@ -26,6 +26,7 @@ class CheckedFront:
     def __init__(self, problem: Problem, archipelago: Archipelago, tally: Tally) -> None:
         self._archipelago, self._tally, self.rejected = archipelago, tally, 0
         self._checker = Checker(problem)
+        self._stored = {elite.key for elite in archipelago.front}  # those of a run that is resumed
         has_late_tasks = any(task.as_late_as_possible for task in problem.tasks)
         self._fleet = Fleet(archipelago.encoding.work) if has_late_tasks else None
         self._plans: dict[str, Plan] = {}
@@ -54,10 +55,22 @@ class CheckedFront:
             self.rejected += 1
             self._archipelago.reject(elite)
             self._tally.forget_since(elite.found_at)
-            message = f"A plan failed the checker and is left out. This is a bug; please report it.\n{error}"
-            emit(logging.ERROR, "plan_rejected", message)
+            if self._kept_a_former_rule(elite):
+                emit(logging.WARNING, "warning", f"A stored plan breaks a corrected rule, and is left out.\n{error}")
+            else:
+                message = f"A plan failed the checker and is left out. This is a bug; please report it.\n{error}"
+                emit(logging.ERROR, "plan_rejected", message)
         self.seconds_per_plan = time.monotonic() - began
         return elite.key in self._plans
+
+    def _kept_a_former_rule(self, elite: Elite) -> bool:
+        if elite.key not in self._stored:
+            return False
+        try:
+            Checker(self._archipelago.encoding.problem, lambda _: None).verify(self._archipelago.plan(elite))
+        except InfeasibleError:
+            return False
+        return True
 
     def _postponed(self, plan: Plan) -> Plan:
         """With the tasks that are to be as late as possible put off, and checked again."""

@@ -125,7 +125,8 @@ class _Builder:
         work, timeline = node.work, self.timeline
         position = [mode_id(mode, n) for n, mode in enumerate(work.modes)].index(task.mode)
         mode, dates = work.modes[position], timeline.span_at(task.start, task.finish)
-        named = [self.native_resources[name].calendar for name, units in mode.demand.items() if units]
+        throughout = (name for name, units in mode.demand.items() if units and name not in mode.during)
+        named = [self.native_resources[name].calendar for name in throughout]
         calendars = [self.calendars[name] for name in named if name and dates[START] < dates[FINISH]]
         calendar = functools.reduce(shared_calendar, calendars, self.calendars[node.calendar])
         is_start_milestone = isinstance(work, model.Task) and work.start_milestone

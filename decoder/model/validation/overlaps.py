@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from decoder.model import limits
 from decoder.model.calendars import ELAPSED, minutes_together, special_days, usual_shifts
-from decoder.model.network import Node
-from decoder.model.problem import Mode, Problem
+from decoder.model.network import Node, Phase, work_phases
+from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
 from decoder.model.validation.faults import Fault, each_work, listed
 from decoder.model.validation.progress import actual_mode
@@ -21,8 +21,11 @@ class Overlaps:
         self._of_resources = {resource.id: resource.calendar for resource in problem.resources}
         self.week_minutes = functools.cache(self._week_minutes)
 
-    def of_mode(self, node: Node, mode: Mode) -> frozenset[str | None]:
-        return frozenset([node.calendar, *(self._of_resources.get(name) for name, n in mode.demand.items() if n)])
+    def of_mode(self, node: Node, position: int, work: int) -> list[Phase]:
+        return work_phases(self.timeline, node, position, work, self._of_resources)
+
+    def longest_of_mode(self, node: Node, position: int, work: int) -> int:
+        return sum(self.longest(end - first, names) for names, first, end in self.of_mode(node, position, work))
 
     def longest(self, work: int, names: frozenset[str | None]) -> int:
         """The most ticks that pass, in usual weeks, while so many are worked."""
@@ -41,22 +44,30 @@ def overlap_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
     paths = {work.id: path for path, work in each_work(problem)}
     facts = {row.task: row for row in problem.progress}
     seen = set()
+    phased = set()  # Work in several phases has a calendar to itself.
     for node in nodes:
         for position, mode in enumerate(node.work.modes):
             row = facts.get(node.id)
             is_worked = row.remaining and mode is actual_mode(node, row) if row else node.lengths[position]
-            if not is_worked or (node.work.id, position) in seen:
+            # Units that differ in length or in progress differ in their stints.
+            key = (node.id if mode.during else node.work.id), position
+            if not is_worked or key in seen:
                 continue
-            seen.add((node.work.id, position))
-            used.add(names := overlaps.of_mode(node, mode) - {None, ELAPSED})
-            if not overlaps.week_minutes(names) and all(overlaps.week_minutes(frozenset([name])) for name in names):
-                yield Fault(
-                    (*paths[node.work.id], "modes", position),
-                    f"needs the calendars {listed(sorted(map(str, names)))} at once, which never work together in a "
-                    "usual week; change the calendar of the work or of a resource that it demands",
-                    rests_on=[("calendars",)],
-                )
-    yield from _size_faults(problem, len(used))
+            seen.add(key)
+            work = overlaps.timeline.work_ticks(node.remaining, node.calendar) if node.remaining else 0
+            phases = overlaps.of_mode(node, position, work or node.lengths[position])
+            if len(phases) > 1:
+                phased.add(tuple(phases))
+            for names in dict.fromkeys(phase.calendars - {None, ELAPSED} for phase in phases):
+                used.add(names)
+                if not overlaps.week_minutes(names) and all(overlaps.week_minutes(frozenset([own])) for own in names):
+                    yield Fault(
+                        (*paths[node.work.id], "modes", position),
+                        f"needs the calendars {listed(sorted(map(str, names)))} at once, which never work together in "
+                        "a usual week; change the calendar of the work or of a resource that it demands",
+                        rests_on=[("calendars",)],
+                    )
+    yield from _size_faults(problem, len(used) + len(phased))
 
 
 def _size_faults(problem: Problem, overlaps: int) -> Iterator[Fault]:

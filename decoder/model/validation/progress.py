@@ -69,9 +69,9 @@ def progress_slips(problem: Problem) -> Iterator[Fault]:
     rows = {row.task: row for row in problem.progress}
     yield from _overloads(problem, nodes, rows)
     if early := [node.id for node in nodes if node.id in rows and _jumps_a_link(node, nodes, rows, timeline)]:
-        rule = "waits for its unfinished links" if problem.out_of_sequence == "retain" else "ignores its links"
-        message = f"{listed(early)} went ahead out of sequence; the facts stand, and what remains of a task {rule}"
-        yield Fault(("progress",), message)
+        verb = "waits for" if problem.out_of_sequence == "retain" else "ignores"
+        rule = f"what remains of a task {verb} its unfinished links"
+        yield Fault(("progress",), f"{listed(early)} went ahead out of sequence; the facts stand, and {rule}")
     ahead = [
         k for k, row in rows.items() if row.finish is not None and timeline.start_tick(row.finish) > timeline.as_of
     ]

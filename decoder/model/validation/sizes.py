@@ -57,8 +57,7 @@ def horizon_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
     for node in nodes:
         rest = timeline.work_ticks(remaining[node.id], node.calendar) if node.id in remaining else 0
         if timeline.dated:
-            lengths = zip(node.work.modes, node.lengths, strict=True)
-            horizon += max(overlaps.longest(max(rest, n), overlaps.of_mode(node, mode)) for mode, n in lengths)
+            horizon += max(overlaps.longest_of_mode(node, mode, max(rest, n)) for mode, n in enumerate(node.lengths))
             lags = ((max(abs(arc.lag), abs(arc.max_lag or 0)), frozenset([arc.calendar])) for arc in node.arcs)
             horizon += max([0, *(overlaps.longest(lag, calendar) for lag, calendar in lags if lag)])
         else:
