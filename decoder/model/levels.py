@@ -33,6 +33,15 @@ def step_to_hire(resource: Resource, step: int) -> int:
     return next(whole, flex.up)
 
 
+def may_choose(problem: Problem, steps: Mapping[str, int], held_steps: Mapping[str, int]) -> bool:
+    """Whether a search that holds some steps may choose these."""
+    for resource in problem.resources:
+        step = steps.get(resource.id, 0)
+        if step != held_steps.get(resource.id, step_to_hire(resource, step)):
+            return False
+    return True
+
+
 def assumed_cost(problem: Problem, steps: Mapping[str, int], days_to_go: float) -> float:
     """The part of a plan's cost that nobody pays: that of the flexible limits whose price is assumed."""
     daily = (steps.get(own.id, 0) * own.flex.cost for own in problem.resources if own.flex and own.flex.assumed)

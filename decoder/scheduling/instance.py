@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import msgpack
 import numpy as np
 
-from decoder.compiling.jit import inline
+from decoder.compiling.jit import also_inline, inline
 from decoder.scheduling.time import CalendarTable
 
 # Compiled code reads records by attribute, which numpy's own types cannot express.
@@ -88,6 +88,7 @@ RESOURCE = record(
     level_units="i8",
     lowest_level="i8",
     highest_level="i8",
+    levels_per_hire="i8",  # A limit in whole units stands only at every so many levels from the lowest, or the highest.
     stationed="i8",  # the units at all its stations
     level_cost="f8",
     idle_rate="f8",
@@ -198,8 +199,16 @@ def owners_of_links(instance: Instance) -> Array:
     return np.repeat(np.arange(len(instance.tasks)), np.diff(instance.link_bounds[FORWARD]))
 
 
+@also_inline
+def level_to_hire(resource: Row, level: Array) -> Array:
+    """The lowest level from this one on at which the limit may stand, or else the highest. It takes arrays too."""
+    to_next_hire = (resource["lowest_level"] - level) % resource["levels_per_hire"]
+    return np.minimum(level + to_next_hire, resource["highest_level"])
+
+
 def limits_at(instance: Instance, levels: Array) -> Array:
-    return instance.resources["capacity"] + instance.resources["level_units"] * levels
+    resources = instance.resources
+    return resources["capacity"] + resources["level_units"] * level_to_hire(resources, levels)
 
 
 def highest_limits(instance: Instance) -> Array:

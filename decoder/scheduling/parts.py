@@ -181,6 +181,7 @@ def _share_of_fleet(whole: Instance, lowest: Array, highest: Array) -> tuple[Arr
     resources["level_cost"] /= resources["level_units"].clip(1)
     resources["level_units"] = np.where(highest > lowest, 1, 0)
     resources["capacity"] = lowest
+    resources["levels_per_hire"] = 1
     resources["lowest_level"] = 0
     resources["highest_level"] = highest - lowest
     for column in ("stationed", "first_station", "end_station"):

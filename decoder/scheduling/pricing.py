@@ -4,7 +4,7 @@ A plan's totals are an account: it is opened, each task and each draw is added, 
 """
 
 from decoder.compiling.jit import also_inline, entry, inline, kernel
-from decoder.scheduling.instance import NEVER, Array, Instance, Row
+from decoder.scheduling.instance import NEVER, Array, Instance, Row, level_to_hire
 from decoder.scheduling.schedule import DIRECT, POOL, FlatPlan
 from decoder.scheduling.time import work_between
 from decoder.scheduling.windows import add_violation
@@ -87,7 +87,7 @@ def covering_level(resource: Row, stock: Row) -> int:
     used = stock.used + resource.stationed if stock.used else stock.from_stations
     needed = max(used, stock.reserved)
     level = -((resource.capacity - needed) // resource.level_units)  # rounded up
-    return min(max(resource.lowest_level, level), resource.highest_level)
+    return level_to_hire(resource, max(resource.lowest_level, level))
 
 
 @inline

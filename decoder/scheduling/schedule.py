@@ -6,7 +6,7 @@ import numpy as np
 
 from decoder.compiling.jit import also_inline, inline
 from decoder.scheduling.chromosome import Chromosome
-from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, as_bytes, most_draws, record
+from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, as_bytes, level_to_hire, most_draws, record
 from decoder.scheduling.time import linked_start, span_from, work_by
 
 # A draw's source is a task, the pool, or a station: FIRST_STATION for the first, and so on downward.
@@ -142,7 +142,7 @@ def set_limits(instance: Instance, chromosome: Chromosome, stocks: Array) -> Non
     """Sets each resource's limit to that of the chromosome's level."""
     for resource in range(len(instance.resources)):
         row = instance.resources[resource]
-        stocks[resource].limit = row.capacity + row.level_units * chromosome.levels[resource]
+        stocks[resource].limit = row.capacity + row.level_units * level_to_hire(row, chromosome.levels[resource])
 
 
 @inline

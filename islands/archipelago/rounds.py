@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from msgspec.structs import asdict, replace
 
-from decoder.model.levels import check_held_steps
+from decoder.model.levels import check_held_steps, may_choose
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from decoder.relaxation.bound import CostBound
@@ -169,10 +169,9 @@ class Archipelago:
         start = warm_start(self.encoding, earlier, self._planner.most_seeds())
         self._planner.seed(start.seeds, 0, 0)
         self._planner.try_first(start.polished, start.as_they_are)
-        held_steps = self._identity.held_steps
         finds = []
         for plan in still_feasible:
-            if all(plan.steps.get(resource, 0) == step for resource, step in held_steps.items()):
+            if may_choose(self.encoding.problem, plan.steps, self._identity.held_steps):
                 packed = pack_plan(self.encoding, plan)
                 find = Find(packed.duration, packed.cost, tuple(packed.levels), packed.to_bytes(), deme="")
                 finds.append((0, find))  # The first island gets the credit.

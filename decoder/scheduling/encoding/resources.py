@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from decoder.errors import InfeasibleError
-from decoder.model.levels import level_range
+from decoder.model.levels import level_range, steps_between_hires
 from decoder.model.problem import Flex, Resource
 from decoder.model.timeline import Timeline
 from decoder.scheduling.encoding.fractions import Scale, scales_of
@@ -35,6 +35,7 @@ class ResourceTables:
         self.rows["pace"] = -1
         self.rows["off_hire"] = -1
         self.rows["scale"] = 1
+        self.rows["levels_per_hire"] = 1
         self.rows["calendar"] = work.resource_calendars
         for row, resource in zip(self.rows, work.problem.resources, strict=True):
             if resource.capacity is None:
@@ -60,6 +61,7 @@ class ResourceTables:
         row["capacity"] = scale.units(resource.capacity or 0)
         row["level_units"] = scale.units(flex.step)
         row["lowest_level"], row["highest_level"] = level_range(resource, held_steps)
+        row["levels_per_hire"] = steps_between_hires(resource)
         row["level_cost"] = flex.cost / self._work.timeline.ticks_per_day
         row["scale"] = scale.factor
         row["renewable"] = resource.renewable

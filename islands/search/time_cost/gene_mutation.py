@@ -112,6 +112,7 @@ def change_levels(instance: Instance, walker: Walker, trade: bool, rng: Array) -
     if room == 0 or (trade and first == second):
         return False
     change = log_uniform(rng, max(2, room // _LEVEL_STEPS_IN_RANGE))
+    change += -change % resources[first].levels_per_hire  # Less might leave the limit as it is.
     if trade or below(rng, 2):
         change = -change
     change = _shift_level(walker, first, change)

@@ -55,6 +55,9 @@ class Levelling:
     def breed(self, strategy: Strategy, deme: Deme) -> None:
         best = deme.best()
         candidates = best[self._savings(deme, deme.population.levels[best]).any(axis=1)]
+        if deme.assignment.longest:
+            of_use = deme.population.members["duration"][candidates] <= deme.assignment.longest
+            candidates = candidates[: max(1, np.count_nonzero(of_use))]
         slot = _choose_parent(candidates, deme.random)
         parent = deme.chromosome(slot)
         child = parent._replace(order=parent.order.copy(), genes=parent.genes.copy(), levels=parent.levels.copy())
@@ -97,13 +100,19 @@ class Levelling:
         resource = int(np.searchsorted(odds, random.random() * odds[-1], side="right"))
         room = int(child.levels[resource] - lowest[resource])
         deepest = 2 + _DEEPEST_CUT * promises[resource] * room
-        cut = min(room, int(log_uniform_between(random, max(1, _SHALLOWEST_CUT * deepest), deepest)))
+        wanted = int(log_uniform_between(random, max(1, _SHALLOWEST_CUT * deepest), deepest))
+        cut = min(room, max(wanted, self._least_cut(resource, child.levels[resource])))
         child.levels[resource] -= cut
         other = random.choice(np.flatnonzero(self._level_costs))
         if other != resource and random.random() < _TRADES:
             affordable = cut * self._level_costs[resource] / self._level_costs[other]
             child.levels[other] += min(int(affordable * random.random()), highest[other] - child.levels[other])
         return resource
+
+    def _least_cut(self, resource: int, level: int) -> int:
+        """How many levels down the next lower limit is: more than one, where limits are in whole units."""
+        row = self._instance.resources[resource]
+        return int((level - row["lowest_level"] - 1) % row["levels_per_hire"] + 1)
 
     def _promises(self, deme: Deme) -> list[float]:
         if len(deme.experience.promises) != len(self._level_costs):
