@@ -10,6 +10,7 @@ from decoder.formats.planners.exporting import new_file, patched
 from decoder.formats.planners.holding import CrewMove
 from decoder.formats.planners.source import KEPT, Source
 from decoder.formats.reading import collector_paused
+from decoder.messages import at
 from decoder.scheduling import time
 from decoder.scheduling.remaining import Wait
 from islands.events import warn
@@ -41,12 +42,15 @@ def write_back(saved: SavedRun, study: Study, target: Path, overwrite: bool, by_
     plan = study.plan
     kept = kept_source(saved)
     moves = _crew_moves(study) if by_links else []
-    if kept and kept.source.suffix == target.suffix.lower():
-        export = patched(kept.source, problem, plan.tasks, moves)
-        origin = f"a copy of {kept.name} with this plan"
-    else:
-        export = new_file(target, problem, plan.tasks, plan.steps, moves)
-        origin = "a new XER file" if target.suffix.lower() == ".xer" else "a new MS Project XML file"
+    try:
+        if kept and kept.source.suffix == target.suffix.lower():
+            export = patched(kept.source, problem, plan.tasks, moves)
+            origin = f"a copy of {kept.name} with this plan"
+        else:
+            export = new_file(target, problem, plan.tasks, plan.steps, moves)
+            origin = "a new XER file" if target.suffix.lower() == ".xer" else "a new MS Project XML file"
+    except InputError as error:
+        raise InputError(*(at(f"{target} was not written", fault) for fault in error.faults)) from None
     save_files({target: export.content}, overwrite)
     for line in export.warnings:
         warn("warning", f"{target}: {line}")

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple
 
+from decoder.formats.planners.calendars import Calendar
 from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.marks import Entry
 from decoder.formats.planners.schedule import Activity, Constraint, Dates, Hammock, Link
@@ -13,13 +14,17 @@ PAUSE = "pause"  # among the holds: when started work stopped, and when it goes 
 
 
 class Change(NamedTuple):
-    """An activity's new dates, and its mode beside the file's: as factors, and what it costs on top."""
+    """An activity's new dates, and its mode beside the file's: as factors, and what it costs on top.
+
+    It has a `calendar` only if it is to work to another than the file's.
+    """
 
     dates: Dates
     mode: str = ""
     time: float = 1
     crew: float = 1
     extra_cost: float = 0
+    calendar: Calendar | None = None
 
     @property
     def work(self) -> float:
@@ -29,28 +34,67 @@ class Change(NamedTuple):
         """The new dates of an assignment, which keeps its place within the activity."""
         if not old or not activity.planned or not activity.remaining:
             return self.dates
-        calendar, (start, finish) = activity.calendar, self.dates
-        lead = round(self.time * max(0, calendar.between(activity.planned[START], old[START])))
-        rest = round(self.time * max(0, calendar.between(old[FINISH], activity.planned[FINISH])))
+        lead = round(self.time * max(0, activity.calendar.between(activity.planned[START], old[START])))
+        rest = round(self.time * max(0, activity.calendar.between(old[FINISH], activity.planned[FINISH])))
+        calendar = self.calendar or activity.calendar
+        start, finish = self.dates
         length = calendar.between(start, finish)
         if lead + rest >= length:
             return self.dates
         return calendar.next_start(calendar.after(start, lead)), calendar.after(start, length - rest)
 
 
+class StoredLink(NamedTuple):
+    """A link as the file has it, between two keys. In MS Project either may be that of a summary.
+
+    `lag` is in minutes or, where MS Project's `lag_format` says so, in tens of per cent.
+    """
+
+    earlier: str
+    later: str
+    type: str
+    lag: float
+    lag_format: str = ""
+
+    def is_like(self, other: "StoredLink") -> bool:
+        """Whatever the unit that its lag is shown in."""
+        return self._replace(lag_format=other.lag_format) == other
+
+
 class Editor(ABC):
     """`notes` tell the planner of changes that go beyond dates and modes. Reading gives what was before any edit."""
+
+    has_elapsed_lags = False  # whether a link can count its lag around the clock, whatever the others do
 
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.replaced: list[str] = []  # the activities that lost a constraint
 
     @abstractmethod
-    def move(self, activity: Activity, change: Change) -> None: ...
+    def move(self, activity: Activity, change: Change) -> None:
+        """Of started work, only what is left is changed."""
+
+    @abstractmethod
+    def set_calendar(self, activity: Activity, calendar: Calendar) -> None:
+        """Makes it work just these hours, whatever its resources' calendars say.
+
+        No calendar is edited, as others may share it. If the file has none that works alike, it gets a new one.
+        """
+
+    @abstractmethod
+    def calendar_words(self, activity: Activity) -> Entry:
+        """What a mark needs to undo `set_calendar`. An import does not change it."""
+
+    @abstractmethod
+    def restore_calendar(self, activity: Activity, words: Entry) -> bool:
+        """False if the file no longer has that calendar."""
 
     @abstractmethod
     def release(self, activity: Activity, constraint: Constraint) -> None:
         """Removes a constraint that would pull it away from the plan."""
+
+    @abstractmethod
+    def move_constraint(self, activity: Activity, constraint: Constraint, date: datetime) -> None: ...
 
     @abstractmethod
     def hold(self, activity: Activity, start: datetime) -> None:
@@ -80,21 +124,36 @@ class Editor(ABC):
     def holds_at(self, start: datetime) -> list[Entry]:
         """What `hold` may write for work that is to start then."""
 
-    @abstractmethod
-    def link_name(self, activity: Activity) -> str:
-        """What a mark calls the earlier activity of a link. An import does not change it."""
+    def summaries_above(self, activity: Activity) -> list[str]:
+        """The keys of those whose links are its own too."""
+        return []
 
     @abstractmethod
-    def excludes_another(self, link: Link) -> bool:
-        """Whether the tool refuses a finish-to-start link between the two activities that this one joins."""
+    def link_name(self, key: str) -> str:
+        """What a mark calls an end of a link. An import does not change it."""
 
     @abstractmethod
-    def add_link(self, link: Link) -> None:
-        """From finish to start."""
+    def keys_named(self, name: str, later: Activity) -> list[str]:
+        """Those that a name in this activity's mark may stand for, with the likeliest first."""
 
     @abstractmethod
-    def remove_link(self, later: Activity, earlier: str, lag: int) -> None:
-        """The one from finish to start, if it still has this lag."""
+    def allows_both(self, one: str, other: str) -> bool:
+        """Whether the tool takes links of these two types between the same two activities."""
+
+    @abstractmethod
+    def stored_link(self, link: Link) -> StoredLink:
+        """As the file would have it."""
+
+    @abstractmethod
+    def links_to(self, key: str) -> list[StoredLink]:
+        """In the order of the file."""
+
+    @abstractmethod
+    def add_link(self, link: StoredLink, before: StoredLink | None = None) -> None:
+        """In the file it goes `before` another link to the same activity, or else after them all."""
+
+    @abstractmethod
+    def remove_link(self, link: StoredLink) -> None: ...
 
     @property
     @abstractmethod

@@ -2,11 +2,14 @@
 
 import itertools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from datetime import datetime
 
 from decoder.formats.planners.calendars import ELAPSED, Calendar
 from decoder.formats.planners.limits import Period
-from decoder.formats.planners.schedule import Activity, Dates, Link, Resource, Schedule, Stint
+from decoder.formats.planners.schedule import Activity, Dates, Link, Names, Resource, Schedule, Stint
+
+ADDED_CALENDAR = "islands: "  # begins its name
 
 _CURRENCIES = {
     "$": "USD",
@@ -57,6 +60,11 @@ def calendar_name(calendar: Calendar) -> str:
     return "24 hours" if calendar is ELAPSED else calendar.name
 
 
+def added_calendar_name(calendar: Calendar, taken: Iterable[str]) -> str:
+    """For a calendar that we add to a planner's file. It is short enough for both tools."""
+    return Names(*taken).unique(f"{ADDED_CALENDAR}{calendar_name(calendar)[:36]}".strip())
+
+
 def day_minutes(calendar: Calendar) -> int:
     return round(calendar.week_minutes / max(1, sum(map(bool, calendar.week))))
 
@@ -69,9 +77,15 @@ def lag_on(schedule: Schedule, link: Link, calendar_of: Callable[[Link], Calenda
     schedule.count("lags on a calendar that the tool cannot use for them (converted at the planned dates)")
     assert link.earlier.planned
     moment = link.earlier.actual(source) or link.earlier.planned[source]
-    asked = link.calendar.after(moment, link.lag)
-    lag = calendar.between(moment, asked)
-    return lag - (calendar.after(moment, lag) > asked)
+    return longest_lag(calendar, moment, link.calendar.after(moment, link.lag))
+
+
+def longest_lag(calendar: Calendar, since: datetime, until: datetime) -> int:
+    """The most minutes of work that, counted from one moment, run out by the other."""
+    lag = calendar.between(since, until)
+    while calendar.after(since, lag) > until:
+        lag -= 1
+    return lag
 
 
 def limits_of(schedule: Schedule, resource: Resource) -> list[Period]:

@@ -9,7 +9,8 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from decoder.formats.planners import marks
-from decoder.formats.planners.marking import links_mark
+from decoder.formats.planners.fitting import longest_lag
+from decoder.formats.planners.link_marks import crew_links_mark
 from decoder.formats.planners.opening import Opened
 from decoder.formats.planners.schedule import Activity, Dates, Link
 from decoder.scheduling import time
@@ -61,11 +62,11 @@ def crew_links(opened: Opened, planned: Mapping[str, Dates], moves: Iterable[Cre
         for link in existing[later]:
             if link.type == "FS" and link.lag >= 0 and link.earlier in finished_before and not later.actual_start:
                 implied |= finished_before[link.earlier] | 1 << ranks[link.earlier]
-        linked = {link.earlier for link in existing[later] if opened.editor.excludes_another(link)}
+        linked = {link.earlier for link in existing[later] if not opened.editor.allows_both(link.type, "FS")}
         for earlier in sorted(wanted[later].keys() - linked, key=ranks.__getitem__, reverse=True):
             link = _link(opened, earlier, later, planned[earlier.key][1], wanted[later][earlier])
             is_needed = link.lag > 0 or not implied >> ranks[earlier] & 1
-            if is_needed and len(links_mark(opened.editor, [*added[later], link])) <= marks.LONGEST:
+            if is_needed and len(crew_links_mark(opened.editor, [*added[later], link])) <= marks.LONGEST:
                 added[later].append(link)
                 if link.lag >= 0:
                     implied |= finished_before[earlier] | 1 << ranks[earlier]
@@ -95,10 +96,7 @@ def _in_order_of_work(opened: Opened, planned: Mapping[str, Dates]) -> list[Acti
 def _link(opened: Opened, earlier: Activity, later: Activity, finish: datetime, ready: datetime) -> Link:
     """With the longest lag that runs out by `ready`, on the calendar that the tool will count it on."""
     calendar = opened.stored.lag_calendar(earlier, later)
-    lag = calendar.between(finish, ready)
-    while calendar.after(finish, lag) > ready:
-        lag -= 1
-    return Link(earlier, later, "FS", lag, calendar)
+    return Link(earlier, later, "FS", longest_lag(calendar, finish, ready), calendar)
 
 
 def needed_holds(opened: Opened, planned: Mapping[str, Dates]) -> Holds:

@@ -4,19 +4,36 @@ A mark whose value the planner has changed since is the planner's: it goes, and 
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import datetime
 from typing import NamedTuple
 
 from decoder.formats.planners import marks
+from decoder.formats.planners.calendars import Calendar
 from decoder.formats.planners.editor import PAUSE, Change, Editor
-from decoder.formats.planners.marks import HOLD, LINKS, MODE, PEAKS, Entry, mark_text, moment_word, read_mark
-from decoder.formats.planners.schedule import Activity, Link, Schedule
+from decoder.formats.planners.link_marks import LinkUndoing
+from decoder.formats.planners.marks import (
+    CALENDAR,
+    HOLD,
+    LINKS,
+    LOGIC,
+    MODE,
+    PEAKS,
+    SET,
+    WAS,
+    Entry,
+    digest,
+    mark_text,
+    moment_word,
+    read_mark,
+)
+from decoder.formats.planners.schedule import Activity, Schedule
 
 Marks = dict[Activity, dict[str, str]]  # each activity's texts, by field
 
-_SET, _WAS, _AS_OF = "set", "was", "as-of"
+_AS_OF = "as-of"
+_UNDER_WAY = "under-way"
 
 
 class Undone(NamedTuple):
@@ -25,24 +42,38 @@ class Undone(NamedTuple):
     modes: dict[str, str]
     peaks: dict[str, float]
     unreadable: list[str]  # the activities whose marks were left alone
+    rearranged: list[str]  # those that have their own links or calendars back
+    without_calendar: list[str]  # those whose own calendars the file no longer has
 
 
 def hold_mark(before: list[Entry], after: list[Entry], status_date: datetime | None) -> str:
     """Empty where nothing has changed."""
-    entries = [(_SET, *hold) for hold in after if hold not in before]
-    entries += [(_WAS, *hold) for hold in before if hold not in after]
-    if any(entry[:2] == (_SET, PAUSE) for entry in entries):
+    entries = [(SET, *hold) for hold in after if hold not in before]
+    entries += [(WAS, *hold) for hold in before if hold not in after]
+    if any(entry[:2] == (SET, PAUSE) for entry in entries):
         entries.append((_AS_OF, moment_word(status_date)))
     return mark_text(entries) if entries else ""
 
 
-def mode_mark(change: Change, minutes_before: int, minutes_after: int) -> str:
+def mode_entries(change: Change, minutes_before: int, minutes_after: int) -> list[Entry]:
     entries = [("mode", change.mode[:30]), ("minutes", str(minutes_before), str(minutes_after))]
-    return mark_text([*entries, ("crew", repr(change.crew)), ("cost", repr(change.extra_cost))])
+    return [*entries, ("crew", repr(change.crew)), ("cost", repr(change.extra_cost))]
 
 
-def links_mark(editor: Editor, links: Iterable[Link]) -> str:
-    return mark_text((editor.link_name(link.earlier), str(link.lag)) for link in links)
+def calendar_entries(ours: Calendar, before: Entry) -> list[Entry]:
+    """`before` has the editor's words for the calendar that ours replaced."""
+    return [(SET, _hours_word(ours)), (WAS, *before)]
+
+
+def _hours_word(calendar: Calendar) -> str:
+    return digest(repr((calendar.week, [(str(date), hours) for date, hours in calendar.unusual])))
+
+
+def progress_entries(activity: Activity, status_date: datetime | None) -> list[Entry]:
+    """For the marks of started work: how far it has come. While that stays so, none of it was done our way."""
+    if not activity.actual_start:
+        return []
+    return [(_UNDER_WAY, moment_word(status_date), str(activity.remaining))]
 
 
 def peak_marks(schedule: Schedule, peaks: Mapping[str, float]) -> dict[Activity, str]:
@@ -67,34 +98,69 @@ def unmarked_holds(editor: Editor, activity: Activity, before: list[Entry], star
 
 
 def undo_marks(editor: Editor, schedule: Schedule) -> Undone:
-    """Edits the file back to what stood there. Work that has begun keeps its mode, and finished work its dates."""
-    undone = Undone({}, {}, [])
+    """Edits the file back to what stood there, but leaves the past alone."""
+    undone = Undone({}, {}, [], [], [])
+    links = LinkUndoing(editor, schedule)
     for activity in schedule.activities:
+        texts = editor.marks(activity)
         # The mode goes first, as it moves dates that a hold may restore.
-        for field, text in sorted(editor.marks(activity).items(), key=lambda mark: mark[0] != MODE):
-            if (field == MODE and activity.actual_start) or (field == HOLD and activity.actual_finish):
-                continue
+        for kind in ((MODE,), (HOLD,), (CALENDAR,), (LINKS,), LOGIC, (PEAKS,)) if texts else ():
+            fields = [field for field in kind if field in texts]
             try:
-                _undo(editor, schedule, activity, field, read_mark(text), undone)
+                entries = [entry for field in fields for entry in read_mark(texts[field])]
+                if not fields or _is_past(kind[0], entries, activity, schedule.status_date):
+                    continue
+                _undo(editor, links, schedule, activity, kind[0], entries, undone)
             except (ValueError, KeyError, IndexError, ZeroDivisionError):
                 undone.unreadable.append(activity.id)
             else:
-                editor.clear_mark(activity, field)
+                for field in fields:
+                    editor.clear_mark(activity, field)
+    links.put_back()
     return undone
 
 
+def _is_past(field: str, entries: list[Entry], activity: Activity, status_date: datetime | None) -> bool:
+    """Finished work keeps its dates. Work that was done in our mode, calendar or order, even in part, keeps those."""
+    if field in (LINKS, PEAKS):
+        return False
+    if activity.actual_finish:
+        return True
+    return field != HOLD and any(entry not in entries for entry in progress_entries(activity, status_date))
+
+
 def _undo(
-    editor: Editor, schedule: Schedule, activity: Activity, field: str, entries: list[Entry], undone: Undone
+    editor: Editor,
+    links: LinkUndoing,
+    schedule: Schedule,
+    activity: Activity,
+    field: str,
+    entries: list[Entry],
+    undone: Undone,
 ) -> None:
     if field == HOLD:
         _undo_holds(editor, activity, entries, schedule.status_date)
     elif field == MODE and (mode := _undo_mode(editor, activity, entries)):
         undone.modes[activity.key] = mode
+    elif field == CALENDAR:
+        _undo_calendar(editor, activity, entries, undone)
     elif field == LINKS:
-        for name, lag in [(name, int(lag)) for name, lag in entries]:
-            editor.remove_link(activity, name, lag)
+        links.undo_crew_links(activity, entries)
+    elif field in LOGIC:
+        links.undo_logic(activity, entries)
+        undone.rearranged.append(activity.id)
     elif field == PEAKS:
         undone.peaks.update({name: _sound(peak) for name, peak in entries})
+
+
+def _undo_calendar(editor: Editor, activity: Activity, entries: list[Entry], undone: Undone) -> None:
+    words = {entry[0]: entry[1:] for entry in entries}
+    if words[SET] != (_hours_word(activity.calendar),):
+        return
+    if editor.restore_calendar(activity, words[WAS]):
+        undone.rearranged.append(activity.id)
+    else:
+        undone.without_calendar.append(activity.id)
 
 
 def _sound(word: str) -> float:
@@ -104,8 +170,8 @@ def _sound(word: str) -> float:
 
 
 def _undo_holds(editor: Editor, activity: Activity, entries: list[Entry], status_date: datetime | None) -> None:
-    ours = [entry[1:] for entry in entries if entry[0] == _SET]
-    theirs = [entry[1:] for entry in entries if entry[0] == _WAS]
+    ours = [entry[1:] for entry in entries if entry[0] == SET]
+    theirs = [entry[1:] for entry in entries if entry[0] == WAS]
     present = editor.holds(activity)
     if any(hold not in present for hold in ours):
         return

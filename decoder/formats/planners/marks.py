@@ -3,6 +3,7 @@
 A mark is a version and some entries, each of a few words: `v1 | set CS_MSOA 2027-03-16T08:00 | was CS_ALAP`.
 """
 
+import zlib
 from collections.abc import Iterable
 from datetime import datetime
 from urllib.parse import quote, unquote
@@ -10,8 +11,17 @@ from urllib.parse import quote, unquote
 Entry = tuple[str, ...]
 
 # The kinds of mark, by the names of their fields.
-HOLD, MODE, LINKS, PEAKS = FIELDS = ("islands hold", "islands mode", "islands links", "islands peaks")
+HOLD = "islands hold"
+MODE = "islands mode"
+LINKS = "islands links"  # those along the crews' routes
+PEAKS = "islands peaks"
+CALENDAR = "islands calendar"
+LOGIC = ("islands logic", *(f"islands logic {number}" for number in range(2, 13)))  # each goes on in the next
+FIELDS = (HOLD, MODE, LINKS, PEAKS, CALENDAR, *LOGIC)
 LONGEST = 255  # characters, in both tools
+
+SET = "set"  # begins an entry for what we wrote
+WAS = "was"  # and one for what stood there before
 
 _VERSION = "v1"
 _SEPARATOR = " | "
@@ -21,6 +31,21 @@ _NOTHING = "-"
 def mark_text(entries: Iterable[Entry]) -> str:
     """In plain ASCII, which no code page changes."""
     return _SEPARATOR.join([_VERSION, *(" ".join(map(_word, entry)) for entry in entries)])
+
+
+def mark_texts(entries: Iterable[Entry]) -> list[str]:
+    """In as many fields as they need."""
+    parts: list[list[Entry]] = []
+    for entry in entries:
+        if not parts or len(mark_text([*parts[-1], entry])) > LONGEST:
+            parts.append([])
+        parts[-1].append(entry)
+    return [mark_text(part) for part in parts]
+
+
+def digest(text: str) -> str:
+    """A short word that stands for a text of any length."""
+    return f"{zlib.crc32(text.encode(errors='replace')):08x}"
 
 
 def _word(text: str) -> str:

@@ -84,6 +84,16 @@ def unmarked(source: Source) -> Unmarked:
             f"our marks on {listed(undone.unreadable)} are damaged, or from a newer version, so what they mark "
             "was taken as your own; clear the fields named 'islands ...' there, or upgrade frc-islands"
         )
+    if undone.rearranged:
+        notes.append(
+            f"the links or calendars that a what-if gave {listed(list(dict.fromkeys(undone.rearranged)))} were undone; "
+            "to plan with them, give that what-if again"
+        )
+    if undone.without_calendar:
+        notes.append(
+            f"the calendar that {listed(undone.without_calendar)} had before our what-if is no longer in the file, "
+            f"so ours was taken as your own; to go back, assign the old one in {found.stored.tool}"
+        )
     return Unmarked(found, base, plan, undone.peaks, notes)
 
 

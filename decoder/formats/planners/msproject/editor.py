@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from functools import cached_property
 
-from decoder.formats.planners.calendars import ELAPSED
+from decoder.formats.planners.calendars import ELAPSED, Calendar
 from decoder.formats.planners.constraints import FINISH, IN_MSPROJECT, START, START_ON_OR_AFTER
-from decoder.formats.planners.editor import PAUSE, Change, Editor
+from decoder.formats.planners.editor import PAUSE, Change, Editor, StoredLink
 from decoder.formats.planners.fields import decimal, scaled
 from decoder.formats.planners.marks import Entry, moment_word, word_moment
 from decoder.formats.planners.msproject import values
@@ -16,6 +17,7 @@ from decoder.formats.planners.msproject.assignments import (
     is_material,
     pause,
 )
+from decoder.formats.planners.msproject.calendar_editing import CalendarEditor
 from decoder.formats.planners.msproject.calendars import CalendarSet
 from decoder.formats.planners.msproject.marks import MarkFields
 from decoder.formats.planners.msproject.outline import outline
@@ -23,6 +25,12 @@ from decoder.formats.planners.schedule import Activity, Constraint, Dates, Hammo
 from decoder.formats.planners.xml_tree import Document, Element
 
 _WORK = ("Work", "RegularWork", "RemainingWork", "OvertimeWork", "RemainingOvertimeWork")
+_WHOLES = {"RemainingWork": ("Work", "RegularWork"), "RemainingOvertimeWork": ("OvertimeWork",)}  # of each remainder
+_TASK_FIELDS = [
+    *values.TASK_FIELDS,
+    *("LevelAssignments", "LevelingCanSplit", "LevelingDelay", "LevelingDelayFormat", "PreLeveledStart"),
+    *("PreLeveledFinish", "Hyperlink", "HyperlinkAddress", "HyperlinkSubAddress", "IgnoreResourceCalendar"),
+]
 _COSTS = ("Cost", "RemainingCost")
 # Among the holds: the kinds other than the constraint, each with its fields.
 _CONSTRAINT = "constraint"
@@ -30,6 +38,8 @@ _HELD_BY = {"deadline": ("Deadline",), PAUSE: ("Stop", "Resume"), "dates": ("Sta
 
 
 class MsProjectEditor(Editor):
+    has_elapsed_lags = True
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, root = document, document.root
@@ -40,11 +50,19 @@ class MsProjectEditor(Editor):
             one.text("UID") for one in root.all("Resources", "Resource") if is_material(one) or is_cost(one)
         }
 
+    @cached_property
+    def _calendars(self) -> CalendarEditor:
+        return CalendarEditor(self._document)
+
+    @cached_property
+    def _summaries(self) -> dict[str, list[str]]:
+        return {task.text("UID"): [one.text("UID") for one in above] for task, above in outline(self._document.root)}
+
     def move(self, activity: Activity, change: Change) -> None:
         task = self._tasks[activity.key]
         self._set_dates(task, change.dates, activity.actual_start)
-        self._scale(task, change.time, "Duration", "RemainingDuration", "ManualDuration")
-        self._scale(task, change.work, *_WORK)
+        self._change_duration(task, activity, change)
+        self._scale_work(task, activity, change.work)
         dearer = sum(self._move_assignment(one, activity, change) for one in self._assignments.get(activity.key, []))
         if change.extra_cost:
             fixed = (task.number("FixedCost") or 0) + 100 * change.extra_cost
@@ -52,6 +70,37 @@ class MsProjectEditor(Editor):
         self._add_cost(task, dearer + 100 * change.extra_cost)
         if activity.actual_start:
             self.hold(activity, change.dates[START])
+
+    def _change_duration(self, task: Element, activity: Activity, change: Change) -> None:
+        stated = activity.duration
+        if activity.actual_start:
+            stated = values.minutes(task, "RemainingDuration") or activity.remaining
+        left = stated
+        # Its resources may have given it its duration. But the waits of a split are no part of that.
+        if change.calendar and not any(
+            pause(one, activity.calendar) for one in self._assignments.get(activity.key, [])
+        ):
+            left = activity.remaining
+        if left == stated and not activity.actual_start:
+            self._scale(task, change.time, "Duration", "RemainingDuration", "ManualDuration")
+        elif left != stated or change.time != 1:
+            done = max(0, activity.duration - stated)
+            remaining = left * change.time
+            whole = values.duration_text(done + remaining)
+            self._set(task, Duration=whole, RemainingDuration=values.duration_text(remaining))
+            self._update(task, ManualDuration=whole)
+            if done:
+                self._update(task, PercentComplete=str(min(99, max(1, round(100 * done / (done + remaining))))))
+
+    def _scale_work(self, element: Element, activity: Activity, factor: float) -> None:
+        """What is done of it stays."""
+        if not activity.actual_start:
+            self._scale(element, factor, *_WORK)
+            return
+        for remainder, wholes in _WHOLES.items():
+            more = (values.exact_minutes(element, remainder) or 0) * (factor - 1)
+            for tag in (remainder, *wholes) if more else ():
+                self._update(element, **{tag: values.duration_text((values.exact_minutes(element, tag) or 0) + more)})
 
     def _move_assignment(self, element: Element, activity: Activity, change: Change) -> float:
         """Returns how much dearer it is now, in hundredths."""
@@ -65,22 +114,26 @@ class MsProjectEditor(Editor):
         self._move_days_of_work(element, activity, change)
         if element.text("ResourceUID") in self._used_up:
             return 0
-        self._scale(element, change.work, *_WORK)
-        for tag, factor in (("Units", change.crew), ("PeakUnits", change.crew), ("Delay", change.time)):
+        self._scale_work(element, activity, change.work)
+        delay = 1 if activity.actual_start else change.time
+        for tag, factor in (("Units", change.crew), ("PeakUnits", change.crew), ("Delay", delay)):
             if factor != 1 and (number := element.number(tag)):
                 self._update(
                     element, **{tag: decimal(round(number * factor) if tag == "Delay" else scaled(number, factor))}
                 )
-        self._add_cost(element, dearer := (element.number("Cost") or 0) * (change.work - 1))
+        left = element.number("RemainingCost" if activity.actual_start else "Cost") or 0
+        dearer = left * (change.work - 1)
+        self._add_cost(element, dearer)
         return dearer
 
     def _move_days_of_work(self, assignment: Element, activity: Activity, change: Change) -> None:
         """The old ones would pull the task back. MS Project works out new ones, but would lose a split."""
         calendar, is_split = activity.calendar, pause(assignment, activity.calendar) > 0
+        new_calendar = change.calendar or calendar
         for part in days_of_work(assignment):
             if is_split and activity.planned and (old := part.dates("Start", "Finish")):
                 offsets = (round(change.time * calendar.between(activity.planned[START], edge)) for edge in old)
-                start, finish = (calendar.after(change.dates[START], offset).isoformat() for offset in offsets)
+                start, finish = (new_calendar.after(change.dates[START], offset).isoformat() for offset in offsets)
                 self._update(part, Start=start, Finish=finish)
                 self._scale(part, change.work if part.text("Value").startswith("P") else 1, "Value")
             else:
@@ -88,14 +141,42 @@ class MsProjectEditor(Editor):
         if assignment.text("WorkContour") == values.EDITED_CONTOUR and not is_split and not activity.actual_start:
             self._update(assignment, WorkContour=values.FLAT_CONTOUR)
 
+    def set_calendar(self, activity: Activity, calendar: Calendar) -> None:
+        task = self._tasks[activity.key]
+        self._set(task, CalendarUID=self._calendars.key_of(calendar), IgnoreResourceCalendar="1")
+        if values.is_elapsed(task, "DurationFormat"):
+            self._set(task, DurationFormat=values.DAYS)
+
+    def calendar_words(self, activity: Activity) -> Entry:
+        task = self._tasks[activity.key]
+        key = task.text("CalendarUID")
+        ignores_resources = str(int(task.flag("IgnoreResourceCalendar")))
+        elapsed_format = task.text("DurationFormat") if values.is_elapsed(task, "DurationFormat") else ""
+        return self._calendars.mark_name(key), key, ignores_resources, elapsed_format
+
+    def restore_calendar(self, activity: Activity, words: Entry) -> bool:
+        task = self._tasks[activity.key]
+        name, old_key, ignores_resources, elapsed_format = words
+        key = self._calendars.key_named(name, old_key)
+        if key is None:
+            return False
+        self._set(task, CalendarUID=key, IgnoreResourceCalendar=ignores_resources)
+        if elapsed_format:
+            self._set(task, DurationFormat=str(int(elapsed_format)))
+        return True
+
     def release(self, activity: Activity, constraint: Constraint) -> None:
         task = self._tasks[activity.key]
-        kind = IN_MSPROJECT.get(task.text("ConstraintType"))
-        is_its_own = kind and kind.edge == constraint.edge and task.moment("ConstraintDate") == constraint.date
-        if is_its_own and not task.flag("Manual"):
+        if _is_its_own(task, constraint):
             self._clear_constraint(activity)
             self._set(task, ConstraintType=values.AS_SOON_AS_POSSIBLE)
             self._set_moment(task, "ConstraintDate", None)
+
+    def move_constraint(self, activity: Activity, constraint: Constraint, date: datetime) -> None:
+        task = self._tasks[activity.key]
+        if _is_its_own(task, constraint):
+            self._clear_constraint(activity)
+            self._set_moment(task, "ConstraintDate", date)
 
     def stop_floating(self, activity: Activity) -> None:
         self._clear_constraint(activity)
@@ -190,29 +271,45 @@ class MsProjectEditor(Editor):
     def holds_at(self, start: datetime) -> list[Entry]:
         return [(_CONSTRAINT, START_ON_OR_AFTER.msproject_code, moment_word(start))]
 
-    def link_name(self, activity: Activity) -> str:
-        return activity.key
+    def summaries_above(self, activity: Activity) -> list[str]:
+        return self._summaries[activity.key]
 
-    def excludes_another(self, link: Link) -> bool:
-        return True
+    def link_name(self, key: str) -> str:
+        return key
 
-    def add_link(self, link: Link) -> None:
+    def keys_named(self, name: str, later: Activity) -> list[str]:
+        return [name] if name in self._tasks else []
+
+    def allows_both(self, one: str, other: str) -> bool:
+        return False
+
+    def stored_link(self, link: Link) -> StoredLink:
+        lag_format = values.ELAPSED_DAYS if link.calendar is ELAPSED else values.DAYS
+        return StoredLink(link.earlier.key, link.later.key, link.type, link.lag, lag_format)
+
+    def links_to(self, key: str) -> list[StoredLink]:
+        return [_stored_link(element, key) for element in self._tasks[key].all("PredecessorLink")]
+
+    def add_link(self, link: StoredLink, before: StoredLink | None = None) -> None:
         fields = [
-            ("PredecessorUID", link.earlier.key),
-            ("Type", str(values.LINK_TYPES.index("FS"))),
+            ("PredecessorUID", link.earlier),
+            ("Type", str(values.LINK_TYPES.index(link.type))),
             ("CrossProject", "0"),
-            ("LinkLag", str(10 * link.lag)),
-            ("LagFormat", values.ELAPSED_DAYS if link.calendar is ELAPSED else values.DAYS),
+            ("LinkLag", decimal(10 * link.lag)),
+            ("LagFormat", link.lag_format),
         ]
-        self._fields.add_to(self._tasks[link.later.key], "PredecessorLink", fields)
+        if before:
+            self._document.add_before(self._elements_of(before)[0], "PredecessorLink", fields)
+        else:
+            self._fields.add_to(self._tasks[link.later], "PredecessorLink", fields)
 
-    def remove_link(self, later: Activity, earlier: str, lag: int) -> None:
-        for link in self._tasks[later.key].all("PredecessorLink"):
-            is_alike = (
-                link.text("Type") == str(values.LINK_TYPES.index("FS")) and (link.minutes("LinkLag", 0.1) or 0) == lag
-            )
-            if link.text("PredecessorUID") == earlier and is_alike:
-                self._document.remove(link)
+    def remove_link(self, link: StoredLink) -> None:
+        for element in self._elements_of(link):
+            self._document.remove(element)
+
+    def _elements_of(self, link: StoredLink) -> list[Element]:
+        elements = self._tasks[link.later].all("PredecessorLink")
+        return [element for element in elements if _stored_link(element, link.later) == link]
 
     @property
     def has_marks(self) -> bool:
@@ -251,4 +348,17 @@ class MsProjectEditor(Editor):
 
     def _set(self, element: Element, **texts: str) -> None:
         for tag, text in texts.items():
-            self._document.set(element, tag, text, values.TASK_FIELDS)
+            self._document.set(element, tag, text, _TASK_FIELDS)
+
+
+def _is_its_own(task: Element, constraint: Constraint) -> bool:
+    """Not a summary's, nor one that stands for a manual date."""
+    kind = IN_MSPROJECT.get(task.text("ConstraintType"))
+    is_alike = kind is not None and kind.edge == constraint.edge and task.moment("ConstraintDate") == constraint.date
+    return is_alike and not task.flag("Manual")
+
+
+def _stored_link(element: Element, later: str) -> StoredLink:
+    kind = dict(zip("0123", values.LINK_TYPES, strict=True)).get(element.text("Type"), "FS")
+    lag = (element.number("LinkLag") or 0) / 10
+    return StoredLink(element.text("PredecessorUID"), later, kind, lag, element.text("LagFormat") or values.DAYS)

@@ -45,6 +45,7 @@ class _Reader:
             self._add(row)
         self._keep_out_of_the_past()
         add_links(schedule, rows)
+        schedule.lag_calendar = lambda _, later: rows[later.key].calendar
         for row in rows.values():
             if row.is_summary and row.work:
                 self._add_hammock(row)

@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import datetime
 from itertools import count
 
 from decoder.formats.planners import fitting
-from decoder.formats.planners.calendars import DAY, ELAPSED, MINUTE, Calendar, Hours, clock
+from decoder.formats.planners.calendars import ELAPSED, MINUTE
 from decoder.formats.planners.constraints import FINISH, START, START_ON_OR_AFTER
-from decoder.formats.planners.fields import decimal
 from decoder.formats.planners.msproject import values
+from decoder.formats.planners.msproject.elements import Children, calendar_element, children
 from decoder.formats.planners.schedule import Activity, Assignment, Dates, Link, Resource, Schedule
 from decoder.formats.planners.source import Source
-from decoder.formats.planners.xml_tree import Content, markup
+from decoder.formats.planners.xml_tree import markup
 
-_Fields = list[tuple[str, Content]]
 _TEXT1 = "188743731"
 _FIRST, _LAST = datetime(1984, 1, 1), datetime(2049, 12, 31, 23, 59)  # how an open period is written
 
@@ -36,17 +35,6 @@ def new_msproject(name: str, schedule: Schedule) -> Source:
     return Source(name, ".xml", f"{declaration}\r\n{text}\r\n".encode(), "utf-8")
 
 
-def _fields(**fields: Content | float | datetime | None) -> _Fields:
-    """Those that have a value."""
-
-    def text(value: Content | float | datetime) -> Content:
-        if isinstance(value, datetime):
-            return value.isoformat()
-        return decimal(value) if isinstance(value, int | float) else value
-
-    return [(tag, text(value)) for tag, value in fields.items() if value is not None]
-
-
 class _Writer:
     def __init__(self, schedule: Schedule) -> None:
         self.schedule, self.calendars = schedule, fitting.calendar_keys(schedule)
@@ -58,7 +46,7 @@ class _Writer:
             schedule.count("second links between two tasks (the one that asks for more stays)", is_second)
             self.links[link.later][link.earlier] = link
 
-    def project(self) -> _Fields:
+    def project(self) -> Children:
         schedule, top = self.schedule, _Summary("")
         for activity in schedule.activities:
             summary = top
@@ -69,7 +57,7 @@ class _Writer:
             summary.rows[activity] = activity
         shares = [(activity, one) for activity in schedule.activities for one in activity.assignments]
         has_progress = any(activity.actual_start for activity in schedule.activities)
-        return _fields(
+        return children(
             SaveVersion=14,
             Name=schedule.name,
             Title=schedule.name,
@@ -90,20 +78,20 @@ class _Writer:
             StatusDate=schedule.status_date if has_progress else None,
             NewTasksAreManual=False,
             ProjectExternallyEdited=False,
-            ExtendedAttributes=_fields(ExtendedAttribute=_fields(FieldID=_TEXT1, FieldName="Text1", Alias="Task id")),
-            Calendars=[("Calendar", _calendar(calendar, key)) for calendar, key in self.calendars.items()],
+            ExtendedAttributes=children(ExtendedAttribute=children(FieldID=_TEXT1, FieldName="Text1", Alias="Task id")),
+            Calendars=[("Calendar", calendar_element(calendar, key)) for calendar, key in self.calendars.items()],
             Tasks=[("Task", row) for row in self._rows(top, 1)],
             Resources=[("Resource", self._resource(resource, key)) for resource, key in self.resources.items()],
             Assignments=[("Assignment", self._assignment(key, *share)) for key, share in enumerate(shares, 1)],
         )
 
-    def _rows(self, summary: _Summary, level: int) -> Iterator[_Fields]:
+    def _rows(self, summary: _Summary, level: int) -> Iterator[Children]:
         for row in summary.rows.values():
             if isinstance(row, Activity):
                 yield self._task(row, level)
                 continue
             start, finish = row.dates()
-            yield _fields(
+            yield children(
                 UID=next(self.summary_keys),
                 ID=next(self.ids),
                 Name=row.name[:255],
@@ -117,7 +105,7 @@ class _Writer:
             )
             yield from self._rows(row, level + 1)
 
-    def _task(self, activity: Activity, level: int) -> _Fields:
+    def _task(self, activity: Activity, level: int) -> Children:
         assert activity.planned
         (start, finish), done = fitting.whole_dates(activity), activity.duration - activity.remaining
         is_under_way = activity.actual_start and not activity.actual_finish
@@ -125,7 +113,7 @@ class _Writer:
         dates = {rule.not_before: rule.date for rule in activity.constraints}
         has_own_calendar = activity.calendar is not self.schedule.calendar
         percent = 100 if activity.actual_finish else min(99, round(100 * (1 - fitting.share_left(activity))))
-        fields = _fields(
+        fields = children(
             UID=activity.key,
             ID=next(self.ids),
             Name=activity.name[:255],
@@ -158,11 +146,11 @@ class _Writer:
             IgnoreResourceCalendar=has_own_calendar,
         )
         fields += [("PredecessorLink", self._link(link)) for link in self.links[activity].values()]
-        return fields + _fields(ExtendedAttribute=_fields(FieldID=_TEXT1, Value=activity.id[:255]))
+        return fields + children(ExtendedAttribute=children(FieldID=_TEXT1, Value=activity.id[:255]))
 
-    def _link(self, link: Link) -> _Fields:
+    def _link(self, link: Link) -> Children:
         is_elapsed = link.calendar is ELAPSED
-        return _fields(
+        return children(
             PredecessorUID=link.earlier.key,
             Type=values.LINK_TYPES.index(link.type),
             CrossProject=False,
@@ -170,15 +158,15 @@ class _Writer:
             LagFormat=values.ELAPSED_DAYS if is_elapsed else values.DAYS,
         )
 
-    def _resource(self, resource: Resource, key: int) -> _Fields:
+    def _resource(self, resource: Resource, key: int) -> Children:
         limits, is_material = fitting.limits_of(self.schedule, resource), resource.kind == "material"
         ends = [*(period.since - MINUTE for period in limits[1:]), _LAST]
         periods = [
-            ("AvailabilityPeriod", _fields(AvailableFrom=max(since, _FIRST), AvailableTo=end, AvailableUnits=units))
+            ("AvailabilityPeriod", children(AvailableFrom=max(since, _FIRST), AvailableTo=end, AvailableUnits=units))
             for (since, units), end in zip(limits, ends, strict=True)
             if units
         ]
-        return _fields(
+        return children(
             UID=key,
             ID=key,
             Name=resource.id[:255],
@@ -191,7 +179,7 @@ class _Writer:
             AvailabilityPeriods=periods if len(limits) > 1 else None,
         )
 
-    def _assignment(self, key: int, activity: Activity, assignment: Assignment) -> _Fields:
+    def _assignment(self, key: int, activity: Activity, assignment: Assignment) -> Children:
         resource, units, cost = assignment.resource, assignment.units, 100 * (assignment.cost or 0)
         work, left = units * (60 if resource.kind == "material" else activity.duration), fitting.share_left(activity)
         start, finish = fitting.whole_dates(activity)
@@ -200,7 +188,7 @@ class _Writer:
             work, left = units * (stint.end - stint.begin), 1
             start, finish = fitting.stint_dates(activity, stint)
             delay = 10 * (activity.duration - activity.remaining + stint.begin)
-        return _fields(
+        return children(
             UID=key,
             TaskUID=activity.key,
             ResourceUID=self.resources[resource],
@@ -225,23 +213,3 @@ class _Writer:
 def _asked_start(link: Link) -> datetime:
     source, target = link.edges
     return link.later.start_for(target, link.calendar.after(fitting.whole_dates(link.earlier)[source], link.lag))
-
-
-def _calendar(calendar: Calendar, key: int) -> _Fields:
-    week = [("WeekDay", _fields(DayType=day + 1) + _day(calendar.week[day - 1])) for day in range(7)]
-    exceptions = [("Exception", _exception(*run)) for run in calendar.runs()]
-    name = fitting.calendar_name(calendar)[:51]
-    return _fields(UID=key, Name=name, IsBaseCalendar=True, BaseCalendarUID=-1, WeekDays=week, Exceptions=exceptions)
-
-
-def _exception(first: date, last: date, hours: Hours) -> _Fields:
-    period = _fields(FromDate=f"{first}T00:00:00", ToDate=f"{last}T23:59:00")
-    days = (last - first) // DAY + 1
-    return _fields(EnteredByOccurrences=False, TimePeriod=period, Occurrences=days, Type=1) + _day(hours)
-
-
-def _day(hours: Hours) -> _Fields:
-    shifts = [
-        ("WorkingTime", _fields(FromTime=f"{clock(start)}:00", ToTime=f"{clock(end)}:00")) for start, end in hours
-    ]
-    return _fields(DayWorking=bool(hours), WorkingTimes=shifts)

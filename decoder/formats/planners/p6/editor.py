@@ -1,10 +1,10 @@
 """Puts a plan into P6's tables."""
 
-import zlib
 from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
 
+from decoder.formats.planners.calendars import Calendar
 from decoder.formats.planners.constraints import (
     AT_THE_LATEST,
     FINISH,
@@ -13,18 +13,18 @@ from decoder.formats.planners.constraints import (
     START,
     START_ON_OR_AFTER,
 )
-from decoder.formats.planners.editor import PAUSE, Change, Editor
-from decoder.formats.planners.marks import FIELDS, Entry, moment_word, word_moment
-from decoder.formats.planners.p6.tables import AS_LATE_AS_POSSIBLE, CONSTRAINT_COLUMNS, Row, Tables, expense
+from decoder.formats.planners.editor import PAUSE, Change, Editor, StoredLink
+from decoder.formats.planners.marks import FIELDS, Entry, digest, moment_word, word_moment
+from decoder.formats.planners.p6.calendar_editing import CalendarEditor
+from decoder.formats.planners.p6.tables import AS_LATE_AS_POSSIBLE, CONSTRAINT_COLUMNS, Row, Tables, Value, expense
 from decoder.formats.planners.schedule import Activity, Constraint, Dates, Hammock, Link
 
 _STAGES = ("target", "remain", "total")
-_TASK_AMOUNTS = [
-    f"{stage}_{kind}_{what}" for stage in _STAGES for kind in ("work", "equip") for what in ("qty", "cost")
-]
+_TASK_AMOUNTS = ("work_qty", "work_cost", "equip_qty", "equip_cost")
 _EXPECTED_FINISH = "expected"  # among the holds
 _HALF_A_CENT = 0.005
-_DURATIONS = [f"{stage}_drtn_hr_cnt" for stage in _STAGES]
+_EXPENSE_AMOUNTS = ("remain_cost", "target_cost", "cost_per_qty")
+_RESOURCE_DEPENDENT = "TT_Rsrc"
 
 
 class P6Editor(Editor):
@@ -51,6 +51,19 @@ class P6Editor(Editor):
         return self._tables.grouped("TASKPRED", "task_id")
 
     @cached_property
+    def _calendars(self) -> CalendarEditor:
+        return CalendarEditor(self._tables)
+
+    @cached_property
+    def _keys_by_name(self) -> dict[str, list[str]]:
+        """By each of an activity's two names."""
+        keys: dict[str, list[str]] = {}
+        for key, task in self._tasks.items():
+            for name in _link_names(task):
+                keys.setdefault(name, []).append(key)
+        return keys
+
+    @cached_property
     def _marks(self) -> dict[str, dict[str, Row]]:
         """By activity key and field."""
         found: dict[str, dict[str, Row]] = {}
@@ -68,8 +81,10 @@ class P6Editor(Editor):
         task.update(early_start_date=start, early_end_date=finish)
         if activity.expected_finish:
             task.set("expect_end_date", finish)
-        task.scale(change.time, *_DURATIONS)
-        task.scale(change.work, *_TASK_AMOUNTS)
+        _scale(task, activity, change.time, "drtn_hr_cnt")
+        _scale(task, activity, change.work, *_TASK_AMOUNTS)
+        if change.calendar and task.text("task_type") == _RESOURCE_DEPENDENT:  # Its resources gave it its duration.
+            task.set("remain_drtn_hr_cnt", round(activity.remaining * change.time) / 60)
         for row in self._assignments.get(activity.key, []):
             if not row.text("act_end_date"):
                 self._move_assignment(row, activity, change)
@@ -77,15 +92,24 @@ class P6Editor(Editor):
             self._change_expenses(task, change.mode, change.extra_cost)
 
     def _change_expenses(self, task: Row, name: str, cost: float) -> None:
-        """Takes off an expense of just the opposite amount, if there is one. Otherwise a cost is a new one."""
+        """Sets an expense of just the opposite amount to nothing, if there is one. Otherwise a cost is an expense.
+
+        No row is removed, as an import that updates a project deletes no expenses.
+        """
         key = task.text("task_id")
-        for row in reversed(self._expenses.get(key, [])):
+        rows = self._expenses.get(key, [])
+        for row in reversed(rows):
             if abs((row.number("remain_cost") or 0) + cost) < _HALF_A_CENT:
-                self._tables.remove(row)
+                row.update(**dict.fromkeys(_EXPENSE_AMOUNTS, 0))
                 return
-        if cost > 0:
-            number = self._tables.next_key("PROJCOST", "cost_item_id")
-            self._tables.add("PROJCOST", expense(number, task.text("proj_id"), key, name, cost))
+        if cost <= 0:
+            return
+        for row in rows:
+            if row.label("cost_name") == name and not any(map(row.number, _EXPENSE_AMOUNTS)):
+                row.update(**dict.fromkeys(_EXPENSE_AMOUNTS, cost))
+                return
+        number = self._tables.next_key("PROJCOST", "cost_item_id")
+        self._tables.add("PROJCOST", expense(number, task.text("proj_id"), key, name, cost))
 
     def move_hammock(self, hammock: Hammock, dates: Dates, factor: float) -> None:
         task = self._tasks[hammock.key]
@@ -105,23 +129,54 @@ class P6Editor(Editor):
         start, finish = dates = change.share(activity, row.dates("restart_date", "reend_date"))
         _set_dates(row, dates, is_started=bool(activity.actual_start))
         row.update(restart_date=start, reend_date=finish)
-        row.scale(change.time, "remain_drtn_hr_cnt", "relag_drtn_hr_cnt", "target_lag_drtn_hr_cnt")
-        is_material = row.text("rsrc_id") in self._materials
-        row.scale(1 / change.time if is_material else change.crew, "remain_qty_per_hr", "target_qty_per_hr")
-        if not is_material:
-            row.scale(change.work, *(f"{stage}_{what}" for stage in _STAGES for what in ("qty", "cost")))
+        row.scale(change.time, "remain_drtn_hr_cnt", "relag_drtn_hr_cnt")
+        if not activity.actual_start:
+            row.scale(change.time, "target_lag_drtn_hr_cnt")
+        if row.text("rsrc_id") in self._materials:
+            _scale(row, activity, 1 / change.time, "qty_per_hr")
+        else:
+            _scale(row, activity, change.crew, "qty_per_hr")
+            _scale(row, activity, change.work, "qty", "cost")
+
+    def set_calendar(self, activity: Activity, calendar: Calendar) -> None:
+        task = self._tasks[activity.key]
+        task.set("clndr_id", self._calendars.key_of(calendar, task.text("proj_id")))
+        if task.text("task_type") == _RESOURCE_DEPENDENT:
+            task.set("task_type", "TT_Task")
+
+    def calendar_words(self, activity: Activity) -> Entry:
+        task = self._tasks[activity.key]
+        key = task.text("clndr_id")
+        return self._calendars.mark_name(key), key, task.text("task_type")
+
+    def restore_calendar(self, activity: Activity, words: Entry) -> bool:
+        task = self._tasks[activity.key]
+        name, old_key, kind = words
+        key = self._calendars.key_named(name, old_key, task.text("proj_id"))
+        if key is None:
+            return False
+        task.set("clndr_id", key)
+        if kind == _RESOURCE_DEPENDENT:
+            task.set("task_type", kind)
+        return True
 
     def release(self, activity: Activity, constraint: Constraint) -> None:
         """The date by which it was to be done stays, as a constraint that pulls nothing."""
         task = self._tasks[activity.key]
         kept = []
         for code, date in _constraints(task):
-            kind = IN_P6.get(code)
-            if not kind or Constraint.of(kind, constraint.date) != constraint or date != constraint.date:
+            if not _stands_for(code, date, constraint):
                 kept.append((code, date))
-            elif kind.not_after:
-                kept.append((AT_THE_LATEST[kind.edge].p6_code, date))
+            elif constraint.not_after:
+                kept.append((AT_THE_LATEST[constraint.edge].p6_code, date))
         _set_constraints(task, kept)
+        self.replaced.append(activity.id)
+
+    def move_constraint(self, activity: Activity, constraint: Constraint, date: datetime) -> None:
+        task = self._tasks[activity.key]
+        for type_column, date_column in CONSTRAINT_COLUMNS:
+            if _stands_for(task.text(type_column), task.moment(date_column), constraint):
+                task.set(date_column, date)
         self.replaced.append(activity.id)
 
     def stop_floating(self, activity: Activity) -> None:
@@ -132,9 +187,7 @@ class P6Editor(Editor):
     def hold(self, activity: Activity, start: datetime) -> None:
         task = self._tasks[activity.key]
         if activity.actual_start:
-            project = self._projects.get(task.text("proj_id"))
-            stopped = task.moment("suspend_date") or (project and project.moment("last_recalc_date")) or start
-            task.set("suspend_date", max(stopped, activity.actual_start))
+            task.set("suspend_date", max(self._last_worked(task) or start, activity.actual_start))
             task.set("resume_date", start)
             return
         # A finish milestone has no start to constrain. Beside the new one, P6 allows one "on or before".
@@ -146,6 +199,15 @@ class P6Editor(Editor):
         _set_constraints(task, [(kind, start), *kept] if before and before[0][0] == kind else [*kept, (kind, start)])
         if kept != others or len(others) < len(before):
             self.replaced.append(activity.id)
+
+    def _last_worked(self, task: Row) -> datetime | None:
+        """Of started work: the data date, unless it was suspended and has not gone on since."""
+        project = self._projects.get(task.text("proj_id"))
+        data_date = project.moment("last_recalc_date") if project else None
+        resumed = task.moment("resume_date")
+        if resumed and data_date and resumed < data_date:
+            return data_date
+        return task.moment("suspend_date") or data_date
 
     def roll_up(self, dates: dict[Activity, Dates]) -> None:
         ends: dict[str, datetime] = {}
@@ -177,34 +239,49 @@ class P6Editor(Editor):
     def holds_at(self, start: datetime) -> list[Entry]:
         return [(kind.p6_code, moment_word(start)) for kind in (START_ON_OR_AFTER, FINISH_ON_OR_AFTER)]
 
-    def link_name(self, activity: Activity) -> str:
-        return "~".join(_link_names(self._tasks[activity.key]))
+    def link_name(self, key: str) -> str:
+        return "~".join(_link_names(self._tasks[key]))
 
-    def excludes_another(self, link: Link) -> bool:
-        return link.type == "FS"
+    def keys_named(self, name: str, later: Activity) -> list[str]:
+        code, _, digested = name.rpartition("~")
+        project = self._tasks[later.key].text("proj_id")
+        linked = {link.earlier for link in self.links_to(later.key)}
 
-    def add_link(self, link: Link) -> None:
-        row = {
+        def is_in_project(key: str) -> bool:
+            return self._tasks[key].text("proj_id") == project
+
+        # Copies of a project have the same ids, and may have the same GUIDs.
+        by_code = [key for key in self._keys_by_name.get(code, []) if is_in_project(key) or key in linked]
+        by_digest = sorted(self._keys_by_name.get(digested, []), key=is_in_project, reverse=True)
+        return by_digest + by_code
+
+    def allows_both(self, one: str, other: str) -> bool:
+        return one != other
+
+    def stored_link(self, link: Link) -> StoredLink:
+        return StoredLink(link.earlier.key, link.later.key, link.type, link.lag)
+
+    def links_to(self, key: str) -> list[StoredLink]:
+        return [_stored_link(row) for row in self._links.get(key, [])]
+
+    def add_link(self, link: StoredLink, before: StoredLink | None = None) -> None:
+        values: dict[str, Value] = {
             "task_pred_id": self._tables.next_key("TASKPRED", "task_pred_id"),
-            "task_id": link.later.key,
-            "pred_task_id": link.earlier.key,
-            "proj_id": self._tasks[link.later.key].text("proj_id"),
-            "pred_proj_id": self._tasks[link.earlier.key].text("proj_id"),
-            "pred_type": "PR_FS",
+            "task_id": link.later,
+            "pred_task_id": link.earlier,
+            "proj_id": self._tasks[link.later].text("proj_id"),
+            "pred_proj_id": self._tasks[link.earlier].text("proj_id"),
+            "pred_type": f"PR_{link.type}",
             "lag_hr_cnt": link.lag / 60,
         }
-        self._tables.add("TASKPRED", row)  # type: ignore[arg-type]
+        self._tables.add("TASKPRED", values, self._rows_of(before)[0] if before else None)
 
-    def remove_link(self, later: Activity, earlier: str, lag: int) -> None:
-        code, _, digest = earlier.rpartition("~")
-        for row in reversed(self._links.get(later.key, [])):
-            source = self._tasks.get(row.text("pred_task_id"))
-            is_alike = row.text("pred_type").startswith("PR_FS") and (row.minutes("lag_hr_cnt", 60) or 0) == lag
-            its_code, its_digest = _link_names(source) if source else (None, None)
-            if is_alike and (its_code == code or its_digest == digest):
-                self._links[later.key].remove(row)
-                self._tables.remove(row)
-                return
+    def remove_link(self, link: StoredLink) -> None:
+        for row in self._rows_of(link):
+            self._tables.remove(row)
+
+    def _rows_of(self, link: StoredLink) -> list[Row]:
+        return [row for row in self._links[link.later] if _stored_link(row) == link]
 
     @property
     def has_marks(self) -> bool:
@@ -246,6 +323,26 @@ def _set_dates(row: Row, dates: Dates, is_started: bool) -> None:
         row.update(start_date=dates[START], target_start_date=dates[START], target_end_date=dates[FINISH])
 
 
+def _scale(row: Row, activity: Activity, factor: float, *amounts: str) -> None:
+    """Each amount has a column for each stage. Once work has started, what was planned and what is done stay."""
+    for amount in amounts:
+        if not activity.actual_start:
+            row.scale(factor, *(f"{stage}_{amount}" for stage in _STAGES))
+        elif factor != 1 and (left := row.number(f"remain_{amount}")):
+            row.scale(factor, f"remain_{amount}")
+            if total := row.number(f"total_{amount}"):
+                row.set(f"total_{amount}", total + left * (factor - 1))
+
+
+def _stored_link(row: Row) -> StoredLink:
+    kind = row.text("pred_type").removeprefix("PR_")[:2].upper() or "FS"
+    return StoredLink(row.text("pred_task_id"), row.text("task_id"), kind, row.minutes("lag_hr_cnt", 60) or 0)
+
+
+def _stands_for(code: str, date: datetime | None, constraint: Constraint) -> bool:
+    return code in IN_P6 and date is not None and Constraint.of(IN_P6[code], date) == constraint
+
+
 def _constraints(task: Row) -> list[tuple[str, datetime | None]]:
     return [(task.text(kind), task.moment(date)) for kind, date in CONSTRAINT_COLUMNS if task.text(kind)]
 
@@ -259,4 +356,4 @@ def _set_constraints(task: Row, constraints: list[tuple[str, datetime | None]]) 
 def _link_names(task: Row) -> tuple[str, str]:
     """Either may change, so a mark has both: the planner can renumber activities, and an import gives new keys."""
     key = task.text("guid") or task.text("task_id")
-    return task.label("task_code"), f"{zlib.crc32(key.encode()):08x}"
+    return task.label("task_code"), digest(key)

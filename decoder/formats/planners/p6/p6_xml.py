@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from functools import cached_property
 
-from decoder.formats.planners.calendars import Hours, Week, day_hours
+from decoder.formats.planners.calendars import Calendar, Hours, Week, clock, day_hours
 from decoder.formats.planners.fields import decimal
 from decoder.formats.planners.p6.tables import Row, Tables, Value
 from decoder.formats.planners.p6.xml_names import CODES, TABLES, WORDS
-from decoder.formats.planners.xml_tree import Document, Element
+from decoder.formats.planners.xml_tree import Content, Document, Element
 from decoder.model.weekdays import WEEK
 
 ROOT = "APIBusinessObjects"
@@ -25,6 +25,8 @@ _CODED = (
 # What a project's new rows follow, and what new field types do.
 _WORK = ("Activity", "ResourceAssignment", "ActivityExpense")
 _BEFORE_FIELD_TYPES = ("DisplayCurrency", "ProjectList", "UnitOfMeasure", "CostAccount", "Currency", "UDFType")
+_AFTER_CALENDARS = ("WBS", "ProjectNote", "ActivityCodeType", "ActivityCode", "Activity")  # in a project
+_DAY_NAMES = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 
 
 class _XmlRow(Row):
@@ -108,27 +110,46 @@ class P6XmlFile(Tables):
         dates = {moment.date(): _hours(day) for day in unusual if (moment := day.moment("Date"))}
         return tuple(week.get(day, ()) for day in WEEK) if week else None, dates
 
-    def add(self, table: str, values: dict[str, Value]) -> None:
-        tag, tags = TABLES[table]
-        fields = [(tags[column], _text(value)) for column, value in values.items() if column in tags]
+    def add(self, table: str, values: dict[str, Value], before: Row | None = None) -> None:
+        tag, _ = TABLES[table]
+        fields = _fields(table, values)
         root = self._document.root
-        if table == "UDFVALUE":  # Its fields are not in the order of the alphabet.
+        if isinstance(before, _XmlRow):
+            self._document.add_before(before.element, tag, sorted(fields))
+        elif table == "UDFVALUE":  # Its fields are not in the order of the alphabet.
             last = [one for one in self._activities[str(values["fk_id"])].children if one.tag != "Spread"][-1]
             self._document.add_after(last, tag, fields)
         elif table != "UDFTYPE":
             self._document.add_after(self._last_of_work(str(values["proj_id"]), tag), tag, sorted(fields))
-        elif before := [one for one in root.children if one.tag in _BEFORE_FIELD_TYPES]:
-            self._document.add_after(before[-1], tag, sorted(fields))
+        elif leading := [one for one in root.children if one.tag in _BEFORE_FIELD_TYPES]:
+            self._document.add_after(leading[-1], tag, sorted(fields))
         else:
             self._document.add_before(root.children[0], tag, sorted(fields))
+
+    def add_calendar(self, values: dict[str, Value], calendar: Calendar) -> None:
+        week = [
+            ("StandardWorkHours", [("DayOfWeek", name), *_work_times(calendar.week[day - 1])])
+            for day, name in enumerate(_DAY_NAMES)
+        ]
+        dates = [
+            ("HolidayOrException", [("Date", f"{day}T00:00:00"), *_work_times(hours)])
+            for day, hours in calendar.unusual
+        ]
+        fields = sorted(_fields("CALENDAR", values | {"default_flag": 0}))
+        content: Content = [*fields, ("StandardWorkWeek", week), ("HolidayOrExceptions", dates)]
+        project = self._project(str(values["proj_id"]))
+        following = next(one for one in project.children if one.tag in _AFTER_CALENDARS)
+        self._document.add_before(following, "Calendar", content)
+
+    def _project(self, key: str) -> Element:
+        return next(one for one in self._document.root.all("Project") if one.text("ObjectId") == key)
 
     @cached_property
     def _activities(self) -> dict[str, Element]:
         return {one.text("ObjectId"): one for one in self._document.root.all("Project", "Activity")}
 
     def _last_of_work(self, project: str, tag: str) -> Element:
-        element = next(one for one in self._document.root.all("Project") if one.text("ObjectId") == project)
-        return next(one for one in reversed(element.children) if one.tag == tag or one.tag in _WORK)
+        return next(one for one in reversed(self._project(project).children) if one.tag == tag or one.tag in _WORK)
 
     def remove(self, row: Row) -> None:
         assert isinstance(row, _XmlRow)
@@ -150,6 +171,20 @@ def _hours(day: Element) -> Hours:
     shifts = [shift for shift in day.all("WorkTime") if shift.text("Start") and shift.text("Finish")]
     spans = ((shift.minute_of_day("Start"), shift.minute_of_day("Finish")) for shift in shifts)
     return day_hours((start, end + (end % 5 == 4)) for start, end in spans)
+
+
+def _work_times(hours: Hours) -> list[tuple[str, Content]]:
+    """As `_hours` reads them."""
+    shifts: list[tuple[str, Content]] = []
+    for start, end in hours:
+        last = end - 1 if end % 5 == 0 else end
+        shifts.append(("WorkTime", [("Start", f"{clock(start)}:00"), ("Finish", f"{clock(last)}:00")]))
+    return shifts
+
+
+def _fields(table: str, values: dict[str, Value]) -> list[tuple[str, str]]:
+    _, tags = TABLES[table]
+    return [(tags[column], _text(value)) for column, value in values.items() if column in tags]
 
 
 def _text(value: Value) -> str:

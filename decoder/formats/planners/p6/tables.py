@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from datetime import date, datetime
 
-from decoder.formats.planners.calendars import Hours, Week
+from decoder.formats.planners.calendars import Calendar, Hours, Week
 from decoder.formats.planners.fields import Fields, scaled
 
 Value = str | float | datetime | None
@@ -49,8 +49,12 @@ class Tables(ABC):
         """A calendar's own week, if it has one, and its own exceptions."""
 
     @abstractmethod
-    def add(self, table: str, values: dict[str, Value]) -> None:
-        """A new row. `rows` does not give it."""
+    def add(self, table: str, values: dict[str, Value], before: Row | None = None) -> None:
+        """A new row, by default the table's last. `rows` does not give it."""
+
+    @abstractmethod
+    def add_calendar(self, values: dict[str, Value], calendar: Calendar) -> None:
+        """A new row of CALENDAR for a project, with these hours."""
 
     @abstractmethod
     def remove(self, row: Row) -> None: ...

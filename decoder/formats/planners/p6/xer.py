@@ -8,9 +8,9 @@ from functools import cached_property
 from itertools import pairwise
 
 from decoder.errors import InputError
-from decoder.formats.planners.calendars import Hours, Week
+from decoder.formats.planners.calendars import Calendar, Hours, Week
 from decoder.formats.planners.fields import decimal, tidy
-from decoder.formats.planners.p6.calendar_data import read_calendar_data
+from decoder.formats.planners.p6.calendar_data import calendar_data, read_calendar_data
 from decoder.formats.planners.p6.tables import Row, Tables, Value
 from decoder.model import limits
 
@@ -41,6 +41,11 @@ class _Table:
             for line in self.lines:
                 self.file.put(line, width, "")
         return self.columns[column]
+
+    def names(self) -> list[str]:
+        """Those of its columns, in their order."""
+        columns = {position: column for column, position in self.columns.items()}
+        return [columns.get(position, "") for position in range(1, max(columns) + 1)]
 
 
 class _XerRow(Row):
@@ -87,6 +92,7 @@ class XerFile(Tables):
         self._rows: dict[str, list[Row]] = {}
         self._edited: dict[int, list[str]] = {}
         self._added: dict[str, list[dict[str, Value]]] = {}
+        self._inserted: dict[int, list[tuple[_Table, dict[str, Value]]]] = {}  # by the line that they go before
         self._removed: set[int] = set()
         self._index()
 
@@ -147,12 +153,21 @@ class XerFile(Tables):
         cells += [""] * (position + 1 - len(cells))
         cells[position] = text
 
-    def add(self, table: str, values: dict[str, Value]) -> None:
-        self._added.setdefault(table, []).append(values)
+    def add(self, table: str, values: dict[str, Value], before: Row | None = None) -> None:
+        if isinstance(before, _XerRow):
+            self._inserted.setdefault(before.line, []).append((before.table, values))
+        else:
+            self._added.setdefault(table, []).append(values)
+        self._add_columns(table, [column for column in values if column in _NEEDED])
+
+    def add_calendar(self, values: dict[str, Value], calendar: Calendar) -> None:
+        self.add("CALENDAR", values | {"clndr_data": calendar_data(calendar)})
+        self._add_columns("CALENDAR", ["clndr_name", "proj_id", "clndr_type", "clndr_data"])
+
+    def _add_columns(self, table: str, columns: list[str]) -> None:
         for part in self._tables.get(table, [])[-1:]:
-            for column in values:
-                if column in _NEEDED:
-                    part.position(column)
+            for column in columns:
+                part.position(column)
 
     def remove(self, row: Row) -> None:
         assert isinstance(row, _XerRow)
@@ -164,6 +179,9 @@ class XerFile(Tables):
             records[line] = "\t".join(cells) + records[line][len(records[line].rstrip("\r\n")) :]
         for line in self._removed:
             records[line] = ""
+        for line, rows in self._inserted.items():
+            lines = [row_line(values, table.names(), self.cell_text) for table, values in rows]
+            records[line] = self._newline.join([*lines, records[line]])
         for name, parts in self._tables.items():
             if name not in self._added and parts[-1].lines and self._removed.issuperset(parts[-1].lines):
                 records[parts[-1].header - 1] = records[parts[-1].header] = ""
@@ -178,8 +196,7 @@ class XerFile(Tables):
         rows = self._added[name]
         if name in self._tables:
             table = self._tables[name][-1]
-            columns = {position: column for column, position in table.columns.items()}
-            names = [columns.get(position, "") for position in range(1, max(columns) + 1)]
+            names = table.names()
             return max([table.header, *table.lines]), [row_line(row, names, self.cell_text) for row in rows]
         tasks = self._tables["TASK"][-1]
         last = max([tasks.header, *tasks.lines])

@@ -23,7 +23,9 @@ TABLES = {
     ),
     "CALENDAR": (
         "Calendar",
-        _tags("clndr_id=ObjectId clndr_name=Name base_clndr_id=BaseCalendarObjectId default_flag=IsDefault"),
+        _tags("""clndr_id=ObjectId clndr_name=Name base_clndr_id=BaseCalendarObjectId default_flag=IsDefault
+        proj_id=ProjectObjectId clndr_type=Type day_hr_cnt=HoursPerDay week_hr_cnt=HoursPerWeek
+        month_hr_cnt=HoursPerMonth year_hr_cnt=HoursPerYear"""),
     ),
     "PROJWBS": ("WBS", _tags("wbs_id=ObjectId parent_wbs_id=ParentObjectId wbs_name=Name wbs_short_name=Code")),
     "RSRC": (
@@ -105,6 +107,7 @@ WORDS = {
     "TK_Complete": "Completed",
     **{kind.p6_code: kind.p6_name for kind in KINDS},
     "CS_ALAP": AS_LATE_AS_POSSIBLE,
+    "CA_Project": "Project",
     "TASK": "Activity",
     "FT_TEXT": "Text",
     "PR_FS": "Finish to Start",
