@@ -9,7 +9,25 @@ import decoder
 from decoder.formats.planners.exporting import patched
 from decoder.formats.planners.holding import CrewMove
 from decoder.formats.planners.source import load
-from tests.planners.files import Reading, Rescheduled, activity, assignment, at, link, resources, save, xer, xer_rows
+from tests.planners.files import (
+    Reading,
+    Rescheduled,
+    activity,
+    assignment,
+    at,
+    link,
+    ms_assignment,
+    ms_calendar,
+    ms_link,
+    ms_task,
+    msproject,
+    project,
+    resources,
+    save,
+    started,
+    xer,
+    xer_rows,
+)
 from tests.planners.test_writing import SITES, p6_dates, plan_with, write_back
 
 pytestmark = pytest.mark.filterwarnings("ignore::decoder.errors.InputWarning")
@@ -97,3 +115,62 @@ def test_the_marks_of_the_first_release_are_undone(tmp_path, kind, name):
     copy = Path(__file__).parents[1] / "stored" / "marks-format-1" / name
     assert [start.day for start, _ in Rescheduled(copy).dates.values()] == [1, 4, 11]
     assert decoder.read(copy) == decoder.read(save(tmp_path, SITES[kind]))
+
+
+@pytest.mark.parametrize(
+    "site",
+    [
+        xer(
+            activity("1", 10),
+            activity("2", 0, task_type="TT_FinMile", cstr_type="CS_MANDFIN", cstr_date=at(3, 16)),
+            activity("3"),
+            links=[link("1", "2"), link("2", "3")],
+        ),
+        msproject(
+            ms_task(1, 10),
+            ms_task(2, 0, ms_link(1), ConstraintType=3, ConstraintDate=at(3, 16)),
+            ms_task(3, 1, ms_link(2)),
+        ),
+    ],
+    ids=["xer", "ms project"],
+)
+def test_a_mandatory_date_that_outranks_links_moves_with_the_plan(tmp_path, site):
+    export, again = write_back(tmp_path, site, {1: at(4, 12)})
+    assert (again[2][1], again[3]) == (at(4, 12), (at(4, 12), at(5, 12)))
+    assert "the constraint on '2' was replaced" in export.warnings[0]
+    assert decoder.read(save(tmp_path, export.content)) == decoder.read(save(tmp_path, site))
+
+
+def test_ms_project_counts_a_crews_travel_on_the_projects_calendar(tmp_path):
+    crew = {"UID": 1, "Name": "gang", "Type": 1, "MaxUnits": 1, "CalendarUID": 6}
+    site = msproject(
+        ms_task(1, 5),
+        ms_task(2),
+        calendars=[ms_calendar(1), ms_calendar(6, "234567")],
+        resources=[crew],
+        assignments=[ms_assignment(1, 1, days=5), ms_assignment(2, 1)],
+    )
+    # The crew travels on Saturday. A day's lag would be Monday to MS Project.
+    again = held_by_links(tmp_path, site, {1: at(8)}, [CrewMove("1", "2", at(6, 16))])
+    assert ([one.lag for one in again.schedule.links], again[2][0]) == ([0], at(8))
+
+
+def test_a_dropped_modes_expense_is_set_to_nothing_and_used_again(tmp_path):
+    def expenses(content):
+        return [(row["remain_cost"], row["target_cost"]) for row in xer_rows(content.decode(), "PROJCOST")]
+
+    fast = write_back(tmp_path, SITES["xer"], modes={1: "fast"})[0].content
+    usual = write_back(tmp_path, fast)[0].content
+    fast_again = write_back(tmp_path, usual, modes={1: "fast"})[0].content
+    assert list(map(expenses, (fast, usual, fast_again))) == [[("160", "160")], [("0", "0")], [("160", "160")]]
+
+
+@pytest.mark.parametrize(("resumed", "stopped"), [(at(4), "2027-03-15 08:00"), (at(17), "2027-03-02 16:00")])
+def test_work_that_was_suspended_before_stops_where_it_was_last_worked(tmp_path, resumed, stopped):
+    task = started("1", at(1), 2, suspend_date=at(2, 16), resume_date=resumed)
+    site = xer(task, PROJECT=[project(data_date=at(15))])
+    copy = write_back(tmp_path, site, {0: at(22)})[0].content
+    (row,) = xer_rows(copy.decode(), "TASK")
+    assert (row["suspend_date"], row["resume_date"]) == (stopped, "2027-03-22 08:00")
+    (row,) = xer_rows(write_back(tmp_path, copy)[0].content.decode(), "TASK")
+    assert (row["suspend_date"], row["resume_date"]) == ("2027-03-02 16:00", f"{resumed:%Y-%m-%d %H:%M}")

@@ -57,6 +57,8 @@ def hold_mark(before: list[Entry], after: list[Entry], status_date: datetime | N
 
 def mode_entries(change: Change, minutes_before: int, minutes_after: int) -> list[Entry]:
     entries = [("mode", change.mode[:30]), ("minutes", str(minutes_before), str(minutes_after))]
+    if minutes_before * change.time != minutes_after:  # They were rounded, or are not what sets its duration.
+        entries.append(("time", f"{change.time:.12g}"))
     return [*entries, ("crew", repr(change.crew)), ("cost", repr(change.extra_cost))]
 
 
@@ -192,12 +194,13 @@ def _undo_mode(editor: Editor, activity: Activity, entries: list[Entry]) -> str 
     (mode,) = words["mode"]
     crew = _sound(words["crew"][0])
     cost = _sound(words["cost"][0])
-    if min(before, after, crew) <= 0:
+    time = _sound(words["time"][0]) if "time" in words else after / before
+    if min(after, time, crew) <= 0:
         raise ValueError(mode)
     if activity.remaining != after:
         return None
     start = (activity.planned or (activity.earliest,))[0]
     editor.move(
-        activity, Change((start, activity.calendar.after(start, before)), mode, before / after, 1 / crew, -cost)
+        activity, Change((start, activity.calendar.after(start, before)), mode, 1 / time, 1 / crew, -cost)
     )
     return mode

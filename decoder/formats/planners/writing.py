@@ -186,7 +186,7 @@ class Writing:
         return opened.edited()
 
     def _mark(self, final: Opened) -> None:
-        before = {one.key: one for one in self._base.schedule.activities}
+        before = {one.key: one for one in self._base.stored.activities}
         texts: marking.Marks = {}
         no_room = []
         for activity in final.stored.activities:
