@@ -34,6 +34,7 @@ from tests.planners.files import (
 )
 from tests.planners.random_schedules import random_msproject, random_xer, scheduled
 from tests.planners.test_marks import replaced
+from tests.planners.test_round_trip import run, solve
 from tests.planners.test_writing import SITES, plan_with
 
 pytestmark = pytest.mark.filterwarnings("ignore::decoder.errors.InputWarning")
@@ -202,6 +203,14 @@ def test_another_remainder_leaves_what_is_done_and_is_undone(tmp_path, kind, who
     assert is_undone(tmp_path, export, UNDER_WAY[kind])
 
 
+def test_pick_writes_nothing_if_it_refuses(tmp_path, compiled_kernels):
+    (tmp_path / "none.toml").write_text("tasks.2.modes.1.duration = 0")
+    solve(save(tmp_path, SITES["xer"]), tmp_path / "run", "--with", tmp_path / "none.toml")
+    said = run("pick", tmp_path / "run", "--out", tmp_path / "new.xer", status=2)
+    assert "new.xer was not written: P6 would not keep this plan, as a what-if takes away" in said
+    assert not (tmp_path / "new.xer").exists()
+
+
 def test_a_calendar_that_the_planner_has_edited_is_the_planners(tmp_path):
     copy = written(tmp_path, SITES["xer"], saturdays).content
     edited = replaced(copy, r"(islands: .*?)f\|16:00", r"\1f|15:00")
@@ -283,6 +292,7 @@ MIXED = xer(
     ("change", "words"),
     [
         ({"tasks": {"3": None}}, "removed '3'"),
+        ({"calendars": []}, "removed all of the calendars"),
         ({"tasks": {"new": {"id": "new", "after": ["2"], "modes": [{"duration": 2}]}}}, "it ends with 'new'"),
         ({"tasks": {"3": {"start_milestone": None, "modes": [{"duration": 2}]}}}, "gives a duration to 'Task 3' (3)"),
         ({"tasks": {"2": {"modes": [{"duration": 0}]}}}, "takes away the whole duration of 'Task 2' (2)"),

@@ -173,6 +173,12 @@ def test_a_constraint_in_the_way_is_replaced_with_a_warning(tmp_path, third, sta
     assert ["'3' was replaced" in line for line in export.warnings] == [True] * ("cstr_type" in third)
 
 
+def test_work_is_held_behind_held_work_that_has_an_expected_finish(tmp_path):
+    site = xer(activity("1", 5, expect_end_date=at(5, 16)), activity("2"), links=[link("1", "2")])
+    again = write_back(tmp_path, site, {0: at(8), 1: at(17)})[1]
+    assert (again[1], again[2][0]) == ((at(8), at(12, 16)), at(17))
+
+
 def test_as_late_as_possible_is_lifted_where_it_would_move_the_task(tmp_path):
     export, again = write_back(tmp_path, xer(activity("1", cstr_type="CS_ALAP"), activity("2", 4)))
     assert again[1][0] == at(1) and "'1' was replaced" in export.warnings[0]
@@ -237,9 +243,19 @@ def test_any_problem_holds_in_a_new_file(tmp_path, suffix, seed):
         problem, {n: draw.uniform(0, 20) for n, task in enumerate(problem.tasks) if n % 2 and not task.not_before}
     )
     export = new_file(tmp_path / f"new{suffix}", problem, plan, {})
-    assert not [line for line in export.warnings if "will not keep" in line]
     again = Reading(save(tmp_path, export.content))
     assert len(again.tasks) == len(plan) and "these differ" not in again.summary
+
+
+def test_a_milestone_on_the_status_date_of_a_problem_with_no_dates_holds_in_p6(tmp_path):
+    data = {
+        "calendar": {"start": "2027-03-01"},
+        "as_of": 3,
+        "tasks": [{"id": "dig", "modes": [{"duration": 2}]}, {"id": "dug", "after": "dig", "modes": [{"duration": 0}]}],
+        "progress": [{"task": "dig", "start": 0, "finish": 2}],
+    }
+    decoder.write(from_data(data, "site"), tmp_path / "new.xer")
+    assert Rescheduled(tmp_path / "new.xer")["dug"] == (at(4), at(4))
 
 
 def test_a_problem_with_no_calendar_gets_one_and_keeps_its_costs(tmp_path):

@@ -67,7 +67,6 @@ def test_twelve_months(tmp_path, command, tool, hold):
     starts, plans, copies = {}, [], []
     for month in range(1, 13):
         copy = desk.write_back(run, tool.suffix, "--hold", hold)
-        assert "will not keep" not in copy.said
         assert decoder.read(copy.path) == decoder.read(source)
         plans.append(before := by_name(run))
         copies.append(copy.path)

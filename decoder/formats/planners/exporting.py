@@ -22,16 +22,17 @@ from decoder.scheduling.critical_path import critical_path
 from decoder.scheduling.remaining import RemainingWork
 
 
-def patched(source: Source, problem: Problem, tasks: Iterable[PlannedTask], moves: Sequence[CrewMove] = ()) -> Export:
+def patched(source: Source, problem: Problem, tasks: Sequence[PlannedTask], moves: Sequence[CrewMove] = ()) -> Export:
     """A copy of the file that the problem was read from. The crews' `moves`, if given, become links.
 
     InputError if the tool would not schedule the copy to the plan's dates.
     """
     file = unmarked(source)
     base = file.base
-    differences = Differences(base, RemainingWork(problem))
+    work = RemainingWork(problem)
+    refuse_other_work(base, work, tasks)
+    differences = Differences(base, work)
     changes = differences.changes(tasks)
-    refuse_other_work(base, differences.work, changes)
     own_plan = OwnPlan(base.schedule, base.work, file.plan)
     open_work = (one for one in base.schedule.activities if not one.actual_finish)
     writing = Writing(base, {one.key: changes[one.id].dates for one in open_work})

@@ -200,7 +200,5 @@ def _undo_mode(editor: Editor, activity: Activity, entries: list[Entry]) -> str 
     if activity.remaining != after:
         return None
     start = (activity.planned or (activity.earliest,))[0]
-    editor.move(
-        activity, Change((start, activity.calendar.after(start, before)), mode, 1 / time, 1 / crew, -cost)
-    )
+    editor.move(activity, Change((start, activity.calendar.after(start, before)), mode, 1 / time, 1 / crew, -cost))
     return mode

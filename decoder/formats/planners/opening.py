@@ -57,6 +57,7 @@ class Unmarked(NamedTuple):
 
     `plan` has each activity as found, by key; it is empty where the file has no marks.
     `peaks` are those of the planner's own plan, before one of ours replaced it.
+    If it `had_what_if` on links or calendars, its plan need not be feasible now that those are undone.
     """
 
     found: Opened
@@ -64,6 +65,7 @@ class Unmarked(NamedTuple):
     plan: dict[str, Found]
     peaks: dict[str, float]
     notes: list[str]
+    had_what_if: bool = False
 
     @property
     def has_marks(self) -> bool:
@@ -94,7 +96,7 @@ def unmarked(source: Source) -> Unmarked:
             f"the calendar that {listed(undone.without_calendar)} had before our what-if is no longer in the file, "
             f"so ours was taken as your own; to go back, assign the old one in {found.stored.tool}"
         )
-    return Unmarked(found, base, plan, undone.peaks, notes)
+    return Unmarked(found, base, plan, undone.peaks, notes, had_what_if=bool(undone.rearranged))
 
 
 @dataclass(frozen=True)

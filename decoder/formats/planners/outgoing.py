@@ -125,6 +125,8 @@ class _Builder:
         work, timeline = node.work, self.timeline
         position = [mode_id(mode, n) for n, mode in enumerate(work.modes)].index(task.mode)
         mode, dates = work.modes[position], timeline.span_at(task.start, task.finish)
+        if dates[FINISH] < self.as_of and node.id not in self.facts:
+            dates = self.as_of, self.as_of  # In a problem with no dates, this morning and last evening are one.
         throughout = (name for name, units in mode.demand.items() if units and name not in mode.during)
         named = [self.native_resources[name].calendar for name in throughout]
         calendars = [self.calendars[name] for name in named if name and dates[START] < dates[FINISH]]

@@ -6,11 +6,11 @@ from datetime import datetime
 from decoder.errors import InputError
 from decoder.formats.planners.comparison import Comparison, difference
 from decoder.formats.planners.constraints import FINISH, START
-from decoder.formats.planners.editor import Change
 from decoder.formats.planners.opening import Opened
 from decoder.formats.planners.relinking import breaks
 from decoder.formats.planners.schedule import Activity, Dates
 from decoder.messages import Message
+from decoder.model.plan import PlannedTask
 from decoder.model.validation.faults import listed, shown
 from decoder.scheduling.remaining import RemainingWork
 
@@ -29,18 +29,21 @@ def _refusal(opened: Opened, reason: str, remedy: str = _IN_THE_TOOL) -> InputEr
     return InputError(Message("unwritable", says, remedy=remedy, tool=opened.stored.tool, reason=reason))
 
 
-def refuse_other_work(base: Opened, work: RemainingWork, changes: Mapping[str, Change]) -> None:
-    """We add no activity to a planner's file, delete none, and report no progress. `changes` go by id."""
+def refuse_other_work(base: Opened, work: RemainingWork, tasks: Sequence[PlannedTask]) -> None:
+    """We add no activity to a planner's file, delete none, and report no progress. `work` is the solved problem's."""
+    if not work.timeline.dated:
+        raise _refusal(base, "a what-if removed all of the calendars")
     activities = base.schedule.activities
-    if missing := [one.id for one in activities if one.id not in changes]:
+    finishes = {task.id: task.finish for task in tasks}
+    if missing := [one.id for one in activities if one.id not in finishes]:
         raise _refusal(base, f"a what-if removed {listed(missing)}, and we delete no activity from your file")
     theirs = _actual_dates(base.work)
     ours = _actual_dates(work)
     for activity in activities:
         if theirs.get(activity.id) != ours.get(activity.id):
             raise _refusal(base, f"a what-if changed the actual dates of {named(activity)}, and we report no progress")
-    end = max(changes[one.id].dates[FINISH] for one in activities)
-    if last := [name for name, change in changes.items() if change.dates[FINISH] > end]:
+    end = max(finishes[one.id] for one in activities)
+    if last := [name for name, finish in finishes.items() if finish > end]:
         raise _refusal(base, f"it ends with {listed(last)}, which a what-if added, and we add no activity to your file")
 
 
@@ -53,8 +56,14 @@ def _actual_dates(work: RemainingWork) -> dict[str, list[datetime]]:
     return dates
 
 
+def keeps_dates(written: Opened, planned: Mapping[str, Dates]) -> bool:
+    """Whether the tool schedules the file to these dates, which go by activity key."""
+    early = Comparison(written.schedule, written.work).early
+    return not any(difference(activity, dates, planned[activity.key]) for activity, dates in early.items())
+
+
 def refuse_other_dates(written: Opened, planned: Mapping[str, Dates]) -> None:
-    """Schedules the file by its tool's rules. `planned` goes by activity key."""
+    """Unless the file keeps these dates. The first activity that has a known cause is named."""
     early = Comparison(written.schedule, written.work).early
     in_order = (
         written.schedule.activities[written.work.tasks[task].number] for task in written.work.topological_order()

@@ -16,7 +16,7 @@ from decoder.formats.planners.holding import CrewMove, crew_links, needed_holds
 from decoder.formats.planners.link_marks import crew_links_mark
 from decoder.formats.planners.marks import Entry
 from decoder.formats.planners.opening import Opened
-from decoder.formats.planners.refusals import refuse_other_dates
+from decoder.formats.planners.refusals import keeps_dates, refuse_other_dates
 from decoder.formats.planners.relinking import Relinking, breaks, joint_of
 from decoder.formats.planners.schedule import Activity, Dates, End
 from decoder.model.validation.faults import listed
@@ -40,6 +40,8 @@ class Writing:
         self._marks = defaultdict[str, dict[str, str]](dict)  # by activity key
         self._changes: dict[str, Change] = {}
         self._logic: Mapping[str, list[Entry]] = {}
+        self._held: set[str] = set()
+        self._replaced: list[str] = []  # the ids of those that lost a constraint to a hold
         self.notes: list[str] = []
         self._warnings: list[str] = []
 
@@ -153,28 +155,33 @@ class Writing:
             )
 
     def held(self, moves: Sequence[CrewMove]) -> Export:
-        """Holds the plan, by these moves first, and marks all that was changed."""
-        replaced = self._base.editor.replaced
-        opened = self._opened
-        if moves:
-            opened = self._with_links(opened, moves)
+        """Holds the plan, by these moves first, and marks all that was changed. InputError if it does not hold."""
+        opened = self._with_links(self._opened, moves) if moves else self._opened
+        opened = self._with_holds(opened)
+        if not keeps_dates(opened, self._planned):
+            # A hold shortens work that has an expected finish, so what follows that may now need one too.
+            opened = self._with_holds(opened)
+            refuse_other_dates(opened, self._planned)
+        self.notes.append(f"Held by a start constraint or a resume date: {len(self._held):,}.")
+        if replaced := list(dict.fromkeys(self._base.editor.replaced + self._replaced)):
+            self._warnings.append(
+                f"To hold the plan, the constraint on {listed(replaced)} was replaced. "
+                "The file remembers it, and the next search has it back."
+            )
+        self._mark(opened)
+        return Export(opened.source.edited(opened.file).raw, self.notes, list(dict.fromkeys(self._warnings)))
+
+    def _with_holds(self, opened: Opened) -> Opened:
         holds = needed_holds(opened, self._planned)
         held = set(holds.held)
         for activity in dict.fromkeys(holds.fixed + holds.held):
             if activity in held:
                 opened.editor.hold(activity, self._planned[activity.key][START])
+                self._held.add(activity.key)
             else:
                 opened.editor.stop_floating(activity)
-        self.notes.append(f"Held by a start constraint or a resume date: {len(holds.held):,}.")
-        if replaced := list(dict.fromkeys(replaced + opened.editor.replaced)):
-            self._warnings.append(
-                f"To hold the plan, the constraint on {listed(replaced)} was replaced. "
-                "The file remembers it, and the next search has it back."
-            )
-        opened = opened.edited()
-        refuse_other_dates(opened, self._planned)
-        self._mark(opened)
-        return Export(opened.source.edited(opened.file).raw, self.notes, list(dict.fromkeys(self._warnings)))
+        self._replaced += opened.editor.replaced
+        return opened.edited()
 
     def _with_links(self, opened: Opened, moves: Sequence[CrewMove]) -> Opened:
         links = crew_links(opened, self._planned, moves)
