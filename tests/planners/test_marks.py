@@ -8,6 +8,7 @@ import pytest
 import decoder
 from decoder.formats.planners.exporting import patched
 from decoder.formats.planners.holding import CrewMove
+from decoder.formats.planners.opening import unmarked
 from decoder.formats.planners.source import load
 from tests.planners.files import (
     Reading,
@@ -174,3 +175,13 @@ def test_work_that_was_suspended_before_stops_where_it_was_last_worked(tmp_path,
     assert (row["suspend_date"], row["resume_date"]) == (stopped, "2027-03-22 08:00")
     (row,) = xer_rows(write_back(tmp_path, copy)[0].content.decode(), "TASK")
     assert (row["suspend_date"], row["resume_date"]) == ("2027-03-02 16:00", f"{resumed:%Y-%m-%d %H:%M}")
+
+
+def test_a_copy_remembers_each_projects_own_finish(tmp_path):
+    tasks = activity("1", **p6_dates(5, 5)), activity("2", 9, proj_id=2, **p6_dates(1, 11))
+    site = xer(*tasks, PROJECT=[project(1), project(2)])
+    export, again = write_back(tmp_path, site)
+    assert again["P1:1"][1] == at(1, 16)
+    next_copy = write_back(tmp_path, export.content)[0].content
+    file = unmarked(load(save(tmp_path, next_copy), None, []))
+    assert file.own_finishes({"P1": at(1).date(), "P2": at(12).date()}) == {"P1": at(5).date(), "P2": at(12).date()}

@@ -11,6 +11,7 @@ from decoder.formats.planners.opening import Opened, unmarked
 from decoder.formats.planners.outgoing import schedule_of
 from decoder.formats.planners.own_plan import OwnPlan
 from decoder.formats.planners.p6.writing import new_xer
+from decoder.formats.planners.project_finishes import project_finishes
 from decoder.formats.planners.refusals import refuse_other_work
 from decoder.formats.planners.source import Source
 from decoder.formats.planners.writing import Export, Writing
@@ -40,6 +41,8 @@ def patched(source: Source, problem: Problem, tasks: Sequence[PlannedTask], move
     if moved or file.peaks:
         peaks = {key: rounded_up(max(own_plan.peak(key), file.peaks.get(key, 0))) for key in base.work.resources}
         writing.remember_peaks({key: peak for key, peak in peaks.items() if peak})
+    if (moved or file.finishes) and len(base.work.problem.projects) > 1:
+        writing.remember_finishes(file.own_finishes(project_finishes(base.work, own_plan.edges)))
     writing.relink(differences)
     export = writing.held(moves)
     in_file = {activity.id for activity in base.schedule.activities}

@@ -6,7 +6,7 @@ A mark whose value the planner has changed since is the planner's: it goes, and 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from decoder.formats.planners import marks
@@ -20,6 +20,7 @@ from decoder.formats.planners.marks import (
     LOGIC,
     MODE,
     PEAKS,
+    PROJECT_FINISH,
     SET,
     WAS,
     Entry,
@@ -37,10 +38,14 @@ _UNDER_WAY = "under-way"
 
 
 class Undone(NamedTuple):
-    """By activity key: the modes that were taken out. By resource id: the peaks of the planner's own plan."""
+    """By activity key: the modes that were taken out. By resource id: the peaks of the planner's own plan.
+
+    `finishes` are those of that plan's projects, by id.
+    """
 
     modes: dict[str, str]
     peaks: dict[str, float]
+    finishes: dict[str, date]
     unreadable: list[str]  # the activities whose marks were left alone
     rearranged: list[str]  # those that have their own links or calendars back
     without_calendar: list[str]  # those whose own calendars the file no longer has
@@ -68,7 +73,7 @@ def calendar_entries(ours: Calendar, before: Entry) -> list[Entry]:
 
 
 def _hours_word(calendar: Calendar) -> str:
-    return digest(repr((calendar.week, [(str(date), hours) for date, hours in calendar.unusual])))
+    return digest(repr((calendar.week, [(str(day), hours) for day, hours in calendar.unusual])))
 
 
 def progress_entries(activity: Activity, status_date: datetime | None) -> list[Entry]:
@@ -91,6 +96,12 @@ def peak_marks(schedule: Schedule, peaks: Mapping[str, float]) -> dict[Activity,
     return {activity: mark_text(own) for activity, own in entries.items() if own}
 
 
+def finish_marks(schedule: Schedule, finishes: Mapping[str, date]) -> dict[Activity, str]:
+    """Each stands on the last activity of its project."""
+    last = {activity.project.id: activity for activity in schedule.activities}
+    return {last[project]: mark_text([(finish.isoformat(),)]) for project, finish in finishes.items()}
+
+
 def unmarked_holds(editor: Editor, activity: Activity, before: list[Entry], starts: Collection[datetime]) -> str:
     """The mark for a hold that was written with none: one that an earlier run's file lacked, on a date of its plans."""
     present = editor.holds(activity)
@@ -101,12 +112,12 @@ def unmarked_holds(editor: Editor, activity: Activity, before: list[Entry], star
 
 def undo_marks(editor: Editor, schedule: Schedule) -> Undone:
     """Edits the file back to what stood there, but leaves the past alone."""
-    undone = Undone({}, {}, [], [], [])
+    undone = Undone({}, {}, {}, [], [], [])
     links = LinkUndoing(editor, schedule)
     for activity in schedule.activities:
         texts = editor.marks(activity)
         # The mode goes first, as it moves dates that a hold may restore.
-        for kind in ((MODE,), (HOLD,), (CALENDAR,), (LINKS,), LOGIC, (PEAKS,)) if texts else ():
+        for kind in ((MODE,), (HOLD,), (CALENDAR,), (LINKS,), LOGIC, (PEAKS,), (PROJECT_FINISH,)) if texts else ():
             fields = [field for field in kind if field in texts]
             try:
                 entries = [entry for field in fields for entry in read_mark(texts[field])]
@@ -124,7 +135,7 @@ def undo_marks(editor: Editor, schedule: Schedule) -> Undone:
 
 def _is_past(field: str, entries: list[Entry], activity: Activity, status_date: datetime | None) -> bool:
     """Finished work keeps its dates. Work that was done in our mode, calendar or order, even in part, keeps those."""
-    if field in (LINKS, PEAKS):
+    if field in (LINKS, PEAKS, PROJECT_FINISH):
         return False
     if activity.actual_finish:
         return True
@@ -153,6 +164,8 @@ def _undo(
         undone.rearranged.append(activity.id)
     elif field == PEAKS:
         undone.peaks.update({name: _sound(peak) for name, peak in entries})
+    elif field == PROJECT_FINISH:
+        undone.finishes[activity.project.id] = date.fromisoformat(entries[0][0])
 
 
 def _undo_calendar(editor: Editor, activity: Activity, entries: list[Entry], undone: Undone) -> None:

@@ -15,9 +15,10 @@ HOLD = "islands hold"
 MODE = "islands mode"
 LINKS = "islands links"  # those along the crews' routes
 PEAKS = "islands peaks"
+PROJECT_FINISH = "islands project finish"
 CALENDAR = "islands calendar"
 LOGIC = ("islands logic", *(f"islands logic {number}" for number in range(2, 13)))  # each goes on in the next
-FIELDS = (HOLD, MODE, LINKS, PEAKS, CALENDAR, *LOGIC)
+FIELDS = (HOLD, MODE, LINKS, PEAKS, PROJECT_FINISH, CALENDAR, *LOGIC)
 LONGEST = 255  # characters, in both tools
 
 SET = "set"  # begins an entry for what we wrote

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
@@ -56,7 +56,7 @@ class Unmarked(NamedTuple):
     """A file as it was `found`, and its `base`: the same without our changes.
 
     `plan` has each activity as found, by key; it is empty where the file has no marks.
-    `peaks` are those of the planner's own plan, before one of ours replaced it.
+    `peaks`, and the projects' `finishes`, are those of the planner's own plan, before one of ours replaced it.
     If it `had_what_if` on links or calendars, its plan need not be feasible now that those are undone.
     """
 
@@ -64,6 +64,7 @@ class Unmarked(NamedTuple):
     base: Opened
     plan: dict[str, Found]
     peaks: dict[str, float]
+    finishes: dict[str, date]
     notes: list[str]
     had_what_if: bool = False
 
@@ -71,12 +72,16 @@ class Unmarked(NamedTuple):
     def has_marks(self) -> bool:
         return self.base is not self.found
 
+    def own_finishes(self, stored: Mapping[str, date]) -> dict[str, date]:
+        """From the projects' finishes as the file has them. Where our plan was sooner, the planner's still counts."""
+        return {project: max(finish, self.finishes.get(project, finish)) for project, finish in stored.items()}
+
 
 def unmarked(source: Source) -> Unmarked:
     """Opens a file, and undoes what we have written into it."""
     found = Opened(source)
     if not found.editor.has_marks:
-        return Unmarked(found, found, {}, {}, [])
+        return Unmarked(found, found, {}, {}, {}, [])
     undone = undo_marks(found.editor, found.stored)
     base = Opened(source.edited(found.file), found.stored)
     plan = {one.key: Found(one.planned, undone.modes.get(one.key)) for one in found.stored.activities}
@@ -96,7 +101,7 @@ def unmarked(source: Source) -> Unmarked:
             f"the calendar that {listed(undone.without_calendar)} had before our what-if is no longer in the file, "
             f"so ours was taken as your own; to go back, assign the old one in {found.stored.tool}"
         )
-    return Unmarked(found, base, plan, undone.peaks, notes, had_what_if=bool(undone.rearranged))
+    return Unmarked(found, base, plan, undone.peaks, undone.finishes, notes, had_what_if=bool(undone.rearranged))
 
 
 @dataclass(frozen=True)

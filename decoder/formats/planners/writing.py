@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from decoder.formats.planners import marking, marks
@@ -136,6 +136,10 @@ class Writing:
     def remember_peaks(self, peaks: Mapping[str, float]) -> None:
         for activity, text in marking.peak_marks(self._base.schedule, peaks).items():
             self._marks[activity.key][marks.PEAKS] = text
+
+    def remember_finishes(self, finishes: Mapping[str, date]) -> None:
+        for activity, text in marking.finish_marks(self._base.schedule, finishes).items():
+            self._marks[activity.key][marks.PROJECT_FINISH] = text
 
     def relink(self, differences: Differences) -> None:
         """Writes the links in which the solved problem differs from the file."""
