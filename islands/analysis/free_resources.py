@@ -1,0 +1,43 @@
+"""Crews and machines that come and go for nothing. Any dates within their limits can be given new moves."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from itertools import pairwise
+
+from decoder.model.plan import Move
+from decoder.scheduling.forward_pass import Edges
+from decoder.scheduling.passing import ON_LEAVE, passings
+from decoder.scheduling.remaining import Option
+from islands.analysis.network import PlanNetwork
+
+
+def moves_for_nothing(network: PlanNetwork, name: str) -> bool:
+    """Whether a resource has a limit, and neither travels nor is paid to wait."""
+    fleet = network.fleet
+    resource = fleet.resources[name]
+    if not resource.renewable or resource.capacity is None:
+        return False
+    if name in network.work.pooled:
+        return True
+    leaves_overlap = any(later[0] < earlier[1] for earlier, later in pairwise(fleet.loads.leaves(name)))
+    return not (fleet.idle_rate(name) or fleet.travels(name) or resource.at or leaves_overlap)
+
+
+def new_moves(network: PlanNetwork, resources: Collection[str], options: Sequence[Option], edges: Edges) -> list[Move]:
+    """Of such resources, where the plan's open tasks have these modes and dates. A pooled one has none."""
+    loads = network.fleet.loads
+    names = [task.node.id for task in network.work.tasks]
+    uses = loads.of_plan(options, edges) if resources else {}
+    quantities = defaultdict[tuple[str, str | None, str, bool], int](int)
+    for resource in sorted(set(resources) - network.work.pooled):
+        limit = loads.limit(resource, network.plan.steps.get(resource, 0))
+        for source, to, units, were_away in passings(uses[resource], limit, loads.leaves(resource)):
+            if to.task != ON_LEAVE:
+                origin = names[source.task] if source else None
+                quantities[resource, origin, names[to.task], were_away and source is not None] += units
+    moves = []
+    for (resource, origin, destination, is_by_pool), units in quantities.items():
+        quantity = units / loads.scales[resource].factor
+        move = Move(resource, origin, destination, quantity if quantity % 1 else int(quantity))
+        moves.append(move.detailed(via="away") if is_by_pool else move)
+    return moves
