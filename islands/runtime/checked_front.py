@@ -2,54 +2,82 @@
 
 import logging
 import time
+from collections.abc import Callable, Sequence
 
 from decoder.checker import Checker
 from decoder.errors import InfeasibleError
-from decoder.model.plan import Plan
+from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
-from islands.analysis.journeys import Fleet
-from islands.analysis.network import PlanNetwork
-from islands.analysis.postponing import postponed
 from islands.archipelago.front import Elite
 from islands.archipelago.rounds import Archipelago
 from islands.events import emit
 from islands.runtime.tally import Tally
 from islands.search.dominance import undominated
+from islands.settling.settler import Settler
 from islands.spacing import spread
 
 _GUESSED_SECONDS_PER_TASK = 5e-5
+_MOST_TASKS_SETTLED_LIVE = 500
+_CHECKS_PER_SETTLING = 10  # settling a plan takes about as long as checking so many
 
 
 class CheckedFront:
-    """Decodes and checks each elite once, and remembers its plan for as long as it is on the front."""
+    """Decodes, checks and settles each elite once, and remembers its plan for as long as it is on the front.
 
-    def __init__(self, problem: Problem, archipelago: Archipelago, tally: Tally) -> None:
+    A large problem's plans are settled only for the `final` front, which is the same either way.
+    """
+
+    def __init__(
+        self, problem: Problem, archipelago: Archipelago, tally: Tally, own_plan: Sequence[PlannedTask] = ()
+    ) -> None:
         self._archipelago, self._tally, self.rejected = archipelago, tally, 0
         self._checker = Checker(problem)
         self._stored = {elite.key for elite in archipelago.front}  # those of a run that is resumed
-        has_late_tasks = any(task.as_late_as_possible for task in problem.tasks)
-        self._fleet = Fleet(archipelago.encoding.work) if has_late_tasks else None
-        self._plans: dict[str, Plan] = {}
+        self._settler = Settler(archipelago.encoding.work, self._checker, own_plan)
+        self._found: dict[str, Plan] = {}  # by key: checked, and as the search made them
+        self._shown: dict[str, Plan] = {}  # the same, as they are given out while the search goes on
         tasks = len(problem.tasks) + sum(len(activity.units) for activity in problem.activities)
+        self._settles_last = self._settler.has_preferences and tasks > _MOST_TASKS_SETTLED_LIVE
         self.seconds_per_plan = _GUESSED_SECONDS_PER_TASK * tasks
 
+    @property
+    def seconds_per_final_plan(self) -> float:
+        return self.seconds_per_plan * (_CHECKS_PER_SETTLING if self._settles_last else 1)
+
     def is_current(self) -> bool:
-        return self._plans.keys() == {elite.key for elite in self._archipelago.front}
+        return self._shown.keys() == {elite.key for elite in self._archipelago.front}
 
     def refresh(self, most_new: int | None = None) -> dict[str, Plan]:
         """The checked plans by key, fastest first. With `most_new`, the ends and an even spread are checked first."""
+        began = time.monotonic()
+        self._check(most_new)
+        new = self._found.keys() - self._shown.keys()
+        step = self._settler.postponed if self._settles_last else self._settler.settled
+        self._shown = {key: self._shown.get(key) or _after(step, plan) for key, plan in self._found.items()}
+        if new:
+            self.seconds_per_plan = (time.monotonic() - began) / len(new)
+        return _each_cheaper(self._shown)
+
+    def final(self) -> dict[str, Plan]:
+        """All the checked plans by key, fastest first, and settled."""
+        if not self._settles_last:
+            return self.refresh()
+        self._check()
+        return _each_cheaper({key: _after(self._settler.settled, plan) for key, plan in self._found.items()})
+
+    def _check(self, most_new: int | None = None) -> None:
+        """A plan that fails brings back those that it had evicted, which are then checked in turn."""
         while True:
             front = self._archipelago.front
-            self._plans = {elite.key: self._plans[elite.key] for elite in front if elite.key in self._plans}
-            unchecked = [elite for elite in front if elite.key not in self._plans]
-            if all([self._passes(elite) for elite in spread(unchecked, most_new or len(unchecked))]):  # noqa: C419
-                return _each_cheaper({elite.key: self._plans[elite.key] for elite in front if elite.key in self._plans})
+            unchecked = [elite for elite in front if elite.key not in self._found]
+            verdicts = [self._passes(elite) for elite in spread(unchecked, most_new or len(unchecked))]
+            if all(verdicts):
+                self._found = {elite.key: self._found[elite.key] for elite in front if elite.key in self._found}
+                return
 
     def _passes(self, elite: Elite) -> bool:
-        began = time.monotonic()
         try:
-            plan = self._checker.verify(self._archipelago.plan(elite))
-            self._plans[elite.key] = self._postponed(plan) if self._fleet else plan
+            self._found[elite.key] = self._checker.verify(self._archipelago.plan(elite))
             self._archipelago.confirm(elite)
         except InfeasibleError as error:
             self.rejected += 1
@@ -60,8 +88,7 @@ class CheckedFront:
             else:
                 message = f"A plan failed the checker and is left out. This is a bug; please report it.\n{error}"
                 emit(logging.ERROR, "plan_rejected", message)
-        self.seconds_per_plan = time.monotonic() - began
-        return elite.key in self._plans
+        return elite.key in self._found
 
     def _kept_a_former_rule(self, elite: Elite) -> bool:
         if elite.key not in self._stored:
@@ -72,16 +99,15 @@ class CheckedFront:
             return False
         return True
 
-    def _postponed(self, plan: Plan) -> Plan:
-        """With the tasks that are to be as late as possible put off, and checked again."""
-        assert self._fleet
-        later = postponed(PlanNetwork(self._archipelago.encoding.work, self._fleet, plan))
-        try:
-            return plan if later is plan else self._checker.price(later)
-        except InfeasibleError as error:
-            message = f"A plan's tasks could not be made as late as possible. This is a bug; please report it.\n{error}"
-            emit(logging.ERROR, "plan_not_postponed", message)
-            return plan
+
+def _after(step: Callable[[Plan], Plan], plan: Plan) -> Plan:
+    """The plan after a step of the settler's. If the checker refuses that, the plan as it was is still good."""
+    try:
+        return step(plan)
+    except InfeasibleError as error:
+        message = f"A plan's tasks could not be given their best dates. This is a bug; please report it.\n{error}"
+        emit(logging.ERROR, "plan_not_settled", message)
+        return plan
 
 
 def _each_cheaper(plans: dict[str, Plan]) -> dict[str, Plan]:

@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from decoder.errors import InputError
 from decoder.formats.reading import Choices
+from decoder.messages import Message
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
 from decoder.model.python_values import plain_data
 from decoder.model.validation import require_feasible, validate
 from decoder.model.validation.review import checked
 from islands.runtime.warm_start import frozen
-from islands.storage.folder import EARLIER
+from islands.storage.folder import EARLIER, OWN_PLAN
+from islands.storage.own_plan import own_plan_file
 from islands.storage.problem_files import read_anywhere
 
 if TYPE_CHECKING:
@@ -38,12 +40,15 @@ def take_in(
 ) -> Intake:
     """The arguments are those of `islands.solve`. Raises InputError or InfeasibleError."""
     if freeze is not None and start_from is None:
-        raise InputError("--freeze keeps the near part of an earlier plan. Name that plan with --from.")
+        says = "{--freeze} keeps the near part of an earlier plan."
+        raise InputError(Message("nothing-to-freeze", says, remedy="Name that plan with {--from}."))
     run = None if start_from is None else _earlier_run(os.fspath(start_from))
     problem, extras = _load(given, choices, encoding, limits, run)
     earlier = run.plans_for(problem) if run else _own_plan(extras)
     if freeze is not None:
         problem = frozen(problem, earlier, freeze)
+    if EARLIER in extras:  # It is still the file's own plan, which an earlier run's may now replace.
+        extras[OWN_PLAN] = own_plan_file(json.loads(extras[EARLIER])["tasks"])
     if run:
         extras[EARLIER] = run.comparison(problem, json.loads(extras.get(EARLIER, "{}")).get("target"))
     return Intake(problem, earlier, extras)

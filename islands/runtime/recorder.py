@@ -85,9 +85,10 @@ class Recorder:
 
     def save_final_front(self) -> list[Plan]:
         count = len(self._state.archipelago.front)
-        if count * self._front.seconds_per_plan > _LONG_FINISH_SECONDS:
+        if count * self._front.seconds_per_final_plan > _LONG_FINISH_SECONDS:
             note("finishing", f"Checking and writing the front: {count} plans.")
-        rejected, plans = self._front.rejected, self._front.refresh()
+        rejected = self._front.rejected
+        plans = self._front.final()
         if self._front.rejected > rejected:
             self.save_checkpoint()
         if self._files:

@@ -5,6 +5,7 @@ import time
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from decoder.model.plan import PlannedTask
 from decoder.model.problem import Problem
 from islands.monitoring.status import Status
 from islands.runtime.checked_front import CheckedFront
@@ -25,13 +26,14 @@ class RunState:
     settings: Settings
     archipelago: "Archipelago"
     tally: Tally = field(default_factory=Tally)
+    own_plan: list[PlannedTask] = field(default_factory=list)  # of a P6 or MS Project file
     phase: str = "starting"
     startup_seconds: float = 0.0
     stopped_by: str | None = None
     error: str | None = None
 
     def __post_init__(self) -> None:
-        self.checked = CheckedFront(self.problem, self.archipelago, self.tally)
+        self.checked = CheckedFront(self.problem, self.archipelago, self.tally, self.own_plan)
 
     def check_optimum(self) -> None:
         """A plan ends a run as optimal only once it has passed the checker."""

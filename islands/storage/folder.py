@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from decoder.errors import InputError
+from decoder.messages import Message
 from islands.events import warn
 from islands.storage.checkpoints import LATEST, PREVIOUS, Checkpoints
 from islands.storage.locks import lock_for
@@ -13,11 +14,12 @@ from islands.storage.stores import DiskStore, FileHeldError, open_store
 FRONT, FRONT_CSV, PROBLEM, HISTORY, STATUS = "front.json", "front.csv", "problem.json", "history.jsonl", "status.json"
 REPORTS = ("report.html", "plans.xlsx")
 EARLIER, RISK = "earlier.json", "risk.json"
+OWN_PLAN = "own-plan.json"  # the modes and dates in a P6 or MS Project file, to which its plans are settled
 _KEPT_SOURCE = ("kept-source.json", "kept-source.xer", "kept-source.xml")  # of a P6 or MS Project file
 
 _PLAN_FILE = re.compile(r"plans/([0-9]{3,20}|live-[0-9a-f]{16})\.json")
 # Cleared in this order: front.json before the plans that it names, and last the checkpoint that marks a run.
-_FIRST_TO_GO = (FRONT, FRONT_CSV, *REPORTS, RISK, EARLIER, *_KEPT_SOURCE, HISTORY, STATUS, PROBLEM)
+_FIRST_TO_GO = (FRONT, FRONT_CSV, *REPORTS, RISK, EARLIER, OWN_PLAN, *_KEPT_SOURCE, HISTORY, STATUS, PROBLEM)
 
 
 def is_result(name: str) -> bool:
@@ -52,7 +54,9 @@ class ResultFolder:
                 raise
             # Looking at the front in Excel must not fail a run, and front.json has all that this table has.
             if not self._table_is_held:
-                warn("file_held", f"{error} It is out of date until the next save, or `islands resume`.")
+                says = "{error} It is out of date until the next save."
+                remedy = "Once the run has ended, `islands resume` writes it again."
+                warn("file_held", Message("table-held", says, remedy=remedy, error=str(error)))
             self._table_is_held = True
         else:
             self._table_is_held &= name != FRONT_CSV
@@ -70,14 +74,13 @@ class ResultFolder:
         if not taken:
             return
         if not (self.checkpoints.exist() or {FRONT, PROBLEM} <= set(taken)):
-            raise InputError(
-                f"{location} holds no earlier run, but has {taken[0]}, which a run would replace. "
-                "Move that file, or name another folder with --out."
-            )
+            says = "{folder} holds no earlier run, but has {file}, which a run would replace."
+            remedy = "Move that file, or name another folder with {--out}."
+            raise InputError(Message("folder-taken", says, remedy=remedy, folder=location, file=taken[0]))
         if not overwrite:
+            remedy = "Replace it with {--overwrite}, carry it on with {--resume}, or name another folder with {--out}."
             raise InputError(
-                f"{location} holds an earlier run. Replace it with --overwrite, carry it on with --resume, "
-                "or name another folder with --out."
+                Message("folder-has-run", "{folder} holds an earlier run.", remedy=remedy, folder=location)
             )
 
     def clear(self) -> None:
