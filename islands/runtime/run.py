@@ -29,6 +29,7 @@ from islands.runtime.warm_start import still_feasible
 from islands.settings import Settings
 from islands.storage.checkpoints import Checkpoint
 from islands.storage.folder import EARLIER, ResultFolder
+from islands.storage.own_plan import own_plan
 from islands.system import quoted
 from islands.version import build_id
 
@@ -107,7 +108,7 @@ class Run:
             note("note", remark)
         if self.earlier:
             archipelago.start_from(self.earlier, still_feasible(self.problem, self.earlier))
-        return RunState(self.problem, self.problem_text, settings, archipelago), backend
+        return RunState(self.problem, self.problem_text, settings, archipelago, own_plan=own_plan(self.extras)), backend
 
     def _horizon(self) -> Horizon | None:
         share = self.settings.horizon
@@ -131,7 +132,9 @@ class Run:
         archipelago.cost_bound = stored_cost_bound(tally)
         done = f"{archipelago.evaluations:,} plans tried and {tally.search_seconds:,.1f} s"
         note("resumed", f"Resuming after {done}.", evaluations=archipelago.evaluations)
-        return RunState(self.problem, self.problem_text, self.settings, archipelago, tally)
+        return RunState(
+            self.problem, self.problem_text, self.settings, archipelago, tally, own_plan(self.extras, self.folder)
+        )
 
     def _open_records(self, state: RunState, watchers: Watchers) -> Recorder:
         if self.folder and not self.checkpoint:
