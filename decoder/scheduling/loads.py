@@ -121,7 +121,8 @@ class Loads:
             elif units:
                 for first, end in stints[name]:
                     begin, until = time.span_of_part(work.table, option.calendar, start, first, end)
-                    yield name, Use(begin, until, units, task, first, option.length - end)
+                    if begin < finish:  # A file's dates may be those of a calendar that has since been undone.
+                        yield name, Use(begin, min(until, finish), units, task, first, option.length - end)
 
     def of_plan(self, options: Iterable[Option], spans: Iterable[Span]) -> dict[str, list[Use]]:
         """What all the open tasks hold, by resource."""

@@ -9,16 +9,15 @@ import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 
-from decoder.model.plan import Move, Plan
+from decoder.model.plan import Plan
 from decoder.model.problem import Task
 from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
 from decoder.scheduling.ledger import project_terms
 from decoder.scheduling.loads import Span
-from decoder.scheduling.passing import ON_LEAVE, passings
 from decoder.scheduling.remaining import Wait
+from islands.analysis.free_resources import moves_for_nothing, new_moves
 from islands.analysis.journeys import Journey
 from islands.analysis.network import PlanNetwork
 from islands.analysis.running_costs import RunningCosts
@@ -48,7 +47,7 @@ class _Postponing:
                 if wait.earlier in self._followers:
                     self._followers[wait.earlier].append((later, wait))
         held = {name for task in self._tasks for name in network.mode(task).demand}
-        self._free = {name for name in held if self._moves_for_nothing(name)}
+        self._free = {name for name in held if moves_for_nothing(network, name)}
         self._profiles = {name: self._loads.empty_profile(name, self._step(name)) for name in self._free}
         for task in range(len(work.tasks) if self._free else 0):
             self._take(task, 1)
@@ -66,17 +65,6 @@ class _Postponing:
 
     def _step(self, resource: str) -> int:
         return self._network.plan.steps.get(resource, 0)
-
-    def _moves_for_nothing(self, name: str) -> bool:
-        """Whether any dates within its limit can be given new routes at no cost."""
-        resource = self._work.resources[name]
-        if not resource.renewable or resource.capacity is None:
-            return False
-        if name in self._work.pooled:
-            return True
-        leaves_overlap = any(later[0] < earlier[1] for earlier, later in pairwise(self._loads.leaves(name)))
-        fleet = self._network.fleet
-        return not (fleet.idle_rate(name) or fleet.travels(name) or resource.at or leaves_overlap)
 
     def _ends_not_to_pass(self) -> dict[int, int]:
         """By task: the plan's end. Where float goes by project, its project's, unless another project follows it."""
@@ -256,25 +244,8 @@ class _Postponing:
             number = self._work.tasks[task].number
             start, finish = self._edges[task]
             rows[number] = rows[number]._replace(start=start / per_day, finish=finish / per_day)
-        moves = [journey.move for journey in self._journeys] + self._new_moves()
+        moves = [journey.move for journey in self._journeys]
+        moves += new_moves(network, self._free, network.options, self._edges)
         starts = {row.id: row.start for row in rows}
         moves.sort(key=lambda move: starts[move.to])
         return self._work.timeline.with_dates(dataclasses.replace(network.plan, tasks=rows, transfers=moves))
-
-    def _new_moves(self) -> list[Move]:
-        """Of the resources that come and go for nothing. A pooled one has none."""
-        names = [task.node.id for task in self._work.tasks]
-        uses = self._loads.of_plan(self._network.options, self._edges) if self._free else {}
-        quantities = defaultdict[tuple[str, str | None, str, bool], int](int)
-        for resource in sorted(self._free - self._work.pooled):
-            limit = self._loads.limit(resource, self._step(resource))
-            for source, to, units, were_away in passings(uses[resource], limit, self._loads.leaves(resource)):
-                if to.task != ON_LEAVE:
-                    origin = names[source.task] if source else None
-                    quantities[resource, origin, names[to.task], were_away and source is not None] += units
-        moves = []
-        for (resource, origin, destination, is_by_pool), units in quantities.items():
-            quantity = units / self._loads.scales[resource].factor
-            move = Move(resource, origin, destination, quantity if quantity % 1 else int(quantity))
-            moves.append(move.detailed(via="away") if is_by_pool else move)
-        return moves

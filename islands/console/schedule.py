@@ -24,6 +24,8 @@ def schedule(problem_path: str, target: str | None, overwrite: bool, **reading: 
     like_p6 = is_planners_file(problem_path)
     found = Schedule(problem, like_p6)
     console = out()
+    if "marks" in draft.summary(for_plans):
+        warn("warning", "This file has a plan of ours. These dates are without its holds, links and modes.")
     if not found.max_lags_hold:
         warn("warning", "The maximal lags cannot all hold in the first modes, so these dates leave them out.")
     if target is None:

@@ -74,7 +74,7 @@ def _kept_finishes(imported: Imported, problem: Problem, has_what_if: bool) -> K
     if imported.rule == limits.STATED or len(problem.projects) < 2:
         return Kept({})
     own_plan = imported.own_plan
-    stored = project_finishes(imported.work, own_plan.edges)
+    stored = imported.file.own_finishes(project_finishes(imported.work, own_plan.edges))
     # A plan that we wrote back may end sooner than the links allow in the file's own modes.
     by_logic = project_finishes(imported.work, own_plan.by_logic.edges)
     wanted = finishes_to_keep(problem, {name: max(date, by_logic[name]) for name, date in stored.items()})

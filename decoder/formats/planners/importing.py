@@ -222,5 +222,5 @@ def constrained_tasks(imported: Imported) -> list[str]:
 
 def own_plan_is_feasible(imported: Imported) -> bool:
     """It cannot be trusted to be, once the choices have changed a task's dates or its duration."""
-    has_what_if = imported.choices and imported.choices.has_rows(layout.TASKS)
+    has_what_if = imported.file.had_what_if or (imported.choices and imported.choices.has_rows(layout.TASKS))
     return not has_what_if and imported.own_plan.keeps_limits_and_windows()
