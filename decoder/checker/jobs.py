@@ -57,7 +57,7 @@ class Fact(NamedTuple):
 class Job(NamedTuple):
     """A one-off task or a unit of an activity. `advances_from` is the linear unit whose resources arrive for free.
 
-    With a `fact`, its one option is what remains of it.
+    With a `fact`, its options are what remains of it; the first in the mode that it began in.
     """
 
     location: str | None
@@ -156,11 +156,15 @@ def _what_remains(job: Job, row: Progress, modes: Mapping[str, "_Tariff"], quant
     mode = next(iter(modes)) if row.mode is None else row.mode
     start, finish = clock.start_day(row.start), None if row.finish is None else clock.finish_day(row.finish)
     finish_tick = None if finish is None else clock.round_up(finish)
+    left = row.remaining or 0 if finish is None else 0
+    options = {mode: modes[mode].remainder(left, quantity)}
+    if row.may_change_mode and left and modes[mode].days(quantity):
+        options |= {key: own.after_change(modes[mode], left, quantity) for key, own in modes.items() if key != mode}
     return job._replace(
         earliest=clock.as_of if row.resume is None else max(clock.as_of, clock.round_up(clock.start_day(row.resume))),
         deadline=job.deadline if finish is None else None,
         pin=None,
-        options={mode: modes[mode].remainder(row.remaining or 0 if finish is None else 0, quantity)},
+        options=options,
         fact=Fact(start, finish, clock.round_up(start), finish_tick, modes[mode].consumes),
     )
 
@@ -201,11 +205,11 @@ class _Tariff:
 
     def option(self, quantity: float, material_cost: float) -> Option:
         mode = self._mode
-        length = work_ticks(self._days(quantity), self._day_length)
+        length = work_ticks(self.days(quantity), self._day_length)
         material = quantity * material_cost + self._consumed_cost
         return self._with_stints(self._priced(length, self._holds, self.consumes, material, mode.cost), 0)
 
-    def _days(self, quantity: float) -> float:
+    def days(self, quantity: float) -> float:
         mode = self._mode
         if mode.hours is not None:
             return mode.hours * 60 / self._day_length
@@ -216,10 +220,18 @@ class _Tariff:
         most = {key: limit_at(self._resources[key]) for key in self._holds}
         holds = {key: min(units, most[key]) for key, units in self._holds.items() if most[key]}
         length = work_ticks(days, self._day_length)
-        done = self._days(quantity) - days
+        done = self.days(quantity) - days
         if self._rules is Rules.FORMER:
-            done = (work_ticks(self._days(quantity), self._day_length) - length) / self._day_length
+            done = (work_ticks(self.days(quantity), self._day_length) - length) / self._day_length
         return self._with_stints(self._priced(length, holds, {}, 0, 0), max(0, done))
+
+    def after_change(self, begun_in: "_Tariff", days: float, quantity: float) -> Option:
+        """In place of so many days of another mode. Of its lump sum, what passes the other's is still to pay."""
+        whole = self.days(quantity)
+        left = days * whole / begun_in.days(quantity)
+        fixed = max(0, self._mode.cost - begun_in._mode.cost)
+        option = self._priced(work_ticks(left, self._day_length), self._holds, {}, 0, fixed)
+        return self._with_stints(option, max(0, whole - left))
 
     def _with_stints(self, option: Option, done: float) -> Option:
         """Adds the resources that are needed for a part of the work, of which `done` days are past."""

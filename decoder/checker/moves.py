@@ -163,7 +163,7 @@ class Fleet:
                 if out > (ours := max(0, limit - absence.units)) + slack:
                     when = f"from {day(absence.start)} " + ("on" if absence.end == NEVER else f"to {day(absence.end)}")
                     taken = f"the plan has {amount(out)} of '{key}' out of the pool"
-                    yield f"{when}, {taken}, but {amount(ours)} are not away"
+                    yield f"{when}, {taken}, but the limit is then {amount(ours)}"
 
         faults = list(too_many_out(journeys.absences))
         if not faults and journeys.leaves != journeys.absences:

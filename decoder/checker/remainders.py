@@ -17,23 +17,27 @@ class Remainders:
     """`going_on` has the start of each remainder that no link, `resume` or lack of `crews` may hold back.
 
     One of them may still take its turn, where the limit of a resource that it holds is below its `needed` units.
+    Work that may change its mode counts there with its largest crew.
     """
 
     def __init__(self, problem: Problem, jobs: Mapping[str, Job], logic: Logic, clock: Clock) -> None:
         self._clock = clock
         self._resources = {resource.id: resource for resource in problem.resources}
         started = {name: job for name, job in jobs.items() if job.fact and not job.is_finished}
-        options = {name: option for name, job in started.items() for option in job.options.values()}
         free = logic.held_back | {name for name, job in started.items() if job.earliest > clock.as_of}
+        at_work = {name for name, job in started.items() if any(own.length for own in job.options.values())}
         for activity in logic.taking_turns if started else ():
-            units = [name for name in worked_units(activity) if name in started and options[name].length]
+            units = at_work.intersection(worked_units(activity))
             if len(units) > activity.crews:
                 free.update(units)
-        self.going_on = {name: own.next_start(clock.as_of) for name, own in options.items() if name not in free}
+        self.going_on: dict[str, int] = {}
         self.needed: dict[str, float] = {}
-        for option in options.values():
-            for key, held in option.holds.items():
-                self.needed[key] = self.needed.get(key, 0) + held
+        for name, job in started.items():
+            options = job.options.values()
+            if name not in free:
+                self.going_on[name] = max(own.next_start(clock.as_of) for own in options)
+            for key in {key for own in options for key in own.holds}:
+                self.needed[key] = self.needed.get(key, 0) + max(own.holds.get(key, 0) for own in options)
         for key in self.needed:
             self.needed[key] += max(
                 (absence.units for absence in list_absences(self._resources[key], clock)), default=0

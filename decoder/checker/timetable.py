@@ -55,6 +55,6 @@ def read_timetable(rows: Iterable[PlannedTask], jobs: Mapping[str, Job], clock: 
 
 
 def _wrong_mode(name: str, mode: str, job: Job) -> str:
-    if job.fact:
+    if job.fact and len(job.options) == 1:
         return f"task '{name}' was started in mode '{next(iter(job.options))}', not '{mode}'"
     return f"task '{name}' has no mode '{mode}'; its modes are {', '.join(job.options)}"

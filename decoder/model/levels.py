@@ -42,6 +42,10 @@ def may_choose(problem: Problem, steps: Mapping[str, int], held_steps: Mapping[s
     return True
 
 
+def has_assumed_prices(problem: Problem) -> bool:
+    return any(own.flex and own.flex.assumed and own.flex.cost for own in problem.resources)
+
+
 def assumed_cost(problem: Problem, steps: Mapping[str, int], days_to_go: float) -> float:
     """The part of a plan's cost that nobody pays: that of the flexible limits whose price is assumed."""
     daily = (steps.get(own.id, 0) * own.flex.cost for own in problem.resources if own.flex and own.flex.assumed)

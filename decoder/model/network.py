@@ -8,7 +8,7 @@ from typing import NamedTuple
 from decoder.errors import InputError
 from decoder.model import limits
 from decoder.model.calendars import Span, merged
-from decoder.model.problem import Activity, Link, LinkType, Mode, Pin, Problem, Project, Task
+from decoder.model.problem import Activity, Link, LinkType, Mode, Pin, Problem, Progress, Project, Task
 from decoder.model.timeline import Timeline
 
 
@@ -29,7 +29,7 @@ class Node:
     """One task: a one-off, or one unit of an activity. `lengths` has the ticks of work that each mode takes.
 
     `calendar` is its own, its project's or the default one; in an undated problem, None.
-    `remaining` is the days of work that its progress says are left, if it is under way.
+    If it is under way, `remaining` has the days of work left in each mode that it may go on in: first its present one.
     """
 
     id: str
@@ -41,7 +41,7 @@ class Node:
     calendar: str | None = None
     deadline: int | None = None
     pin: Pin | None = None
-    remaining: float | None = None
+    remaining: dict[int, float] = field(default_factory=dict)
     arcs: list[Arc] = field(default_factory=list)
     advances_from: int | None = None
 
@@ -75,7 +75,7 @@ def stint_ticks(timeline: Timeline, node: Node, position: int, left: int) -> dic
     """
     mode = node.work.modes[position]
     days = mode_days(mode, node.quantity, timeline.work_ticks_per_day(node.calendar) / 60)
-    done = 0 if node.remaining is None else max(0, days - node.remaining)
+    done = max(0, days - node.remaining.get(position, days))
     found = {}
     for resource, stints in mode.during.items():
         spans = []
@@ -126,7 +126,7 @@ def unlinked_nodes(problem: Problem) -> list[Node]:
     timeline, no_project = Timeline(problem), Project(id="none")
     projects: dict[str | None, Project] = {project.id: project for project in problem.projects}
     works: list[Task | Activity] = [*problem.tasks, *problem.activities]
-    remaining = {row.task: row.remaining for row in problem.progress}
+    under_way = {row.task: row for row in problem.progress if row.remaining is not None}
     nodes = []
     for work in works:
         project = projects.get(work.project, no_project)
@@ -135,11 +135,22 @@ def unlinked_nodes(problem: Problem) -> list[Node]:
         earliest = max(0, timeline.start_tick(work.not_before), timeline.start_tick(project.release))
         deadlines = [timeline.finish_tick(own.deadline) for own in (work, project) if own.deadline is not None]
         for name, location, quantity, pin in _pieces(work):
-            lengths = [timeline.work_ticks(mode_days(mode, quantity, hours_per_day), calendar) for mode in work.modes]
+            days = [mode_days(mode, quantity, hours_per_day) for mode in work.modes]
+            lengths = [timeline.work_ticks(own, calendar) for own in days]
             deadline = min(deadlines) if deadlines else None
-            left = remaining.get(name)
+            left = _days_left(under_way[name], work.modes, days) if name in under_way else {}
             nodes.append(Node(name, work, location, quantity, earliest, lengths, calendar, deadline, pin, left))
     return nodes
+
+
+def _days_left(row: Progress, modes: list[Mode], days: list[float]) -> dict[int, float]:
+    """By the mode's position. In another mode, the same share of its `days` is left."""
+    begun_in = next((position for position, mode in enumerate(modes) if mode_id(mode, position) == row.mode), 0)
+    left = row.remaining or 0
+    if not (row.may_change_mode and left and days[begun_in]):
+        return {begun_in: left}
+    others = {position: left * own / days[begun_in] for position, own in enumerate(days) if position != begun_in}
+    return {begun_in: left} | others
 
 
 def _pieces(work: Task | Activity) -> list[tuple[str, str | None, float, Pin | None]]:

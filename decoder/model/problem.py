@@ -307,7 +307,10 @@ class Risk(Record):
 
 
 class Progress(Record):
-    """A task's actual start, and its actual finish or the days that remain. `resume` is when stopped work may go on."""
+    """A task's actual start, and its actual finish or the days that remain. `resume` is when stopped work may go on.
+
+    With `may_change_mode`, what remains may be done in any of its modes.
+    """
 
     task: Id
     start: Moment
@@ -315,6 +318,7 @@ class Progress(Record):
     finish: Moment | None = None
     remaining: Amount | None = None
     resume: Moment | None = None
+    may_change_mode: bool = False
 
 
 class Problem(Record):

@@ -41,6 +41,7 @@ def format_of(problem: Any) -> int:
     if (
         problem.float_to != "last_finish"
         or any(task.priority for task in problem.tasks)
+        or any(row.may_change_mode for row in problem.progress)
         or any(own.flex and (own.flex.whole_units or own.flex.assumed) for own in problem.resources)
     ):
         return 4

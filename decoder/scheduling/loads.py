@@ -114,7 +114,7 @@ class Loads:
         for name, demand in own.node.work.modes[option.position].demand.items():
             resource = work.resources[name]
             units = self.scales[name].units(demand) if resource.renewable else 0
-            if own.started and resource.capacity is not None:  # It goes on with what there is.
+            if resource.capacity is not None and work.goes_on_as_begun(own, option):  # It has what there is.
                 units = min(units, self.limit(name))
             if units and name not in stints:
                 yield name, Use(start, finish, units, task)

@@ -140,7 +140,15 @@ class RemainingWork:
         stint_days = {name: sum(end - begin for begin, end in spans) / per_day for name, spans in stints.items()}
         material = node.quantity * node.work.material_cost if isinstance(node.work, Activity) else 0
         mode = node.work.modes[option.position]
-        return mode_prices(mode, self.resources, option.length / per_day, stint_days, material, task.started)
+        prices = mode_prices(mode, self.resources, option.length / per_day, stint_days, material, task.started)
+        if task.started and not self.goes_on_as_begun(task, option):
+            begun_in = node.work.modes[self.facts[task.number].mode]
+            prices.append(("fixed", None, max(0, mode.cost - begun_in.cost)))
+        return prices
+
+    def goes_on_as_begun(self, task: OpenTask, option: Option) -> bool:
+        """Whether it is under way, and in this mode."""
+        return task.started and option.position == self.facts[task.number].mode
 
     def topological_order(self) -> list[int]:
         if len(self._order) != len(self.tasks):
@@ -229,7 +237,7 @@ class RemainingWork:
     def _open(self, number: int) -> OpenTask:
         node, fact = self.nodes[number], self.facts.get(number)
         if fact:
-            choices = [(fact.mode, fact.remaining)]
+            choices = [(mode, self.timeline.work_ticks(days, node.calendar)) for mode, days in node.remaining.items()]
         else:
             pinned = node.pin and node.pin.mode
             only = _mode_position(node, pinned) if pinned else self._common_modes.get(node.work.id)

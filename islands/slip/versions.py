@@ -172,9 +172,9 @@ class Version:
         return dates
 
     def _mode_position(self, number: int) -> int:
-        if fact := self.work.facts.get(number):
-            return fact.mode
-        return self._options[self.work.open_positions[number]].position
+        if number in self.work.open_positions:
+            return self._options[self.work.open_positions[number]].position
+        return self.work.facts[number].mode
 
     def _task(self, number: int) -> Task:
         work = self.work
@@ -205,7 +205,8 @@ class Version:
         if not (fact := self.work.facts.get(number)):
             return None
         finish = None if fact.finish is None else self.axis.finish(fact.finish)
-        done = length - self.axis.work(fact.remaining)
+        left = self._options[self.work.open_positions[number]].length if fact.finish is None else 0
+        done = length - self.axis.work(left)
         return Progress(self.axis.start(fact.resume), self.axis.start(fact.start), finish, done)
 
     def _is_implied(self, arc: Arc, node: Node) -> bool:

@@ -144,5 +144,6 @@ EVERY_KEY = {
     "progress": [
         {"task": "survey", "start": "2027-03-01T07:00", "finish": "2027-03-02"},
         {"task": "slab@east", "start": 3.5, "mode": "1", "remaining": 1.5, "resume": "2027-03-09"},
+        {"task": "kerb@east", "start": 3.5, "remaining": 1, "may_change_mode": True},
     ],
 }

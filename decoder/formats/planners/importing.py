@@ -136,13 +136,13 @@ def _translated(
     translation = Translation(schedule, as_of)
     chosen = []
     if choices:
-        chosen = chosen_changes(choices, schedule, translation)
+        chosen = chosen_changes(choices, schedule, translation, file.begun_our_way())
         # A crew that travels stays for the whole of a task, and only the choices tell which crews do.
         held = schedule.held_throughout(routed_resources(applied(translation.data, chosen)))
         if held is not schedule:
             schedule = held
             translation = Translation(schedule, as_of)
-            chosen = chosen_changes(choices, schedule, translation)
+            chosen = chosen_changes(choices, schedule, translation, file.begun_our_way())
     data = applied(translation.data, chosen)
     return Imported(
         file=file,

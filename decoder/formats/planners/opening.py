@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from decoder.errors import InputError
 from decoder.formats.planners.marking import undo_marks, unmarked_holds
-from decoder.formats.planners.marks import HOLD
+from decoder.formats.planners.marks import HOLD, MODE
 from decoder.formats.planners.own_plan import Found
 from decoder.formats.planners.schedule import Activity, Schedule
 from decoder.formats.planners.source import Source, editor_of, read_schedule
@@ -71,6 +71,11 @@ class Unmarked(NamedTuple):
     @property
     def has_marks(self) -> bool:
         return self.base is not self.found
+
+    def begun_our_way(self) -> set[str]:
+        """The keys of the activities that keep a mode of ours, as some of their work was done in it."""
+        started = (one for one in self.base.stored.activities if one.actual_start)
+        return {one.key for one in started if MODE in self.base.editor.marks(one)}
 
     def own_finishes(self, stored: Mapping[str, date]) -> dict[str, date]:
         """From the projects' finishes as the file has them. Where our plan was sooner, the planner's still counts."""

@@ -54,6 +54,7 @@ PROGRESS = Layout(
         Column("remaining", "remaining", "duration", "The working days still to do.", "remaining duration"),
         Column("mode", "mode", "name", "The mode that it is done in. Default: the first."),
         Column("resume", "resume", "moment", "For work that has stopped: it goes on no sooner."),
+        Column("may change mode", "may_change_mode", "switch", "yes: what remains may take another mode.", since=4),
     ),
     since=2,
 )

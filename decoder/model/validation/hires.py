@@ -98,8 +98,8 @@ def _may_use(node: Node, resource: Resource) -> bool:
 def _need(timeline: Timeline, node: Node, resource: Resource, row: Progress | None) -> _Need:
     lengths = dict(enumerate(node.lengths))
     if row:
-        position = mode_ids(node).index(row.mode) if row.mode else 0
-        lengths = {position: timeline.work_ticks(row.remaining or 0, node.calendar)}
+        left = node.remaining or {0: 0}  # Finished work needs nothing.
+        lengths = {position: timeline.work_ticks(days, node.calendar) for position, days in left.items()}
     elif node.pin and node.pin.mode:
         position = mode_ids(node).index(node.pin.mode)
         lengths = {position: lengths[position]}

@@ -9,7 +9,6 @@ from decoder.model.network import Node, Phase, work_phases
 from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
 from decoder.model.validation.faults import Fault, each_work, listed
-from decoder.model.validation.progress import actual_mode
 from decoder.model.weekdays import WEEK_MINUTES
 
 
@@ -42,19 +41,19 @@ def overlap_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
         return
     overlaps, used = Overlaps(problem), {frozenset[str | None]([own.id]) for own in problem.calendars}
     paths = {work.id: path for path, work in each_work(problem)}
-    facts = {row.task: row for row in problem.progress}
+    begun = {row.task for row in problem.progress}
     seen = set()
     phased = set()  # Work in several phases has a calendar to itself.
     for node in nodes:
         for position, mode in enumerate(node.work.modes):
-            row = facts.get(node.id)
-            is_worked = row.remaining and mode is actual_mode(node, row) if row else node.lengths[position]
+            left = node.remaining.get(position, 0)
+            is_worked = left if node.id in begun else node.lengths[position]
             # Units that differ in length or in progress differ in their stints.
             key = (node.id if mode.during else node.work.id), position
             if not is_worked or key in seen:
                 continue
             seen.add(key)
-            work = overlaps.timeline.work_ticks(node.remaining, node.calendar) if node.remaining else 0
+            work = overlaps.timeline.work_ticks(left, node.calendar)
             phases = overlaps.of_mode(node, position, work or node.lengths[position])
             if len(phases) > 1:
                 phased.add(tuple(phases))

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from decoder.model.network import Node, expand, mode_id, unit_id
-from decoder.model.problem import Mode, Problem, Progress
+from decoder.model.problem import Activity, Mode, Problem, Progress
 from decoder.model.timeline import Timeline
 from decoder.model.validation.calendars import START
 from decoder.model.validation.faults import Fault, KeyPath, each_work, listed, shown
@@ -36,6 +36,9 @@ def progress_faults(problem: Problem) -> Iterator[Fault]:
             work_path, work = tasks[row.task]
             yield from unknown_mode((*path, "mode"), work, row.mode, work_path)
             seen.add(row.task)
+            if row.may_change_mode and isinstance(work, Activity) and work.same_mode:
+                remedy = "remove this, or the activity's same_mode"
+                yield Fault((*path, "may_change_mode"), f"all units of {shown(work.id)} take one mode; {remedy}")
         elif row.task in works:
             example = shown(unit_id(row.task, "LOCATION"))
             yield Fault((*path, "task"), f"{shown(row.task)} is an activity; give a row for each unit, as {example}")

@@ -53,9 +53,8 @@ def horizon_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
     horizon = max([0, *map(timeline.start_tick, delays)]) + len(nodes) * _longest_move(problem, overlaps)
     if timeline.dated:
         horizon += 366 * limits.CALENDAR_YEARS * timeline.ticks_per_day  # Every day until then may be a holiday.
-    remaining = {row.task: row.remaining for row in problem.progress if row.remaining}
     for node in nodes:
-        rest = timeline.work_ticks(remaining[node.id], node.calendar) if node.id in remaining else 0
+        rest = timeline.work_ticks(max(node.remaining.values()), node.calendar) if node.remaining else 0
         if timeline.dated:
             horizon += max(overlaps.longest_of_mode(node, mode, max(rest, n)) for mode, n in enumerate(node.lengths))
             lags = ((max(abs(arc.lag), abs(arc.max_lag or 0)), frozenset([arc.calendar])) for arc in node.arcs)

@@ -7,7 +7,6 @@ from itertools import chain, islice
 from decoder.model.network import Node
 from decoder.model.problem import Problem, Resource
 from decoder.model.validation.faults import Fault, shown
-from decoder.model.validation.progress import actual_mode
 
 _MOST_PAIRS = 20
 
@@ -44,14 +43,14 @@ def travel_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
 
 
 def places_visited(problem: Problem, nodes: list[Node]) -> dict[str, set[str]]:
-    """No move touches a finished task, and a started one keeps to its mode."""
+    """No move touches a finished task, and a started one keeps to the modes that it may go on in."""
     visited: dict[str, set[str]] = defaultdict(set)
-    facts = {row.task: row for row in problem.progress}
+    begun = {row.task for row in problem.progress}
     for node in nodes:
         if node.location is None:
             continue
-        if row := facts.get(node.id):
-            modes = [actual_mode(node, row)] if row.remaining else []
+        if node.id in begun:
+            modes = [node.work.modes[position] for position, days in node.remaining.items() if days]
         else:
             modes = [mode for mode, length in zip(node.work.modes, node.lengths, strict=True) if length]
         for mode in modes:

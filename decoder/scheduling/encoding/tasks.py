@@ -134,8 +134,10 @@ class TaskTables:
             if resource.capacity is None:
                 continue
             units = self._tables.scales[name].units(demand)
-            if task.started:  # It has consumed what it needs, and it cannot hold more than there is.
-                units = min(units, self._tables.highest_limit(resource)) if resource.renewable else 0
+            if task.started and not resource.renewable:  # It has consumed what it needs.
+                units = 0
+            elif self._work.goes_on_as_begun(task, option):  # It cannot hold more than there is.
+                units = min(units, self._tables.highest_limit(resource))
             number = self._numbers[name]
             throughout = (units, number, 0, 0)
             if units and not resource.renewable:

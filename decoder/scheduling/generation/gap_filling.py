@@ -48,7 +48,7 @@ def begin_pass(instance: Instance, packer: Packer, chromosome: Chromosome, edges
     if instance.going_on:
         for task in chromosome.order:
             if instance.tasks[task].goes_on:
-                mode = instance.tasks[task].first_mode
+                mode = instance.tasks[task].first_mode + chromosome.genes[task].mode
                 gap = seek_gap(instance, packer, edges, task, mode, LONG_AGO)
                 fill_gap(instance, packer, edges, task, mode, gap)
     for task in packer.pinned:

@@ -39,6 +39,11 @@ function loadDates() {
 
 const inDays = (ticks) => ticks / run.ticksPerDay;
 
+/** Of a task that is under way, if it goes on in this mode. */
+function daysLeft({ fact, lengths }, mode) {
+  return mode === fact.mode ? fact.remaining : (fact.remaining * lengths[mode]) / lengths[fact.mode];
+}
+
 /**
  * A plan's tasks and moves, with times in days; null where the page had no room for them.
  * For a task that is under way, `began` is its actual start, and `start` and `length` are those of what remains.
@@ -57,7 +62,7 @@ async function loadDetails(plan) {
       startTick,
       finishTick,
       mode: work.modes[packed.mode[i]],
-      length: fact ? fact.remaining : task.lengths[packed.mode[i]],
+      length: fact ? daysLeft(task, packed.mode[i]) : task.lengths[packed.mode[i]],
       began: fact ? fact.start : inDays(startTick),
       start: inDays(startTick),
       finish: inDays(finishTick),

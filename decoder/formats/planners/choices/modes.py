@@ -1,6 +1,7 @@
 """Other ways to work, by rule: each becomes a further mode of the tasks that it fits."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from typing import Any
 
 from decoder.formats.changes import Change, Data
@@ -22,7 +23,10 @@ _DAILY = ("labor_cost", "equipment_cost")
 _MOST_FACTOR = 10
 
 
-def mode_changes(choices: Choices, schedule: Schedule, translation: Translation, data: Data) -> list[Change]:
+def mode_changes(
+    choices: Choices, schedule: Schedule, translation: Translation, data: Data, begun_our_way: Collection[str]
+) -> list[Change]:
+    """`begun_our_way` has the keys of the activities that are under way in a mode that we wrote into the file."""
     resources = {own["id"]: Resource.model_construct(**own) for own in data["resources"]}
     modes = {task["id"]: task["modes"] for task in data["tasks"]}
     changes = []
@@ -34,17 +38,23 @@ def mode_changes(choices: Choices, schedule: Schedule, translation: Translation,
         fitting = [one for one in fitting if _is_to_do(one, modes[one.id][0])]
         remarks = defaultdict[str, list[str]](list)
         tasks = {}
+        progress = {}
         for activity in fitting:
+            if activity.key in begun_our_way:
+                remarks["is not open to {}, already under way in a mode of ours"].append(activity.id)
+                continue
             mode, own_remarks = _mode_by_rule(modes[activity.id][0], activity, translation, rule, resources)
             for remark in own_remarks:
                 remarks[remark].append(activity.id)
             if mode:
                 modes[activity.id] = [one for one in modes[activity.id] if one.get("id") != mode["id"]] + [mode]
                 tasks[activity.id] = {"modes": modes[activity.id]}
-        changes.append(Change({"tasks": tasks}))
+                if activity.actual_start:
+                    progress[activity.id] = {"may_change_mode": True}
+        changes.append(Change({"tasks": tasks} | ({"progress": progress} if progress else {})))
         spot = Spot(table.sheet, row)
         if not fitting:
-            message = f"the mode {shown(rule['id'])} fits no task that is still to start, so it was left out"
+            message = f"the mode {shown(rule['id'])} fits no task that has work left, so it was left out"
             choices.book.note(spot, message)
         for remark, names in remarks.items():
             choices.book.note(spot, remark.format(listed(names)))
@@ -57,7 +67,7 @@ def _mode_by_rule(
     """The mode, and what to tell the planner, each remark with a place for the tasks that it is true of."""
     if activity.expected_finish or any(one.edge == FINISH and one.not_before for one in activity.constraints):
         return None, ["is not open to {}, whose finish the file sets"]
-    days_before = first.get("duration", translation.days[activity])
+    days_before = first["duration"] if "duration" in first else first["hours"] * 60 / translation.day_minutes(activity)
     minutes = max(1, round(days_before * translation.day_minutes(activity)))
     mode = _mode(first, minutes, rule, resources)
     days = days_before * mode["hours"] * 60 / minutes
@@ -71,7 +81,8 @@ def _mode_by_rule(
             )
         is_free = rule["premium"] and not before["labor"] + before["equipment"]
     elif "more_cost" in rule:
-        mode["cost"] += sum(before.values()) * (1 + rule["more_cost"]) - sum(now.values())
+        dearer = sum(before.values()) * (1 + rule["more_cost"]) - sum(now.values())
+        mode["cost"] += dearer * (translation.days[activity] / days_before if activity.actual_start else 1)
         is_free = rule["more_cost"] and not any(before.values())
         if rule["more_cost"] and before["material"]:
             remarks.append(
@@ -91,7 +102,8 @@ def _mode_by_rule(
 
 
 def _is_to_do(activity: Activity, first: Data) -> bool:
-    return bool(first.get("duration") or first.get("hours")) and not activity.actual_start
+    is_over = activity.actual_start and not activity.remaining
+    return bool(first.get("duration") or first.get("hours")) and not is_over
 
 
 def _is_sound(table: Table, row: int, rule: dict[str, Any]) -> bool:

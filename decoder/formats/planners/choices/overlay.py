@@ -1,6 +1,6 @@
 """The choices as a list of changes. A row that fits nothing is warned of, as the schedule moves on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from decoder.formats.changes import Change, Data, applied
 from decoder.formats.planners.choices import layout
@@ -24,7 +24,9 @@ def lifts_start_constraints(choices: Choices, knows_holds: bool) -> bool:
     return word == layout.IGNORE_ALL or (word == layout.IGNORE and not knows_holds)
 
 
-def chosen_changes(choices: Choices, schedule: Schedule, translation: Translation) -> list[Change]:
+def chosen_changes(
+    choices: Choices, schedule: Schedule, translation: Translation, begun_our_way: Collection[str]
+) -> list[Change]:
     """Those of every sheet but Away, which comes after the limits are chosen."""
     data = translation.data
     choices.book.numbers.time = WorkingTime(translation.hours_per_day, len(data["calendars"][0]["workdays"]))
@@ -37,7 +39,7 @@ def chosen_changes(choices: Choices, schedule: Schedule, translation: Translatio
         lambda _: location_changes(choices, schedule),
         lambda data: travel_changes(choices, data),
         lambda data: task_changes(choices, schedule, translation, data),
-        lambda data: mode_changes(choices, schedule, translation, data),
+        lambda data: mode_changes(choices, schedule, translation, data, begun_our_way),
         lambda data: _risk_changes(choices, data),
     ]
     changes = []
