@@ -53,7 +53,7 @@ class Agenda(Struct):
 
     rounds: list[list[Order]] = []  # planned, and not yet merged
     merged_rounds: int = 0
-    offer_again: bool = False  # the merged front has lost a plan
+    offer_again: bool = False  # the merged front has lost a plan, or has another horizon
     earlier_plans: list[Assembly] = []  # of another run, to be tried in the first round
 
     # Demes

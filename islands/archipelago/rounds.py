@@ -291,6 +291,10 @@ class Archipelago:
         self._level_fronts.forget(point, remaining)
         self._planner.forget(point)
 
+    def ask_again(self) -> None:
+        """Has the islands offer all their plans anew, as some that lay past the horizon may now be of use."""
+        self._planner.agenda.offer_again = True
+
     def step_fronts(self) -> list[tuple[dict[str, int], list[Point]]]:
         """The best found within each mix of steps of the flexible limits, in days and at that mix's price."""
         fronts = []

@@ -223,7 +223,7 @@ def _require_comparable(first_folder: str, first: Site, folder: str, other: Site
     currencies = first.problem.currency, other.problem.currency
     if all(currencies) and currencies[0] != currencies[1]:
         says = "its costs are in {own}, and those of {first} in {theirs}."
-        remedy = "Solve both with one currency and, for a file with no rates, with the same {--limits}."
+        remedy = "Solve both again, with one currency."
         values = {"own": currencies[1], "first": first_folder, "theirs": currencies[0]}
         raise InputError(Message("other-currency", says, place=folder, remedy=remedy, **values))
     require_dates_alike(first_folder, first.has_dates, folder, other.has_dates)

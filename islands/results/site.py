@@ -4,7 +4,7 @@ import datetime
 import math
 from collections import Counter
 
-from decoder.model.levels import assumed_cost, flexible_limits, limit_at
+from decoder.model.levels import assumed_cost, flexible_limits, has_assumed_prices, limit_at
 from decoder.model.network import Node, mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Mode, Problem, Project, Resource
@@ -40,7 +40,7 @@ class Site:
         self.positions = {node.id: position for position, node in enumerate(self.nodes)}
         self.projects = {project.id: project for project in problem.projects}
         self.flexible = [self.resources[key] for key in flexible_limits(problem, {})]
-        self.has_assumed_prices = any(own.flex and own.flex.assumed and own.flex.cost for own in self.flexible)
+        self.has_assumed_prices = has_assumed_prices(problem)
         self._pays_for_flex = any(own.flex and not own.flex.assumed for own in problem.resources)
         unlimited = {key for key, own in self.resources.items() if own.renewable and own.capacity is None}
         self.unmoved = unlimited | self.work.pooled  # the crews and machines that plans list no moves of

@@ -1,13 +1,12 @@
 """One start of a run, from opening a back end to the last file written."""
 
-import json
 import time
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 
 from decoder.errors import InfeasibleError
 from decoder.messages import Message, joined
-from decoder.model.plan import Plan
+from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
 from islands.archipelago.horizon import FOR_A_SCHEDULE_FILE, Horizon
 from islands.archipelago.rounds import Archipelago
@@ -28,7 +27,7 @@ from islands.runtime.tally import Tally
 from islands.runtime.warm_start import still_feasible
 from islands.settings import Settings
 from islands.storage.checkpoints import Checkpoint
-from islands.storage.folder import EARLIER, ResultFolder
+from islands.storage.folder import ResultFolder
 from islands.storage.own_plan import own_plan
 from islands.system import quoted
 from islands.version import build_id
@@ -95,6 +94,7 @@ class Run:
             )
             return state, None
         backend, settings = self._open_backend(held), self.settings
+        in_file = own_plan(self.extras)
         archipelago = Archipelago(
             self.problem,
             method=settings.method,
@@ -102,19 +102,18 @@ class Run:
             islands=settings.islands,
             cores=backend.cores(),
             held_steps=settings.steps,
-            horizon=self._horizon(),
+            horizon=self._horizon(in_file),
         )
         for remark in archipelago.notes:
             note("note", remark)
         if self.earlier:
             archipelago.start_from(self.earlier, still_feasible(self.problem, self.earlier))
-        return RunState(self.problem, self.problem_text, settings, archipelago, own_plan=own_plan(self.extras)), backend
+        return RunState(self.problem, self.problem_text, settings, archipelago, own_plan=in_file), backend
 
-    def _horizon(self) -> Horizon | None:
+    def _horizon(self, in_file: list[PlannedTask]) -> Horizon | None:
         share = self.settings.horizon
-        content = self.folder.store.read(EARLIER) if self.checkpoint and self.folder else self.extras.get(EARLIER)
-        if content:
-            return Horizon(FOR_A_SCHEDULE_FILE if share is None else share, json.loads(content)["duration"])
+        if in_file:
+            return Horizon(FOR_A_SCHEDULE_FILE if share is None else share, max(task.finish for task in in_file))
         return None if share is None else Horizon(share)
 
     def _open_backend(self, held: ExitStack) -> Backend:
@@ -125,16 +124,17 @@ class Run:
     def _restore(self, checkpoint: Checkpoint) -> RunState:
         if checkpoint.build != build_id():
             warn("other_build", f"Version {checkpoint.build} began this run; {build_id()} goes on from its plans.")
+        in_file = own_plan(self.extras, self.folder)
         archipelago = Archipelago.restore(
-            self.problem, checkpoint.search, checkpoint.build == build_id(), horizon=self._horizon()
+            self.problem, checkpoint.search, checkpoint.build == build_id(), horizon=self._horizon(in_file)
         )
+        if self.settings.horizon != checkpoint.settings.get("horizon"):
+            archipelago.ask_again()
         tally = Tally(**checkpoint.tally)
         archipelago.cost_bound = stored_cost_bound(tally)
         done = f"{archipelago.evaluations:,} plans tried and {tally.search_seconds:,.1f} s"
         note("resumed", f"Resuming after {done}.", evaluations=archipelago.evaluations)
-        return RunState(
-            self.problem, self.problem_text, self.settings, archipelago, tally, own_plan(self.extras, self.folder)
-        )
+        return RunState(self.problem, self.problem_text, self.settings, archipelago, tally, in_file)
 
     def _open_records(self, state: RunState, watchers: Watchers) -> Recorder:
         if self.folder and not self.checkpoint:

@@ -5,6 +5,7 @@ import time
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from decoder.model.levels import assumed_cost, has_assumed_prices
 from decoder.model.plan import PlannedTask
 from decoder.model.problem import Problem
 from islands.monitoring.status import Status
@@ -16,6 +17,7 @@ from islands.storage.checkpoints import Checkpoint, kept_settings
 from islands.version import build_id
 
 if TYPE_CHECKING:
+    from islands.archipelago.front import Elite
     from islands.archipelago.rounds import Archipelago
 
 
@@ -88,11 +90,21 @@ class RunState:
             "method": self.settings.method,
             "duration_lower_bound": self.archipelago.lower_bound,
             "cost_gap": self.cost_gap,
+            "horizon": self.archipelago.horizon,
             "stopped_by": self.stopped_by,
         }
 
+    def _to_spend(self, elite: "Elite") -> tuple[float, float]:
+        """Its duration, and its cost without the prices that we assumed."""
+        timeline = self.archipelago.encoding.work.timeline
+        steps = {resource.id: level for resource, level in zip(self.problem.resources, elite.levels, strict=True)}
+        assumed = assumed_cost(self.problem, steps, elite.duration - timeline.as_of / timeline.ticks_per_day)
+        return elite.duration, round(elite.cost - assumed, 2)
+
     def status(self) -> Status:
         archipelago, tally, front = self.archipelago, self.tally, self.archipelago.front
+        # A bound on a cost that includes assumed prices says nothing of the money to spend.
+        bound = None if has_assumed_prices(self.problem) else archipelago.cost_bound
         return Status(
             name=self.problem.name,
             state=self.phase,
@@ -107,11 +119,11 @@ class RunState:
             epochs=archipelago.epochs,
             restarts=tally.restarts,
             front_size=len(front),
-            fastest=(front[0].duration, round(front[0].cost, 2)) if front else None,
-            cheapest=(front[-1].duration, round(front[-1].cost, 2)) if front else None,
+            fastest=self._to_spend(front[0]) if front else None,
+            cheapest=self._to_spend(front[-1]) if front else None,
             duration_lower_bound=archipelago.lower_bound,
-            cost_lower_bound=archipelago.cost_bound.within(math.inf) if archipelago.cost_bound else None,
-            cost_gap=self.cost_gap,
+            cost_lower_bound=bound.within(math.inf) if bound else None,
+            cost_gap=self.cost_gap if bound else None,
             hypervolume=tally.hypervolume(archipelago),
             hypervolume_reference=tally.reference,
             improvement_time=tally.improvement_time,

@@ -23,6 +23,10 @@ class _PageVoice(Voice):
             "unexplained-days": "The check of the file lists the dates that differ, and what was left out.",
             "nothing-to-hold": "Add format=xer or format=xml.",
             "horizon": "",
+            "table-held": "",
+            "folder-taken": "",
+            "folder-has-run": "",
+            "no-earlier-plans": "Name a job that has plans.",
             "too-many-islands": "Ask for fewer islands.",
         }
     )

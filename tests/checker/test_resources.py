@@ -83,7 +83,7 @@ def test_a_move_takes_the_cheaper_way_that_it_has(keys, start, via, reason):
 )
 def test_units_go_away_and_come_back_by_the_pool(away, a, b, via, allowed):
     found = faults(crew_problem(travel=2, away=[away]), starts(a, b), [FIRST, move("r", "a", "b", via=via)])
-    assert not found if allowed else "the plan has 1 of 'r' out of the pool, but 0 are not away" in found
+    assert not found if allowed else "the plan has 1 of 'r' out of the pool, but the limit is then 0" in found
 
 
 def test_a_unit_that_is_away_costs_its_journeys_alone():

@@ -31,7 +31,7 @@ DAMAGE = {
     "front with another cost": ("front.json", edited(lambda data: data["plans"][2].update(cost=1250)), "listed as"),
     "file outside": ("front.json", edited(lambda data: data["plans"][2].update(file="../x.json")), "plans.2.file"),
     "no problem": ("problem.json", lambda path: path.unlink(), "missing"),
-    "newer problem": ("problem.json", edited(lambda data: data.update(format=4)), "newer version"),
+    "newer problem": ("problem.json", edited(lambda data: data.update(format=5)), "newer version"),
     "no working day": (
         "problem.json",
         edited(lambda data: data.update(calendar={"start": "2027-01-01", "workdays": []})),
