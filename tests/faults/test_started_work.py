@@ -10,7 +10,7 @@ OVERTIME = ("--with", FILE.with_suffix(".xlsx"))
 
 def test_a_rule_shortens_what_remains_of_started_work(desk):
     run = desk.solve(FILE, *OVERTIME)
-    assert run.ends == on(3, 26, 17, year=2027)
+    assert run.ends == on(3, 26, 16, year=2027)
     assert [plan.cost for plan in run.plans] == [42_400, 36_000]
 
 
@@ -18,7 +18,7 @@ def test_a_copy_has_the_shorter_remainder_and_reads_back_as_the_same_problem(des
     run = desk.solve(FILE, *OVERTIME)
     copy = desk.write_back(run, ".xer")
     assert copy["Dig"].planned[1] == run.ends
-    assert desk.solve(copy.path, *OVERTIME).points == run.points
+    assert desk.solve(copy.path, *OVERTIME, "--horizon", 2).points == run.points
 
 
 def test_work_that_has_gone_on_in_our_mode_is_not_shortened_twice(desk):

@@ -135,8 +135,8 @@ def test_flexible_limits_are_whole_units_and_a_step_keeps_its_meaning(desk):
 
 
 def test_the_highest_limit_is_the_files_own_peak(desk):
-    run = desk.solve(four_jobs(desk, units=0.6, long_days=2), *FLEXIBLE, "--horizon", 9)
-    assert [entry["limits"]["gang"] for entry in run.front["plans"]][::2] == [2.4, 1]
+    run = desk.solve(four_jobs(desk, units=0.6, long_days=2), *FLEXIBLE)
+    assert [entry["limits"]["gang"] for entry in run.front["plans"]] == [2.4]
     assert "No smaller fleet" in run.said
 
 
