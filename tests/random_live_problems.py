@@ -1,4 +1,6 @@
-"""Seeded dated problems that crowd the model's corners, and those with the keys of format 3 besides."""
+"""Seeded dated problems that crowd the model's corners, and those with the keys of formats 3 and 4 besides."""
+
+import copy
 
 from tests.random_dated_problems import KEYS, DatedDraw
 
@@ -21,6 +23,22 @@ def random_hire_problem(seed: int, size: int = 6) -> dict:
 def random_late_problem(seed: int, size: int = 6) -> dict:
     """Most of its one-off tasks are to be as late as possible, and have the time to be."""
     return _LateDraw(seed, size).problem()
+
+
+def with_format_4(data: dict) -> dict:
+    """Started work may change its mode, tasks have priorities, and flexible crews go by halves but are hired whole."""
+    data = copy.deepcopy(data) | {"float_to": "project_finish"}
+    alike = {activity["id"] for activity in data.get("activities", []) if activity.get("same_mode")}
+    for row in data.get("progress", []):
+        row["may_change_mode"] = row["task"].partition("@")[0] not in alike
+    for position, task in enumerate(data.get("tasks", [])):
+        task["priority"] = position % 3
+    for resource in data.get("resources", []):
+        if (flex := resource.get("flex")) and resource.get("renewable", True):
+            halved = {"step": flex["step"] / 2, "cost": flex.get("cost", 0) / 2}
+            flex |= halved | {side: 2 * flex.get(side, 0) for side in ("down", "up")}
+            flex |= {"whole_units": True, "assumed": True}
+    return data
 
 
 class _CornerDraw(DatedDraw):

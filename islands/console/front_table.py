@@ -53,10 +53,10 @@ def _count(saved: SavedRun, rows: Sequence[Entry]) -> str:
 
 
 def sampled(saved: SavedRun) -> list[Entry]:
-    """As many plans as suit a screen. Of a long front: the suggested one, the hull, and a spread of the others."""
+    """As many plans as suit a screen. Of a long front: the suggested, the last, the hull and some others."""
     front = saved.shown
     if len(front) <= _MOST_ROWS:
         return front
-    kept = {saved.suggested, *front[-1], *spread(hull(front), _MOST_ROWS - 2)}
+    kept = {saved.suggested, front[-1], *spread(hull(front), _MOST_ROWS - 2)}
     kept.update(spread([entry for entry in front if entry not in kept], _MOST_ROWS - len(kept)))
     return [entry for entry in front if entry in kept]

@@ -142,8 +142,7 @@ EVERY_KEY = {
         {"id": "permit", "chance": 0.1, "days": {"low": 0, "likely": 5, "high": 20}, "tasks": ["road", "slab@west"]},
     ],
     "progress": [
-        {"task": "survey", "start": "2027-03-01T07:00", "finish": "2027-03-02"},
+        {"task": "survey", "start": "2027-03-01T07:00", "finish": "2027-03-02", "may_change_mode": True},
         {"task": "slab@east", "start": 3.5, "mode": "1", "remaining": 1.5, "resume": "2027-03-09"},
-        {"task": "kerb@east", "start": 3.5, "remaining": 1, "may_change_mode": True},
     ],
 }

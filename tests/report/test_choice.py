@@ -47,7 +47,7 @@ def test_going_faster_while_a_day_costs_less_than_it_is_worth_finds_the_best_pla
 def test_the_terminal_shows_a_long_fronts_best_buys_and_some_of_the_rest():
     plans = front([(days, 1000 - days - 500 * (days > 40)) for days in range(61)])
     rows = sampled(SimpleNamespace(shown=plans, suggested=plans[7]))
-    assert {plans[7], *hull(plans)} < set(rows)
+    assert {plans[7], plans[-1], *hull(plans)} < set(rows)
     assert len(rows) <= 24
 
 

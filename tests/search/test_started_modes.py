@@ -4,9 +4,10 @@ import pytest
 
 from decoder.checker import Checker
 from decoder.errors import InputError
+from decoder.model.levels import limit_at
 from tests.checker.sketches import plan_of
 from tests.random_dated_problems import random_dated_problem
-from tests.random_live_problems import random_live_problem
+from tests.random_live_problems import random_live_problem, with_format_4
 from tests.search.driving import checked_plans, points, problem_of, search
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")
@@ -51,18 +52,16 @@ def test_the_units_of_an_activity_with_one_mode_cannot_change_it():
         problem_of(locations=[{"id": "a"}], activities=[activity], as_of=1, progress=progress)
 
 
-def with_free_modes(data):
-    alike = {activity["id"] for activity in data.get("activities", []) if activity.get("same_mode")}
-    rows = [row | {"may_change_mode": row["task"].partition("@")[0] not in alike} for row in data.get("progress", [])]
-    return data | {"progress": rows}
-
-
 @pytest.mark.parametrize("draw", [random_dated_problem, random_live_problem])
-def test_the_checker_agrees_with_the_search_on_random_problems(draw):
-    changed = 0
+def test_on_random_problems_the_checker_agrees_and_limits_are_whole_or_the_highest(draw):
+    changed = lowered = 0
     for seed in range(60):
-        problem = problem_of(**with_free_modes(draw(seed)))
-        if begun_in := {row.task: row.mode for row in problem.progress if row.mode and row.remaining}:
-            plans = checked_plans(problem, search(problem, 600))
-            changed += any(task.mode != begun_in.get(task.id, task.mode) for plan in plans for task in plan.tasks)
-    assert changed >= 3
+        problem = problem_of(**with_format_4(draw(seed)))
+        begun_in = {row.task: row.mode for row in problem.progress if row.mode and row.remaining}
+        hired = [resource for resource in problem.resources if resource.flex and resource.flex.whole_units]
+        for plan in checked_plans(problem, search(problem, 600)):
+            changed += any(task.mode != begun_in.get(task.id, task.mode) for task in plan.tasks)
+            limits = [limit_at(own, plan.steps[own.id]) for own in hired if plan.steps[own.id] < own.flex.up]
+            assert [limit for limit in limits if limit % 1] == [], seed
+            lowered += len(limits)
+    assert min(changed, lowered) >= 3
