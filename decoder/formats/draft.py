@@ -33,6 +33,7 @@ class Draft:
     summary: Callable[[Problem], dict[str, str]] = lambda _: {}
     result_files: Callable[[Problem], dict[str, bytes]] = lambda _: {}
     with_all_constraints: Callable[[], Problem] | None = None  # also those that no plan keeps, which show as float
+    with_our_changes: Callable[[], "Draft"] | None = None  # of a file that a plan was written into: with none undone
     valid: public.Problem | None = None  # the problem, where the reader has already made it of this very data
     work: "RemainingWork | None" = None  # and its open work
 

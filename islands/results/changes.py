@@ -54,6 +54,9 @@ def _read(path: str, encoding: str | None) -> Source:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # They are for a search, and `check` shows them.
         problem, draft = read_anywhere(path, encoding=encoding)
+    if draft.with_our_changes:  # The planner compares what their tool shows.
+        draft = draft.with_our_changes()
+        problem = draft.problem()
     work = RemainingWork(problem)
     has_dates = problem.calendar is not None
     if not (own_plan := draft.result_files(problem).get(EARLIER)):

@@ -92,8 +92,8 @@ def smallest_fleet(saved: SavedRun) -> list[str]:
     return [
         f"Plan {entry.id} keeps {_finishes_kept(site, plan)} with a fleet of {wording.figure(size, 2)}, where the "
         f"file's own plan needs {wording.figure(own_size, 2)} at its peaks: {wording.some(spared, _MOST_SPARED)}.",
-        *_what_is_counted(site, own),
         *_by_the_month(site, plan),
+        *_what_is_counted(site, own),
     ]
 
 

@@ -11,7 +11,13 @@ from decoder.formats.changes import Change, applied, changed
 from decoder.formats.draft import Draft
 from decoder.formats.planners import fleet, limits
 from decoder.formats.planners.choices import layout
-from decoder.formats.planners.importing import LATE_REMEDY, Imported, constrained_tasks, own_plan_is_feasible
+from decoder.formats.planners.importing import (
+    LATE_REMEDY,
+    Imported,
+    constrained_tasks,
+    import_as_found,
+    own_plan_is_feasible,
+)
 from decoder.formats.planners.late_constraints import missed_constraints
 from decoder.formats.planners.p6.xer import XerFile
 from decoder.formats.planners.project_finishes import Kept, finishes_to_keep, project_finishes, within_reach
@@ -24,11 +30,13 @@ from decoder.scheduling.remaining import RemainingWork
 
 def draft_of(imported: Imported, files: Sequence[Path]) -> Draft:
     """The import's problem with these files of changes, and with its warnings."""
+    file = imported.file
     draft = replace(
         imported.unchecked,
         valid=imported.problem,
         work=imported.work,
         with_all_constraints=lambda: _with_all_constraints(imported),
+        with_our_changes=(lambda: draft_of(import_as_found(file.found), [])) if file.has_marks else None,
     )
     if files:
         draft = _without_late_constraints(imported, reduce(changed, files, draft))
@@ -99,6 +107,8 @@ def _warnings(imported: Imported, blame: Blame, kept: Kept) -> list[str]:
     if isinstance(file, XerFile) and not file.is_whole:
         notes.append("does not end with %E, so it may be cut short; if so, copy or export it again")
     notes += [*imported.notes, kept.warning]
+    if late := _late_in_own_plan(imported):
+        notes.append(f"its own plan misses the deadline of {listed(late)}; ours keep it, so they may cost more")
     raised = [resource.id for resource in imported.resources.raised if resource.id not in imported.loadings]
     if imported.rule == limits.STATED and raised:
         notes.append(f"one task alone needs more of {listed(raised)} than the file allows, so that is the limit")
@@ -106,6 +116,16 @@ def _warnings(imported: Imported, blame: Blame, kept: Kept) -> list[str]:
         kinds = "; ".join(f"{kind.partition(' (')[0]} ({count:,})" for kind, count in imported.simplified.items())
         notes.append(f"left out or approximated: {kinds}")
     return [at(imported.name, note) for note in notes if note]
+
+
+def _late_in_own_plan(imported: Imported) -> list[str]:
+    """The tasks whose own deadlines our plans must keep, though the file's plan does not."""
+    late = []
+    for task, (_, finish) in zip(imported.work.tasks, imported.own_plan.edges, strict=True):
+        deadline = task.node.work.deadline
+        if deadline is not None and finish > imported.work.timeline.finish_tick(deadline):
+            late.append(task.node.id)
+    return late
 
 
 def _summary(imported: Imported, blame: Blame, kept: Kept) -> dict[str, str]:

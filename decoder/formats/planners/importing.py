@@ -22,7 +22,7 @@ from decoder.formats.planners.choices.workbook import Choices
 from decoder.formats.planners.comparison import Comparison
 from decoder.formats.planners.late_constraints import Dropped, missed_constraints
 from decoder.formats.planners.loadings import is_loading
-from decoder.formats.planners.opening import EarlierFile, Unmarked, unmarked, with_missing_marks
+from decoder.formats.planners.opening import EarlierFile, Opened, Unmarked, unmarked, with_missing_marks
 from decoder.formats.planners.own_plan import OwnPlan
 from decoder.formats.planners.resources import Resources
 from decoder.formats.planners.schedule import Schedule
@@ -119,6 +119,15 @@ def import_schedule(
     file = unmarked(source)
     rule = rule or (choices.words[layout.LIMITS] if choices else limits.STATED)
     imported = _translated(file, choices, rule, file_notes, knows_holds=bool(earlier) or file.has_marks)
+    return _settled(imported)
+
+
+def import_as_found(found: Opened) -> Imported:
+    """A file as its tool shows it: all that we have written into it counts as the planner's own."""
+    return _settled(_translated(Unmarked.as_it_is(found), None, limits.STATED, [], knows_holds=True))
+
+
+def _settled(imported: Imported) -> Imported:
     imported = _without_limits_on_loadings(imported)
     imported = _with_limits(imported)
     imported = _with_absences(imported)

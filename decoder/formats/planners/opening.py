@@ -68,6 +68,10 @@ class Unmarked(NamedTuple):
     notes: list[str]
     had_what_if: bool = False
 
+    @classmethod
+    def as_it_is(cls, found: Opened) -> "Unmarked":
+        return cls(found, found, {}, {}, {}, [])
+
     @property
     def has_marks(self) -> bool:
         return self.base is not self.found
@@ -86,7 +90,7 @@ def unmarked(source: Source) -> Unmarked:
     """Opens a file, and undoes what we have written into it."""
     found = Opened(source)
     if not found.editor.has_marks:
-        return Unmarked(found, found, {}, {}, {}, [])
+        return Unmarked.as_it_is(found)
     undone = undo_marks(found.editor, found.stored)
     base = Opened(source.edited(found.file), found.stored)
     plan = {one.key: Found(one.planned, undone.modes.get(one.key)) for one in found.stored.activities}

@@ -75,9 +75,9 @@ function frontTable(choose) {
     textColumn("Plan", (plan) => withAside(linkButton(plan.id, null), plan.roles[0])),
     run.calendar && numberColumn("Finish", (plan) => finishDate(plan.duration)),
     { ...numberColumn(toGoHeading(), (plan) => days(daysToGo(plan.duration))), className: run.calendar ? "number spare" : "number" },
-    (run.hasCosts || !run.tradesFleetAlone) && numberColumn(costHeading("Cost"), (plan) => money(plan.cost)),
+    !run.tradesFleetAlone && numberColumn(costHeading("Cost"), (plan) => money(plan.cost)),
     !run.tradesFleetAlone && numberColumn("A day saved", (plan) => (plan.dayPrice === null ? "–" : money(plan.dayPrice))),
-    run.hasAssumedPrices && textColumn("Fleet", (plan) => plan.fleet),
+    run.hasAssumedPrices && { ...textColumn("Fleet", (plan) => plan.fleet), className: "fleet" },
   ];
   const rows = table(columns, run.front, (plan) => ({
     className: `choosable ${isBestBuy(plan) ? "" : "off-hull"} ${plan.roles.length || isPrinted(plan) ? "" : "minor"}`,
