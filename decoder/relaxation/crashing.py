@@ -1,114 +1,160 @@
-"""Crashing: the cheapest modes within a deadline, for a plan's routes, as a small integer programme.
+"""Crashing: the cheapest modes that meet a deadline, as a linear programme in which a task may mix its modes.
 
-A task chooses among the modes that need the same resources as its present one, so the routes stay good. The linear
-relaxation is nearly whole, and only the modes that it uses or nearly would are kept (RENS; Berthold, 2014).
+Few tasks come out mixed, so the solution shows where the days are cheapest to buy.
 """
 
-import itertools
+import math
+import time
+from typing import NamedTuple
 
 import numpy as np
-from highspy import Highs, HighsModelStatus, kSolutionStatusFeasible
+from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
 
+from decoder.relaxation.network import Network, nodes_of_options
 from decoder.relaxation.program import Program
-from decoder.scheduling.instance import FORWARD, NONE, Array, Instance, owners_of_links, tasks_of_modes
-from decoder.scheduling.schedule import DIRECT, FlatPlan
+from decoder.scheduling.instance import FORWARD, NEVER, Array
 
-_KEPT_MODES, _FEWEST_KEPT = 0.12, 50  # of those that the relaxation leaves unused, by reduced cost
-_OPTIONS = {"mip_max_nodes": 1, "mip_rel_gap": 5e-4, "mip_heuristic_run_feasibility_jump": False}
-
-
-def mode_classes(instance: Instance) -> Array | None:
-    """Numbers each task's modes by their needs. None where the programme does not fit, or has little to choose."""
-    tasks, modes = instance.tasks, instance.modes
-    is_plain = instance.calendars is None and not len(instance.back_links) and (tasks["mode_leader"] == NONE).all()
-    if not is_plain:
-        return None
-    needs, numbers = instance.needs.tolist(), dict[object, int]()
-    keys = zip(tasks_of_modes(instance).tolist(), modes[["first_need", "end_use"]].tolist(), strict=True)
-    classes = np.array([numbers.setdefault((task, *needs[first:end]), len(numbers)) for task, (first, end) in keys])
-    return classes if len(modes) - len(numbers) >= len(tasks) / 2 else None
+_NEARLY_NONE = 1e-6  # of a mode
+_DEVEX = 1  # The usual weights for choosing pivots take longer to set up than a solve from a good basis does.
+_STATUSES = [HighsBasisStatus(value) for value in range(len(HighsBasisStatus.__members__))]
 
 
-def crash(
-    instance: Instance, classes: Array, plan: FlatPlan, deadline: int, seconds: float, time_price: float = 0.0
-) -> tuple[Array, Array] | None:
-    """Each task's row of `instance.modes`, and its start. None where none was found in time.
+class Basis(NamedTuple):
+    """Where the simplex method ended, as HiGHS's statuses. A like network is soon solved from there."""
 
-    Each tick to the finish of the last-numbered task costs `time_price`.
-    """
-    candidates = np.flatnonzero(np.isin(classes, classes[plan.slots["mode"]]))
-    relaxed = _solved(_program(instance, plan, candidates, deadline, time_price), seconds, whole=False)
-    if relaxed.getModelStatus() != HighsModelStatus.kOptimal:
-        return None
-    solution, count = relaxed.getSolution(), len(candidates)
-    used = np.array(solution.col_value[:count]) > 1e-6
-    nearest = np.argsort(np.where(used, -np.inf, solution.col_dual[:count]), kind="stable")
-    candidates = np.sort(candidates[nearest[: used.sum() + max(_FEWEST_KEPT, int(_KEPT_MODES * (~used).sum()))]])
-    whole = _solved(_program(instance, plan, candidates, deadline, time_price), seconds, whole=True)
-    if whole.getInfo().primal_solution_status != kSolutionStatusFeasible:
-        return None
-    values = np.array(whole.getSolution().col_value)
-    return candidates[values[: len(candidates)] > 0.5], values[len(candidates) :][: len(plan.edges) : 2].round()
+    columns: bytes
+    rows: bytes  # but for those of the arcs
+    tight_arcs: bytes  # each as the two edges that it joins, in one number
 
 
-def _solved(program: Program, seconds: float, whole: bool) -> Highs:
-    solver = program.relaxed()
-    if whole:
-        program.make_whole(solver)
-    for name, value in itertools.chain(_OPTIONS.items(), [("time_limit", max(0.0, seconds))]):
-        solver.setOptionValue(name, value)
-    solver.run()
-    return solver
+class CrashingProgramme:
+    def __init__(self, network: Network, basis: Basis | None = None, seconds: float = math.inf) -> None:
+        """All its solves together take no more than `seconds`."""
+        self.solves = 0
+        self.pivots = 0
+        self._stop_at = time.monotonic() + seconds
+        self._network = network
+        options = network.options
+        nodes = network.nodes
+        self._unit = max(1.0, float(options["length"].mean()))  # of time, which keeps the programme well scaled
+        self._owners = nodes_of_options(network)
+        # Each node has its last option, the longest, unless the columns of others replace some of that.
+        self._usual = nodes["end_option"] - 1
+        self._others = np.setdiff1d(np.arange(len(options)), self._usual)
 
+        program = Program()
+        self._columns = program.add_columns(len(self._others), self._differences("cost"), upper=1)
+        earliest = np.minimum.reduceat(options["earliest"], nodes["first_option"])
+        latest = np.maximum.reduceat(options["latest"], nodes["first_option"])
+        latest = np.where(latest < NEVER, latest, np.inf)
+        self._starts = program.add_columns(
+            len(nodes), nodes["rate"] * self._unit, earliest / self._unit, latest / self._unit
+        )
+        self._earliest_end = earliest[-1] / self._unit
+        self._add_lateness(program)
+        self._add_arcs(program)
+        self.rows = program.rows
+        self._highs = program.relaxed()
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        if basis and (len(basis.columns), len(basis.rows)) == (program.columns, program.rows - len(self._arcs)):
+            self._start_from(basis)
 
-def _program(instance: Instance, plan: FlatPlan, candidates: Array, deadline: int, time_price: float) -> Program:
-    """Its first columns are the candidate modes, then the tasks' edges."""
-    program, count = Program(), len(instance.tasks)
-    modes, owners = instance.modes[candidates], tasks_of_modes(instance)[candidates]
-    draws = plan.draws[: plan.totals[0]["draws"]]
-    handed = draws[draws["source"] >= 0]
-    idle = handed["units"] * instance.resources["idle_rate"][handed["resource"]] * (handed["way"] == DIRECT)
-    waiting = np.bincount(2 * handed["to"], idle, 2 * count) - np.bincount(2 * handed["source"] + 1, idle, 2 * count)
-    floors = np.zeros(2 * count)
-    np.maximum.at(floors, 2 * draws["to"], instance.as_of + draws["travel"])
-    chosen = program.add_columns(len(modes), modes["cost"], upper=1, whole=True)
-    edge_costs = waiting.astype(float)
-    edge_costs[-1] += time_price
-    edges = program.add_columns(2 * count, edge_costs, floors, deadline)
-    starts, finishes = edges[::2], edges[1::2]
-    program.put(program.add_rows(count, 1, 1)[owners], chosen)
-    program.put(program.require(0, (1, finishes), (-1, starts), upper=0)[owners], chosen, -modes["length"])
-    if modes["earliest"].any() or instance.has_windows:
-        program.put(program.require(0, (1, starts))[owners], chosen, -modes["earliest"])
-        program.put(program.require(0, (-1, starts))[owners], chosen, modes["latest"].clip(max=deadline))
-    links, kept = instance.links[FORWARD], np.flatnonzero(plan.slots["crew_before"] != NONE)
-    program.require(
-        links["lag"], (1, edges[2 * owners_of_links(instance) + links["to_finish"]]), (-1, edges[links["edge"]])
-    )
-    program.require(handed["travel"], (1, starts[handed["to"]]), (-1, finishes[handed["source"]]))
-    program.require(np.zeros(len(kept)), (1, starts[kept]), (-1, finishes[plan.slots["crew_before"][kept]]))
-    if len(instance.projects) > 1:
-        _add_projects(program, instance, starts, finishes, deadline)
-    _add_hammocks(program, instance, edges, deadline)
-    return program
+    def solve(self, deadline: int) -> Array | None:
+        """The *mix*: each option's share of its node. None where there is none, or the time has run out."""
+        self._highs.changeColBounds(int(self._starts[-1]), self._earliest_end, deadline / self._unit)
+        return self._mix() if self._cost() < math.inf else None
 
+    def dive(self, mix: Array, depth: int, random: np.random.Generator) -> Array | None:
+        """The last mix, once so many of its mixed modes have each been taken whole or ruled out, as is cheaper.
 
-def _add_hammocks(program: Program, instance: Instance, edges: Array, deadline: int) -> None:
-    for rate, done, _, _, first_edge, end_edge in instance.hammocks.tolist():
-        own = instance.hammock_edges[first_edge:end_edge]
-        starts = edges[own[own % 2 == 0]]
-        finishes = edges[own[own % 2 == 1]]
-        opened = program.add_columns(1, -rate, upper=deadline)
-        closed = program.add_columns(1, rate, lower=done)
-        program.require(np.zeros(len(starts)), (1, starts), (-1, opened))
-        program.require(np.zeros(len(finishes)), (1, closed), (-1, finishes))
+        Those with most money at stake go first, give or take, since a part of a long saving is not to be had.
+        """
+        for _ in range(depth):
+            shares = mix[self._others]
+            stakes = np.abs(self._differences("cost")) * np.minimum(shares, 1 - shares).clip(_NEARLY_NONE)
+            is_mixed = (shares > _NEARLY_NONE) & (shares < 1 - _NEARLY_NONE)
+            if not is_mixed.any():
+                break
+            column = int(self._columns[np.argmax(is_mixed * stakes * random.random(len(stakes)))])
+            if_taken = self._cost_with(column, 1)
+            if_ruled_out = self._cost_with(column, 0)
+            if min(if_taken, if_ruled_out) == math.inf:
+                return None
+            if if_taken < if_ruled_out and self._cost_with(column, 1) == math.inf:
+                return None
+            mix = self._mix()
+        return mix
 
+    def basis(self) -> Basis | None:
+        basis = self._highs.getBasis()
+        if not basis.valid:
+            return None
+        rows = bytes(map(int, basis.row_status))
+        first_arc = len(rows) - len(self._arcs)
+        is_tight = np.frombuffer(rows[first_arc:], "u1") != int(HighsBasisStatus.kBasic)
+        return Basis(bytes(map(int, basis.col_status)), rows[:first_arc], self._arcs[is_tight].tobytes())
 
-def _add_projects(program: Program, instance: Instance, starts: Array, finishes: Array, deadline: int) -> None:
-    projects, owners = instance.projects, instance.tasks["project"]
-    firsts = program.add_columns(len(projects), -projects["indirect_cost"], upper=deadline)
-    lasts = program.add_columns(len(projects), projects["indirect_cost"] + projects["early_bonus"], upper=deadline)
-    late = program.add_columns(len(projects), (projects["late_cost"] - projects["early_bonus"]).clip(0))
-    program.require(0, (1, starts), (-1, firsts[owners]))
-    program.require(0, (1, lasts[owners]), (-1, finishes))
-    program.require(-projects["due"], (1, late), (-1, lasts))
+    def _start_from(self, stored: Basis) -> None:
+        is_tight = np.isin(self._arcs, np.frombuffer(stored.tight_arcs, "i8"))
+        of_arcs = np.where(is_tight, int(HighsBasisStatus.kLower), int(HighsBasisStatus.kBasic))
+        basis = HighsBasis()
+        basis.col_status = [_STATUSES[status] for status in stored.columns]
+        basis.row_status = [_STATUSES[status] for status in [*stored.rows, *of_arcs.tolist()]]
+        basis.alien = True  # The arcs may have changed, and HiGHS is to mend what that has spoilt.
+        self._highs.setBasis(basis)
+
+    def _cost_with(self, column: int, share: int) -> float:
+        self._highs.changeColBounds(column, share, share)
+        return self._cost()
+
+    def _cost(self) -> float:
+        """Solves the programme as it stands. Infinite where that fails."""
+        highs = self._highs
+        seconds_left = max(0.0, self._stop_at - time.monotonic())
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds_left)  # It counts all solves together.
+        highs.run()
+        self.solves += 1
+        self.pivots += max(0, highs.getInfo().simplex_iteration_count)
+        is_solved = highs.getModelStatus() == HighsModelStatus.kOptimal
+        return highs.getInfo().objective_function_value if is_solved else math.inf
+
+    def _mix(self) -> Array:
+        shares = np.zeros(len(self._owners))
+        shares[self._others] = self._highs.getSolution().col_value[: len(self._columns)]
+        shares[self._usual] = 1 - np.bincount(self._owners, shares)
+        return shares
+
+    def _differences(self, field: str) -> Array:
+        """Of each other option from its node's usual one."""
+        values = self._network.options[field]
+        return values[self._others] - values[self._usual[self._owners[self._others]]]
+
+    def _add_arcs(self, program: Program) -> None:
+        """A node that has a choice gets a column for its finish. Any other finishes a known time after its start."""
+        network = self._network
+        count = len(network.nodes)
+        usual_lengths = network.options["length"][self._usual] / self._unit
+        choosers, chooser_of_column = np.unique(self._owners[self._others], return_inverse=True)
+        finishes = program.add_columns(len(choosers))
+        lengths = usual_lengths[choosers]
+        rows = program.require(lengths, (1, finishes), (-1, self._starts[choosers]), upper=lengths)
+        program.put(rows[chooser_of_column], self._columns, -self._differences("length") / self._unit)
+        program.put(program.add_rows(len(choosers), upper=1)[chooser_of_column], self._columns)
+
+        columns = np.repeat(self._starts, 2)  # by edge
+        columns[2 * choosers + 1] = finishes
+        offsets = np.zeros(2 * count)
+        offsets[1::2] = usual_lengths
+        offsets[2 * choosers + 1] = 0
+        arcs = network.arcs[FORWARD]
+        earlier = arcs["edge"]
+        later = 2 * np.repeat(np.arange(count), np.diff(network.arc_bounds[FORWARD])) + arcs["to_finish"]
+        lags = arcs["lag"] / self._unit + offsets[earlier] - offsets[later]
+        program.require(lags, (1, columns[later]), (-1, columns[earlier]))
+        self._arcs = later * 2 * count + earlier
+
+    def _add_lateness(self, program: Program) -> None:
+        nodes = self._network.nodes
+        due = np.flatnonzero(nodes["late_rate"])
+        lateness = program.add_columns(len(due), nodes["late_rate"][due] * self._unit)
+        program.require(-nodes["due"][due] / self._unit, (1, lateness), (-1, self._starts[due]))

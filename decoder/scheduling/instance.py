@@ -215,6 +215,13 @@ def highest_limits(instance: Instance) -> Array:
     return limits_at(instance, instance.resources["highest_level"])
 
 
+def modes_within(instance: Instance, limits: Array) -> Array:
+    """Marks the modes of which no need, on its own, exceeds its limit."""
+    exceeds = instance.needs["units"] > limits[instance.needs["resource"]]
+    excesses_before = np.cumsum(np.append(0, exceeds))  # by need
+    return excesses_before[instance.modes["end_use"]] == excesses_before[instance.modes["first_pooled"]]
+
+
 def is_dated(instance: Instance) -> bool:
     return instance.calendars is not None and len(instance.calendars.week_work) > 1
 

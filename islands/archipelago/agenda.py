@@ -1,15 +1,40 @@
-"""What the coordinator remembers from round to round, beside the merged front. Only the same build can read it."""
+"""What the coordinator remembers from round to round, beside the merged front. Only the same build can read it.
+
+A deme's *archive* is the undominated emigrants of all the islands that run it, by rising duration.
+"""
 
 import math
 from typing import NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, field
 
-from islands.search.dominance import Point
+from islands.search.allocator import Allocator
+from islands.search.dominance import Point, undominated
 from islands.search.messages import Assembly, Assignment, Migrant, Order, SlicePlan, Slicing
+
+Archive = list[Migrant]
 
 # A round is planned while the one before it still runs, so what it finds is first used two rounds later.
 ROUNDS_IN_FLIGHT = 2
+
+
+def points_of(archive: Archive) -> list[Point]:
+    """The duration and cost of each member."""
+    return [_point(migrant) for migrant in archive]
+
+
+def with_emigrants(archive: Archive, emigrants: list[Migrant], most: int) -> Archive:
+    """The archive once emigrants have replaced the members that they dominate. Beyond `most`, the least useful go."""
+    return undominated(archive + emigrants, _point, most)
+
+
+def without_point(archive: Archive, point: Point) -> Archive:
+    """The archive with no member of this duration and cost."""
+    return [migrant for migrant in archive if _point(migrant) != point]
+
+
+def _point(migrant: Migrant) -> Point:
+    return migrant.duration, migrant.cost
 
 
 class Budget(NamedTuple):
@@ -45,7 +70,7 @@ class Sliced(Struct):
     began_at: int  # in evaluations
     first_round: int
     plans: dict[int, SlicePlan] = {}  # the best of each slice
-    spliced: Migrant | None = None  # the best that those have given together
+    stitched: Migrant | None = None  # the best that those have given together
 
 
 class Agenda(Struct):
@@ -60,7 +85,7 @@ class Agenda(Struct):
     archives: dict[str, list[Migrant]] = {}
     seeds: dict[str, list[Migrant]] = {}  # by the name of the part, for demes that have no members yet
     ages: dict[str, int] = {}  # the evaluations that each has been given
-    contributed_at: dict[str, int] = {}  # when each last added to the merged front, in evaluations
+    aims: Allocator = field(default_factory=Allocator)  # between the fastest plan and the trade-off
 
     # Islands
     hosted: list[dict[str, int]] = []  # the demes that each runs, with the first round whose emigrants it still lacks
@@ -73,6 +98,7 @@ class Agenda(Struct):
 
     # Improving the fastest plan in slices
     sliced: Sliced | None = None
+    scopes: Allocator = field(default_factory=Allocator)  # between the slices and the whole
     next_slicing_at: int = 0  # in evaluations, where the last plan tried was too wide to cut
 
     # Assembling plans from parts

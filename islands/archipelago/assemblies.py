@@ -32,7 +32,8 @@ def note_assemblies(agenda: Agenda, reports: list[Report]) -> None:
 class Assemblies:
     """Assembling gets a steady share of the work, and polishing all that the end of a known budget can hold."""
 
-    def __init__(self, tasks: int, islands: int, parameters: Parameters) -> None:
+    def __init__(self, tasks: int, islands: int, parameters: Parameters, polishes: bool) -> None:
+        self._polishes = polishes
         self._islands = islands
         self._parameters = parameters
         self._most_plans = most_plans(tasks)
@@ -49,7 +50,7 @@ class Assemblies:
         parameters = self._parameters
         plans = min(len(combined.costs), self._most_plans)
         closing_budget = parameters.closing_effort * budget.total()
-        can_polish = parameters.polishing and closing_budget >= min(plans, _FEWEST_POLISHED) * self._polished_price
+        can_polish = self._polishes and closing_budget >= min(plans, _FEWEST_POLISHED) * self._polished_price
         price = self._polished_price if can_polish else _ASSEMBLY_PRICE
         reserve = min(plans * price, closing_budget)
         is_closing = budget.left is not None and budget.left <= reserve + total

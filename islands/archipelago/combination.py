@@ -3,7 +3,7 @@
 import numpy as np
 
 from decoder.scheduling.instance import Array
-from islands.archipelago.archives import Archive
+from islands.archipelago.agenda import Archive
 from islands.search.dominance import Point, added_hypervolume, staircase
 from islands.search.messages import Migrant
 

@@ -10,11 +10,10 @@ from decoder.scheduling.instance import Array
 from islands.archipelago.partition import MOST_DEFAULT_ISLANDS
 from islands.search.dominance import Point
 from islands.search.messages import Assignment
-from islands.search.parameters import Parameters
+from islands.search.parameters import OVERHEAD_TASKS, Parameters
 
 # The size of a round
 _LEAST_EPOCH = 10  # evaluations
-_OVERHEAD_TASKS = 10  # An evaluation takes as long as placing its tasks and so many more.
 # Rounds grow by the size of the first every 2 rounds. From about 7 times that size it takes 25, and they stop at 20.
 _FAST_GROWTH_ROUNDS = 2
 _SLOW_GROWTH_FROM = 7
@@ -32,7 +31,6 @@ _HIGHEST_LEVEL_BONUS = 0.1
 _COST_TOLERANCE = 0.005
 _SPEED_TOLERANCE = 0.01
 _LOWEST_POWER = -100  # Keeps the power finite for a deme that has no plan.
-_RECENT = 0.15  # the share of the search so far within which a contribution counts as recent
 
 _TINY = 1e-9  # against rounding errors, and division by zero
 _TINY_ROOM = 1e-12
@@ -45,7 +43,7 @@ def round_size(tasks: int, islands: int, number: int, left: int | None, paramete
 
     Rounds are short at first, for an early front, and as `left` runs out. Longer ones cost less to coordinate.
     """
-    first_epoch = max(_LEAST_EPOCH, parameters.first_epoch_tasks // (tasks + _OVERHEAD_TASKS))
+    first_epoch = max(_LEAST_EPOCH, parameters.first_epoch_tasks // (tasks + OVERHEAD_TASKS))
     first_round = islands * first_epoch
     if number == 0:
         return first_round
@@ -96,17 +94,6 @@ def _near_lowest(values: Array, tolerance: float) -> Array:
     powers = (lowest - values) / (tolerance * np.abs(lowest) + _TINY)
     nearness = exp(powers.clip(_LOWEST_POWER))
     return nearness / nearness.sum(axis=0)
-
-
-def fastest_share(fastest_at: int, others_at: int, now: int, parameters: Parameters) -> float:
-    """The share of a round for the deme that seeks the fastest plan.
-
-    Of it and the others, whichever added to the merged front more lately gets more. Times are in evaluations.
-    """
-    recent = _RECENT * (1 + now)
-    own = 1 / (recent + now - fastest_at)
-    others = 1 / (recent + now - others_at)
-    return float(np.clip(own / (own + others), *parameters.makespan_effort))
 
 
 def epoch_sizes(homes: list[int], wanted: Array, parameters: Parameters) -> Array:

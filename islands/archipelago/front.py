@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -10,9 +11,11 @@ from islands.search.dominance import Point, extends, undominated
 from islands.search.messages import Levels
 
 _NOTABLE_SAVING = 1e-4  # of a plan's cost
-_MOST_TASKS_IN_FRONT = 500_000  # in all its plans together
+_MOST_TASKS_IN_FRONT = 1_000_000  # in all its plans together
 _SMALLEST_FRONT = 20
 _LARGEST_FRONT = 200
+
+FOR_A_SCHEDULE_FILE = 0.25
 
 
 class Elite(Struct, frozen=True):
@@ -118,3 +121,17 @@ def _is_notable(new: Elite, front: list[Elite]) -> bool:
 
 def _point(elite: Elite) -> Point:
     return elite.ticks, elite.cost
+
+
+class Horizon(NamedTuple):
+    """It lies a `share` of the time to go after the fastest plan, or after `own_finish` if that is later.
+
+    `own_finish` is the duration of a P6 or MS Project file's own plan, in days.
+    """
+
+    share: float
+    own_finish: float = 0
+
+    def last_tick(self, fastest: int, as_of: int, ticks_per_day: int) -> int:
+        later = max(fastest, round(self.own_finish * ticks_per_day))
+        return later + math.floor(self.share * max(0, later - as_of))

@@ -16,8 +16,9 @@ from decoder.scheduling.instance import (
     tasks_of_modes,
     ticks_needed,
 )
-from islands.search.messages import Grouping
+from islands.search.messages import PARTS, Grouping, Kind
 from islands.search.parameters import Parameters
+from islands.search.strategies import only_duration_counts
 
 _MOST_GROUPS = 1000
 _MOST_CELLS = 5_000_000  # components times resources
@@ -29,22 +30,27 @@ _LEAST_LOAD = 1e-9
 _LEAST_SHARE = 1e-6
 
 
-def group_projects(instance: Instance, parameters: Parameters) -> Grouping | None:
-    """As many groups as the portfolio has room for.
-
-    None where it is small, links hold it together, or the fleet does not divide.
-    """
+def group_projects(instance: Instance, kinds: list[Kind], parameters: Parameters) -> tuple[Grouping | None, str | None]:
+    """As many groups as the portfolio has room for; or else the reason for none, in words for a planner."""
+    if reason := parameters.why_off(PARTS):
+        return None, reason
+    if kinds[0] == Kind.PUBLISHED:
+        return None, "the published method has none"
+    if only_duration_counts(instance):
+        return None, "no plan is cheaper than the shortest, and that needs the whole fleet"
     count = min(len(instance.tasks) // parameters.part_tasks, _MOST_GROUPS)
     if count < parameters.fewest_parts:
-        return None
+        return None, f"there are fewer than {parameters.fewest_parts * parameters.part_tasks} tasks"
     components = _components(instance)
     sizes = np.bincount(components)
     highest_fleet = highest_limits(instance)
     lowest_fleet = limits_at(instance, instance.resources["lowest_level"])
     if len(sizes) * len(highest_fleet) > _MOST_CELLS:
-        return None
+        return None, "there are too many projects and resources to deal out"
     loads, demands = _loads(instance, components, len(sizes))
     count = min(count, len(sizes), int(_MOST_IMBALANCE * len(instance.tasks) / sizes.max()))
+    if count < parameters.fewest_parts:
+        return None, f"the work does not fall into {parameters.fewest_parts} groups that no link or project joins"
     while count >= parameters.fewest_parts:
         highest = np.ones((count, len(highest_fleet)), "i8")
         for _ in range(_DEALS):
@@ -54,9 +60,9 @@ def group_projects(instance: Instance, parameters: Parameters) -> Grouping | Non
         none_is_empty = len(np.unique(groups)) == count
         if none_is_empty and _divides(floors, highest_fleet, parameters):
             lowest = np.minimum(_apportioned(lowest_fleet, group_loads, floors), highest)
-            return Grouping(groups[components].tobytes(), lowest.tolist(), highest.tolist())
+            return Grouping(groups[components].tobytes(), lowest.tolist(), highest.tolist()), None
         count = min(count - 1, int(count * _FEWER))
-    return None
+    return None, "the fleet is too small to give each group a share"
 
 
 def _by_group(groups: Array, count: int, loads: Array, demands: Array) -> tuple[Array, Array]:

@@ -4,8 +4,7 @@
 `search/elites.py` chooses the emigrants, and `search/admission.py` lets migrants replace members.
 """
 
-from islands.archipelago.agenda import Agenda
-from islands.archipelago.archives import Archive, with_emigrants
+from islands.archipelago.agenda import Agenda, Archive, with_emigrants
 from islands.archipelago.stages import part_name
 from islands.archipelago.topology import Topology
 from islands.search.messages import Assignment, Migrant, Report

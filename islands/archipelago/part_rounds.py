@@ -8,8 +8,7 @@ from msgspec.structs import replace
 
 from decoder.compiling.portable import exp, log
 from islands.archipelago import effort
-from islands.archipelago.agenda import Agenda, Budget, Work
-from islands.archipelago.archives import points_of
+from islands.archipelago.agenda import Agenda, Budget, Work, points_of
 from islands.archipelago.assemblies import Assemblies
 from islands.archipelago.combination import Combination
 from islands.archipelago.stages import RIVAL, Stages, part_name, rival_is_cheaper
@@ -29,14 +28,13 @@ class PartRounds:
     """Shares a round among the parts, the rival and the assembling of plans, so that all islands are equally busy."""
 
     def __init__(
-        self, stages: Stages, tasks: int, as_of: int, islands: int, bound: int, parameters: Parameters
+        self, stages: Stages, tasks: int, islands: int, bound: int, parameters: Parameters, polishes: bool
     ) -> None:
         self._stages = stages
         self._tasks = tasks
-        self._as_of = as_of
         self._islands = islands
         self._parameters = parameters
-        self._assemblies = Assemblies(tasks, islands, parameters)
+        self._assemblies = Assemblies(tasks, islands, parameters, polishes)
         self._rival = Assignment(deme=RIVAL, polishes=False, evaluations=0, shortest=bound)
 
     def plan_first(self, total: int) -> list[Work]:
@@ -88,7 +86,7 @@ class PartRounds:
         own_front = points_of(agenda.archives.get(name, []))
         assignment = Assignment(deme=name, groups=part, polishes=False, evaluations=0, merged=own_front)
         if combined is not None:
-            margin = 1 + self._parameters.part_margin * (combined.durations[0] - self._as_of)
+            margin = 1 + self._parameters.part_margin * (combined.durations[0] - self._stages.as_of)
             assignment.shortest = int(combined.durations[0] - margin)
             assignment.longest = int(combined.durations[-1] + margin)
         return assignment

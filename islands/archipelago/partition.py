@@ -10,7 +10,7 @@ import numpy as np
 
 from decoder.errors import InfeasibleError
 from decoder.scheduling.encoding import Encoding
-from decoder.scheduling.instance import Array, Instance, limits_at
+from decoder.scheduling.instance import Array, Instance, limits_at, modes_within
 from islands.search.messages import Levels
 
 _MOST_LISTED_LEVELS = 512
@@ -85,10 +85,7 @@ def _notes(encoding: Encoding, whole: Block, grid: Block, usable_mixes: int) -> 
 
 def _unfit_tasks(instance: Instance, levels: Levels) -> Array:
     """The tasks that have no mode within the limits at these levels."""
-    limits = limits_at(instance, np.array(levels, "i8"))
-    exceeds = instance.needs["units"] > limits[instance.needs["resource"]]
-    excesses_before = np.cumsum(np.append(0, exceeds))  # by need
-    mode_fits = excesses_before[instance.modes["end_use"]] == excesses_before[instance.modes["first_pooled"]]
+    mode_fits = modes_within(instance, limits_at(instance, np.array(levels, "i8")))
     task_fits = np.logical_or.reduceat(mode_fits, instance.tasks["first_mode"])
     return np.flatnonzero(~task_fits)
 

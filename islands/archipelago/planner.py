@@ -4,25 +4,30 @@ A portfolio that divides is searched in parts first, then in fewer and larger on
 A long network's fastest plan is improved in slices, beside the search of the whole.
 """
 
+import itertools
+
 import numpy as np
 
-from decoder.scheduling.instance import Instance
+from decoder.scheduling.instance import Array, Instance
 from islands.archipelago import effort
-from islands.archipelago.agenda import ROUNDS_IN_FLIGHT, Agenda, Budget, Work
-from islands.archipelago.archives import points_of, without_point
+from islands.archipelago.agenda import ROUNDS_IN_FLIGHT, Agenda, Budget, Work, points_of, without_point
 from islands.archipelago.assemblies import note_assemblies
 from islands.archipelago.migration import Migration
 from islands.archipelago.part_rounds import PartRounds
 from islands.archipelago.partition import Block
-from islands.archipelago.slice_rounds import SliceRounds, may_slice
+from islands.archipelago.slice_rounds import SliceRounds, why_no_slices
 from islands.archipelago.stages import Stages, part_name
 from islands.archipelago.topology import FASTEST, Topology
-from islands.archipelago.whole_rounds import WholeRounds
-from islands.search.dominance import Point
+from islands.search.allocator import Terms
+from islands.search.breeding import reasons_off
+from islands.search.dominance import Point, staircase
 from islands.search.messages import WHOLE, Assembly, Assignment, Find, Grouping, Kind, Migrant, Order, Report
+from islands.search.operators.polishing import Polishing
 from islands.search.parameters import Parameters
 
 _FEWEST_SEEDS = 4
+_LEVELS = "levels"  # all the demes for the trade-off together
+_AIMS = {FASTEST: Terms(least=0.25, usual=0.5), _LEVELS: Terms(least=0.25, usual=0.5)}
 _LARGEST_SEEDED_WHOLE = 2000  # tasks; up to here, good plans of the whole are better improved than cut up
 
 
@@ -46,9 +51,10 @@ class Planner:
         self._migration = Migration(topology, self.most_seeds(), parameters.most_migrants)
         self._stages = Stages(instance, grouping, parameters)
         self._whole_rounds = WholeRounds(topology, bound, parameters)
-        self._part_rounds = PartRounds(self._stages, self._tasks, instance.as_of, self._islands, bound, parameters)
+        polishes = reasons_off(instance, kinds[0], parameters).get(Polishing.name, "none") is None
+        self._part_rounds = PartRounds(self._stages, self._tasks, self._islands, bound, parameters, polishes)
         self._slice_rounds = None
-        if Kind.MAKESPAN in kinds and may_slice(instance, parameters):
+        if not why_no_slices(instance, kinds, parameters):
             deme = FASTEST if topology.seeks_fastest else topology.names[0]
             self._slice_rounds = SliceRounds(instance, deme, parameters)
         self.agenda = Agenda(hosted=[{} for _ in blocks], borrowers=[None] * self._islands)
@@ -71,7 +77,7 @@ class Planner:
     def try_first(self, polished: list[bytes], as_they_are: list[bytes]) -> None:
         """Has the next round decode these chromosomes and offer them to the merged front, some after polishing."""
         self.agenda.earlier_plans += [Assembly(_of_whole(own), polish=False) for own in as_they_are]
-        self.agenda.earlier_plans += [Assembly(_of_whole(own), polish=self._parameters.polishing) for own in polished]
+        self.agenda.earlier_plans += [Assembly(_of_whole(own), polish=True) for own in polished]
 
     def plan(
         self, number: int, budget: Budget, most: int | None, front: list[Point], longest: int | None = None
@@ -100,22 +106,21 @@ class Planner:
 
     def _plan_whole(self, number: int, total: int, most: int | None, budget: Budget, front: list[Point]) -> list[Work]:
         if self._slice_rounds is None:
-            return self._whole_rounds.plan(self.agenda, total, budget, front)
+            return self._whole_rounds.plan(self.agenda, total, front)
         self._slice_rounds.advance(self.agenda, number, budget)
         total = self._slice_rounds.long_enough(self.agenda, total, most, budget)
-        return self._slice_rounds.share_in(self.agenda, self._whole_rounds.plan(self.agenda, total, budget, front))
+        return self._slice_rounds.share_in(self.agenda, self._whole_rounds.plan(self.agenda, total, front))
 
-    def splice(self, reports: list[Report]) -> list[Find]:
+    def stitch(self, reports: list[Report]) -> list[Find]:
         """The plan that a round's slices give together, if it is faster than they had given before."""
-        return self._slice_rounds.splice(self.agenda, reports) if self._slice_rounds else []
+        return self._slice_rounds.stitch(self.agenda, reports) if self._slice_rounds else []
 
-    def note(self, reports: list[Report], contributors: set[str], evaluations: int) -> None:
+    def note(self, orders: list[Order], reports: list[Report], contributors: set[str]) -> None:
         """Takes in a round's reports. `contributors` are the demes that have added to the merged front."""
         agenda = self.agenda
         self._migration.collect(agenda, reports)
         note_assemblies(agenda, reports)
-        for deme in sorted(contributors):
-            agenda.contributed_at[deme] = evaluations
+        self._whole_rounds.note(agenda, orders, contributors)
         if reports:
             agenda.merged_rounds = reports[0].epoch + 1
         if agenda.stage_has_reported():
@@ -182,3 +187,61 @@ def _end_at(longest: int, assignments: list[Assignment]) -> None:
 def _of_whole(chromosome: bytes) -> Migrant:
     """A chromosome of the whole problem, whose duration and cost are not known."""
     return Migrant([(WHOLE, chromosome)])
+
+
+class WholeRounds:
+    """Shares a round among the demes by their merits, and the demes among the islands."""
+
+    def __init__(self, topology: Topology, bound: int, parameters: Parameters) -> None:
+        self._topology = topology
+        self._bound = bound
+        self._parameters = parameters
+
+    def plan(self, agenda: Agenda, total: int, front: list[Point]) -> list[Work]:
+        """Each island's work in a round of `total` evaluations."""
+        homes = self._topology.homes
+        block_demes = [name for name in self._topology.names if name != FASTEST]
+        block_fronts = [points_of(agenda.archives.get(name, [])) for name in block_demes]
+        merged = staircase(itertools.chain(*block_fronts))
+        wanted = effort.merits(block_fronts, self._parameters)
+        if self._topology.seeks_fastest:
+            wanted = self._with_fastest(wanted, agenda, front)
+        sizes = effort.epoch_sizes(homes, wanted, self._parameters)
+        island_shares = effort.lend(homes, sizes, wanted, agenda.borrowers, self._parameters)
+
+        work = []
+        for island, evaluations in enumerate(effort.divide(total, sizes)):
+            shares = island_shares[island]
+            agenda.borrowers[island] = next((deme for deme in shares if deme != homes[island]), None)
+            counts = effort.divide(evaluations, np.array(list(shares.values())))
+            assignments = [self._assignment(deme, count, merged) for deme, count in zip(shares, counts, strict=True)]
+            work.append(Work(evaluations, assignments, []))
+        return work
+
+    def note(self, agenda: Agenda, orders: list[Order], contributors: set[str]) -> None:
+        """The fastest plan and the trade-off each gain by the rounds in which they add to the merged front."""
+        work = dict.fromkeys(_AIMS, 0)
+        for order in orders:
+            for_levels = sum(own.evaluations for own in order.assignments if own.block and not own.makespan_only)
+            work[_LEVELS] += for_levels
+            work[FASTEST] += order.evaluations - for_levels if for_levels else 0
+        has_gained = {FASTEST: FASTEST in contributors, _LEVELS: bool(contributors - {FASTEST})}
+        for aim, evaluations in work.items():
+            agenda.aims.record(_AIMS, aim, evaluations, evaluations * has_gained[aim])
+
+    def _with_fastest(self, merits: Array, agenda: Agenda, front: list[Point]) -> Array:
+        """The blocks' shares of a round, and last the share of the deme that seeks the fastest plan."""
+        meets_bound = front and front[0][0] <= self._bound
+        share = 0.0 if meets_bound else agenda.aims.shares(_AIMS)[FASTEST]
+        return np.append((1 - share) * merits, share)
+
+    def _assignment(self, deme: int, evaluations: int, merged: list[Point]) -> Assignment:
+        name = self._topology.names[deme]
+        return Assignment(
+            deme=name,
+            block=self._topology.block_of(deme),
+            makespan_only=name == FASTEST,
+            evaluations=evaluations,
+            merged=merged,
+            shortest=self._bound,
+        )

@@ -18,23 +18,35 @@ from decoder.relaxation.bound import CostBound
 from decoder.scheduling.bounds import bounds
 from decoder.scheduling.chromosome import to_bytes
 from decoder.scheduling.encoding import encode as encode_problem
-from decoder.scheduling.instance import instance_to_bytes
+from decoder.scheduling.instance import Instance, instance_to_bytes
 from decoder.scheduling.packed_plans import PackedPlan, named_steps, pack_plan, unpack_plan
 from decoder.scheduling.seeding import chromosome_of_packed
 from islands.archipelago.agenda import ROUNDS_IN_FLIGHT, Budget
-from islands.archipelago.front import Elite, MergedFront, key_of, most_plans
+from islands.archipelago.front import Elite, Horizon, MergedFront, key_of, most_plans
 from islands.archipelago.grouping import group_projects
-from islands.archipelago.horizon import Horizon
 from islands.archipelago.level_fronts import LevelFronts
-from islands.archipelago.memories import Memories
 from islands.archipelago.partition import lay_out
 from islands.archipelago.planner import Planner
-from islands.archipelago.snapshot import Identity, Ledger, Snapshot, Workings
+from islands.archipelago.slice_rounds import why_no_slices
+from islands.archipelago.snapshot import Identity, Ledger, Memories, Snapshot, Workings
 from islands.archipelago.warm_start import warm_start
+from islands.search.breeding import reasons_off
 from islands.search.dominance import Point
-from islands.search.messages import Briefing, Envelope, Find, Kind, Order, Report, decode, encode
+from islands.search.messages import (
+    PARTS,
+    SLICES,
+    Briefing,
+    Earning,
+    Envelope,
+    Find,
+    Kind,
+    Order,
+    Report,
+    decode,
+    encode,
+)
 from islands.search.parameters import Parameters
-from islands.search.strategies import kinds_for, only_duration_counts
+from islands.search.strategies import kinds_for, kinds_left_out, only_duration_counts
 from islands.spacing import spread
 
 # The evaluations without a notable gain after which a search has stalled.
@@ -59,6 +71,26 @@ class IslandStats(NamedTuple):
     front_share: float
     migrants_sent: int
     migrants_accepted: int
+
+
+class OperatorStats(NamedTuple):
+    """The figures of an `Earning`. Those of a kind of subproblem count for its operators too."""
+
+    name: str
+    evaluations: int
+    plans: int
+    gain: float
+    off: str | None  # the reason
+
+
+def _reasons_off(instance: Instance, method: str, kinds: list[Kind], parameters: Parameters) -> dict[str, str | None]:
+    """For every operator of the method, and for slices: why it is off, or None."""
+    reasons: dict[str, str | None] = {}
+    for kind, reason in kinds_left_out(instance, method).items():
+        reasons |= dict.fromkeys(reasons_off(instance, kind, parameters), reason)
+    for kind in kinds:
+        reasons |= reasons_off(instance, kind, parameters)
+    return dict(sorted(reasons.items())) | {SLICES: why_no_slices(instance, kinds, parameters)}
 
 
 class Archipelago:
@@ -93,8 +125,9 @@ class Archipelago:
         self.has_costs = not self._shortest_wins or bool(instance.indirect_cost or instance.modes["cost"].any())
         self.cost_bound: CostBound | None = None
 
-        divides = kinds[0] == Kind.ROUTING and not self._shortest_wins
-        grouping = group_projects(instance, parameters) if divides else None
+        grouping, why_no_parts = group_projects(instance, kinds, parameters)
+        self._reasons_off = _reasons_off(instance, method, kinds, parameters) | {PARTS: why_no_parts}
+        self._earnings: dict[str, Earning] = {}
         self._briefing = Briefing(instance_to_bytes(instance), method, kinds, parameters, grouping)
         self._planner = Planner(instance, self._blocks, grouping, parameters, self._bounds.duration, kinds)
 
@@ -131,6 +164,7 @@ class Archipelago:
         self.rounds = snapshot.rounds
         self.epochs = snapshot.epochs
         self._ledgers = snapshot.ledgers
+        self._earnings = snapshot.earnings
         self.evaluations = sum(ledger.evaluations for ledger in self._ledgers)
         self._front.restore(snapshot.front)
         self._front.improved_at = snapshot.improved_at
@@ -161,6 +195,7 @@ class Archipelago:
             level_fronts=self._level_fronts.stored(),
             ledgers=self._ledgers,
             workings=encode(workings),
+            earnings=self._earnings,
         )
         return encode(snapshot)
 
@@ -316,6 +351,14 @@ class Archipelago:
             stats.append(IslandStats(island, steps, ledger.evaluations, front_share, ledger.sent, ledger.accepted))
         return stats
 
+    def operator_stats(self) -> list[OperatorStats]:
+        """What each operator and each kind of subproblem has earned so far, or why it is off."""
+        stats = []
+        for name, reason in self._reasons_off.items():
+            earning = self._earnings.get(name, Earning())
+            stats.append(OperatorStats(name, round(earning.evaluations), earning.plans, earning.gain, reason))
+        return stats
+
     def _last_tick(self, fastest: int) -> float:
         if self._horizon is None:
             return math.inf
@@ -370,15 +413,15 @@ class Archipelago:
         """Takes in the reports of the oldest round in flight, by island and not by who finished first."""
         by_island = self._reports.pop(self.rounds)
         reports = [by_island[island] for island in sorted(by_island)]
-        self._planner.agenda.rounds.pop(0)
+        orders = self._planner.agenda.rounds.pop(0)
         for report in reports:
             self._memories.merge(report.island, report.epoch)
             self._count(report)
         finds = [(report.island, find) for report in reports for find in report.finds]
-        finds += [(0, find) for find in self._planner.splice(reports)]  # The first island gets the credit.
+        finds += [(0, find) for find in self._planner.stitch(reports)]  # The first island gets the credit.
         contributors = self._merge_finds(finds)
         self._note_nearest(reports)
-        self._planner.note(reports, contributors, self.evaluations)
+        self._planner.note(orders, reports, contributors)
         self.rounds += 1
 
     def _count(self, report: Report) -> None:
@@ -387,6 +430,8 @@ class Archipelago:
         self.evaluations += report.evaluations
         self._ledgers[report.island].evaluations += report.evaluations
         self._ledgers[report.island].accepted += report.accepted
+        for name, earning in report.earnings.items():
+            self._earnings.setdefault(name, Earning()).add(earning)
         for sender in report.senders:
             self._ledgers[sender].sent += 1
 

@@ -6,8 +6,7 @@ import math
 import numpy as np
 
 from decoder.scheduling.instance import Instance
-from islands.archipelago.agenda import Agenda, Budget
-from islands.archipelago.archives import points_of
+from islands.archipelago.agenda import Agenda, Budget, points_of
 from islands.archipelago.combination import Combination
 from islands.search.dominance import extends
 from islands.search.messages import WHOLE, Grouping, Groups, Migrant
@@ -51,7 +50,7 @@ class Stages:
     def __init__(self, instance: Instance, grouping: Grouping | None, parameters: Parameters) -> None:
         self._parameters = parameters
         self._tasks = len(instance.tasks)
-        self._as_of = instance.as_of
+        self.as_of = instance.as_of
         self._parts: list[list[Groups]] = []
         if grouping:
             self._parts = parts_by_stage(len(grouping.highest), parameters)
@@ -75,7 +74,7 @@ class Stages:
         archives = [agenda.archives.get(part_name(part), []) for part in self.parts(agenda)]
         if not all(archives):
             return None
-        return Combination(archives, self._overhead_rate, self._as_of, agenda.markup)
+        return Combination(archives, self._overhead_rate, self.as_of, agenda.markup)
 
     def advance(self, agenda: Agenda, budget: Budget, most_seeds: int) -> None:
         """Goes on to larger parts, or to the whole, once the present ones have had their turn."""
@@ -130,7 +129,7 @@ class Stages:
         for larger in self._parts[agenda.stage + 1]:
             inside = [part for part in self.parts(agenda) if larger[0] <= part[0] < larger[1]]
             archives = [agenda.archives[part_name(part)] for part in inside]
-            combined = Combination(archives, overhead_rate=0.0, as_of=self._as_of, markup=agenda.markup)
+            combined = Combination(archives, overhead_rate=0.0, as_of=self.as_of, markup=agenda.markup)
             seeds[part_name(larger)] = combined.evenly(most_seeds)
         _begin(agenda, agenda.stage + 1, budget)
         agenda.seeds = seeds

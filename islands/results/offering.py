@@ -19,8 +19,7 @@ from islands.results.carrying import carried
 from islands.search.dominance import Point, extends, staircase
 from islands.search.parameters import Parameters
 from islands.search.repair import repair
-from islands.search.strategies import kinds_for, new_strategy
-from islands.search.strategy import Strategy
+from islands.search.strategies import Strategy, kinds_for, new_strategy
 
 _DAY_DIGITS = 6  # Days that come by two ways differ in their last digits.
 

@@ -8,7 +8,7 @@ from decoder.errors import InfeasibleError
 from decoder.messages import Message, joined
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
-from islands.archipelago.horizon import FOR_A_SCHEDULE_FILE, Horizon
+from islands.archipelago.front import FOR_A_SCHEDULE_FILE, Horizon
 from islands.archipelago.rounds import Archipelago
 from islands.backends.base import Backend
 from islands.backends.choice import open_backend

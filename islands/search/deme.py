@@ -1,16 +1,113 @@
-"""One population during an epoch: its members, what it has learnt, and what it may spend."""
+"""One population: its members, what it has learnt, what it may spend, and what an island remembers of it."""
 
 import time
+from typing import Protocol
 
 import numpy as np
+from msgspec import Struct, field
 
+from decoder.relaxation.crashing import Basis
 from decoder.scheduling.chromosome import ROUTE, ROUTED_CREW, Chromosome, assign
 from decoder.scheduling.instance import Array, Instance, as_bytes
-from islands.search.memory import DemeMemory, Experience
-from islands.search.messages import Assignment
+from decoder.scheduling.schedule import FlatPlan
+from islands.search.allocator import Allocator
+from islands.search.dominance import Point, extends, staircase
+from islands.search.messages import Assignment, Earning
 from islands.search.population import Population, chromosome_at
 
 _STORED = ("members", "orders", "genes", "levels")
+
+
+class Walk(Struct):
+    """A run of simulated annealing from one member. It may well outlast an epoch."""
+
+    objective: tuple[int, float, float, float, float]  # the fields of an `Objective`
+    temperature: float  # at its start
+    scale: float  # what its gain is measured against
+    length: int  # evaluations
+    goal: str
+    style: str
+    current: bytes  # chromosomes
+    best: bytes
+    done: int = 0  # evaluations
+    first_value: float | None = None
+    best_value: float | None = None
+
+
+class Start(Struct, array_like=True):
+    """The settings of a priority rule, and what they built."""
+
+    duration: int
+    cost: float
+    rule: list[float]
+    levels: list[int]
+
+
+class Rung(Struct, array_like=True):
+    """A choice of modes, compressed, and the figures of the plan that had it."""
+
+    duration: int
+    cost: float
+    modes: bytes
+
+
+class Experience(Struct):
+    """What a deme has learnt of its problem."""
+
+    age: int = 0  # evaluations
+    overspent: int = 0  # evaluations, which the next epochs make up for
+    seeded: bool = False  # it began from others' plans
+    slicing: int = 0  # the number of the slicing under which a slice's members were evaluated
+    operators: Allocator = field(default_factory=Allocator)
+
+    # Rules
+    built: int = 0  # members
+    starts: list[Start] = []  # the undominated ones
+
+    # Annealing
+    walk: Walk | None = None
+    merits: list[float] = []  # the weight of each move
+    goals: Allocator = field(default_factory=Allocator)
+    styles: Allocator = field(default_factory=Allocator)
+
+    # Crashing and splicing
+    rungs: list[Rung] = []  # the undominated ones, which are many more than the population holds
+    sweep: float = 0.0  # how many times the deadline has crossed the front
+    basis: Basis | None = None
+
+    # Recombining, redispatching and levelling
+    born: int = 0  # children
+    dispatch_weights: list[float] = []  # those that made the last child to gain
+    promises: list[float] = []  # of each limit
+
+    # Polishing
+    saving: float = 0.01  # the share of a plan's cost that it has lately saved
+    polishing_credit: float | None = None  # the evaluations' worth of time that it may take
+    local_search_credit: float = 0.0  # the steps that Pareto local search may take
+    modes_tried: list[tuple[int, float, int]] = []  # each on the member of this duration and cost
+
+
+class DemeMemory(Struct):
+    """The living members, best first. Views save a copy of what can be many megabytes."""
+
+    experience: Experience
+    members: memoryview
+    orders: memoryview
+    genes: memoryview
+    levels: memoryview
+    routes: dict[int, tuple[bytes, bytes]]
+
+
+class Memory(Struct):
+    demes: dict[str, DemeMemory] = {}
+
+
+class Outlet(Protocol):
+    """The way to the merged front, of which `front` is what the island knows. Only plans of the whole may go there."""
+
+    front: list[Point]
+
+    def offer(self, plan: FlatPlan, deme: str) -> None: ...
 
 
 class Deme:
@@ -23,6 +120,7 @@ class Deme:
         assignment: Assignment,
         random: np.random.Generator,
         stop_at: float,
+        outlet: Outlet,
     ) -> None:
         self.population = population
         self.assignment = assignment
@@ -34,6 +132,9 @@ class Deme:
         self.experience = Experience()
         self.living = 0  # members, at the last selection
         self.spent = 0  # evaluations, in this epoch
+        self.outlet = outlet
+        self.record: list[Point] = []  # the best that it is known to have had, on any island
+        self.earnings: dict[str, Earning] = {}  # in this epoch
         self._stop_at = stop_at
         self._began = time.monotonic()
 
@@ -68,6 +169,23 @@ class Deme:
         is_first = (members["rank"] == 0) & (members["violation"] == 0)
         first = ranked[is_first[ranked]]
         return first[members["duration"][first].argsort(kind="stable")]
+
+    def points(self) -> list[Point]:
+        """The duration and cost of each member of the first front."""
+        return list(self.population.members[["duration", "cost"]][self.best()].tolist())
+
+    def note(self, points: list[Point]) -> None:
+        """Takes feasible plans' figures into the record, which is a new list if any betters it."""
+        if better := [point for point in points if extends(self.record, *point)]:
+            self.record = staircase(self.record + better, most=len(self.record) + len(better))
+
+    def earn(self, operator: str, earning: Earning) -> None:
+        self.earnings.setdefault(operator, Earning()).add(earning)
+
+    def copy_of(self, slot: int) -> Chromosome:
+        """A member's chromosome, to be changed. It shares the routes, which no change touches."""
+        member = self.chromosome(slot)
+        return member._replace(order=member.order.copy(), genes=member.genes.copy(), levels=member.levels.copy())
 
     def free_slots(self, count: int) -> Array:
         return (~self.population.members["alive"]).nonzero()[0][:count].astype("i4")

@@ -11,14 +11,14 @@ from decoder.compiling.portable import log
 from decoder.scheduling.chromosome import Chromosome, new_chromosome
 from decoder.scheduling.generation.dispatching import Urgency, dispatch
 from decoder.scheduling.generation.gap_filling import lower_limits
-from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.instance import FORWARD, Array, Instance
-from decoder.scheduling.ordering import Scratch, arrange
-from decoder.scheduling.schedule import Schedule, set_start, start_by_links
+from decoder.scheduling.ordering import arrange
+from decoder.scheduling.schedule import set_start, start_by_links
 from islands.search.deme import Deme
 from islands.search.population import MISFIT
 from islands.search.random_numbers import log_uniform_between
 from islands.search.repair import repair
+from islands.search.strategies import Strategy
 
 _SLACK_WEIGHTS = 0.01, 1.0
 _MOST_SPAN_WEIGHT = 0.6
@@ -33,11 +33,11 @@ DISPATCH_PRICE = 3  # One list takes about as long as so many evaluations.
 class DispatchRules:
     """Gives new lists to chromosomes that priority rules have built."""
 
-    def __init__(self, instance: Instance, packer: Packer, schedule: Schedule, scratch: Scratch) -> None:
-        self._instance = instance
-        self._packer = packer
-        self._schedule = schedule
-        self._scratch = scratch
+    def __init__(self, strategy: Strategy) -> None:
+        instance = self._instance = strategy.instance
+        scratch = self._scratch = strategy.scratch
+        self._packer = strategy.packer
+        self._schedule = strategy.schedule
         self._mean_length = max(1.0, float(instance.modes["length"].mean()))
         linked = new_chromosome(instance)
         scratch.keys[:] = 0

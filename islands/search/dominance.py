@@ -1,6 +1,7 @@
 """When one plan is better than another. Durations are compared in whole ticks, and costs in whole cents."""
 
 import bisect
+import math
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
@@ -13,6 +14,7 @@ Point = tuple[float, float]  # a duration and a cost
 Item = TypeVar("Item")
 
 _TWO_CENTS = 0.02
+_SMALL_SHARE = 0.001
 
 
 @also_inline
@@ -50,10 +52,10 @@ def undominated(items: Iterable[Item], point: Callable[[Item], Point], most: int
 
 
 def _thinned(items: list[Item], points: Array, most: int) -> list[Item]:
-    """Drops the item that adds the least hypervolume until `most` are left. The two ends stay."""
+    """Drops the item that saves the least share of cost for the shortest time, until `most` are left. The ends stay."""
     while len(items) > most:
         until_next = np.diff(points[1:, 0])
-        below_previous = -np.diff(points[:-1, 1])
+        below_previous = _shares_saved(points[:-2, 1], points[1:-1, 1])
         least = 1 + int(np.argmin(until_next * below_previous))
         points = np.delete(points, least, axis=0)
         del items[least]
@@ -83,3 +85,30 @@ def added_hypervolume(front: list[Point], durations: Array, costs: Array) -> Arr
     widths[:, -1] = last_end - step_starts[-1]
     depths = np.maximum(step_costs - costs[:, None], 0)
     return np.where(durations < step_starts[0], np.inf, (widths * depths).sum(axis=1))
+
+
+def share_gained(before: list[Point], after: list[Point], longest: float | None = None) -> float:
+    """How much better a staircase has become: the share off its shortest duration, plus the mean share off its costs.
+
+    The mean is over the durations that both reach, up to `longest`. Any first staircase gains 1.
+    """
+    if not before:
+        return 1.0
+    old = np.array(before, float)
+    new = np.array(after, float)
+    fastest = old[0, 0]
+    slowest = max(fastest, min(max(old[-1, 0], new[-1, 0]), longest or np.inf))
+    last_end = slowest + 1 + (slowest - fastest) / 10
+    starts = np.union1d(old[:, 0], new[:, 0]).clip(fastest, last_end)
+    widths = np.diff(starts, append=last_end)
+    old_costs = old[old[:, 0].searchsorted(starts, "right") - 1, 1]
+    new_costs = new[new[:, 0].searchsorted(starts, "right") - 1, 1]
+    off_cost = math.fsum(widths * _shares_saved(old_costs, new_costs)) / (last_end - fastest)
+    off_duration = (fastest - new[0, 0]) / max(1, fastest)
+    return float(off_cost + off_duration)
+
+
+def _shares_saved(dearer: Array, cheaper: Array) -> Array:
+    """Of each dearer cost. One that is near nothing is taken to be a small share of the largest."""
+    sizes = np.maximum(np.abs(dearer), np.abs(cheaper))
+    return (dearer - cheaper) / (sizes + _SMALL_SHARE * sizes.max() + _TWO_CENTS)

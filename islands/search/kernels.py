@@ -14,29 +14,36 @@ from decoder.model.problem import Problem
 from decoder.scheduling.encoding import encode as encode_problem
 from decoder.scheduling.instance import instance_from_bytes, instance_to_bytes
 from islands.backends.base import usable_cores
+from islands.search.breeding import reasons_off
 from islands.search.messages import Assignment, Briefing, Kind, Order, decode, encode
+from islands.search.operators.crashing import Crashing
 from islands.search.parameters import Parameters
 from islands.search.worker import Worker
 
 
 class Variant(NamedTuple):
-    """A set of kernels: those of one strategy, compiled with the code for calendars or without it."""
+    """A set of kernels: those of one strategy, compiled with the code for calendars or without it.
+
+    Only a `full` one has the kernels of the operators that many problems have no use for.
+    """
 
     kind: Kind
     has_calendars: bool
+    is_full: bool = False
 
     @property
     def name(self) -> str:
-        return f"{self.kind}-with-calendars" if self.has_calendars else str(self.kind)
+        return self.kind + "-with-calendars" * self.has_calendars + "-full" * self.is_full
 
 
-_KINDS_WITH_CALENDARS = (Kind.ROUTING, Kind.GAP_FILLING, Kind.MAKESPAN)
+_KINDS_OF_BEST = (Kind.ROUTING, Kind.GAP_FILLING, Kind.MAKESPAN)
 VARIANTS = (
-    *(Variant(kind, has_calendars=True) for kind in _KINDS_WITH_CALENDARS),
-    *(Variant(kind, has_calendars=False) for kind in Kind),
+    *(Variant(kind, has_calendars, is_full=True) for has_calendars in (True, False) for kind in _KINDS_OF_BEST),
+    Variant(Kind.PUBLISHED, has_calendars=False),
 )
+_OF_FULL_VARIANTS = {Crashing.name}
 # Enough to reach every kernel, and few enough to run interpreted in a moment.
-_SAMPLE_PARAMETERS = Parameters(rule_built=2, population=(4, 4))
+_SAMPLE_PARAMETERS = Parameters(rule_built=2, population=(4, 4), first_epoch_tasks=0)
 _SAMPLE_EVALUATIONS = 120
 
 
@@ -59,6 +66,7 @@ def compile_kernels(briefing: bytes | None = None, on_progress: OnProgress = lam
             gc.enable()
     for variant in missing:
         leave_mark(_mark(variant))
+        leave_mark(_mark(variant._replace(is_full=False)))
 
 
 def variants_for(briefing: bytes | None) -> list[Variant]:
@@ -66,8 +74,12 @@ def variants_for(briefing: bytes | None) -> list[Variant]:
     if briefing is None:
         return list(VARIANTS)
     content = decode(briefing, Briefing)
-    has_calendars = instance_from_bytes(content.instance).calendars is not None
-    return [Variant(kind, has_calendars) for kind in content.kinds]
+    instance = instance_from_bytes(content.instance)
+    variants = []
+    for kind in content.kinds:
+        in_use = {name for name, reason in reasons_off(instance, kind, content.parameters).items() if not reason}
+        variants.append(Variant(kind, instance.calendars is not None, is_full=bool(in_use & _OF_FULL_VARIANTS)))
+    return variants
 
 
 def _mark(variant: Variant) -> Path:
@@ -77,7 +89,9 @@ def _mark(variant: Variant) -> Path:
 
 def search_samples(variants: Iterable[Variant]) -> None:
     for variant in variants:
-        _search_sample(variant)
+        _search_sample(variant._replace(is_full=False))
+        if variant.is_full:
+            _search_sample(variant)
 
 
 def _search_sample(variant: Variant) -> None:
@@ -94,7 +108,10 @@ def sample_problem(variant: Variant) -> Problem:
     """A problem of one task, with what it takes for a search of it to call the variant's kernels."""
     crew: dict[str, Any] = {"id": "crew", "capacity": 1}
     project: dict[str, Any] = {"id": "site"}
-    task = {"id": "task", "project": "site", "modes": [{"duration": 1, "demand": {"crew": 1}}]}
+    modes = [{"duration": 2, "demand": {"crew": 1}}]
+    if variant.is_full:
+        modes.append({"duration": 1, "demand": {"crew": 1}, "cost": 9})
+    task = {"id": "task", "project": "site", "modes": modes}
     problem: dict[str, Any] = {"resources": [crew], "projects": [project], "tasks": [task]}
     if variant.kind == Kind.ROUTING:
         crew["rate"] = 1

@@ -18,10 +18,13 @@ Groups = tuple[int, int]  # a part: the first of its groups of projects, and the
 Message = TypeVar("Message")
 
 WHOLE: Groups = (0, 0)
+# The kinds of subproblem
+PARTS = "parts"
+SLICES = "slices"
 
 
 class Kind(StrEnum):
-    """A strategy. Each has kernels of its own."""
+    """A strategy: how a deme's chromosomes are decoded. Each has kernels of its own."""
 
     ROUTING = "routing"
     GAP_FILLING = "gap-filling"
@@ -125,6 +128,23 @@ class Find(Struct, array_like=True):
     deme: str
 
 
+class Earning(Struct, array_like=True):
+    """An operator's work, the `plans` by which it has bettered its demes' fronts, and the sum of their gains.
+
+    A gain is the share that a step takes off the mean cost along a deme's front, plus that off its shortest duration.
+    """
+
+    evaluations: float = 0.0
+    plans: int = 0
+    gain: float = 0.0
+
+    def add(self, other: "Earning", weight: float = 1.0) -> None:
+        """`weight` is the share of the whole problem's tasks that the other was earned on."""
+        self.evaluations += weight * other.evaluations
+        self.plans += other.plans
+        self.gain += weight * other.gain
+
+
 class Report(Struct, kw_only=True):
     island: int
     epoch: int
@@ -135,6 +155,7 @@ class Report(Struct, kw_only=True):
     emigrants: dict[str, list[Migrant]] = {}  # by deme
     finds: list[Find] = []
     slice_plans: list[SlicePlan] = []
+    earnings: dict[str, Earning] = {}  # by operator, and by kind of subproblem
     markups: list[float] = []  # the share by which each assembled plan cost more than its parts had reckoned
     savings: list[float] = []  # the share of its cost that polishing took off each assembled plan
     nearest: tuple[float, bytes] | None = None  # while there is no front: the least violation, and its packed plan

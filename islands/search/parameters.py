@@ -4,8 +4,12 @@ import msgspec
 
 Range = tuple[float, float]
 
+OVERHEAD_TASKS = 10  # An evaluation takes as long as placing its tasks and so many more.
+
 
 class Parameters(msgspec.Struct, frozen=True, kw_only=True):
+    off: tuple[str, ...] = ()  # the names of operators and kinds of subproblem that a trial does without
+
     # Rounds and migration
     first_epoch_tasks: int = 300_000  # the tasks that an island places in its first epoch
     seeded_epoch: int = 3  # evaluations a seed, in the two rounds before it is known which levels deserve the effort
@@ -15,7 +19,6 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     least_at_home: float = 0.1  # of an island's epoch; it lends the rest to a better level, if that is a least loan
     least_loan: float = 0.15
     guest_kept_from: float = 0.3  # An island keeps lending to a deme while that wants this share of the loan.
-    makespan_effort: Range = (0.25, 0.75)  # for the search for the fastest plan by gap filling, where that can run
 
     # Parts of a portfolio
     part_tasks: int = 120
@@ -40,7 +43,6 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     long_budget: int = 50  # One that could polish a full front so many times does so as it goes, for those who watch.
 
     # Slices of a network
-    slices: bool = True
     slice_tasks: int = 120  # at least; or so many times the tasks that are under way at once
     slice_depth: int = 12
     slice_population: int = 30
@@ -48,7 +50,6 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     first_slicing: int = 400  # evaluations of the whole, before its best plan is cut
     shortest_slicing: int = 3000  # evaluations before a plan is cut again, or this share of the search so far
     slicing_share: float = 0.5
-    slices_effort: Range = (0.15, 0.95)  # of the search for the fastest plan, by how they gain against the whole
 
     # NSGA-II for a trade-off
     population: tuple[int, int] = (8, 100)  # the fewest members, and the most
@@ -62,9 +63,6 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     varied_rules: float = 0.85
     fastest_rules: float = 0.35  # the share of those that vary the fastest rule, at the highest levels
     rules_kept: int = 6  # the best rules so far
-    crossover: float = 0.2  # the chance that a walk starts from a child of two parents
-    exact_modes: bool = True
-    polishing: bool = True
     polishing_effort: Range = (0.05, 0.5)  # of a deme's time: more by so many times the share that it has lately saved
     polishing_effort_per_saving: float = 10
     seeded_saving: float = 0.03  # what it is first expected to save in a deme that begins from others' plans
@@ -87,4 +85,6 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     # Duration alone
     widest_spread: float = 0.6  # the share of their tasks that two members must start at different times
     cycles: tuple[int, int] = (5000, 500_000)  # the children over which that narrows to nothing: at first, and at most
-    dispatch_effort: Range = (0.02, 0.9)  # for dispatching forward and backward, by how often that has lately gained
+
+    def why_off(self, name: str) -> str | None:
+        return "this trial does without it" if name in self.off else None

@@ -1,16 +1,269 @@
-"""Which strategies a method and a problem's shape call for."""
+"""How a deme's chromosomes become plans. The problem's shape chooses the strategy."""
+
+import functools
+from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import numpy as np
 
 from decoder.errors import InputError
-from decoder.scheduling.generation.packer import can_pack, travels
-from decoder.scheduling.instance import NEVER, NONE, Instance, has_max_lags, has_site_orders
-from islands.search.makespan.strategy import MakespanStrategy, population_size
+from decoder.scheduling.chromosome import Chromosome, new_chromosome
+from decoder.scheduling.generation.decoding import decode_published, decode_serial
+from decoder.scheduling.generation.handovers import hand_over
+from decoder.scheduling.generation.justification import decode_by_gaps
+from decoder.scheduling.generation.packer import (
+    Packer,
+    new_packer,
+    travels,
+    why_not_packed,
+    with_common_calendar,
+)
+from decoder.scheduling.generation.pools import Pools, new_pools
+from decoder.scheduling.instance import FORWARD, NEVER, NONE, Array, Instance, has_max_lags, has_site_orders, limits_at
+from decoder.scheduling.ordering import arrange, new_scratch
+from decoder.scheduling.packed_plans import pack_flat_plan
+from decoder.scheduling.schedule import FlatPlan, Schedule, new_schedule, plan_in
+from decoder.scheduling.seeding import chromosome_of_packed
+from islands.search import published
+from islands.search.construction import PriorityRules
+from islands.search.deme import Deme
+from islands.search.makespan import forward_backward
+from islands.search.makespan.modes import reduced_costs
 from islands.search.messages import Kind
+from islands.search.nsga2 import select, select_spread
 from islands.search.parameters import Parameters
-from islands.search.published.strategy import PublishedStrategy
-from islands.search.strategy import Strategy
-from islands.search.time_cost.strategy import GapFillingStrategy, RoutingStrategy
+from islands.search.population import enrol, enrol_misfit, new_population
+from islands.search.repair import repair
+
+# Compiled code looks at no clock, so no call of it places more tasks than this.
+_TASKS_PER_CALL = 200_000
+_PUBLISHED_POPULATION = (10, 100)  # the fewest members, and the most
+_PUBLISHED_POPULATION_TASKS = 200_000  # in all members together, between those bounds
+
+# For duration alone, members by tasks. A large problem gets through fewer children, so it needs fewer to converge.
+_POPULATIONS = {150: 60, 300: 30, 1500: 24, 5000: 8, 30_000: 8, 40_000: 3}
+_WITH_MODES = 0.6  # of that size, as a child that chooses its modes takes longer
+_SWITCHING_PRICE = 2  # A pass that chooses modes takes about as long as so many evaluations.
+_SAME_START = 1 / 8  # Starts within this share of a mean task's length do not make two members differ.
+
+
+class Strategy(ABC):
+    """A generation scheme and a rule of selection, with the arrays that they work in."""
+
+    kind: ClassVar[Kind]
+
+    def __init__(self, instance: Instance, parameters: Parameters, size: int) -> None:
+        self.instance = instance
+        self.parameters = parameters
+        self.size = size
+        self.population = new_population(instance, 2 * size)
+        self.schedule = new_schedule(instance)
+        self.scratch = new_scratch(instance)
+        self.batch = max(1, _TASKS_PER_CALL // len(instance.tasks))
+
+    @functools.cached_property
+    def pools(self) -> Pools | None:
+        return new_pools(self.instance)  # They are large, and a slice never needs them.
+
+    @functools.cached_property
+    def packer(self) -> Packer:
+        return new_packer(self.instance)  # Routing has no use for one.
+
+    @functools.cached_property
+    def rules(self) -> PriorityRules:
+        return PriorityRules(self.instance)
+
+    def prepare(self, deme: Deme) -> None:
+        """Gets ready for a deme whose memory was just loaded."""
+        deme.experience.age = max(deme.experience.age, deme.assignment.age)
+
+    def evaluate(self, deme: Deme, slots: Array) -> None:
+        """Repairs, decodes and enrols the chromosomes that were put in these slots."""
+        for slot in slots:
+            if excess := repair(self.instance, deme.chromosome(slot), self.schedule, deme.rng):
+                enrol_misfit(self.population, slot, excess)
+            else:
+                totals = self.decode(deme.chromosome(slot)).totals[0]
+                enrol(self.population, slot, totals["duration"], totals["cost"], totals["violation"])
+        deme.spent += len(slots)
+
+    def select(self, deme: Deme) -> None:
+        deme.living = select(self.population, self.size)
+
+    @abstractmethod
+    def decode(self, chromosome: Chromosome) -> Schedule:
+        """With its draws. The schedule is overwritten by the next call of any method."""
+
+    def emigrant(self, chromosome: Chromosome) -> Chromosome:
+        """A member in the form that all strategies read."""
+        return chromosome
+
+    def immigrant(self, chromosome: Chromosome) -> Chromosome:
+        """The reverse. It may change the chromosome that it is given."""
+        return chromosome
+
+    def adopt(self, deme: Deme, plan: FlatPlan) -> Array:
+        """Adds a member for a plan, and returns its slot."""
+        return self.add(deme, [self.immigrant(self.chromosome_for(plan))])
+
+    def chromosome_for(self, plan: FlatPlan) -> Chromosome:
+        return chromosome_of_packed(self.instance, pack_flat_plan(self.instance, plan))
+
+    def add(self, deme: Deme, chromosomes: list[Chromosome]) -> Array:
+        """Evaluates no more than a population's worth of new members, and returns their slots."""
+        slots = deme.free_slots(len(chromosomes))
+        for slot, chromosome in zip(slots, chromosomes, strict=False):
+            deme.put(slot, chromosome)
+        self.evaluate(deme, slots)
+        return slots
+
+
+class RoutingStrategy(Strategy):
+    """Decodes by the serial scheme, in which each task draws its resources from the cheapest sources."""
+
+    kind = Kind.ROUTING
+
+    def decode(self, chromosome: Chromosome) -> Schedule:
+        decode_serial(self.instance, chromosome, self.schedule, self.pools)
+        return self.schedule
+
+
+class GapFillingStrategy(Strategy):
+    """Decodes by putting each task into the first gap that fits it."""
+
+    kind = Kind.GAP_FILLING
+
+    def __init__(self, instance: Instance, parameters: Parameters, size: int) -> None:
+        super().__init__(with_common_calendar(instance), parameters, size)
+
+    def decode(self, chromosome: Chromosome) -> Schedule:
+        self.schedule.stocks["limit"] = limits_at(self.instance, chromosome.levels)
+        decode_by_gaps(self.instance, chromosome, self.schedule, self.packer, self.scratch, False)
+        hand_over(self.instance, chromosome, self.schedule, self.packer, self.pools, self.scratch)
+        return self.schedule
+
+    def chromosome_for(self, plan: FlatPlan) -> Chromosome:
+        chromosome = super().chromosome_for(plan)
+        chromosome.genes["hold"] = plan.edges[::2]
+        return chromosome
+
+    def immigrant(self, chromosome: Chromosome) -> Chromosome:
+        chromosome.route_bounds[:] = 0
+        return chromosome
+
+
+class MakespanStrategy(Strategy):
+    """Gap filling at the highest limits, forward, backward and forward again. Its members have no cost."""
+
+    kind = Kind.MAKESPAN
+
+    def __init__(self, instance: Instance, parameters: Parameters, size: int) -> None:
+        instance = with_common_calendar(instance)
+        super().__init__(instance, parameters, size)
+        no_routes = self.population.routes[:, :0].copy()  # Gap filling follows none, and they would be large.
+        self.population = self.population._replace(routes=no_routes)
+        costs = reduced_costs(instance, self.rules.path_share())
+        self.space = forward_backward.new_workspace(instance, costs, 2 * size, self.scratch)
+        self.child_price = forward_backward.PASSES * (_SWITCHING_PRICE if _has_many_modes(instance) else 1)
+        self._has_max_lags = has_max_lags(instance)
+        self._tolerance = int(_SAME_START * instance.modes["length"].mean())
+
+    def prepare(self, deme: Deme) -> None:
+        forward_backward.recall(self.instance, self.population, self.schedule, self.packer, self.space, deme.ranked())
+
+    def evaluate(self, deme: Deme, slots: Array) -> None:
+        self.fill(slots, 0, deme.rng)
+        deme.spent += self.child_price * len(slots)
+
+    def slots_for_a_generation(self, deme: Deme) -> Array:
+        """Free ones, as many as one call may fill and the deme can pay for."""
+        return deme.free_slots(min(self.size, 1 + min(self.batch, deme.left()) // self.child_price))
+
+    def fill(self, slots: Array, parents: int, rng: Array) -> None:
+        """With children of the best so many members; or, with none, by improving what the slots hold."""
+        arrays = self.population, self.schedule, self.packer, self.space
+        forward_backward.breed(self.instance, *arrays, parents, slots, rng)
+
+    def select(self, deme: Deme) -> None:
+        """The spread narrows to nothing over a cycle. Cycles double, as the search does not know how long it has."""
+        born = deme.experience.born
+        cycle, longest = self.parameters.cycles
+        while born >= cycle and cycle < longest:
+            born -= cycle
+            cycle *= 2
+        share_left = 1 - born % cycle / cycle
+        distance = self.parameters.widest_spread * share_left * len(self.instance.tasks)
+        deme.living = select_spread(self.population, self.space.starts, self.size, distance, self._tolerance)
+
+    def decode(self, chromosome: Chromosome) -> Schedule:
+        forward_backward.pack_member(self.instance, chromosome, self.schedule, self.packer)
+        hand_over(self.instance, chromosome, self.schedule, self.packer, self.pools, self.scratch)
+        return self.schedule
+
+    def list_by_start(self, chromosome: Chromosome) -> Array:
+        """Sorts the list by start, as far as the links allow, and returns the dates."""
+        forward_backward.pack_member(self.instance, chromosome, self.schedule, self.packer)
+        self.scratch.keys[:] = self.schedule.edges[::2]
+        arrange(self.instance, chromosome, FORWARD, self.scratch)
+        return self.schedule.edges
+
+    def emigrant(self, chromosome: Chromosome) -> Chromosome:
+        plan = plan_in(self.decode(chromosome))
+        emigrant = self.chromosome_for(plan)
+        if self._has_max_lags:  # A list by start does not say which tasks must wait for a later one.
+            emigrant.genes["hold"] = plan.edges[::2]
+        return emigrant
+
+    def immigrant(self, chromosome: Chromosome) -> Chromosome:
+        chromosome.route_bounds[:] = 0
+        chromosome.levels[:] = self.instance.resources["highest_level"]
+        chromosome.genes["overtakes"] = True  # Gap filling mends a loose link whichever end comes first.
+        return chromosome
+
+
+class PublishedStrategy(Strategy):
+    """Zou and Zhou's. Its members hold a priority for each task, where those of other strategies hold a list."""
+
+    kind = Kind.PUBLISHED
+
+    def __init__(self, instance: Instance, parameters: Parameters, adjacent: bool) -> None:
+        fitting = _PUBLISHED_POPULATION_TASKS // len(instance.tasks)
+        super().__init__(instance, parameters, int(np.clip(fitting, *_PUBLISHED_POPULATION)))
+        self.adjacent = adjacent
+        self.order = new_chromosome(instance).order
+
+    def evaluate(self, deme: Deme, slots: Array) -> None:
+        published.evaluate(
+            self.instance, self.population, slots, self.schedule, self.scratch, self.order, self.adjacent, deme.rng
+        )
+        deme.spent += len(slots)
+
+    def decode(self, chromosome: Chromosome) -> Schedule:
+        decode_published(self.instance, self.emigrant(chromosome), self.schedule, self.adjacent)
+        return self.schedule
+
+    def emigrant(self, chromosome: Chromosome) -> Chromosome:
+        published.list_by_priority(self.instance, chromosome.order, self.order, self.scratch)
+        return chromosome._replace(order=self.order)
+
+    def immigrant(self, chromosome: Chromosome) -> Chromosome:
+        # A task's priority is its place counted from the end of the list.
+        return chromosome._replace(order=np.argsort(chromosome.order[::-1], kind="stable").astype("i4"))
+
+
+FOR_A_TRADE_OFF = {Kind.ROUTING: RoutingStrategy, Kind.GAP_FILLING: GapFillingStrategy}
+
+
+def _has_many_modes(instance: Instance) -> bool:
+    return len(instance.modes) >= 2 * len(instance.tasks)
+
+
+def population_size(instance: Instance) -> int:
+    tasks = len(instance.tasks)
+    size = float(np.interp(tasks, list(_POPULATIONS), list(_POPULATIONS.values())))
+    if _has_many_modes(instance):
+        size *= _WITH_MODES
+    return max(2, int(size))  # One member alone would send no emigrant.
 
 
 def only_duration_counts(instance: Instance) -> bool:
@@ -34,12 +287,23 @@ def kinds_for(instance: Instance, method: str) -> list[Kind]:
     if method != "best":
         _require_published_keys(instance, method)
         return [Kind.PUBLISHED]
-    if not can_pack(instance):
-        return [Kind.ROUTING]
+    left_out = kinds_left_out(instance, method)
+    return [kind for kind in (_kind_for_a_trade_off(instance), Kind.MAKESPAN) if kind not in left_out]
+
+
+def kinds_left_out(instance: Instance, method: str) -> dict[Kind, str]:
+    """The one of the two kinds of deme that the problem does without, if any, with the reason for a planner."""
+    if method != "best":
+        return {}
+    if reason := why_not_packed(instance):
+        return {Kind.MAKESPAN: reason}
     if only_duration_counts(instance) and not has_site_orders(instance):
-        return [Kind.MAKESPAN]
-    fills_gaps = _moves_are_free(instance) and not travels(instance)
-    return [Kind.GAP_FILLING if fills_gaps else Kind.ROUTING, Kind.MAKESPAN]
+        return {_kind_for_a_trade_off(instance): "no plan is cheaper than the shortest"}
+    return {}
+
+
+def _kind_for_a_trade_off(instance: Instance) -> Kind:
+    return Kind.GAP_FILLING if _moves_are_free(instance) and not travels(instance) else Kind.ROUTING
 
 
 def _require_published_keys(instance: Instance, method: str) -> None:
@@ -63,5 +327,4 @@ def new_strategy(kind: Kind, instance: Instance, method: str, parameters: Parame
     size = int(np.clip(parameters.population_tasks // len(instance.tasks), *parameters.population))
     if len(instance.tasks) >= parameters.vast_population[0]:
         size = parameters.vast_population[1]
-    strategy = GapFillingStrategy if kind == Kind.GAP_FILLING else RoutingStrategy
-    return strategy(instance, parameters, size, only_duration_counts(instance))
+    return FOR_A_TRADE_OFF[kind](instance, parameters, size)

@@ -7,15 +7,15 @@ import numpy as np
 from decoder.scheduling.chromosome import new_chromosome
 from decoder.scheduling.encoding import encode
 from decoder.scheduling.travel import with_trip_table
+from islands.search.annealing.moves import MOVE
+from islands.search.annealing.mutation import make_move
+from islands.search.annealing.walker import new_walker
 from islands.search.deme import Deme
 from islands.search.messages import Assignment
 from islands.search.nsga2 import select
 from islands.search.parameters import Parameters
 from islands.search.population import enrol, new_population
-from islands.search.time_cost.move_choice import MOVE
-from islands.search.time_cost.mutation import make_move
-from islands.search.time_cost.strategy import RoutingStrategy
-from islands.search.time_cost.walk import new_walker
+from islands.search.strategies import RoutingStrategy
 from tests.operators.calling import from_python
 from tests.search.driving import problem_of, task
 

@@ -11,9 +11,9 @@ from decoder.scheduling.packed_plans import pack_flat_plan, unpack_plan
 from decoder.scheduling.schedule import plan_in
 from decoder.scheduling.travel import with_trip_table
 from islands.search.deme import Deme
-from islands.search.makespan.strategy import MakespanStrategy
 from islands.search.messages import Assignment
 from islands.search.parameters import Parameters
+from islands.search.strategies import MakespanStrategy
 from tests.search.driving import problem_of
 
 # From Monday, 1 March.

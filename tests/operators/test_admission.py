@@ -8,13 +8,12 @@ import pytest
 from decoder.scheduling.chromosome import new_chromosome, to_bytes
 from decoder.scheduling.instance import instance_to_bytes
 from decoder.scheduling.travel import with_trip_table
-from islands.search.admission import admit, affordable_migrants
-from islands.search.assembly import Parts
-from islands.search.deme import Deme
-from islands.search.memory import Memory
+from islands.search.deme import Deme, Memory
 from islands.search.messages import WHOLE, Assembly, Assignment, Briefing, Kind, Migrant, Order, Report, decode, encode
+from islands.search.migrants import admit, affordable_migrants
 from islands.search.parameters import Parameters
-from islands.search.time_cost.strategy import RoutingStrategy
+from islands.search.strategies import RoutingStrategy
+from islands.search.subproblems import Parts
 from islands.search.worker import Worker
 from tests.operators.small_portfolios import instance_of
 

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 import pytest
+from islands.search.time_cost import annealing, critical_chain, moves, styles
 
 from decoder.scheduling.chromosome import from_bytes, to_bytes
 from decoder.scheduling.schedule import new_schedule
-from islands.search.memory import Walk
-from islands.search.time_cost import annealing, critical_chain, moves, styles
-from islands.search.time_cost.annealing import Objective
-from islands.search.time_cost.scalarisation import COST, FEASIBILITY
-from islands.search.time_cost.strategy import temperature_after
+from islands.search.annealing.walk import Objective
+from islands.search.annealing.walk_choice import COST, FEASIBILITY
+from islands.search.deme import Walk
+from islands.search.operators.annealing import temperature_after
 from tests.operators.breeding import (
     CREW,
     chromosome_of,

@@ -2,7 +2,7 @@
 
 from pytest import approx
 
-from islands.archipelago.archives import points_of
+from islands.archipelago.agenda import points_of
 from islands.archipelago.combination import Combination
 from tests.operators.small_portfolios import plan
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from islands.search.time_cost.crossover import cross
 
 from decoder.scheduling.chromosome import KEEP_CREW, ROUTED_CREW, from_bytes
 from decoder.scheduling.ordering import new_scratch
-from islands.search.time_cost.crossover import cross
 from tests.operators.breeding import chromosome_of, instance_of, named, routing, unlinked, with_modes
 from tests.search.driving import task
 

@@ -7,9 +7,9 @@ from decoder.scheduling.chromosome import KEEP_CREW, ONE_CREW, ROUTED_CREW, new_
 from decoder.scheduling.instance import BACKWARD, FORWARD, NONE, instance_to_bytes, limits_at
 from decoder.scheduling.parts import Part, Piece, cut_out, side_by_side
 from decoder.scheduling.schedule import DRAW, POOL
-from islands.search.assembly import Parts
 from islands.search.messages import WHOLE, Assembly, Briefing, Grouping, Kind, Migrant, Order, Report, decode, encode
 from islands.search.parameters import Parameters
+from islands.search.subproblems import Parts
 from islands.search.worker import Worker
 from tests.operators.small_portfolios import grouping_of, instance_of, portfolio
 from tests.search.driving import task

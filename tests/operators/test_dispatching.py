@@ -6,7 +6,7 @@ import pytest
 from decoder.scheduling.generation.dispatching import Urgency, dispatch
 from decoder.scheduling.instance import FORWARD
 from islands.search.dispatch_rules import DispatchRules
-from islands.search.redispatching import Redispatcher, Weights
+from islands.search.operators.redispatching import Redispatcher, Weights
 from tests.operators.packing import Packing
 from tests.operators.placing import crew, job
 from tests.search.driving import task

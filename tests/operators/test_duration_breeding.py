@@ -8,9 +8,10 @@ import pytest
 from decoder.scheduling.chromosome import new_chromosome
 from decoder.scheduling.ordering import new_scratch
 from decoder.scheduling.schedule import new_schedule, set_limits
-from islands.search.makespan import list_operators, mode_mutation
-from islands.search.makespan.reduced_costs import reduced_costs
-from islands.search.makespan.selection import select_spread
+from islands.search.makespan import list_operators
+from islands.search.makespan import modes as mode_mutation
+from islands.search.makespan.modes import reduced_costs
+from islands.search.nsga2 import select_spread
 from tests.operators.breeding import chromosome_of, instance_of, population_of, rng, unlinked, with_modes
 from tests.operators.calling import from_python
 from tests.operators.packing import FIVE_DAY_WEEK, Packing

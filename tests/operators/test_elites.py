@@ -2,8 +2,8 @@
 
 import pytest
 
-from islands.search.elites import Elites
 from islands.search.messages import WHOLE, Report
+from islands.search.migrants import Elites
 from tests.operators.breeding import chromosome_of, instance_of, routing, with_modes
 
 POINTS = [(1, 30), (2, 20), (3, 10)]

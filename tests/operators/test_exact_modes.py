@@ -1,8 +1,8 @@
 """Children whose modes are chosen exactly for a deadline."""
 
 import pytest
-
 from islands.search.time_cost.exact_modes import ExactModes
+
 from tests.operators.breeding import chromosome_of, instance_of, routing, with_modes
 
 

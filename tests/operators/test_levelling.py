@@ -8,9 +8,9 @@ import numpy as np
 from decoder.scheduling.generation.packer import new_packer
 from islands.search.deme import Deme
 from islands.search.messages import Assignment
+from islands.search.operators.levelling import Levelling, lower_all_limits
 from islands.search.parameters import Parameters
-from islands.search.time_cost.levelling import Levelling, lower_all_limits
-from islands.search.time_cost.strategy import GapFillingStrategy
+from islands.search.strategies import GapFillingStrategy
 from tests.operators.breeding import chromosome_of, instance_of
 from tests.operators.placing import crew, job
 from tests.search.driving import task

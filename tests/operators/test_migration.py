@@ -1,7 +1,6 @@
 """Which demes are neighbours, which emigrants are kept, and which of those an island is sent."""
 
-from islands.archipelago.agenda import Agenda
-from islands.archipelago.archives import points_of, with_emigrants
+from islands.archipelago.agenda import Agenda, points_of, with_emigrants
 from islands.archipelago.migration import Migration
 from islands.archipelago.partition import Block
 from islands.archipelago.stages import part_name

@@ -4,11 +4,10 @@ from collections import Counter
 
 import numpy as np
 import pytest
-
-from islands.search.parameters import Parameters
 from islands.search.time_cost import move_choice, moves
-from islands.search.time_cost.move_choice import MOVE
-from islands.search.time_cost.move_table import moves_for
+
+from islands.search.annealing.moves import MOVE, moves_for
+from islands.search.parameters import Parameters
 from tests.operators.breeding import CREW, activity, instance_of, named, rng, with_modes
 from tests.operators.calling import from_python
 from tests.search.driving import task

@@ -2,8 +2,7 @@
 
 import pytest
 
-from islands.archipelago.agenda import Budget
-from islands.archipelago.archives import points_of
+from islands.archipelago.agenda import Budget, points_of
 from islands.archipelago.planner import Planner
 from islands.archipelago.stages import RIVAL, part_name
 from islands.archipelago.topology import FASTEST

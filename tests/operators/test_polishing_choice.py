@@ -3,8 +3,13 @@
 import pytest
 
 from decoder.scheduling.schedule import copy_of
-from islands.search.pareto_local_search import add_neighbour, steps_per_evaluation
-from islands.search.polishing import most_promising, polished_plans, polishing_share
+from islands.search.operators.polishing import (
+    add_neighbour,
+    most_promising,
+    polished_plans,
+    polishing_share,
+    steps_per_evaluation,
+)
 from tests.operators.breeding import CREW, chromosome_of, deme_of, instance_of, routing, unlinked, with_modes
 
 
@@ -58,8 +63,8 @@ def test_local_search_takes_in_a_plan_that_polishing_made_cheaper(monkeypatch):
     instance = instance_of(resources=[CREW], tasks=[with_modes("a", (1, 30, {"crew": 1}), (2, 20, {"crew": 1}))])
     strategy, deme = routing(instance, [chromosome_of(instance, mode=0)])
     cheaper = copy_of(strategy.decode(chromosome_of(instance, mode=1)))
-    monkeypatch.setattr("islands.search.polishing.polish", lambda *_: cheaper)
-    monkeypatch.setattr("islands.search.polishing.add_neighbour", lambda *_: 0)
+    monkeypatch.setattr("islands.search.operators.polishing.polish", lambda *_: cheaper)
+    monkeypatch.setattr("islands.search.operators.polishing.add_neighbour", lambda *_: 0)
     deme.experience.polishing_credit = -1e9
     deme.experience.local_search_credit = 1
     list(polished_plans(strategy, deme, list))

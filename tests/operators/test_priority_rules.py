@@ -5,8 +5,8 @@ import pytest
 
 from decoder.scheduling.chromosome import ANY_CREW, KEEP_CREW
 from islands.search.construction import PriorityRules, Rule, varied
-from islands.search.memory import Start
-from islands.search.time_cost.starts import add_start, needs_starts
+from islands.search.deme import Start
+from islands.search.operators.rules import add_start, needs_starts
 from tests.operators.breeding import activity, instance_of, named, routing, unlinked, with_modes
 from tests.search.driving import task
 

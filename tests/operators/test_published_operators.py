@@ -7,7 +7,7 @@ from decoder.scheduling.ordering import new_scratch
 from islands.search.nsga2 import select
 from islands.search.parameters import Parameters
 from islands.search.published import operators
-from islands.search.published.strategy import PublishedStrategy
+from islands.search.strategies import PublishedStrategy
 from tests.operators.breeding import chromosome_of, instance_of, population_of, rng, unlinked, with_modes
 from tests.operators.calling import from_python
 from tests.search.driving import task

@@ -9,12 +9,11 @@ from decoder.scheduling.chromosome import from_bytes, to_bytes
 from decoder.scheduling.instance import FORWARD, NONE
 from decoder.scheduling.slices import SliceCutter
 from islands.archipelago.agenda import Agenda, Budget, Sliced, Work
-from islands.archipelago.slice_rounds import SliceRounds, may_slice
-from islands.archipelago.splicing import Splicer
-from islands.search.cuts import choose_cuts
-from islands.search.makespan.slice_search import SliceSearch
+from islands.archipelago.cuts import choose_cuts
+from islands.archipelago.slice_rounds import SliceRounds, Stitcher, may_slice
 from islands.search.messages import WHOLE, Assignment, Migrant, Report, SlicePlan, Slicing
 from islands.search.parameters import Parameters
+from islands.search.subproblems import SliceSearch
 from tests.operators.packing import FIVE_DAY_WEEK, Packing
 from tests.operators.placing import crew, job
 from tests.operators.small_portfolios import plan
@@ -118,10 +117,10 @@ def faster(number, slicing=1):
 
 def test_the_gains_of_slices_add_up():
     packing = in_modes()
-    splicer, slicing = Splicer(packing.instance, SMALL_SLICES), slicing_of(packing, [0, 1, 2, 3])
-    _, find = splicer.splice(slicing, [faster(0), faster(2)], to_beat=15)
+    stitcher, slicing = Stitcher(packing.instance, SMALL_SLICES), slicing_of(packing, [0, 1, 2, 3])
+    _, find = stitcher.stitch(slicing, [faster(0), faster(2)], to_beat=15)
     assert find.duration <= 9
-    assert splicer.splice(slicing, [faster(0), faster(1), faster(2)], to_beat=6) is None
+    assert stitcher.stitch(slicing, [faster(0), faster(1), faster(2)], to_beat=6) is None
 
 
 def test_only_a_long_network_in_which_nothing_travels_is_sliced():
@@ -154,27 +153,27 @@ def test_spare_islands_double_up_on_slices():
     assert [next(iter(own)) for own in shared_among(6)] == list("aabbcc")
 
 
-def test_plans_of_an_earlier_slicing_are_not_spliced():
+def test_plans_of_an_earlier_slicing_are_not_stitched():
     rounds, agenda = rounds_and_agenda()
-    assert rounds.splice(agenda, [Report(island=0, epoch=0, slice_plans=[faster(0, slicing=0)])]) == []
-    (find,) = rounds.splice(agenda, [Report(island=0, epoch=0, slice_plans=[faster(0)])])
-    assert (find.deme, find.duration) == ("whole", agenda.sliced.spliced.duration)
+    assert rounds.stitch(agenda, [Report(island=0, epoch=0, slice_plans=[faster(0, slicing=0)])]) == []
+    (find,) = rounds.stitch(agenda, [Report(island=0, epoch=0, slice_plans=[faster(0)])])
+    assert (find.deme, find.duration) == ("whole", agenda.sliced.stitched.duration)
 
 
 def test_after_its_turn_the_slices_plan_goes_to_the_whole_if_it_is_faster():
     rounds, agenda = rounds_and_agenda()
-    rounds.splice(agenda, [Report(island=0, epoch=0, slice_plans=[faster(n) for n in range(3)])])
+    rounds.stitch(agenda, [Report(island=0, epoch=0, slice_plans=[faster(n) for n in range(3)])])
     rounds.advance(agenda, 9, Budget(999, None))
     assert agenda.archives["whole"][0].duration == 15
     rounds.advance(agenda, 9, Budget(1000, None))
     assert agenda.archives["whole"][0].duration == 6
 
 
-@pytest.mark.parametrize(("spliced", "whole", "share"), [(23, 23, 0.5), (21, 23, 0.75), (23, 21, 0.25), (24, 24, 0.6)])
-def test_the_next_share_of_the_slices_is_by_their_gain_against_that_of_the_whole(spliced, whole, share):
+@pytest.mark.parametrize(("stitched", "whole", "share"), [(23, 23, 0.5), (21, 23, 0.75), (23, 21, 0.25), (24, 24, 0.6)])
+def test_the_next_share_of_the_slices_is_by_their_gain_against_that_of_the_whole(stitched, whole, share):
     packing = phases(4)
     chromosome = [(WHOLE, to_bytes(packing.chromosome))]
-    sliced = Sliced(slicing_of(packing, [0, 16]), ["a"], 24, 0.5, 0, 0, spliced=Migrant(chromosome, spliced))
+    sliced = Sliced(slicing_of(packing, [0, 16]), ["a"], 24, 0.5, 0, 0, stitched=Migrant(chromosome, stitched))
     agenda = Agenda(archives={"whole": [Migrant(chromosome, whole)]}, sliced=sliced)
     SliceRounds(packing.instance, "whole", SMALL_SLICES).advance(agenda, 9, Budget(1000, None))
     assert agenda.sliced.share == pytest.approx(share)
@@ -193,16 +192,16 @@ def test_a_slice_frees_first_the_resource_that_later_work_takes_first():
     assert lag_after_b - lag_after_a == 9
 
 
-def test_a_splice_takes_the_order_of_a_slice():
+def test_a_stitch_takes_the_order_of_a_slice():
     tasks = [job("fence", 2), job("dig", 2), task("cure", 1, after=["fence", "dig"], not_before=5)]
     packing = Packing(crew(), tasks=tasks)
     turned = SlicePlan(1, 0, 4, np.array([1, 0], "i4").tobytes(), np.zeros(2, "i4").tobytes())
-    migrant, _ = Splicer(packing.instance, SMALL_SLICES).splice(slicing_of(packing, [0, 2, 3]), [turned], to_beat=9)
+    migrant, _ = Stitcher(packing.instance, SMALL_SLICES).stitch(slicing_of(packing, [0, 2, 3]), [turned], to_beat=9)
     assert from_bytes(packing.instance, migrant.pieces[0][1]).order.tolist() == [1, 0, 2]
 
 
 def test_of_two_plans_for_a_slice_the_shorter_is_kept():
     rounds, agenda = rounds_and_agenda()
     slower = SlicePlan(1, 0, 5, np.int32(0).tobytes(), np.int32(1).tobytes())
-    rounds.splice(agenda, [Report(island=0, epoch=0, slice_plans=[slower, faster(0), slower])])
+    rounds.stitch(agenda, [Report(island=0, epoch=0, slice_plans=[slower, faster(0), slower])])
     assert agenda.sliced.plans == {0: faster(0)}

@@ -2,8 +2,7 @@
 
 import pytest
 
-from islands.archipelago.agenda import Budget
-from islands.archipelago.archives import points_of
+from islands.archipelago.agenda import Budget, points_of
 from islands.archipelago.stages import RIVAL, Stages, part_name, parts_by_stage, rival_is_cheaper
 from islands.search.messages import WHOLE, Order
 from islands.search.parameters import Parameters

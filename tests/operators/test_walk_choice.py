@@ -4,12 +4,11 @@ from collections import Counter
 
 import numpy as np
 import pytest
-
-from islands.search.memory import Experience, Walk
-from islands.search.parameters import Parameters
 from islands.search.time_cost import styles
-from islands.search.time_cost.parents import promising_parent
-from islands.search.time_cost.scalarisation import COST, DURATION, FEASIBILITY, WalkChooser
+
+from islands.search.annealing.walk_choice import COST, DURATION, FEASIBILITY, WalkChooser, promising_parent
+from islands.search.deme import Experience, Walk
+from islands.search.parameters import Parameters
 from tests.operators.breeding import deme_of, instance_of, with_modes
 
 # Each day more saves 10.

@@ -150,7 +150,7 @@ def test_with_an_assumed_price_the_page_trades_time_against_the_fleet(tmp_path, 
     islands.solve(site, tmp_path / "run", settings, limits="flexible")
     page = opened(tmp_path / "run")
     assert "The gang 2 (was 4)" in page.text("#fleet-verdict")
-    assert [row[-2:] for row in page.rows("#front-table")] == [["640", "The gang 2"], ["640", "The gang 1"]]
+    assert [row[-2:] for row in page.rows("#front-table")] == [["4", "The gang 2"], ["10", "The gang 1"]]
     assert {y for trace in page.traces("#front-chart")[0] for y in trace["y"]} == {1, 2, 4}
     assert page.rows("#costs")[-1][:2] == ["Total", "640"]
     assert "73.33 EUR" in page.text("#costs")

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 import islands
 from decoder.scheduling.packed_plans import PackedPlan
 from islands.console.status import read_status
-from islands.search.elites import Elites
+from islands.search.migrants import Elites
 from tests.search.driving import problem_of, task
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")

@@ -119,7 +119,9 @@ def test_a_deme_stops_breeding_while_there_is_still_time_to_polish(portfolio, mo
     clock = itertools.count(0.0)  # a second passes at each look
     monkeypatch.setattr("time.monotonic", lambda: next(clock))
     polished = []
-    monkeypatch.setattr("islands.search.polishing.polish", lambda _, outline, __: polished.append(1) or outline)
+    monkeypatch.setattr(
+        "islands.search.operators.polishing.polish", lambda _, outline, __: polished.append(1) or outline
+    )
     archipelago = new_search(portfolio)
     worker = Worker(archipelago.briefing())
     report = decode(decode(worker.run(archipelago.ready(None)[0].payload, 150), Envelope).content, Report)

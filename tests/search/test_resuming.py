@@ -12,7 +12,7 @@ from decoder.scheduling.travel import with_trip_table
 from islands.search.deme import Deme
 from islands.search.messages import Assignment
 from islands.search.parameters import Parameters
-from islands.search.time_cost.strategy import RoutingStrategy
+from islands.search.strategies import RoutingStrategy
 from tests.random_dated_problems import random_dated_problem
 from tests.random_problems import random_problem
 from tests.search.driving import problem_of, without

@@ -50,6 +50,10 @@ def travels(instance: Instance) -> bool:
     return longest_trip(instance) > 0
 
 
+def why_not_packed(instance: Instance) -> str | None:
+    return None if can_pack(instance) else "crews travel"
+
+
 def can_pack(instance: Instance) -> bool:
     """Only travel can stand in the way."""
     return not travels(instance) or suits_bookings(instance)

@@ -10,12 +10,11 @@ from decoder.scheduling.generation.gap_filling import last_finish, pack, set_flo
 from decoder.scheduling.generation.justification import hold_to_genes, turn_round
 from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.instance import BACKWARD, FORWARD, Array, Instance
-from decoder.scheduling.ordering import Scratch, new_scratch
+from decoder.scheduling.ordering import Scratch
 from decoder.scheduling.schedule import Schedule, set_limits
 from decoder.scheduling.time import common_calendar, work_between
 from islands.search.makespan.list_operators import cross_lists, shift_tasks
-from islands.search.makespan.mode_mutation import mutate_modes
-from islands.search.makespan.mode_switching import aim_at_nothing, aim_to_beat, pack_switching
+from islands.search.makespan.modes import aim_at_nothing, aim_to_beat, mutate_modes, pack_switching
 from islands.search.nsga2 import tournament
 from islands.search.population import MISFIT, Population, chromosome_at, enrol, enrol_misfit
 from islands.search.random_numbers import below, uniform
@@ -35,12 +34,12 @@ class Workspace(NamedTuple):
     last_actual_finish: int  # no plan is shorter
 
 
-def new_workspace(instance: Instance, reduced_costs: Array, slots: int) -> Workspace:
+def new_workspace(instance: Instance, reduced_costs: Array, slots: int, scratch: Scratch) -> Workspace:
     return Workspace(
         trial=new_chromosome(instance),
         starts=np.zeros((slots, len(instance.tasks)), "i4"),
         late_starts=np.zeros(len(instance.tasks), "i8"),
-        scratch=new_scratch(instance),
+        scratch=scratch,
         reduced_costs=reduced_costs,
         has_modes=len(instance.modes) > len(instance.tasks),
         last_actual_finish=max(0, int(instance.projects["done"].max())),

@@ -1,0 +1,74 @@
+"""Crashing: HiGHS finds where days are cheapest to buy, and its mix of modes fathers the children of a ladder.
+
+The deadline sweeps the island's stretch of the front, to and fro, so that each solve starts near the last.
+"""
+
+import numpy as np
+
+from decoder.relaxation.crashing import CrashingProgramme
+from decoder.scheduling.instance import Instance
+from islands.search.allocator import Terms
+from islands.search.crashing.climb import RUNGS, Climb, mode_classes
+from islands.search.deme import Deme
+from islands.search.messages import Kind
+from islands.search.operators.operator import Operator
+from islands.search.parameters import OVERHEAD_TASKS
+from islands.search.random_numbers import log_uniform_between
+from islands.search.strategies import Strategy
+
+_MOST_MODES = 60_000
+_DEPTHS = (2, 12)  # of a dive. The first sweep makes none, so that there is soon a whole front.
+_LONGEST_STRIDES = (0.3, 0.7)  # of a sweep, where the stretch is only a few rungs
+_STEPS = 150  # on the ladder
+_FIRST_STEPS = 60
+
+# In tasks placed, for each row of the programme. These are measured.
+_TO_BUILD = 30
+_A_SOLVE = 4
+_A_PIVOT = 0.12
+_SPARE_ROWS = 300  # stand for what even the smallest programme takes
+
+
+class Crashing(Operator):
+    name = "crashing"
+    terms = Terms(least=0.02, usual=0.5, steps=24)
+
+    def __init__(self, strategy: Strategy) -> None:
+        super().__init__(strategy)
+        self._classes = mode_classes(strategy.instance, strategy.kind)
+
+    @staticmethod
+    def why_off(instance: Instance, kind: Kind) -> str | None:
+        if len(instance.modes) == len(instance.tasks):
+            return "no task has a choice of modes"
+        if len(np.unique(mode_classes(instance, kind))) == len(instance.modes):
+            return "each change of mode is of a whole activity, or changes the routes of crews that travel or wait"
+        if len(instance.modes) > _MOST_MODES:
+            return f"there are over {_MOST_MODES:,} modes, too many for one linear programme"
+        return None
+
+    def is_ready(self, deme: Deme) -> bool:
+        """A step is long, so the deme first has about an epoch in which to give a front."""
+        tasks_placed = deme.experience.age * (len(self.strategy.instance.tasks) + OVERHEAD_TASKS)
+        return super().is_ready(deme) and tasks_placed >= self.strategy.parameters.first_epoch_tasks
+
+    def run(self, deme: Deme) -> None:
+        experience = deme.experience
+        first, last = deme.assignment.share
+        # The sweep runs from the cheap end at 0 to the fast end at 1, and back by 2.
+        place = first + (last - first) * abs(experience.sweep % 2 - 1)
+        climb = Climb(self.strategy, self._classes, deme, place)
+        is_first_sweep = experience.sweep < 1
+        stride = RUNGS / 2 if is_first_sweep else deme.random.uniform(1, RUNGS / 2)
+        experience.sweep += min(stride * climb.rung_share / (last - first), deme.random.uniform(*_LONGEST_STRIDES))
+
+        programme = CrashingProgramme(climb.network, experience.basis, deme.seconds_left())
+        mix = programme.solve(int(climb.deadlines[RUNGS // 2]))
+        experience.basis = programme.basis() or experience.basis
+        if mix is not None and not is_first_sweep:
+            mix = programme.dive(mix, int(log_uniform_between(deme.random, *_DEPTHS)), deme.random)
+        rows = programme.rows + _SPARE_ROWS
+        climb.spend(rows * (_TO_BUILD + _A_SOLVE * programme.solves + _A_PIVOT * programme.pivots))
+
+        climb.take_steps(np.zeros(0) if mix is None else mix, _FIRST_STEPS if is_first_sweep else _STEPS)
+        climb.add_plans()

@@ -1,1 +1,0 @@
-"""Zou and Zhou's NSGA-II, kept as a baseline."""

@@ -1,1 +1,0 @@
-"""The search where time trades against cost."""
