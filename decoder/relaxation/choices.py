@@ -109,7 +109,7 @@ def _set_late_dates(network: Network, choice: Choice, deadline: int) -> None:
 
 @kernel
 def evaluate(network: Network, choice: Choice) -> None:
-    """Works out the dates and the figures. Work that opens a project is priced at its late date."""
+    """Works out the dates and the figures. An opening is priced at its late date."""
     _set_early_dates(network, choice)
     _set_late_dates(network, choice, choice.figures[0].duration)
     cost = 0.0

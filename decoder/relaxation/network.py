@@ -4,7 +4,7 @@ The axis is the working time of the commonest calendar. Each length and lag is m
 the network is exact on one calendar, and otherwise right near that plan. The limits show only as the arcs by which a
 task waits for another's crew. What is found in a network is a proposal, which a generation scheme must date and price.
 
-The *nodes* are the tasks, then a milestone for the end of each project and hammock, and last the end of all work.
+The *nodes* are the tasks, then milestones: the *opening* of each project and hammock, their *closings*, and the end.
 """
 
 import math
@@ -15,6 +15,7 @@ import numpy as np
 from decoder.compiling.jit import entry
 from decoder.model.weekdays import WEEK_MINUTES
 from decoder.scheduling.instance import (
+    BACKWARD,
     FORWARD,
     NEVER,
     NONE,
@@ -80,16 +81,16 @@ def network_of(instance: Instance, plan: FlatPlan, order: Array, is_open: Array,
     links = instance.links[FORWARD]
     by_links = _Arcs(links["edge"], 2 * owners_of_links(instance) + links["to_finish"], link_lags)
     by_crews = _crew_arcs(plan, order, positions, by_links, draw_lags, keeps_routes)
-    nodes, floors, to_milestones = _nodes(instance, plan)
-    arcs = _Arcs(*map(np.concatenate, zip(by_links, by_crews, to_milestones, strict=True)))
+    arcs = _Arcs(*map(np.concatenate, zip(by_links, by_crews, _milestone_arcs(instance), strict=True)))
 
-    options = _options(instance, lengths, is_open, floors)
+    nodes = _nodes(instance, plan)
     counts = np.ones(len(nodes), "i4")
     counts[: len(order)] = np.add.reduceat(is_open, instance.tasks["first_mode"], dtype="i4")
     nodes["end_option"] = np.cumsum(counts)
     nodes["first_option"] = nodes["end_option"] - counts
-    with_milestones = np.append(order, np.arange(len(order), len(nodes))).astype("i4")
-    return Network(nodes, options, with_milestones, *_arc_tables(arcs, len(nodes)))
+    openings, closings_and_end = np.split(np.arange(len(order), len(nodes)), [(len(nodes) - len(order)) // 2])
+    full_order = np.concatenate([openings, order, closings_and_end]).astype("i4")
+    return Network(nodes, _options(instance, lengths, is_open), full_order, *_arc_tables(arcs, len(nodes)))
 
 
 def nodes_of_options(network: Network) -> Array:
@@ -119,58 +120,56 @@ def _crew_arcs(
     return _Arcs(2 * sources[is_in_order] + 1, 2 * takers[is_in_order], lags[is_in_order])
 
 
-def _nodes(instance: Instance, plan: FlatPlan) -> tuple[Array, Array, _Arcs]:
-    """The nodes with their rates, the moment before which each milestone cannot be, and the arcs to the milestones.
-
-    A project or hammock is paid for until its milestone, and from the start of the task that opens it in the plan.
-    """
-    tasks = len(instance.tasks)
+def _nodes(instance: Instance, plan: FlatPlan) -> Array:
+    """With their rates. A project or a hammock is paid for from its opening to its closing."""
     projects = instance.projects
     hammocks = instance.hammocks
-    nodes = np.zeros(tasks + len(projects) + len(hammocks) + 1, NODE)
-    end = len(nodes) - 1
-    starts = plan.edges[::2]
+    tasks = len(instance.tasks)
+    spans = len(projects) + len(hammocks)
+    nodes = np.zeros(tasks + 2 * spans + 1, NODE)
+    openings = nodes[tasks : tasks + spans]
+    closings = nodes[tasks + spans : -1]
+
+    pace = _pace(instance, ELAPSED)
+    hammock_rates = [rate * _pace(instance, calendar) for rate, calendar in hammocks[["rate", "calendar"]].tolist()]
+    openings["rate"] = -np.append(pace * projects["indirect_cost"] * ~projects["under_way"], hammock_rates)
+    closings["rate"] = np.append(pace * (projects["indirect_cost"] + projects["early_bonus"]), hammock_rates)
+    late_rates = pace * (projects["late_cost"] - projects["early_bonus"]).clip(0)
+    closings["late_rate"][: len(projects)] = late_rates
+    closings["due"][: len(projects)] = on_axis(instance, np.where(late_rates > 0, projects["due"], 0))
 
     overhead = instance.indirect_cost + math.fsum(instance.resources["level_cost"] * plan.stocks["level"])
-    nodes["rate"][end] = max(0.0, overhead) * _pace(instance, ELAPSED)
-
-    of_projects = nodes[tasks : tasks + len(projects)]
-    of_projects["rate"] = (projects["indirect_cost"] + projects["early_bonus"]) * _pace(instance, ELAPSED)
-    of_projects["late_rate"] = (projects["late_cost"] - projects["early_bonus"]).clip(0) * _pace(instance, ELAPSED)
-    of_projects["due"] = on_axis(instance, np.where(of_projects["late_rate"] > 0, projects["due"], NEVER))
-    by_start = np.argsort(starts, kind="stable")
-    opened, places = np.unique(instance.tasks["project"][by_start], return_index=True)
-    opening_rates = projects["indirect_cost"][opened] * ~projects["under_way"][opened]
-    nodes["rate"][by_start[places]] -= opening_rates * _pace(instance, ELAPSED)
-
-    last_tasks = _tasks_that_may_end_projects(instance)
-    finishes = [2 * last_tasks + 1, 2 * np.arange(tasks, end) + 1]
-    milestones = [tasks + instance.tasks["project"][last_tasks], np.full(end - tasks, end)]
-    for node, hammock in enumerate(hammocks, tasks + len(projects)):
-        rate = hammock["rate"] * _pace(instance, hammock["calendar"])
-        edges = instance.hammock_edges[hammock["first_edge"] : hammock["end_edge"]]
-        openers = edges[edges % 2 == 0] // 2
-        closing_edges = edges[edges % 2 == 1]
-        nodes["rate"][node] = rate
-        if len(openers):
-            nodes["rate"][openers[starts[openers].argmin()]] -= rate
-        finishes.append(closing_edges)
-        milestones.append(np.full(len(closing_edges), node))
-
-    floors = np.concatenate([projects["done"], hammocks["done"], [0]])
-    earlier_edges = np.concatenate(finishes)
-    return nodes, floors, _Arcs(earlier_edges, 2 * np.concatenate(milestones), np.zeros(len(earlier_edges), "i8"))
+    nodes["rate"][-1] = pace * max(0.0, overhead)
+    return nodes
 
 
-def _tasks_that_may_end_projects(instance: Instance) -> Array:
-    """Those whose finish no other task of the project waits for."""
-    links = instance.links[FORWARD]
+def _milestone_arcs(instance: Instance) -> _Arcs:
+    """From each opening to the starts that it spans, from the finishes to each closing, and from those to the end."""
     projects = instance.tasks["project"]
-    earlier = links["edge"] // 2
-    is_awaited = (
-        (links["edge"] % 2 == 1) & (links["lag"] >= 0) & (projects[earlier] == projects[owners_of_links(instance)])
+    hammocks = instance.hammocks
+    spans = len(instance.projects) + len(hammocks)
+    first_tasks = _outermost_tasks(instance, BACKWARD)
+    last_tasks = _outermost_tasks(instance, FORWARD)
+    of_hammock_edges = len(instance.projects) + np.repeat(
+        np.arange(len(hammocks)), hammocks["end_edge"] - hammocks["first_edge"]
     )
-    return np.setdiff1d(np.arange(len(projects)), earlier[is_awaited])
+    edges = np.concatenate([2 * first_tasks, 2 * last_tasks + 1, instance.hammock_edges])
+    openings = len(projects) + np.concatenate([projects[first_tasks], projects[last_tasks], of_hammock_edges])
+    is_start = edges % 2 == 0
+    closings = len(projects) + spans + np.arange(spans)
+    earlier = np.append(np.where(is_start, 2 * openings, edges), 2 * closings)
+    later = np.append(np.where(is_start, edges, 2 * (openings + spans)), np.full(spans, 2 * closings[-1] + 2))
+    return _Arcs(earlier, later, np.zeros(len(earlier), "i8"))
+
+
+def _outermost_tasks(instance: Instance, direction: int) -> Array:
+    """Those whose finish no other task of their project waits for; or the same, mirrored in time."""
+    links = instance.links[direction]
+    projects = instance.tasks["project"]
+    awaited = links["edge"] // 2
+    waiting_projects = np.repeat(projects, np.diff(instance.link_bounds[direction]))
+    is_covered = (links["edge"] % 2 == 1) & (links["lag"] >= 0) & (projects[awaited] == waiting_projects)
+    return np.setdiff1d(np.arange(len(projects)), awaited[is_covered])
 
 
 def _pace(instance: Instance, calendar: int) -> float:
@@ -181,13 +180,18 @@ def _pace(instance: Instance, calendar: int) -> float:
     return float(week_work[calendar] / max(1, week_work[commonest_calendar(instance)]))
 
 
-def _options(instance: Instance, lengths: Array, is_open: Array, floors: Array) -> Array:
+def _options(instance: Instance, lengths: Array, is_open: Array) -> Array:
     """The open modes, and then one of no length for each milestone."""
+    done = np.append(instance.projects["done"], instance.hammocks["done"])
+    floors = np.concatenate([np.zeros_like(done), done, [0]])
     rows = np.flatnonzero(is_open)
     modes = instance.modes[rows]
     options = np.zeros(len(rows) + len(floors), OPTION)
     options["earliest"] = on_axis(instance, np.append(modes["earliest"], floors).clip(instance.as_of))
     options["latest"] = NEVER
+    # What has no start ahead of it is paid for from now on.
+    has_starts = np.isin(len(instance.tasks) + np.arange(len(done)), _milestone_arcs(instance).earlier_edges // 2)
+    options["latest"][len(rows) + np.flatnonzero(~has_starts)] = 0
     of_tasks = options[: len(rows)]
     of_tasks["length"] = lengths[rows]
     of_tasks["latest"] = on_axis(instance, modes["latest"])

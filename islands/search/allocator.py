@@ -18,6 +18,7 @@ class Terms(NamedTuple):
     least: float  # share of the work, so that one out of favour can come back
     usual: float  # share, toward which it drifts while none gains
     steps: int = 8  # It is judged by no fewer than so many of its last steps.
+    trial: int = 1  # So many of its first steps go before any other's turn.
 
 
 class Account(Struct, array_like=True):
@@ -26,6 +27,7 @@ class Account(Struct, array_like=True):
     gain: float = 0.0
     work: float = 0.0
     credit: float = 0.0
+    steps: int = 0
 
 
 class Allocator(Struct):
@@ -43,9 +45,9 @@ class Allocator(Struct):
         return {name: terms.least + rest * weights[name] / total for name, terms in rivals.items()}
 
     def choose(self, rivals: Mapping[str, Terms]) -> str:
-        """Whose turn it is: the first that has had none, or else the one that is owed most."""
-        for name in rivals:
-            if name not in self.accounts:
+        """Whose turn it is: the first that is on trial, or else the one that is owed most."""
+        for name, terms in rivals.items():
+            if name not in self.accounts or self.accounts[name].steps < terms.trial:
                 return name
         return max(rivals, key=lambda name: self.accounts[name].credit)
 
@@ -60,6 +62,9 @@ class Allocator(Struct):
         kept = 1 - work / remembered if work else 1
         account.gain = kept * account.gain + gain
         account.work = kept * account.work + work
+        account.steps += 1
+        if account.steps <= rivals[name].trial:
+            return  # A trial is free.
         account.credit -= work
         for rival, share in self.shares(rivals).items():
             if rival in self.accounts:

@@ -2,7 +2,7 @@
 
 from decoder.scheduling.instance import Instance
 from islands.search.deme import Deme
-from islands.search.dominance import share_gained, staircase
+from islands.search.dominance import share_gained
 from islands.search.messages import Earning, Kind
 from islands.search.operators.annealing import Annealing
 from islands.search.operators.crashing import Crashing
@@ -23,7 +23,6 @@ _OPERATORS: dict[Kind, list[type[Operator]]] = {
     Kind.MAKESPAN: [RulesForDuration, Recombining, Redispatching],
     Kind.PUBLISHED: [Published],
 }
-_WHOLE_FRONT = 10**6  # points
 
 
 def reasons_off(instance: Instance, kind: Kind, parameters: Parameters) -> dict[str, str | None]:
@@ -47,7 +46,8 @@ class Breeder:
         allocator = deme.experience.operators
         # Where the clock ends an epoch, its gains would otherwise stay behind the polished plans of the front.
         reserve = self.polishing.share(deme) if self.polishing else 0.0
-        deme.record = staircase([*deme.assignment.own_front, *deme.points()], _WHOLE_FRONT)
+        remembered = [(rung.duration, rung.cost) for rung in deme.experience.rungs]
+        deme.note([*deme.assignment.own_front, *deme.points(), *remembered])
         while deme.left() and not deme.must_polish(reserve):
             rivals = {name: own.terms for name, own in self._operators.items() if own.is_ready(deme)}
             name = allocator.choose(rivals)

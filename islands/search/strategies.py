@@ -299,6 +299,8 @@ def kinds_left_out(instance: Instance, method: str) -> dict[Kind, str]:
         return {Kind.MAKESPAN: reason}
     if only_duration_counts(instance) and not has_site_orders(instance):
         return {_kind_for_a_trade_off(instance): "no plan is cheaper than the shortest"}
+    if not (only_duration_counts(instance) or len(instance.needs) or instance.activities["end_lane"].any()):
+        return {Kind.MAKESPAN: "no task waits for a crew"}
     return {}
 
 

@@ -10,7 +10,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from decoder.scheduling.chromosome import Chromosome, from_bytes
-from decoder.scheduling.instance import Instance
+from decoder.scheduling.instance import FORWARD, Instance
+from decoder.scheduling.ordering import arrange
 from decoder.scheduling.parts import Part, Piece, cut_out, restricted, side_by_side
 from decoder.scheduling.slices import Slice, SliceCutter
 from decoder.scheduling.travel import with_trip_table
@@ -164,6 +165,9 @@ class Subproblems:
         tasks = np.flatnonzero((first <= group_of_task) & (group_of_task < end))
         lowest = np.array(grouping.lowest[first:end], "i8").sum(axis=0)
         highest = np.array(grouping.highest[first:end], "i8").sum(axis=0)
+        if self._briefing.kinds[0] == Kind.GAP_FILLING:
+            lowest = np.ceil(lowest * self._parameters.over).astype("i8")
+            highest = np.ceil(highest * self._parameters.over).astype("i8")
         part = cut_out(self._whole, tasks, lowest, highest)
         part.instance.resources["idle_rate"] *= self._parameters.part_idle_weight
         return part
@@ -181,7 +185,11 @@ class Subproblems:
         """A part's chromosome, decoded within the part."""
         part = self._part(groups)
         chromosome = from_bytes(part.instance, data)
-        schedule = FOR_A_TRADE_OFF[self._briefing.kinds[0]](part.instance, self._parameters, 0).decode(chromosome)
+        strategy = FOR_A_TRADE_OFF[self._briefing.kinds[0]](part.instance, self._parameters, size=0)
+        schedule = strategy.decode(chromosome)
+        if strategy.kind == Kind.GAP_FILLING:  # Listed by start, no task can take a gap that another part's needs.
+            strategy.scratch.keys[:] = schedule.early_edges[::2]
+            arrange(part.instance, chromosome, FORWARD, strategy.scratch)
         draws = schedule.draws[: schedule.totals[0]["draws"]].copy()
         return Piece(part, chromosome, schedule.early_edges[::2], draws, schedule.stocks["level"])
 

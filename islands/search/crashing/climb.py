@@ -13,7 +13,7 @@ from decoder.scheduling.ordering import arrange
 from decoder.scheduling.schedule import copy_of, plan_in
 from islands.search.crashing.ladder import climb, new_ladder, take_in
 from islands.search.deme import Deme, Rung
-from islands.search.dominance import extends, undominated
+from islands.search.dominance import extends, staircase, undominated
 from islands.search.messages import WHOLE, Kind
 from islands.search.parameters import OVERHEAD_TASKS
 from islands.search.strategies import Strategy
@@ -22,6 +22,9 @@ RUNGS = 15  # on one ladder
 _MOST_DEADLINES = 400  # on all ladders together
 _MOST_TASKS_KEPT = 2_000_000  # in all the choices that a deme remembers
 _BEYOND_THE_FRONT = 1 / 16  # of its range at each end, where ladders reach too
+_PLACES_TRIED = 20
+_FAR_ABOVE = 0.2  # of the cost above the cheapest plan's, and a small share of the dearest's
+_SMALL_SHARE = 0.005
 _KEEPS_ROUTES = 0.25  # the share of the networks that hold every handover, where moves are free
 
 # Work is counted in tasks placed, of which an evaluation takes one for each task. These are measured.
@@ -174,3 +177,35 @@ def _range_of_deadlines(instance: Instance, deme: Deme) -> tuple[float, float]:
     slowest = max(fastest, min(slowest, deme.assignment.longest or slowest))
     first, last = on_axis(instance, np.array([fastest, slowest], "i8")).tolist()
     return first, last + _BEYOND_THE_FRONT * (last - first)
+
+
+def worst_place(instance: Instance, deme: Deme) -> float | None:
+    """The place in the island's stretch where the front is furthest above its convex hull, if it is far anywhere.
+
+    The true front is nearly convex, so no ladder has stood there yet.
+    """
+    first, last = _range_of_deadlines(instance, deme)
+    front = staircase(deme.record + deme.outlet.front * (deme.assignment.groups == WHOLE), _MOST_DEADLINES)
+    durations = on_axis(instance, np.array([duration for duration, _ in front], "i8"))
+    costs = np.array([cost for _, cost in front]) - front[-1][1]
+    places = deme.random.uniform(*deme.assignment.share, _PLACES_TRIED)
+    deadlines = first + places * (last - first)
+    corners = _lower_hull(durations, costs)
+    by_hull = np.interp(deadlines, durations[corners], costs[corners])
+    by_front = costs[(durations.searchsorted(deadlines, "right") - 1).clip(0)]
+    excesses = (by_front - by_hull) / (by_front + _SMALL_SHARE * costs[0] + 1)
+    return float(places[excesses.argmax()]) if excesses.max() > _FAR_ABOVE else None
+
+
+def _lower_hull(durations: Array, costs: Array) -> list[int]:
+    """The indices of its corners."""
+    corners: list[int] = []
+    for index in range(len(durations)):
+        while len(corners) > 1:
+            before, last = corners[-2:]
+            by_chord = (costs[index] - costs[before]) * (durations[last] - durations[before])
+            if (costs[last] - costs[before]) * (durations[index] - durations[before]) < by_chord:
+                break
+            corners.pop()
+        corners.append(index)
+    return corners

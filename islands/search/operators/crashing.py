@@ -8,7 +8,7 @@ import numpy as np
 from decoder.relaxation.crashing import CrashingProgramme
 from decoder.scheduling.instance import Instance
 from islands.search.allocator import Terms
-from islands.search.crashing.climb import RUNGS, Climb, mode_classes
+from islands.search.crashing.climb import RUNGS, Climb, mode_classes, worst_place
 from islands.search.deme import Deme
 from islands.search.messages import Kind
 from islands.search.operators.operator import Operator
@@ -18,20 +18,23 @@ from islands.search.strategies import Strategy
 
 _MOST_MODES = 60_000
 _DEPTHS = (2, 12)  # of a dive. The first sweep makes none, so that there is soon a whole front.
+_SWEEPS = 0.5  # the share of the steps that sweep on though the front has a gap
+_FIRST_STRIDE = 0.8  # ladders
+_STRIDES = (0.15, 0.6)
 _LONGEST_STRIDES = (0.3, 0.7)  # of a sweep, where the stretch is only a few rungs
 _STEPS = 150  # on the ladder
 _FIRST_STEPS = 60
 
 # In tasks placed, for each row of the programme. These are measured.
 _TO_BUILD = 30
-_A_SOLVE = 4
-_A_PIVOT = 0.12
+_A_SOLVE = 5
+_A_PIVOT = 0.06
 _SPARE_ROWS = 300  # stand for what even the smallest programme takes
 
 
 class Crashing(Operator):
     name = "crashing"
-    terms = Terms(least=0.02, usual=0.5, steps=24)
+    terms = Terms(least=0.02, usual=0.5, steps=24, trial=6)
 
     def __init__(self, strategy: Strategy) -> None:
         super().__init__(strategy)
@@ -57,10 +60,12 @@ class Crashing(Operator):
         first, last = deme.assignment.share
         # The sweep runs from the cheap end at 0 to the fast end at 1, and back by 2.
         place = first + (last - first) * abs(experience.sweep % 2 - 1)
-        climb = Climb(self.strategy, self._classes, deme, place)
         is_first_sweep = experience.sweep < 1
-        stride = RUNGS / 2 if is_first_sweep else deme.random.uniform(1, RUNGS / 2)
-        experience.sweep += min(stride * climb.rung_share / (last - first), deme.random.uniform(*_LONGEST_STRIDES))
+        gap = None if is_first_sweep or deme.random.random() < _SWEEPS else worst_place(self.strategy.instance, deme)
+        climb = Climb(self.strategy, self._classes, deme, gap or place)
+        if not gap:
+            stride = RUNGS * (_FIRST_STRIDE if is_first_sweep else deme.random.uniform(*_STRIDES))
+            experience.sweep += min(stride * climb.rung_share / (last - first), deme.random.uniform(*_LONGEST_STRIDES))
 
         programme = CrashingProgramme(climb.network, experience.basis, deme.seconds_left())
         mix = programme.solve(int(climb.deadlines[RUNGS // 2]))

@@ -38,7 +38,7 @@ _LEAST_PROMISE = 0.03
 
 class Levelling(Operator):
     name = "levelling"
-    terms = Terms(least=0.02, usual=0.1)
+    terms = Terms(least=0.02, usual=0.1, trial=4)
 
     def __init__(self, strategy: Strategy) -> None:
         super().__init__(strategy)

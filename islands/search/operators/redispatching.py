@@ -43,7 +43,7 @@ class Redispatching(Operator):
     """For duration alone: one child of the best member."""
 
     name = "redispatching"
-    terms = Terms(least=0.02, usual=0.02)
+    terms = Terms(least=0.02, usual=0.02, trial=2)
     strategy: MakespanStrategy
 
     @staticmethod
