@@ -57,9 +57,10 @@ class Climb:
     """A ladder around one deadline, in the network of the member that is nearest to it.
 
     `place` says where that deadline is, from 0 at the fast end of the front to 1 at the cheap end.
+    Ladders as fine as this would span the front with `rungs_in_all` rungs.
     """
 
-    def __init__(self, strategy: Strategy, classes: Array, deme: Deme, place: float) -> None:
+    def __init__(self, strategy: Strategy, classes: Array, deme: Deme, place: float, rungs_in_all: float) -> None:
         self._strategy = strategy
         self._deme = deme
         instance = strategy.instance
@@ -73,11 +74,11 @@ class Climb:
         probe = new_ladder(self.network, np.zeros(0, "i8"))
         fastest = take_in(self.network, probe, np.ascontiguousarray(self.network.nodes["first_option"]))
         slowest = take_in(self.network, probe, self.network.nodes["end_option"] - 1)
-        if len(deme.experience.rungs) < RUNGS:
+        if not deme.experience.rungs:
             last = max(last, slowest)
         first = min(first, fastest)
         grain = max(1, math.gcd(*np.unique(self.network.options["length"]).tolist()))
-        spacing = grain * max(1, math.ceil((last - first) / _MOST_DEADLINES / grain))
+        spacing = grain * max(1, math.ceil((last - first) / rungs_in_all / grain))
         self.rung_share = spacing / max(spacing, last - first)  # of the whole range
         rungs_from_fastest = round((first + place * (last - first) - fastest) / spacing)
         self.deadlines = fastest + spacing * (rungs_from_fastest + np.arange(RUNGS) - RUNGS // 2)

@@ -19,6 +19,8 @@ from islands.search.strategies import Strategy
 _MOST_MODES = 60_000
 _DEPTHS = (2, 12)  # of a dive. The first sweep makes none, so that there is soon a whole front.
 _SWEEPS = 0.5  # the share of the steps that sweep on though the front has a gap
+_FIRST_RUNGS = 60  # that would span the whole front
+_RUNGS_IN_ALL = (100, 600)
 _FIRST_STRIDE = 0.8  # ladders
 _STRIDES = (0.15, 0.6)
 _LONGEST_STRIDES = (0.3, 0.7)  # of a sweep, where the stretch is only a few rungs
@@ -62,7 +64,8 @@ class Crashing(Operator):
         place = first + (last - first) * abs(experience.sweep % 2 - 1)
         is_first_sweep = experience.sweep < 1
         gap = None if is_first_sweep or deme.random.random() < _SWEEPS else worst_place(self.strategy.instance, deme)
-        climb = Climb(self.strategy, self._classes, deme, gap or place)
+        rungs_in_all = _FIRST_RUNGS if is_first_sweep else log_uniform_between(deme.random, *_RUNGS_IN_ALL)
+        climb = Climb(self.strategy, self._classes, deme, gap or place, rungs_in_all)
         if not gap:
             stride = RUNGS * (_FIRST_STRIDE if is_first_sweep else deme.random.uniform(*_STRIDES))
             experience.sweep += min(stride * climb.rung_share / (last - first), deme.random.uniform(*_LONGEST_STRIDES))
