@@ -1,53 +1,41 @@
 """Which units of a travelling resource each task holds, so that a task can go between two others.
 
-A set of units is two words, `low` and `high`, with one bit a unit.
+A set of units is two words, `low` and `high`, with one bit a unit. Before any task is placed, each unit is booked
+where it begins, at its pool or a station, and at its pool for each of its leaves.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
 from decoder.compiling.bits import count_bits
 from decoder.compiling.jit import inline, kernel
-from decoder.scheduling.instance import NEVER, NONE, Array, Instance, Row, highest_limits, record
+from decoder.scheduling.instance import NEVER, Array, Instance, Row, record
 from decoder.scheduling.time import before
-from decoder.scheduling.travel import arrival, suits_trip_table
+from decoder.scheduling.travel import arrival
 
-_WORD_UNITS = 63
-_MOST_UNITS = 2 * _WORD_UNITS
-# Bookings miss plans in which a detour is quicker. A smaller problem is better served by routing, which reaches all.
-_FEWEST_TASKS = 20
+WORD_UNITS = 63
+MOST_UNITS = 2 * WORD_UNITS
 
-BOOKING = record(start="i8", finish="i8", low="i8", high="i8", location="i4", task="i4")
+# Its `holder` is a task, the pool or a station, numbered as the source of a draw is; or else ON_LEAVE.
+BOOKING = record(start="i8", finish="i8", low="i8", high="i8", location="i4", holder="i4")
+ON_LEAVE = -(2**31)
 
 
 class Bookings(NamedTuple):
     rows: Array  # by resource, in order of finish
     counts: Array
+    first_rows: Array  # by direction and resource: the rows before any task is placed
+    first_counts: Array
     limits: Array
     longest_trip: int
 
 
-def suits_bookings(instance: Instance) -> bool:
-    """Few enough units and locations, and every unit begins in its pool and goes straight from task to task."""
-    resources = instance.resources
-    has_pool_rules = len(instance.absences) or len(instance.stations) or (resources["off_hire"] >= 0).any()
-    # Bookings leave time for a direct trip between any two tasks of a unit, which linear work does not need.
-    has_linear_work = (instance.tasks["advances_from"] != NONE).any()
-    return bool(
-        len(instance.tasks) >= _FEWEST_TASKS
-        and suits_trip_table(instance)
-        and (highest_limits(instance)[resources["renewable"]] <= _MOST_UNITS).all()
-        and not (has_pool_rules or has_linear_work)
-    )
-
-
-def new_bookings(instance: Instance, travels: bool) -> Bookings:
-    """Where nothing travels, they have no room for any."""
-    resources = len(instance.resources) if travels else 0
-    rows = np.zeros((resources, len(instance.tasks)), BOOKING)
-    longest_trip = int(instance.trip_table["ticks"].max()) if travels else 0
-    return Bookings(rows, np.zeros(resources, "i8"), highest_limits(instance), longest_trip)
+@inline
+def cancel_all(bookings: Bookings, direction: int) -> None:
+    """Leaves only the bookings that are made before any task is placed."""
+    for resource in range(len(bookings.counts)):
+        bookings.counts[resource] = bookings.first_counts[direction, resource]
+        for place in range(bookings.counts[resource]):
+            bookings.rows[resource, place] = bookings.first_rows[direction, resource, place]
 
 
 @inline
@@ -57,16 +45,19 @@ def count_units(low: int, high: int) -> int:
 
 @inline
 def _free_units(
-    instance: Instance, bookings: Bookings, resource: int, location: int, start: int, finish: int
+    instance: Instance, bookings: Bookings, resource: int, task: Row, start: int, finish: int
 ) -> tuple[int, int, int]:
     """The units that can serve from `start` to `finish`, and the first later start at which another may."""
+    location = task.location
     trips = instance.trip_table[resource]
     rows = bookings.rows[resource]
     limit = bookings.limits[resource]
-    low = (1 << min(limit, _WORD_UNITS)) - 1
-    high = (1 << max(0, limit - _WORD_UNITS)) - 1
+    low = (1 << min(limit, WORD_UNITS)) - 1
+    high = (1 << max(0, limit - WORD_UNITS)) - 1
     retry = NEVER
     harmless = before(instance.calendars, instance.resources[resource].calendar, start, bookings.longest_trip)
+    if task.started:  # Its crews are there already, wherever the others begin.
+        harmless = max(harmless, instance.as_of)
     index = bookings.counts[resource] - 1
     while index >= 0 and rows[index].finish > harmless:
         other = rows[index]
@@ -83,15 +74,10 @@ def _free_units(
 
 @kernel
 def first_opening(instance: Instance, bookings: Bookings, task: int, mode: int, start: int, finish: int) -> int:
-    """`start` if enough units can serve then, else a later start to try."""
-    location = instance.tasks[task].location
+    """`start` if enough units can serve then, else a later start to try. NEVER if too few will ever be back."""
     for index in range(instance.modes[mode].first_need, instance.modes[mode].end_need):
         resource = instance.needs[index].resource
-        from_pool = instance.trip_table[resource, location, instance.resources[resource].pool].ticks
-        first_arrival = arrival(instance, resource, instance.as_of, from_pool)
-        if start < first_arrival and not instance.tasks[task].started:
-            return first_arrival
-        low, high, retry = _free_units(instance, bookings, resource, location, start, finish)
+        low, high, retry = _free_units(instance, bookings, resource, instance.tasks[task], start, finish)
         if count_units(low, high) < instance.needs[index].units:
             return retry
     return start
@@ -100,10 +86,9 @@ def first_opening(instance: Instance, bookings: Bookings, task: int, mode: int, 
 @kernel
 def book(instance: Instance, bookings: Bookings, task: int, mode: int, start: int, finish: int) -> None:
     """Gives the task its units for a span that `first_opening` has passed."""
-    location = instance.tasks[task].location
     for index in range(instance.modes[mode].first_need, instance.modes[mode].end_need):
         resource = instance.needs[index].resource
-        low, high, _ = _free_units(instance, bookings, resource, location, start, finish)
+        low, high, _ = _free_units(instance, bookings, resource, instance.tasks[task], start, finish)
         rows = bookings.rows[resource]
         place = bookings.counts[resource]
         bookings.counts[resource] += 1
@@ -113,8 +98,8 @@ def book(instance: Instance, bookings: Bookings, task: int, mode: int, start: in
         new = rows[place]
         new.start = start
         new.finish = finish
-        new.location = location
-        new.task = task
+        new.location = instance.tasks[task].location
+        new.holder = task
         _choose_units(rows, place, new, low, high, instance.needs[index].units)
 
 
@@ -124,7 +109,8 @@ def _choose_units(rows: Array, place: int, new: Row, low: int, high: int, missin
     new.low = new.high = 0
     while missing:
         place -= 1
-        some_low, some_high = units_among(rows, place, low, high)
+        some_low = low & rows[place].low
+        some_high = high & rows[place].high
         for _ in range(count_units(some_low, some_high) - missing):
             if some_high:
                 some_high &= some_high - 1  # drops one unit
@@ -138,17 +124,9 @@ def _choose_units(rows: Array, place: int, new: Row, low: int, high: int, missin
 
 
 @inline
-def units_among(rows: Array, place: int, low: int, high: int) -> tuple[int, int]:
-    """Those of these units that a booking holds. Before the first booking stands the pool, which holds all."""
-    if place < 0:
-        return low, high
-    return low & rows[place].low, high & rows[place].high
-
-
-@inline
 def place_of(rows: Array, task: int) -> int:
     place = 0
-    while rows[place].task != task:
+    while rows[place].holder != task:
         place += 1
     return place
 

@@ -7,6 +7,7 @@ packer's mirror.
 
 from decoder.compiling.jit import entry, inline, kernel
 from decoder.scheduling.chromosome import Chromosome
+from decoder.scheduling.generation.bookings import cancel_all
 from decoder.scheduling.generation.gaps import Gap, find_gap, occupy, vacate
 from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.profiles import empty, reserve_surplus
@@ -36,8 +37,7 @@ def set_floors(packer: Packer, floor: int) -> None:
 def begin_pass(instance: Instance, packer: Packer, chromosome: Chromosome, edges: Array, direction: int) -> None:
     """Empties the profiles. Work under way, and then pinned work, gets its units before any other."""
     empty(packer.profiles, direction)
-    for resource in range(len(packer.bookings.counts)):
-        packer.bookings.counts[resource] = 0
+    cancel_all(packer.bookings, direction)
     if len(instance.back_links):
         unplace_back_links(instance, edges)
         for position in range(len(chromosome.order)):

@@ -39,11 +39,13 @@ def find_gap(instance: Instance, packer: Packer, task: int, mode: int, ready: in
                 return Gap(gap.start, gap.finish, NEVER, NEVER)
             if ready > gap.start:
                 continue
-        if not packer.travels:
+        if not packer.travels or gap.begin == NEVER:
             return gap
         ready = first_opening(instance, packer.bookings, task, mode, gap.start, gap.finish)
         if ready == gap.start:
             return gap
+        if ready == NEVER:
+            return Gap(gap.start, gap.finish, NEVER, NEVER)
 
 
 @inline

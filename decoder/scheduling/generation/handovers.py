@@ -1,17 +1,29 @@
 """Who hands units to whom in a plan that gap filling has dated."""
 
-from decoder.compiling.jit import entry, inline
+from decoder.compiling.jit import entry, inline, kernel
 from decoder.scheduling.chromosome import ANY_CREW, Chromosome
-from decoder.scheduling.generation.bookings import count_units, place_of, units_among
+from decoder.scheduling.generation.bookings import ON_LEAVE, count_units, place_of
 from decoder.scheduling.generation.gap_filling import latest_start_of
 from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.pools import Pools, draw_by_pool_rules, needs_pool_rules, restock, take_pooled
-from decoder.scheduling.holders import drop_emptied, find_holder, place, shortlist, take, take_offers, trip_to
-from decoder.scheduling.instance import NEVER, NONE, Instance, as_bytes
+from decoder.scheduling.holders import drop_emptied, place, shortlist, take_offers, trip_to
+from decoder.scheduling.instance import Instance, Row, as_bytes
 from decoder.scheduling.off_hire import choose_ways
 from decoder.scheduling.ordering import Scratch, sort_by_key
-from decoder.scheduling.pricing import measure, price
-from decoder.scheduling.schedule import Schedule, choose_lane, clear, open_slot, plan_in, set_limits
+from decoder.scheduling.pricing import add_draws, close_account, measure
+from decoder.scheduling.schedule import (
+    AWAY,
+    DIRECT,
+    FROM_POOL,
+    POOL,
+    Schedule,
+    choose_lane,
+    clear,
+    open_slot,
+    plan_in,
+    set_limits,
+)
+from decoder.scheduling.travel import arrival
 
 
 def hand_over(
@@ -56,16 +68,16 @@ def _draw_by_start(
             lane = choose_lane(schedule, activity, start)
             slot.crew_before = schedule.lanes[lane]
             schedule.lanes[lane] = task
-        if not packer.travels and needs_pool_rules(pools, instance, schedule, instance.tasks[task], mode):
+        supplied = start
+        if packer.travels:
+            for index in range(mode.first_need, mode.end_need):
+                _draw_booked_units(instance, schedule, packer, instance.needs[index], task)
+        elif needs_pool_rules(pools, instance, schedule, instance.tasks[task], mode):
             supplied = draw_by_pool_rules(pools, instance, chromosome, schedule, task, start)
         else:
-            supplied = start
             for index in range(mode.first_need, mode.end_need):
                 need = instance.needs[index]
-                if packer.travels:
-                    _draw_booked_units(instance, schedule, packer, need.resource, task)
-                else:
-                    _draw_free_units(instance, schedule, need.resource, need.units, task)
+                _draw_free_units(instance, schedule, need.resource, need.units, task)
             drop_emptied(schedule, task)
         supplied = take_pooled(pools, instance, schedule, task, supplied)
         if supplied > start:  # Its links were not checked for a later start, so the plan must not pass.
@@ -73,7 +85,10 @@ def _draw_by_start(
         place(instance, schedule, task, supplied)
     measure(instance, plan_in(schedule))
     choose_ways(instance.calendars, instance, plan_in(schedule))
-    price(instance, plan_in(schedule))
+    add_draws(instance, plan_in(schedule))
+    if packer.travels:
+        _reserve_for_leaves(instance, schedule, packer.bookings.longest_trip)
+    close_account(instance, plan_in(schedule))
 
 
 @inline
@@ -92,26 +107,72 @@ def _draw_free_units(instance: Instance, schedule: Schedule, resource: int, unit
 
 
 @inline
-def _draw_booked_units(instance: Instance, schedule: Schedule, packer: Packer, resource: int, task: int) -> None:
-    """Each of the task's units comes from the last booking before it that has that unit."""
-    rows = packer.bookings.rows[resource]
-    stock = schedule.stocks[resource]
+def _draw_booked_units(instance: Instance, schedule: Schedule, packer: Packer, need: Row, task: int) -> None:
+    """Each of the task's units comes from the last holder before it that has that unit, perhaps after a leave."""
+    if not packer.placings[task].holds_units:  # They never are all there. It takes them anyway, and misses its window.
+        pool = instance.resources[need.resource].pool
+        _add_draw(instance, schedule, need.resource, POOL, pool, task, need.units, False)
+        return
+    rows = packer.bookings.rows[need.resource]
     index = place_of(rows, task)
     low = rows[index].low
     high = rows[index].high
+    away_low = away_high = 0
     while low or high:
         index -= 1
-        some_low, some_high = units_among(rows, index, low, high)
-        stock.missing = count_units(some_low, some_high)
-        if stock.missing == 0:
+        row = rows[index]
+        if row.holder == ON_LEAVE:
+            away_low |= row.low
+            away_high |= row.high
             continue
-        holder = find_holder(schedule, resource, rows[index].task) if index >= 0 else NONE
-        if holder == NONE:
-            holder = stock.first_holder
-        travel, fare = trip_to(instance, resource, schedule.holders[holder], instance.tasks[task])
-        if holder == stock.first_holder and instance.tasks[task].started:  # Its crews are there already.
-            travel = 0
-            fare = 0.0
-        take(instance, schedule, resource, holder, NEVER, travel, fare)
-        low &= ~some_low
-        high &= ~some_high
+        units = count_units(low & row.low, high & row.high)
+        # Units that are still in the pool need not be sent there.
+        sent_away = 0 if row.holder == POOL else count_units(low & row.low & away_low, high & row.high & away_high)
+        _add_draw(instance, schedule, need.resource, row.holder, row.location, task, units - sent_away, False)
+        _add_draw(instance, schedule, need.resource, row.holder, row.location, task, sent_away, True)
+        low &= ~row.low
+        high &= ~row.high
+
+
+@kernel
+def _add_draw(
+    instance: Instance, schedule: Schedule, resource: int, source: int, origin: int, task: int, units: int, away: bool
+) -> None:
+    """Sends so many units, if any, from a source at `origin` to a task: straight there, or `away` on leave first."""
+    if units == 0:
+        return
+    draw = schedule.draws[schedule.totals[0].draws]
+    schedule.totals[0].draws += 1
+    draw.resource = resource
+    draw.source = source
+    draw.units = units
+    draw.way = DIRECT if source >= 0 else FROM_POOL
+    trips = instance.trip_table[resource]
+    destination = instance.tasks[task].location
+    if away:
+        pool = instance.resources[resource].pool
+        draw.way = AWAY
+        draw.travel = trips[pool, origin].ticks + trips[destination, pool].ticks
+        draw.fare = trips[pool, origin].fare + trips[destination, pool].fare
+    elif draw.way == FROM_POOL and instance.tasks[task].started:  # Its crews are there already.
+        draw.travel = 0
+        draw.fare = 0.0
+    else:
+        draw.travel = trips[destination, origin].ticks
+        draw.fare = trips[destination, origin].fare
+
+
+@inline
+def _reserve_for_leaves(instance: Instance, schedule: Schedule, longest_trip: int) -> None:
+    """Keeps each limit high enough for the units that are drawn and those that go on leave before all are home."""
+    if len(instance.leaves) == 0:
+        return
+    for resource in range(len(instance.resources)):
+        row = instance.resources[resource]
+        stock = schedule.stocks[resource]
+        drawn = stock.used + stock.from_stations
+        all_home = arrival(instance, resource, schedule.totals[0].duration, longest_trip)
+        for index in range(row.first_leave, row.end_leave):
+            leave = instance.leaves[index]
+            if drawn and leave.start < all_home:
+                stock.reserved = max(stock.reserved, min(stock.limit, drawn + leave.units))

@@ -6,7 +6,7 @@ import numpy as np
 
 from decoder.model.weekdays import WEEK_MINUTES
 from decoder.scheduling.calendars import with_union
-from decoder.scheduling.generation.bookings import Bookings, new_bookings, suits_bookings
+from decoder.scheduling.generation.bookings import MOST_UNITS, Bookings
 from decoder.scheduling.generation.claims import (
     binding_limits,
     list_claims,
@@ -14,15 +14,18 @@ from decoder.scheduling.generation.claims import (
     on_common_calendar,
     share_profiles,
 )
+from decoder.scheduling.generation.first_bookings import drawn_resources, new_bookings
 from decoder.scheduling.generation.profiles import Profiles
-from decoder.scheduling.instance import FORWARD, Array, Instance, is_dated, pinned_tasks, record
+from decoder.scheduling.instance import FORWARD, NONE, Array, Instance, highest_limits, is_dated, pinned_tasks, record
 from decoder.scheduling.mirror import mirrored
 from decoder.scheduling.time import ELAPSED
-from decoder.scheduling.travel import longest_trip
+from decoder.scheduling.travel import longest_trip, suits_trip_table
 
 # How far behind the task placed last a gap is sought, in the longest task and trip. Bookings are slow to search.
 _REACH, _REACH_WITH_TRAVEL = 100, 2
 _BUCKETS_PER_TASK = 4
+# Bookings miss plans in which a detour is quicker. A smaller problem is better served by routing, which reaches all.
+_FEWEST_TASKS_WITH_TRAVEL = 20
 
 # A task's state in a pass. It starts no sooner than its `floor`. `pushes` counts how often a maximal lag has moved it.
 # A pinned task `is_reserved` until its turn comes.
@@ -50,9 +53,24 @@ def travels(instance: Instance) -> bool:
     return longest_trip(instance) > 0
 
 
+def why_not_packed(instance: Instance) -> str | None:
+    """What rules gap filling out, in a planner's words; None if nothing does. Only travel can stand in the way."""
+    if not travels(instance):
+        return None
+    if len(instance.tasks) < _FEWEST_TASKS_WITH_TRAVEL:
+        return f"crews travel, and there are fewer than {_FEWEST_TASKS_WITH_TRAVEL} tasks to plan"
+    if not suits_trip_table(instance):
+        return "crews travel between too many locations"
+    if (highest_limits(instance)[drawn_resources(instance)] > MOST_UNITS).any():
+        return f"crews travel, and a resource has more than {MOST_UNITS} units or parts of units"
+    # Bookings leave time for a direct trip between any two tasks of a unit, which linear work does not need.
+    if (instance.tasks["advances_from"] != NONE).any():
+        return "crews travel, and some of the work is linear"
+    return None
+
+
 def can_pack(instance: Instance) -> bool:
-    """Only travel can stand in the way."""
-    return not travels(instance) or suits_bookings(instance)
+    return why_not_packed(instance) is None
 
 
 def with_common_calendar(instance: Instance) -> Instance:
