@@ -11,7 +11,7 @@ import click
 from benchmarks.journal import Journal
 from benchmarks.tables import TABLES
 from benchmarks.tables.base import Choices
-from benchmarks.trials import METHODS, SOLVERS, Trial, run_alone
+from benchmarks.trials import METHODS, SOLVERS, Outcome, Trial, run_alone
 from decoder.errors import InputError
 from islands.search.kernels import compile_kernels
 
@@ -37,7 +37,7 @@ _INTERRUPTED = 130
 @click.option("--again", type=click.Choice(SOLVERS), multiple=True, help="Run this solver even where it has results.")
 @click.option("--print-only", is_flag=True, help="Run nothing; print the results so far for these options.")
 def main(names: Sequence[str], results: Path, again: Sequence[str], print_only: bool, **options: Any) -> None:
-    """Measure the product against CP-SAT, HiGHS and pymoo, on the same cores and time (Linux only).
+    """Measure the product against PyJobShop, CP-SAT, HiGHS and pymoo, on the same cores and time (Linux only).
 
     TABLE is fronts, public, costed, joined, deadlines, schedules, speed or scale. The default is all, with public only
     where --instances is given, and costed and schedules where their options are.
@@ -47,6 +47,7 @@ def main(names: Sequence[str], results: Path, again: Sequence[str], print_only: 
     Examples:
       python -m benchmarks fronts --case bridge
       python -m benchmarks public --instances FOLDER --set j120 --every 3 --seeds 1
+      python -m benchmarks costed --costed FOLDER --set jobshop --solver pyjobshop --seeds 1
     """
     choices = Choices(**options)
     folders = {"public": choices.instances, "costed": choices.costed, "schedules": choices.schedules}
@@ -84,9 +85,14 @@ def _run(trials: Sequence[Trial], journal: Journal) -> int:
             status = 1
         else:
             journal.add(trial, outcome)
-            found = "{:g} days at {:,.0f}".format(*outcome.front[0]) if outcome.front else "no plan"
-            click.echo(f"{name}: {found} in {outcome.seconds:.1f} s", err=True)
+            click.echo(f"{name}: {_in_words(outcome)} in {outcome.seconds:.1f} s", err=True)
     return status
+
+
+def _in_words(outcome: Outcome) -> str:
+    if outcome.cannot_model:
+        return f"cannot model {outcome.cannot_model}"
+    return "{:g} days at {:,.0f}".format(*outcome.front[0]) if outcome.front else "no plan"
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import os
 import resource
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -17,12 +18,14 @@ from benchmarks import schedules
 from benchmarks.comparison import Point, undominated
 from benchmarks.joined import joined_portfolio
 from benchmarks.memory import IslandMemory
+from benchmarks.peers import CannotModel
 from benchmarks.portfolios import portfolio
 from decoder.errors import InfeasibleError
+from decoder.model.plan import Plan
 from decoder.relaxation.bound import CostBound
 
 METHODS = ("best", "paper")
-SOLVERS = (*METHODS, "cp-sat", "highs", "pymoo")
+SOLVERS = (*METHODS, "pyjobshop", "cp-sat", "highs", "pymoo")
 SYNTHETIC = "synthetic:"
 _CP_SAT_WORKERS = 8  # With fewer it leaves out most of its strategies, and does worse on the same cores.
 
@@ -31,7 +34,7 @@ _CP_SAT_WORKERS = 8  # With fewer it leaves out most of its strategies, and does
 class Trial:
     """`problem` is what `decoder.read` takes, or synthetic: and a number of tasks or a joined case.
 
-    With no `deadline`, CP-SAT and HiGHS minimise duration.
+    With no `deadline`, PyJobShop, CP-SAT and HiGHS minimise duration.
     """
 
     problem: str
@@ -55,6 +58,7 @@ class Outcome:
     evaluations: int = 0
     whole_job: dict[str, float] = field(default_factory=dict)
     cost_gap: float | None = None  # the widest between a plan and the product's lower bound
+    cannot_model: str | None = None  # what in the problem a peer's model has no place for
 
 
 def run_alone(trial: Trial) -> Outcome:
@@ -74,12 +78,14 @@ def _run(trial: Trial) -> Outcome:
         options = [f"--time-limit={trial.seconds}", f"--seed={trial.seed}", f"--backend={trial.backend}"]
         front, figures = schedules.measure(Path(trial.problem), options)
         return Outcome(front, trial.seconds, whole_job=figures)
-    solve = {"cp-sat": _cp_sat, "highs": _highs, "pymoo": _pymoo}.get(trial.solver, _product)
+    solve = {"pyjobshop": _pyjobshop, "cp-sat": _cp_sat, "highs": _highs, "pymoo": _pymoo}.get(trial.solver, _product)
     began = time.perf_counter()
     try:
         return solve(trial)
     except (InfeasibleError, TimeoutError):
         return Outcome([], time.perf_counter() - began)
+    except CannotModel as refusal:
+        return Outcome([], time.perf_counter() - began, cannot_model=str(refusal))
 
 
 def _product(trial: Trial, out: Path | None = None) -> Outcome:
@@ -124,9 +130,19 @@ def _cp_sat(trial: Trial) -> Outcome:
     return Outcome([(plan.duration, plan.cost)], time.perf_counter() - began)
 
 
+def _pyjobshop(trial: Trial) -> Outcome:
+    from benchmarks.peers.job_shop import best_plan
+
+    return _one_plan(best_plan, trial)
+
+
 def _highs(trial: Trial) -> Outcome:
     from benchmarks.peers.milp import best_plan
 
+    return _one_plan(best_plan, trial)
+
+
+def _one_plan(best_plan: Callable[..., Plan], trial: Trial) -> Outcome:
     problem = decoder.read(trial.problem)
     began = time.perf_counter()
     plan = best_plan(problem, trial.deadline, trial.seconds, cores=trial.cores, seed=trial.seed)

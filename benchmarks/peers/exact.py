@@ -1,6 +1,7 @@
 """OR-Tools CP-SAT on duration, and on the whole cost within a deadline, for problems with any of the keys."""
 
 import math
+import time
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
@@ -20,11 +21,12 @@ _TIE_BREAK = 1e-3
 
 def shortest_plan(problem: Problem, seconds: float | None = None, *, cores: int = 1, seed: int = 1) -> Plan:
     """The shortest plan found, at any cost. InfeasibleError if there is none; TimeoutError if none was found."""
+    stop_at = _moment_after(seconds)
     tables = Tables(problem)
     schedule = ScheduleModel(tables, tables.horizon())
     routed = {r.id: RouteModel(schedule, r) for r in tables.renewable if tables.needs_routes(r)}
     schedule.model.minimize(schedule.duration)
-    return _solve(schedule, routed, seconds, cores, seed)
+    return _solve(schedule, routed, stop_at, cores, seed)
 
 
 def cheapest_plan(
@@ -34,6 +36,7 @@ def cheapest_plan(
 
     InfeasibleError if there is none; TimeoutError if none was found.
     """
+    stop_at = _moment_after(seconds)
     tables = Tables(problem)
     horizon = math.floor(min(tables.horizon(), deadline * tables.clock.per_day + 1e-6))
     if horizon < 0:
@@ -43,7 +46,7 @@ def cheapest_plan(
     routed = {resource.id: RouteModel(schedule, resource) for resource in costly}
     cost = LinearExpr.sum([_cost_of_work(schedule), *(routes.cost() for routes in routed.values())])
     schedule.model.minimize(cost + _TIE_BREAK / (horizon + 1) * schedule.duration)
-    return _solve(schedule, routed, seconds, cores, seed)
+    return _solve(schedule, routed, stop_at, cores, seed)
 
 
 def true_front(problem: Problem, spacing: float = 0) -> list[Point]:
@@ -62,15 +65,17 @@ def true_front(problem: Problem, spacing: float = 0) -> list[Point]:
         deadline = plan.duration - max(tick, spacing)
 
 
-def _solve(
-    schedule: ScheduleModel, routed: dict[str, RouteModel], seconds: float | None, cores: int, seed: int
-) -> Plan:
+def _moment_after(seconds: float | None) -> float:
+    """On the clock, which runs while the model is built."""
+    return math.inf if seconds is None else time.perf_counter() + seconds
+
+
+def _solve(schedule: ScheduleModel, routed: dict[str, RouteModel], stop_at: float, cores: int, seed: int) -> Plan:
     solver, tables = cp_model.CpSolver(), schedule.tables
     solver.parameters.num_workers = cores
     solver.parameters.random_seed = seed
     solver.parameters.absolute_gap_limit = 0
-    if seconds is not None:
-        solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.max_time_in_seconds = max(0, stop_at - time.perf_counter())
     status = solver.solve(schedule.model)
     if status == cp_model.MODEL_INVALID:
         raise ValueError(f"CP-SAT refuses the model: {schedule.model.validate()}")

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 from decoder.checker import Checker
 from decoder.checker.calendars import ALWAYS, DAY, NEVER, WorkTime
 from decoder.checker.jobs import Option, project_members, worked_units
-from decoder.checker.limits import flex_of
+from decoder.checker.limits import flex_of, limit_at
 from decoder.checker.timetable import read_timetable
 from decoder.checker.travel import Trip
 from decoder.errors import InfeasibleError
@@ -42,6 +42,17 @@ class Link(NamedTuple):
 
 
 Route = tuple[str, Way, float]  # a resource, and its units that go this way
+
+_NO_TASK = -1
+
+
+class _Holder(NamedTuple):
+    """Parts of units that are `free` from some moment on, with the last task that had them."""
+
+    free: int
+    task: int
+    was_away: bool
+    parts: int
 
 
 class Tables:
@@ -136,9 +147,10 @@ class Tables:
         gaps: list[dict[WorkTime, int]] = [{ALWAYS: 0} for _ in self.tasks]
         spans = [(link.later, link.calendar, link.lag) for link in self.links]
         spans += [(link.earlier, link.calendar, -link.lag) for link in self.max_lags]
-        for resource in filter(self.needs_routes, self.renewable):
-            calendar = self.journeys[resource.id].roads.calendar
-            spans += ((way.to, calendar, self.trip(resource.id, way)[0]) for way in self.ways(resource))
+        for resource in self.renewable:
+            roads = self.journeys[resource.id].roads
+            if roads.travels:
+                spans += ((way.to, roads.calendar, self.trip(resource.id, way)[0]) for way in self.ways(resource))
         for task, calendar, ticks in spans:
             gaps[task][calendar] = max(gaps[task].get(calendar, 0), ticks)
         end = max(moments)
@@ -148,23 +160,27 @@ class Tables:
         return end + 7 * DAY * self.clock.dated
 
     def hand_over(self, resource: Resource, modes: Sequence[int], starts: Sequence[int]) -> Iterator[Route]:
-        """Routes for a resource that needs none: each task takes what is free, and only then from the pool."""
-        key, parts = resource.id, self.parts(resource)
-        holders: list[tuple[int, int, int]] = []
-        for task in sorted(self.tasks, key=starts.__getitem__):
+        """Routes where any free unit will do: each task or absence takes what is free, and only then from the pool."""
+        key = resource.id
+        parts = self.parts(resource)
+        turns = [
+            (start, end, _NO_TASK, min(units, limit_at(resource))) for start, end, units in self.journeys[key].absences
+        ]
+        for task in self.tasks:
             option = self.options[task][modes[task]]
-            demand = wanted = round(option.holds.get(key, 0) * parts)
-            while wanted and holders and holders[0][0] <= starts[task]:
-                finish, source, spare = heapq.heappop(holders)
-                taken = min(wanted, spare)
-                yield key, Way(source, task), taken / parts
-                wanted -= taken
-                if spare > taken:
-                    heapq.heappush(holders, (finish, source, spare - taken))
-            if wanted:
-                yield key, Way(None, task), wanted / parts
-            if demand:
-                heapq.heappush(holders, (option.calendar.after(starts[task], option.length), task, demand))
+            if units := option.holds.get(key):
+                turns.append((starts[task], option.calendar.after(starts[task], option.length), task, units))
+        holders: list[_Holder] = []
+        for start, finish, task, units in sorted(turns):
+            taken = _take_units(holders, start, round(units * parts))
+            if task == _NO_TASK:
+                for holder in taken:
+                    heapq.heappush(holders, holder._replace(free=finish, was_away=True))
+                continue
+            for _, source, was_away, count in taken:
+                way = Way(None, task) if source == _NO_TASK else Way(source, task, via="away" if was_away else None)
+                yield key, way, count / parts
+            heapq.heappush(holders, _Holder(finish, task, False, round(units * parts)))
 
     def plan(
         self, steps: Mapping[str, int], modes: Sequence[int], starts: Sequence[int], routes: Sequence[Route]
@@ -189,6 +205,20 @@ class Tables:
             return PlannedTask(self.ids[task], name, fact.start_day, fact.finish_day)
         days = (moment / self.clock.per_day for moment in (start, option.calendar.after(start, option.length)))
         return PlannedTask(self.ids[task], name, *days).detailed(actual_start=fact and fact.start_day)
+
+
+def _take_units(holders: list[_Holder], moment: int, wanted: int) -> list[_Holder]:
+    """Takes them off the heap as far as they are free by then. The rest come from the pool."""
+    taken = []
+    while wanted and holders and holders[0].free <= moment:
+        holder = heapq.heappop(holders)
+        if holder.parts > wanted:
+            heapq.heappush(holders, holder._replace(parts=holder.parts - wanted))
+        taken.append(holder._replace(parts=min(wanted, holder.parts)))
+        wanted -= taken[-1].parts
+    if wanted:
+        taken.append(_Holder(moment, _NO_TASK, False, wanted))
+    return taken
 
 
 def direct_cost(option: Option) -> float:

@@ -15,6 +15,7 @@ from benchmarks.trials import METHODS, Trial
 from decoder.errors import InputError
 
 _SECONDS = 10
+_NO_PLAN = 1.0  # the excess that it counts as
 _OWN_SECONDS = {"mista": 30}
 _DURATIONS: dict[str, Callable[[float], float]] = {"duration": float, "whole days": math.ceil, "workdays": workdays}
 
@@ -37,14 +38,30 @@ class _Reference(NamedTuple):
         return (cheapest_within(front, self.deadline) - self.offset) / self.value - 1
 
 
+def _overall(gaps: list[list[float]], refusals: list[list[str | None]]) -> str:
+    """A solver's one figure for a set. Both lists are by seed and reference value."""
+    means = []
+    for own_gaps, own_refusals in zip(gaps, refusals, strict=True):
+        modelled = [gap for gap, refusal in zip(own_gaps, own_refusals, strict=True) if not refusal]
+        if modelled:
+            means.append(fmean(_NO_PLAN if gap == math.inf else gap for gap in modelled))
+    reasons = [refusal for refusal in refusals[0] if refusal]
+    named = " or ".join(dict.fromkeys(reasons))
+    if not means:
+        return f"cannot model {named}"
+    figure = mean_and_range(means, "+.2%")
+    return f"{figure}; cannot model {named} in {len(reasons)} of {len(refusals[0])}" if reasons else figure
+
+
 class CostedSets(Table):
     title = "Public sets with costs"
     legend = (
         "*Gap* is the mean excess over the reference values for which the solver had a plan: mean and range over the "
-        "seeds. *Reached* counts the values met or beaten. "
-        "One run of the product serves all deadlines of an instance; a peer's equal time is split among them."
+        "seeds. *Reached* counts the values met or beaten. *Overall* is that mean over all the values that the solver "
+        "can model, with 100% for each that it has no plan for. One run of the product serves all deadlines of an "
+        "instance; a peer's equal time is split among them, and includes building its model."
     )
-    columns = ("set", "solver", "seconds", "seeds", "values", "with a plan", "gap", "reached", OVER_BOUND)
+    columns = ("set", "solver", "seconds", "seeds", "values", "with a plan", "gap", "reached", "overall", OVER_BOUND)
 
     def trials(self) -> Iterator[Trial]:
         for name, solver in self._groups():
@@ -66,6 +83,7 @@ class CostedSets(Table):
                     sum(map(len, found)),
                     mean_and_range([fmean(own) for own in found if own], "+.2%"),
                     sum(gap < 1e-9 for own in found for gap in own),
+                    _overall(gaps, [[outcomes[trial].cannot_model for trial in own] for own in ended]),
                     cost_gap(outcomes[trial] for trial in set().union(*ended)),
                 ]
 
@@ -74,7 +92,11 @@ class CostedSets(Table):
         return ", ".join(f"{limit:g}" for limit in sorted(limits))
 
     def _groups(self) -> list[tuple[str, str]]:
-        return [(name, solver) for name in self.cases(self._sets) for solver in self.solvers("best", "cp-sat", "highs")]
+        """The general model for CP-SAT runs only where it is asked for."""
+        solvers = self.solvers("best", "pyjobshop", "highs")
+        if "cp-sat" in self.choices.solvers:
+            solvers.append("cp-sat")
+        return [(name, solver) for name in self.cases(self._sets) for solver in solvers]
 
     def _by_seed(self, name: str, solver: str) -> Iterator[tuple[Trial, ...]]:
         """For each seed, the trial that answers each of the set's reference values."""

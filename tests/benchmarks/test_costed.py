@@ -52,6 +52,21 @@ def test_a_peer_s_time_is_split_among_the_deadlines(tmp_path):
     assert [trial.seconds for trial in Journal(results).outcomes] == [10, 5, 5]
 
 
+def test_one_figure_counts_no_plan_in_full_and_leaves_out_what_cannot_be_modelled(tmp_path):
+    results = tmp_path / "results.jsonl"
+    refused = Outcome([], 0, cannot_model="mode costs")
+    outcomes = {"mixed/a": Outcome([(11, 0)], 1), "mixed/b": Outcome([], 1), "mixed/c": refused, "priced/a": refused}
+    lines = [f"{name.replace('/', ',')}.json,duration,,,10" for name in outcomes]
+    (tmp_path / "best.csv").write_text("\n".join(["set,file,measure,deadline,offset,reference", *lines]))
+    for name, outcome in outcomes.items():
+        Journal(results).add(Trial(str(tmp_path.resolve() / f"{name}.json"), "pyjobshop", 10, 1, 1), outcome)
+    table = rows(benchmark(results, "costed --seeds 1 --solver pyjobshop --print-only --costed", tmp_path))
+    assert [row["overall"] for row in table] == [
+        "+55.00%; cannot model mode costs in 1 of 3",
+        "cannot model mode costs",
+    ]
+
+
 @pytest.mark.parametrize(("measure", "reference"), [("workdays", 6), ("whole days", 8)])
 def test_a_dated_plan_is_measured_as_its_reference_was(tmp_path, measure, reference):
     file, results = tmp_path.resolve() / "tiny" / "a.json", tmp_path / "results.jsonl"
