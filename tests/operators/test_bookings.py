@@ -9,6 +9,7 @@ from benchmarks.portfolios import portfolio
 from decoder.errors import InfeasibleError
 from decoder.scheduling.encoding import encode
 from decoder.scheduling.generation.packer import can_pack, travels, why_not_packed
+from decoder.scheduling.polishing import polish
 from decoder.scheduling.travel import with_trip_table
 from islands.search.makespan.strategy import MakespanStrategy
 from islands.search.parameters import Parameters
@@ -144,7 +145,7 @@ def travelling_problems(family, count):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_the_checker_passes_every_plan_that_misses_nothing_at_the_same_price(family):
+def test_the_checker_passes_every_plan_that_misses_nothing_as_it_is_and_polished(family):
     verdicts = Counter()
     for seed, encoding in travelling_problems(family, 60):
         strategy = MakespanStrategy(with_trip_table(encoding.instance), Parameters(), size=2)
@@ -154,6 +155,7 @@ def test_the_checker_passes_every_plan_that_misses_nothing_at_the_same_price(fam
                 continue
             try:
                 verify(encoding, plan)
+                verify(encoding, polish(strategy.instance, plan, lambda: True))
             except InfeasibleError as error:
                 pytest.fail(f"seed {seed}: {error}")
             verdicts["passed"] += 1

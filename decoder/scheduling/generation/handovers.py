@@ -2,7 +2,7 @@
 
 from decoder.compiling.jit import entry, inline, kernel
 from decoder.scheduling.chromosome import ANY_CREW, Chromosome
-from decoder.scheduling.generation.bookings import ON_LEAVE, count_units, place_of
+from decoder.scheduling.generation.bookings import ON_LEAVE, Bookings, count_units, place_of
 from decoder.scheduling.generation.gap_filling import latest_start_of
 from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.pools import Pools, draw_by_pool_rules, needs_pool_rules, restock, take_pooled
@@ -23,6 +23,7 @@ from decoder.scheduling.schedule import (
     plan_in,
     set_limits,
 )
+from decoder.scheduling.time import Table, before, start_to_finish_by
 from decoder.scheduling.travel import arrival
 
 
@@ -87,7 +88,7 @@ def _draw_by_start(
     choose_ways(instance.calendars, instance, plan_in(schedule))
     add_draws(instance, plan_in(schedule))
     if packer.travels:
-        _reserve_for_leaves(instance, schedule, packer.bookings.longest_trip)
+        _heed_leaves(instance.calendars, instance, schedule, packer.bookings)
     close_account(instance, plan_in(schedule))
 
 
@@ -163,16 +164,45 @@ def _add_draw(
 
 
 @inline
-def _reserve_for_leaves(instance: Instance, schedule: Schedule, longest_trip: int) -> None:
-    """Keeps each limit high enough for the units that are drawn and those that go on leave before all are home."""
-    if len(instance.leaves) == 0:
+def _heed_leaves(table: Table, instance: Instance, schedule: Schedule, bookings: Bookings) -> None:
+    """Sets what the leaves ask of the limits and of the tasks' windows. The draws must be in the account."""
+    if table is None:
         return
     for resource in range(len(instance.resources)):
-        row = instance.resources[resource]
-        stock = schedule.stocks[resource]
-        drawn = stock.used + stock.from_stations
-        all_home = arrival(instance, resource, schedule.totals[0].duration, longest_trip)
-        for index in range(row.first_leave, row.end_leave):
-            leave = instance.leaves[index]
-            if drawn and leave.start < all_home:
-                stock.reserved = max(stock.reserved, min(stock.limit, drawn + leave.units))
+        _reserve_for_leaves(instance, schedule, resource, bookings.longest_trip)
+        rows = bookings.rows[resource]
+        for leave in range(bookings.counts[resource]):
+            if rows[leave].holder == ON_LEAVE:
+                for other in range(bookings.counts[resource]):
+                    _keep_clear_of(instance, schedule, resource, rows[other], rows[leave])
+
+
+@inline
+def _reserve_for_leaves(instance: Instance, schedule: Schedule, resource: int, longest_trip: int) -> None:
+    """Keeps the limit high enough for the units that are drawn and those that go on leave before all are home."""
+    row = instance.resources[resource]
+    stock = schedule.stocks[resource]
+    drawn = stock.used + stock.from_stations
+    all_home = arrival(instance, resource, schedule.totals[0].duration, longest_trip)
+    for index in range(row.first_leave, row.end_leave):
+        leave = instance.leaves[index]
+        if drawn and leave.start < all_home:
+            stock.reserved = max(stock.reserved, min(stock.limit, drawn + leave.units))
+
+
+@inline
+def _keep_clear_of(instance: Instance, schedule: Schedule, resource: int, booking: Row, leave: Row) -> None:
+    """Narrows the window of a task that has units of this leave, so that polishing cannot move it into that."""
+    if booking.holder < 0 or (booking.low & leave.low) | (booking.high & leave.high) == 0:
+        return
+    slot = schedule.slots[booking.holder]
+    trips = instance.trip_table[resource]
+    if leave.finish <= booking.start:
+        back_on_site = arrival(instance, resource, leave.finish, trips[booking.location, leave.location].ticks)
+        slot.earliest = max(slot.earliest, back_on_site)
+    else:
+        table = instance.calendars
+        mode = instance.modes[slot.mode]
+        trip_home = trips[leave.location, booking.location].ticks
+        last_finish = before(table, instance.resources[resource].calendar, leave.start, trip_home)
+        slot.latest = min(slot.latest, start_to_finish_by(table, mode.calendar, last_finish, mode.length))
