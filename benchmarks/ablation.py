@@ -17,7 +17,7 @@ from islands.search.parameters import Parameters
 EVALUATIONS = {"portfolio-120": 300_000, "portfolio-600": 60_000, "joined-600": 60_000}
 SWITCHES = {
     "nothing": Parameters(),
-    "parts": Parameters(part_tasks=10**9),
+    "parts": Parameters(off=("parts",)),
     "parts discounting their idle cost": Parameters(part_idle_weight=1),
     "migration": Parameters(most_migrants=0),
     "effort by contribution": Parameters(even_effort=1),
@@ -25,8 +25,7 @@ SWITCHES = {
     "varied rules": Parameters(varied_rules=0),
     "moves on groups of tasks": Parameters(group_moves=False),
     "walks for the fastest plan": Parameters(shortening_at_the_top=0, shortening_elsewhere=0),
-    "crossover": Parameters(crossover=0),
-    "polishing": Parameters(polishing=False),
+    "polishing": Parameters(off=("polishing",)),
 }
 
 

@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -87,6 +88,25 @@ def _show_details(status: dict[str, Any], location: str) -> None:
     headings = ["island", "limits", "plans tried", "share of front", "migrants sent", "accepted"]
     console.print()
     console.print(table(headings, rows, words=["limits"]), soft_wrap=False)
+    _show_operators(status.get("operators", []))
+
+
+def _show_operators(operators: list[dict[str, Any]]) -> None:
+    """Those that apply, with what they have earned; then the others, with the reasons."""
+    console = out()
+    in_use = [own for own in operators if not own["off"]]
+    rows = [[own["name"], f"{own['evaluations']:,}", f"{own['plans']:,}", f"{own['gain']:.3f}"] for own in in_use]
+    if rows:
+        console.print()
+        console.print(
+            table(["operator", "plans tried", "better plans", "gain"], rows, words=["operator"]), soft_wrap=False
+        )
+    names_by_reason = defaultdict(list)
+    for own in operators:
+        names_by_reason[own["off"]].append(own["name"])
+    for reason, names in names_by_reason.items():
+        if reason:
+            console.print(f"No {' or '.join(names)}: {reason}.")
 
 
 def _limits(resource: Resource, steps: list[int]) -> str:

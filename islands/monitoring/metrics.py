@@ -38,6 +38,7 @@ def _metrics(status: Status | None) -> Iterator[Metric]:
         yield from _gauges(status)
         yield _epoch_times(status)
         yield from _by_island(status)
+        yield from _by_operator(status)
 
 
 def registry_for(board: Board, with_process: bool) -> CollectorRegistry:
@@ -105,3 +106,19 @@ def _by_island(status: Status) -> Iterator[Metric]:
             steps.add_metric([str(island["island"]), resource, "lowest"], lowest)
             steps.add_metric([str(island["island"]), resource, "highest"], highest)
     yield steps
+
+
+def _by_operator(status: Status) -> Iterator[Metric]:
+    for field, meaning in (
+        ("evaluations", "The operator's work, in plans tried."),
+        ("plans", "Plans by which it bettered its population's front."),
+        ("gain", "The sum of the shares of cost and duration that those plans saved."),
+    ):
+        metric = CounterMetricFamily(f"islands_operator_{field}", meaning, labels=["operator"])
+        for operator in status.operators:
+            metric.add_metric([operator["name"]], operator[field])
+        yield metric
+    is_off = GaugeMetricFamily("islands_operator_off", "1 where it is off, and why.", labels=["operator", "reason"])
+    for operator in status.operators:
+        is_off.add_metric([operator["name"], operator["off"] or ""], int(bool(operator["off"])))
+    yield is_off

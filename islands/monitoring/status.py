@@ -1,6 +1,6 @@
 """How a run stands at one moment."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from islands.storage.documents import FORMAT
@@ -37,6 +37,7 @@ class Status:
     epoch_seconds: float
     epoch_cpu_seconds: float
     islands: list[dict[str, Any]]  # The fields of IslandStats.
+    operators: list[dict[str, Any]] = field(default_factory=list)  # Those of OperatorStats.
 
     def to_data(self) -> dict[str, Any]:
         return {"format": FORMAT, **asdict(self)}

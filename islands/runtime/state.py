@@ -133,4 +133,5 @@ class RunState:
             epoch_seconds=tally.epoch_seconds,
             epoch_cpu_seconds=tally.epoch_cpu_seconds,
             islands=[stats._asdict() for stats in archipelago.island_stats()],
+            operators=[stats._asdict() for stats in archipelago.operator_stats()],
         )

@@ -22,7 +22,6 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
 
     # Parts of a portfolio
     part_tasks: int = 120
-    over: float = 1
     fewest_parts: int = 4
     part_fleet: float = 2  # a part's share of each limit is at least so many times its largest demand
     part_idle_weight: float = 0.4  # Pooling and polishing take away most of the waiting that a part sees.

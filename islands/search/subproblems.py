@@ -129,7 +129,7 @@ class Subproblems:
         self._briefing = briefing
         self._parameters = briefing.parameters
         self.whole = functools.cache(self._new_whole)
-        self._part = functools.cache(self._cut_out)
+        self.part = functools.cache(self._cut_out)
         self._projects = functools.lru_cache(_MOST_PARTS_KEPT)(self._new_projects)
         self._slicing: Slicing | None = None
         self._cutter: SliceCutter | None = None
@@ -146,10 +146,10 @@ class Subproblems:
         """A migrant as a chromosome of this part. It may come from the part itself, the whole, or parts within it."""
         origin, data = migrant.pieces[0]
         if origin == groups:
-            return from_bytes(self._part(groups).instance, data)
+            return from_bytes(self.part(groups).instance, data)
         if origin == WHOLE:
-            return restricted(from_bytes(self._whole, data), self._part(groups))
-        return side_by_side(self._part(groups), [self._piece(*piece) for piece in migrant.pieces])
+            return restricted(from_bytes(self._whole, data), self.part(groups))
+        return side_by_side(self.part(groups), [self._piece(*piece) for piece in migrant.pieces])
 
     def _new_whole(self, kind: Kind) -> Projects:
         return Projects(new_strategy(kind, self._whole, self._briefing.method, self._parameters), WHOLE, self)
@@ -165,9 +165,6 @@ class Subproblems:
         tasks = np.flatnonzero((first <= group_of_task) & (group_of_task < end))
         lowest = np.array(grouping.lowest[first:end], "i8").sum(axis=0)
         highest = np.array(grouping.highest[first:end], "i8").sum(axis=0)
-        if self._briefing.kinds[0] == Kind.GAP_FILLING:
-            lowest = np.ceil(lowest * self._parameters.over).astype("i8")
-            highest = np.ceil(highest * self._parameters.over).astype("i8")
         part = cut_out(self._whole, tasks, lowest, highest)
         part.instance.resources["idle_rate"] *= self._parameters.part_idle_weight
         return part
@@ -175,7 +172,7 @@ class Subproblems:
     def _new_projects(self, groups: Groups) -> Projects:
         """A part's population is small enough to fit in memory, both alone and beside those of all other parts."""
         parameters = self._parameters
-        instance = with_trip_table(self._part(groups).instance)
+        instance = with_trip_table(self.part(groups).instance)
         fitting_alone = parameters.population_tasks // len(instance.tasks)
         fitting_together = parameters.all_parts_tasks // len(self._whole.tasks)
         size = max(min(parameters.part_population, fitting_alone, fitting_together), parameters.population[0])
@@ -183,7 +180,7 @@ class Subproblems:
 
     def _piece(self, groups: Groups, data: bytes) -> Piece:
         """A part's chromosome, decoded within the part."""
-        part = self._part(groups)
+        part = self.part(groups)
         chromosome = from_bytes(part.instance, data)
         strategy = FOR_A_TRADE_OFF[self._briefing.kinds[0]](part.instance, self._parameters, size=0)
         schedule = strategy.decode(chromosome)

@@ -11,7 +11,8 @@ from islands.search.annealing.moves import MOVE
 from islands.search.annealing.mutation import make_move
 from islands.search.annealing.walker import new_walker
 from islands.search.deme import Deme
-from islands.search.messages import Assignment
+from islands.search.messages import Assignment, Report
+from islands.search.migrants import Elites
 from islands.search.nsga2 import select
 from islands.search.parameters import Parameters
 from islands.search.population import enrol, new_population
@@ -73,15 +74,15 @@ def population_of(points, slots=None, instance=None):
 
 def deme_of(instance, points, seed=0, **assignment):
     """A deme whose members have these figures, whatever their chromosomes."""
-    deme = _new_deme(instance, population_of(points, instance=instance), seed, **assignment)
+    deme = new_deme(instance, population_of(points, instance=instance), seed, **assignment)
     deme.living = select(deme.population, len(points))
     return deme
 
 
 def routing(instance, chromosomes=(), seed=0, assignment=None, **parameters):
     """A strategy, and its deme with these members."""
-    strategy = RoutingStrategy(instance, Parameters(**parameters), 8, shortest_wins=False)
-    deme = _new_deme(instance, strategy.population, seed, **assignment or {})
+    strategy = RoutingStrategy(instance, Parameters(**parameters), 8)
+    deme = new_deme(instance, strategy.population, seed, **assignment or {})
     deme.load(None)
     strategy.prepare(deme)
     strategy.add(deme, list(chromosomes))
@@ -89,9 +90,15 @@ def routing(instance, chromosomes=(), seed=0, assignment=None, **parameters):
     return strategy, deme
 
 
-def _new_deme(instance, population, seed, **keys):
+def new_deme(instance, population, seed=0, stop_at=math.inf, **keys):
     assignment = Assignment(**{"deme": "", "evaluations": 10**6} | keys)
-    return Deme(instance, population, assignment, np.random.default_rng(seed), math.inf)
+    outlet = Elites(instance, Report(island=0, epoch=0), front=[])
+    return Deme(instance, population, assignment, np.random.default_rng(seed), stop_at, outlet)
+
+
+def step(operator, deme):
+    operator.run(deme)
+    operator.strategy.select(deme)
 
 
 def walker_at(instance, order=None, starts=0, **genes):

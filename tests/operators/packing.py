@@ -1,19 +1,14 @@
 """Gap filling of a small problem from a list that is written out by hand, with the result read by name."""
 
-import math
-
-import numpy as np
-
 from decoder.checker import Checker
 from decoder.scheduling.chromosome import new_chromosome
 from decoder.scheduling.encoding import encode
 from decoder.scheduling.packed_plans import pack_flat_plan, unpack_plan
 from decoder.scheduling.schedule import plan_in
 from decoder.scheduling.travel import with_trip_table
-from islands.search.deme import Deme
-from islands.search.messages import Assignment
 from islands.search.parameters import Parameters
 from islands.search.strategies import MakespanStrategy
+from tests.operators.breeding import new_deme
 from tests.search.driving import problem_of
 
 # From Monday, 1 March.
@@ -30,8 +25,7 @@ class Packing:
         self.instance = self.strategy.instance
         self.names = [own.node.id for own in self.encoding.work.tasks]
         self.chromosome = self.strategy.immigrant(new_chromosome(self.instance))
-        assignment = Assignment(deme="", evaluations=10**6)
-        self.deme = Deme(self.instance, self.strategy.population, assignment, np.random.default_rng(seed), math.inf)
+        self.deme = new_deme(self.instance, self.strategy.population, seed)
 
     def listed(self, *names):
         self.chromosome.order[:] = [self.names.index(name) for name in names]

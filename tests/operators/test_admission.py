@@ -2,19 +2,18 @@
 
 import math
 
-import numpy as np
 import pytest
 
-from decoder.scheduling.chromosome import new_chromosome, to_bytes
+from decoder.scheduling.chromosome import from_bytes, new_chromosome, to_bytes
 from decoder.scheduling.instance import instance_to_bytes
 from decoder.scheduling.travel import with_trip_table
-from islands.search.deme import Deme, Memory
+from islands.search.deme import Memory
 from islands.search.messages import WHOLE, Assembly, Assignment, Briefing, Kind, Migrant, Order, Report, decode, encode
 from islands.search.migrants import admit, affordable_migrants
 from islands.search.parameters import Parameters
 from islands.search.strategies import RoutingStrategy
-from islands.search.subproblems import Parts
 from islands.search.worker import Worker
+from tests.operators.breeding import new_deme
 from tests.operators.small_portfolios import instance_of
 
 # The days, cost and crew of each mode. The fastest needs the higher level of the crew, which is free.
@@ -36,14 +35,18 @@ class Island:
     """One deme, with room for two members."""
 
     def __init__(self, stop_at=math.inf, **details):
-        self.strategy = RoutingStrategy(with_trip_table(INSTANCE), Parameters(), 2, shortest_wins=False)
-        assignment = Assignment(deme="", evaluations=20, **details)
-        self.deme = Deme(INSTANCE, self.strategy.population, assignment, np.random.default_rng(1), stop_at)
+        self.strategy = RoutingStrategy(with_trip_table(INSTANCE), Parameters(), 2)
+        self.deme = new_deme(INSTANCE, self.strategy.population, 1, stop_at, evaluations=20, **details)
         self.deme.load(None)
         self.strategy.prepare(self.deme)
 
     def admit(self, *modes):
-        return admit(self.strategy, self.deme, [migrant(mode) for mode in modes], Parts(INSTANCE, None, 1))
+        return admit(
+            self.strategy,
+            self.deme,
+            [migrant(mode) for mode in modes],
+            lambda own: from_bytes(INSTANCE, own.pieces[0][1]),
+        )
 
     def members(self):
         return sorted(self.deme.population.members[self.deme.ranked()][["duration", "cost"]].tolist())
@@ -87,7 +90,9 @@ def test_migrants_take_no_more_than_a_quarter_of_an_epoch():
 
 
 def epoch(memory=None, seconds=None, evaluations=0, **details):
-    worker = Worker(encode(Briefing(instance_to_bytes(INSTANCE), "best", [Kind.ROUTING], Parameters(polishing=False))))
+    worker = Worker(
+        encode(Briefing(instance_to_bytes(INSTANCE), "best", [Kind.ROUTING], Parameters(off=("polishing",))))
+    )
     order = Order(island=0, epoch=0, seed="1", evaluations=evaluations, front=[(9, 999)], **details)
     report, memory = worker.run_epoch(encode(order), memory, seconds)
     return decode(report, Report), memory
@@ -115,8 +120,7 @@ def test_a_deme_remembers_that_it_began_from_seeds():
 
 def test_a_new_deme_takes_over_what_the_island_has_learnt_of_the_moves():
     memory = decode(epoch(assignments=[Assignment(deme="other", evaluations=0)])[1], Memory)
-    learnt = memory.demes["other"].experience.merits
-    learnt[0] = 7.0
+    learnt = memory.demes["other"].experience.merits = [7.0, 1.0]
     _, after = epoch(encode(memory), assignments=no_breeding())
     assert decode(after, Memory).demes["a"].experience.merits == learnt
 

@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 import pytest
-from islands.search.time_cost import annealing, critical_chain, moves, styles
 
 from decoder.scheduling.chromosome import from_bytes, to_bytes
 from decoder.scheduling.schedule import new_schedule
+from islands.search.annealing import critical_chain, moves
+from islands.search.annealing import walk as annealing
 from islands.search.annealing.walk import Objective
 from islands.search.annealing.walk_choice import COST, FEASIBILITY
 from islands.search.deme import Walk
-from islands.search.operators.annealing import temperature_after
+from islands.search.operators.annealing import GENERAL, Annealing, temperature_after
 from tests.operators.breeding import (
     CREW,
     chromosome_of,
@@ -19,6 +20,7 @@ from tests.operators.breeding import (
     named,
     rng,
     routing,
+    step,
     unlinked,
     walker_at,
     with_modes,
@@ -41,23 +43,22 @@ CHAIN = [
 
 def walk_of(start=b"", time_price=0.0, temperature=0.0, length=200, goal=COST, deadline=99):
     objective = Objective(deadline, time_price, 0.0, 100.0, 0.0)
-    return Walk(objective, temperature, 1.0, length, goal, styles.GENERAL, start, start)
+    return Walk(objective, temperature, 1.0, length, goal, GENERAL, start, start)
 
 
 def walking(tasks, resources=(), **walk):
-    """A strategy and a deme whose one member has the longest modes, at the start of a walk from that."""
+    """The operator, and a deme whose one member has the longest modes, at the start of a walk from that."""
     instance = instance_of(tasks=tasks, resources=list(resources))
     start = chromosome_of(instance, mode=1)
-    strategy, deme = routing(instance, [start], rule_built=0, exact_modes=False)
+    strategy, deme = routing(instance, [start], rule_built=0)
     deme.experience.seeded = True
     deme.experience.walk = walk_of(to_bytes(start), **walk)
-    return strategy, deme, deme.experience.walk
+    return Annealing(strategy), deme, deme.experience.walk
 
 
-def finish(strategy, deme):
+def finish(operator, deme):
     while deme.experience.walk:
-        strategy.breed(deme)
-        strategy.select(deme)
+        step(operator, deme)
 
 
 @pytest.mark.parametrize(
@@ -134,26 +135,26 @@ def test_patience_is_changed_only_for_a_task_that_looks_beyond_its_crew():
 
 @pytest.mark.parametrize(("price", "modes", "value"), [(3.0, [0, 1, 1], 31 + 3 * 5), (7.0, [0, 0, 1], 36 + 7 * 4)])
 def test_a_walk_buys_the_days_that_cost_less_than_their_price(price, modes, value):
-    strategy, deme, walk = walking(CHAIN, time_price=price)
-    finish(strategy, deme)
-    assert from_bytes(strategy.instance, walk.best).genes["mode"].tolist() == modes
+    operator, deme, walk = walking(CHAIN, time_price=price)
+    finish(operator, deme)
+    assert from_bytes(operator.strategy.instance, walk.best).genes["mode"].tolist() == modes
     assert (walk.first_value, walk.best_value) == (30 + price * 6, value)
     assert deme.spent == 1 + 200 + 1  # the parent, the walk and its child
 
 
 def test_a_hot_walk_gives_the_population_all_the_front_that_it_passes():
-    strategy, deme, walk = walking(CHAIN, temperature=50.0, length=400)
-    finish(strategy, deme)
+    operator, deme, walk = walking(CHAIN, temperature=50.0, length=400)
+    finish(operator, deme)
     assert deme.population.members[deme.best()][["duration", "cost"]].tolist() == [(3, 45), (4, 36), (5, 31), (6, 30)]
     assert walk.best_value == 30
 
 
 def test_a_move_is_credited_with_what_it_gains():
-    strategy, deme, walk = walking(CHAIN, time_price=20.0)
-    strategy.breed(deme)
+    operator, deme, walk = walking(CHAIN, time_price=20.0)
+    operator.run(deme)
     # With no temperature every step is downhill, so the gains add up to that of the walk.
-    assert strategy._moves["gain"].sum() == walk.first_value - walk.best_value == (30 + 20 * 6) - (45 + 20 * 3)
-    assert strategy._moves["action"][np.argmax(deme.experience.merits)] in (moves.MODE, moves.PACE, moves.TRADE)
+    assert operator._moves["gain"].sum() == walk.first_value - walk.best_value == (30 + 20 * 6) - (45 + 20 * 3)
+    assert operator._moves["action"][np.argmax(deme.experience.merits)] in (moves.MODE, moves.PACE, moves.TRADE)
 
 
 def test_a_change_that_is_refused_is_taken_back():
@@ -163,45 +164,46 @@ def test_a_change_that_is_refused_is_taken_back():
     instance = instance_of(resources=[CREW], projects=projects, tasks=tasks)
     start = chromosome_of(instance)
     strategy, deme = routing(instance, [start], rule_built=0)
+    operator = Annealing(strategy)
     for _ in range(10):
         deme.experience.walk = walk_of(to_bytes(start), length=8)
-        finish(strategy, deme)
-        assert strategy.walker.trial.order.tolist() == strategy.walker.positions.tolist() == [0, 1, 2]
+        finish(operator, deme)
+        assert operator.walker.trial.order.tolist() == operator.walker.positions.tolist() == [0, 1, 2]
 
 
 def test_a_walk_repairs_modes_that_use_too_much_of_a_stock():
     steel = {"id": "steel", "capacity": 1, "renewable": False}
     modes = (1, 11, {"steel": 1}), (2, 10)
     tasks = [with_modes("a", *modes), with_modes("b", *modes, after=["a"])]
-    strategy, deme, walk = walking(tasks, [steel], time_price=20.0, length=60)
-    finish(strategy, deme)
+    operator, deme, walk = walking(tasks, [steel], time_price=20.0, length=60)
+    finish(operator, deme)
     assert walk.best_value == 21 + 20 * 3  # There is steel for only one short mode.
 
 
 def test_a_walk_knows_the_times_and_the_critical_chain_of_its_plan():
-    strategy, deme, _ = walking(CHAIN, length=20, deadline=5)
-    finish(strategy, deme)
-    assert strategy.walker.edges.tolist() == [0, 2, 2, 4, 4, 6]
-    assert strategy.walker.critical.tolist() == [2, 1, 0]
+    operator, deme, _ = walking(CHAIN, length=20, deadline=5)
+    finish(operator, deme)
+    assert operator.walker.edges.tolist() == [0, 2, 2, 4, 4, 6]
+    assert operator.walker.critical.tolist() == [2, 1, 0]
 
 
 def test_a_walks_child_is_its_best_chromosome_and_not_its_last():
-    strategy, deme, walk = walking(CHAIN, time_price=20.0)
-    walk.best = to_bytes(chromosome_of(strategy.instance, mode=0))
+    operator, deme, walk = walking(CHAIN, time_price=20.0)
+    walk.best = to_bytes(chromosome_of(operator.strategy.instance, mode=0))
     walk.done = walk.length
-    finish(strategy, deme)
+    finish(operator, deme)
     assert deme.population.members["duration"][deme.best()].tolist() == [3, 6]
 
 
 def test_a_walk_keeps_the_best_of_its_earlier_stretches():
-    strategy, deme, walk = walking(CHAIN, length=20)
-    best = walk.best = to_bytes(chromosome_of(strategy.instance, mode=0))
+    operator, deme, walk = walking(CHAIN, length=20)
+    best = walk.best = to_bytes(chromosome_of(operator.strategy.instance, mode=0))
     walk.best_value = 1.0
-    finish(strategy, deme)
+    finish(operator, deme)
     assert (walk.best, walk.best_value) == (best, 1.0)
 
 
 def test_a_walk_for_feasibility_ends_once_there_is_a_feasible_member():
-    strategy, deme, walk = walking(CHAIN, goal=FEASIBILITY)
-    finish(strategy, deme)
+    operator, deme, walk = walking(CHAIN, goal=FEASIBILITY)
+    finish(operator, deme)
     assert walk.done == 0

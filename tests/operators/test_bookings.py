@@ -11,8 +11,8 @@ from decoder.scheduling.encoding import encode
 from decoder.scheduling.generation.packer import can_pack, travels, why_not_packed
 from decoder.scheduling.polishing import polish
 from decoder.scheduling.travel import with_trip_table
-from islands.search.makespan.strategy import MakespanStrategy
 from islands.search.parameters import Parameters
+from islands.search.strategies import MakespanStrategy
 from tests.operators.breeding import instance_of
 from tests.operators.packing import Packing
 from tests.operators.placing import DAY_AND_FARE, ROAD, crew, job

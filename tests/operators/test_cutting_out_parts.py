@@ -9,7 +9,7 @@ from decoder.scheduling.parts import Part, Piece, cut_out, side_by_side
 from decoder.scheduling.schedule import DRAW, POOL
 from islands.search.messages import WHOLE, Assembly, Briefing, Grouping, Kind, Migrant, Order, Report, decode, encode
 from islands.search.parameters import Parameters
-from islands.search.subproblems import Parts
+from islands.search.subproblems import Subproblems
 from islands.search.worker import Worker
 from tests.operators.small_portfolios import grouping_of, instance_of, portfolio
 from tests.search.driving import task
@@ -35,6 +35,10 @@ WHOLE_INSTANCE = instance_of(
 )
 EAST = cut_out(WHOLE_INSTANCE, np.array([0, 2]), np.array([1]), np.array([3]))
 WEST = cut_out(WHOLE_INSTANCE, np.array([1, 3]), np.array([3]), np.array([5]))
+
+
+def parts_of(whole, grouping, idle_weight):
+    return Subproblems(whole, Briefing(b"", "best", [Kind.ROUTING], Parameters(part_idle_weight=idle_weight), grouping))
 
 
 def test_a_part_has_its_own_tasks_modes_and_projects_and_no_indirect_cost():
@@ -85,7 +89,7 @@ def test_it_has_its_share_of_the_units_that_are_away():
 
 def test_a_part_of_two_groups_has_both_their_shares_and_counts_less_of_its_idle_cost():
     grouping = Grouping(np.array([2, 0, 1, 0], "i4").tobytes(), [[3], [1], [1]], [[4], [2], [1]])
-    part = Parts(WHOLE_INSTANCE, grouping, idle_weight=0.4)[1, 3]
+    part = parts_of(WHOLE_INSTANCE, grouping, idle_weight=0.4).part((1, 3))
     [crew] = part.instance.resources
     assert part.tasks.tolist() == [0, 2]
     assert (crew["capacity"], crew["highest_level"], crew["idle_rate"]) == (2, 1, 4)
@@ -96,7 +100,7 @@ def test_a_chromosome_of_the_whole_keeps_its_order_and_genes_in_a_part_but_not_i
     chromosome.order[:] = [3, 0, 1, 2]
     chromosome.genes["hold"] = [10, 11, 12, 13]
     chromosome.genes["crew"] = [ONE_CREW, ROUTED_CREW, ONE_CREW, ONE_CREW]
-    parts = Parts(WHOLE_INSTANCE, Grouping(np.array([0, 1, 0, 1], "i4").tobytes(), [[1], [3]], [[3], [5]]), 1)
+    parts = parts_of(WHOLE_INSTANCE, Grouping(np.array([0, 1, 0, 1], "i4").tobytes(), [[1], [3]], [[3], [5]]), 1)
     own = parts.chromosome(Migrant([(WHOLE, to_bytes(chromosome))]), (1, 2))
     assert own.order.tolist() == [1, 0]
     assert own.genes[["hold", "crew"]].tolist() == [(11, KEEP_CREW), (13, ONE_CREW)]
@@ -143,8 +147,8 @@ def test_the_whole_takes_the_lowest_level_that_holds_all_their_units():
 def test_an_assembled_plan_reports_how_much_dearer_it_is_than_its_parts_had_reckoned():
     whole = portfolio([3, 5], indirect_cost=22)
     grouping = grouping_of([1, 1])
-    parts = Parts(whole, grouping, 1)
-    pieces = [(groups, to_bytes(new_chromosome(parts[groups].instance))) for groups in [(0, 1), (1, 2)]]
+    parts = parts_of(whole, grouping, 1)
+    pieces = [(groups, to_bytes(new_chromosome(parts.part(groups).instance))) for groups in [(0, 1), (1, 2)]]
     worker = Worker(encode(Briefing(instance_to_bytes(whole), "best", [Kind.ROUTING], Parameters(), grouping)))
     order = Order(island=0, epoch=0, seed="", evaluations=0, assemblies=[Assembly(Migrant(pieces, 5, 100), False)])
     report = decode(worker.run_epoch(encode(order), None, None)[0], Report)

@@ -6,7 +6,8 @@ import pytest
 from decoder.scheduling.generation.dispatching import Urgency, dispatch
 from decoder.scheduling.instance import FORWARD
 from islands.search.dispatch_rules import DispatchRules
-from islands.search.operators.redispatching import Redispatcher, Weights
+from islands.search.operators.redispatching import Redispatching, Weights, choose_weights, relist
+from tests.operators.breeding import step
 from tests.operators.packing import Packing
 from tests.operators.placing import crew, job
 from tests.search.driving import task
@@ -62,8 +63,7 @@ def with_tails(seed=0):
 
 
 def rules_of(packing):
-    strategy = packing.strategy
-    return DispatchRules(packing.instance, strategy.packer, strategy.schedule, strategy.space.scratch)
+    return DispatchRules(packing.strategy)
 
 
 def test_the_rules_for_duration_mostly_put_the_most_work_remaining_first():
@@ -97,13 +97,9 @@ def test_where_all_is_late_the_rules_for_lateness_put_the_most_cost_for_a_day_of
     assert orders.count("bca") >= 15
 
 
-def redispatcher_of(packing, effort=(0.2, 0.8)):
-    return Redispatcher(packing.instance, packing.strategy.packer, packing.strategy.space.scratch, effort)
-
-
 def redispatch(packing, **options):
-    edges = packing.strategy.decode(packing.chromosome).edges
-    redispatcher_of(packing).relist(packing.deme, packing.chromosome, edges, Weights(1, 0, 1), **options)
+    packing.strategy.decode(packing.chromosome)
+    relist(packing.strategy, packing.deme, packing.chromosome, Weights(1, 0, 1), **options)
 
 
 def test_a_backward_pass_tells_the_forward_pass_what_is_urgent():
@@ -130,21 +126,19 @@ def test_dispatching_stops_at_a_plan_that_is_short_enough():
     assert whole.deme.spent == 16 * stopped.deme.spent
 
 
-@pytest.mark.parametrize(("success", "credit"), [(0.0, 25), (0.125, 100), (0.25, 400), (1.0, 400)])
-def test_dispatching_earns_a_share_of_the_work_by_its_success(success, credit):
-    packing = with_tails()
-    packing.deme.experience.dispatch_success = success
-    redispatcher_of(packing).note_other_work(packing.deme, 100)
-    assert packing.deme.experience.dispatch_credit == pytest.approx(credit)
+def test_the_weights_of_a_child_that_is_the_best_member_are_kept():
+    packing = Packing(*RESOURCES, tasks=phases(1, 0, size=40)).justified()
+    deme, operator = packing.deme, Redispatching(packing.strategy)
+    gains = []
+    for _ in range(8):
+        (before, _), weights = deme.points()[0], deme.experience.dispatch_weights
+        step(operator, deme)
+        gains.append(deme.points()[0][0] < before)
+        assert (deme.experience.dispatch_weights != weights) == gains[-1]
+    assert set(gains) == {True, False}
 
 
 def test_the_weights_of_a_gain_are_varied_next():
-    packing = with_tails()
-    redispatcher, deme = redispatcher_of(packing), packing.deme
-    deme.experience.dispatch_success = 0.5
-    redispatcher.note_child(deme, Weights(0.9, 0.1, 0.9), is_best=True)
-    assert deme.experience.dispatch_success == pytest.approx(0.55)
-    redispatcher.note_child(deme, Weights(0.1, 0.9, 0.1), is_best=False)
-    assert deme.experience.dispatch_success == pytest.approx(0.495)
-    tried = [redispatcher.choose_weights(deme) for _ in range(200)]
-    assert np.median(tried, axis=0) == pytest.approx([0.9, 0.1, 0.9], abs=0.07)
+    deme = with_tails().deme
+    deme.experience.dispatch_weights = [0.9, 0.1, 0.9]
+    assert np.median([choose_weights(deme) for _ in range(200)], axis=0) == pytest.approx([0.9, 0.1, 0.9], abs=0.07)

@@ -9,7 +9,7 @@ from decoder.scheduling.chromosome import new_chromosome
 from decoder.scheduling.ordering import new_scratch
 from decoder.scheduling.schedule import new_schedule, set_limits
 from islands.search.makespan import list_operators
-from islands.search.makespan import modes as mode_mutation
+from islands.search.makespan import modes as mode_choice
 from islands.search.makespan.modes import reduced_costs
 from islands.search.nsga2 import select_spread
 from tests.operators.breeding import chromosome_of, instance_of, population_of, rng, unlinked, with_modes
@@ -21,7 +21,7 @@ from tests.search.driving import task
 cross_lists = from_python(list_operators.cross_lists)
 critical_position = from_python(list_operators.critical_position)
 shift_tasks = from_python(list_operators.shift_tasks)
-mutate_modes = from_python(mode_mutation.mutate_modes)
+mutate_modes = from_python(mode_choice.mutate_modes)
 fill_stocks = from_python(set_limits)
 
 
@@ -121,7 +121,7 @@ def test_the_spread_narrows_over_a_cycle_and_widens_with_the_next():
         other = new_chromosome(packing.instance)
         other.order[:2] = 1, 0  # A fifth of the starts differ.
         packing.strategy.add(packing.deme, [packing.chromosome, other])
-        packing.deme.experience.age = age
+        packing.deme.experience.born = age
         packing.strategy.select(packing.deme)
         return packing.deme.living
 

@@ -58,14 +58,6 @@ def test_half_a_percent_dearer_counts_one_over_e_as_much():
     assert merits[1] * 1.1 == approx(0.8 / (1 + math.e) + 0.2 / 2)
 
 
-@pytest.mark.parametrize(
-    ("fastest_at", "others_at", "share"), [(500, 500, 0.5), (999, 849, 2 / 3), (849, 999, 1 / 3), (999, 0, 0.75)]
-)
-def test_the_search_for_the_fastest_plan_gets_more_when_it_has_gained_more_lately(fastest_at, others_at, share):
-    # 150 evaluations count as recent, so a gain of 150 ago weighs half as much as one of just now.
-    assert effort.fastest_share(fastest_at, others_at, 999, DEFAULTS) == approx(share)
-
-
 def test_what_one_island_may_not_have_goes_to_the_others_by_their_room():
     # Capped at 0.25, the first leaves 0.35. The others have room for 0.05, 0.15, 0.2 and 0.2, which is 0.6.
     sizes = effort.epoch_sizes([0, 1, 2, 3, 4], np.array([0.6, 0.2, 0.1, 0.05, 0.05]), DEFAULTS)

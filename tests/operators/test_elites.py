@@ -13,7 +13,7 @@ def collected(epochs, front=(), own_front=()):
     """The last report of a deme that has a member for each of the points."""
     instance = instance_of(tasks=[with_modes("a", *POINTS)])
     members = [chromosome_of(instance, mode=mode) for mode in range(3)]
-    strategy, deme = routing(instance, members, assignment={"own_front": list(own_front)}, polishing=False)
+    strategy, deme = routing(instance, members, assignment={"own_front": list(own_front)})
     for epoch in range(epochs):
         report = Report(island=0, epoch=epoch)
         Elites(instance, report, list(front)).collect(strategy, deme)
@@ -47,7 +47,7 @@ def test_a_parts_emigrant_says_what_its_extra_units_cost_a_day(groups, flex_rate
     """It needs two steps at 7 a day, which the whole plan pays for until the last part ends."""
     crew = {"id": "crew", "capacity": 1, "flex": {"step": 1, "up": 5, "cost": 7}}
     instance = instance_of(resources=[crew], tasks=[with_modes("a", (4, 0, {"crew": 3}))])
-    strategy, deme = routing(instance, [chromosome_of(instance)], assignment={"groups": groups}, polishing=False)
+    strategy, deme = routing(instance, [chromosome_of(instance)], assignment={"groups": groups})
     report = Report(island=0, epoch=0)
     Elites(instance, report, []).collect(strategy, deme)
     (emigrant,) = report.emigrants[""]

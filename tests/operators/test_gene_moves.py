@@ -1,9 +1,9 @@
 """The moves that change genes and levels, and the scopes that moves act on."""
 
 import pytest
-from islands.search.time_cost import moves
 
 from decoder.scheduling.chromosome import ANY_CREW, KEEP_CREW, ONE_CREW, ROUTED_CREW
+from islands.search.annealing import moves
 from tests.operators.breeding import activity, after_move, instance_of, named, unlinked, walker_at, with_modes
 
 THREE_MODES = (1, 30), (2, 20), (3, 10)

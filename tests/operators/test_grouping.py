@@ -4,13 +4,17 @@ import numpy as np
 import pytest
 
 from islands.archipelago.grouping import group_projects
+from islands.search.messages import Kind
 from islands.search.parameters import Parameters
 from tests.operators.small_portfolios import instance_of, portfolio
 from tests.search.driving import task
 
 
 def grouped(instance, part_tasks=1):
-    return group_projects(instance, Parameters(part_tasks=part_tasks, fewest_parts=2))
+    """The grouping, or else the reason for none. Waiting has a price, so that there is a trade-off."""
+    instance.resources["idle_rate"] = 1
+    grouping, reason = group_projects(instance, [Kind.ROUTING], Parameters(part_tasks=part_tasks, fewest_parts=2))
+    return grouping or reason
 
 
 def members(grouping):
@@ -46,11 +50,11 @@ def test_there_are_no_more_groups_than_can_have_twice_their_largest_demand(capac
 
 
 def test_a_fleet_too_small_for_two_groups_is_not_divided():
-    assert grouped(portfolio([10] * 4, crew={"capacity": 3})) is None
+    assert grouped(portfolio([10] * 4, crew={"capacity": 3})) == "the fleet is too small to give each group a share"
 
 
 def test_too_few_tasks_for_two_groups_are_not_divided():
-    assert grouped(portfolio([10] * 5), part_tasks=3) is None
+    assert grouped(portfolio([10] * 5), part_tasks=3) == "there are fewer than 6 tasks"
 
 
 CREW = {"id": "crew", "capacity": 8}

@@ -1,28 +1,23 @@
 """Lowering one limit of a plan, and listing it anew to end no later."""
 
-import math
 from collections import Counter
 
-import numpy as np
-
-from decoder.scheduling.generation.packer import new_packer
-from islands.search.deme import Deme
-from islands.search.messages import Assignment
 from islands.search.operators.levelling import Levelling, lower_all_limits
 from islands.search.parameters import Parameters
 from islands.search.strategies import GapFillingStrategy
-from tests.operators.breeding import chromosome_of, instance_of
+from tests.operators.breeding import chromosome_of, instance_of, new_deme
 from tests.operators.placing import crew, job
 from tests.search.driving import task
 
 
 def levelling_of(instance):
     """With a deme whose one member has the tasks in the file's order, at the highest levels."""
-    strategy = GapFillingStrategy(instance, Parameters(), 8, shortest_wins=False)
-    deme = Deme(instance, strategy.population, Assignment(deme="", evaluations=1), np.random.default_rng(0), math.inf)
+    strategy = GapFillingStrategy(instance, Parameters(), 8)
+    deme = new_deme(instance, strategy.population)
+    deme.experience.seeded = True
     strategy.add(deme, [chromosome_of(instance)])
     strategy.select(deme)
-    return Levelling(instance, new_packer(instance), strategy.walker.scratch, Parameters()), strategy, deme
+    return Levelling(strategy), strategy, deme
 
 
 def flexible(name, up, cost):
@@ -79,10 +74,8 @@ def test_a_child_keeps_the_finish_with_one_crew_fewer():
     tasks = [job("fence", 3), job("dig", 1), task("cure", 5, after=["dig"])]
     instance = instance_of(resources=[crew(flex={"step": 1, "up": 1, "cost": 10})], tasks=tasks)
     levelling, strategy, deme = levelling_of(instance)
-    levelling.note_other_work(deme, 1)
-    assert levelling.is_due(deme)
-    levelling.breed(strategy, deme)
+    assert levelling.is_ready(deme)
+    levelling.run(deme)
     strategy.select(deme)
     assert deme.population.members[["duration", "cost"]][deme.best()].tolist() == [(6, 0)]
-    levelling.note_other_work(deme, 10**6)
-    assert not levelling.is_due(deme)
+    assert not levelling.is_ready(deme)

@@ -1,7 +1,6 @@
 """The moves that change the list. Each test gives all the lists that a move can lead to, as strings of task numbers."""
 
-from islands.search.time_cost import moves
-
+from islands.search.annealing import moves
 from tests.operators.breeding import activity, after_move, instance_of, named, unlinked, walker_at
 from tests.search.driving import task
 

@@ -4,17 +4,17 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from islands.search.time_cost import move_choice, moves
 
+from islands.search.annealing import moves
 from islands.search.annealing.moves import MOVE, moves_for
 from islands.search.parameters import Parameters
 from tests.operators.breeding import CREW, activity, instance_of, named, rng, with_modes
 from tests.operators.calling import from_python
 from tests.search.driving import task
 
-set_odds = from_python(move_choice.set_odds)
-update_weights = from_python(move_choice.update_weights)
-draw_move = from_python(move_choice.draw_move)
+set_odds = from_python(moves.set_odds)
+update_weights = from_python(moves.update_weights)
+draw_move = from_python(moves.draw_move)
 
 FLEX = {"capacity": 1, "flex": {"step": 1, "up": 1, "cost": 1}}
 ON_CREWS = {moves.CREW, moves.PATIENCE, moves.POOL}

@@ -22,7 +22,7 @@ RIVAL_PRICE = 4**0.48
 
 def part_rounds(parameters=EVEN):
     stages = Stages(portfolio([1] * 4, tasks_each=20), grouping_of([10, 30, 20, 20]), parameters)
-    return PartRounds(stages, tasks=80, as_of=0, islands=2, bound=1, parameters=parameters)
+    return PartRounds(stages, tasks=80, islands=2, bound=1, parameters=parameters, polishes=True)
 
 
 def planned(agenda, total=1000, most=None, budget=OPEN_ENDED, front=UNBEATEN, parameters=EVEN):
@@ -111,7 +111,7 @@ POLISHED_PRICE = 16 + 100 + 1
 
 def assembled(agenda, total, budget):
     """How many plans are polished, and how many are not."""
-    chosen = Assemblies(80, 2, Parameters()).choose(agenda, THIRTY_PLANS, total, budget, [(5, 2000)])
+    chosen = Assemblies(80, 2, Parameters(), polishes=True).choose(agenda, THIRTY_PLANS, total, budget, [(5, 2000)])
     polishes = [assembly.polish for assembly in chosen]
     return polishes.count(True), polishes.count(False)
 
@@ -129,7 +129,7 @@ def test_at_its_end_it_polishes_as_many_as_fill_the_epochs_or_the_budget():
 def closing(agenda, front):
     """The duration of each plan that the last round assembles from a single one of the parts, and if it is polished."""
     combined = Combination([[plan(20, 100)]], 0.0, 0, 0.0)
-    chosen = Assemblies(80, 2, Parameters()).choose(agenda, combined, 1000, Budget(50_000, 1000), front)
+    chosen = Assemblies(80, 2, Parameters(), polishes=True).choose(agenda, combined, 1000, Budget(50_000, 1000), front)
     return [(assembly.plan.duration, assembly.polish) for assembly in chosen]
 
 

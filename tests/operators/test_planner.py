@@ -28,8 +28,8 @@ def shares(round_orders):
     return [{own.deme: own.evaluations for own in order.assignments} for order in round_orders]
 
 
-def report(planner, emigrants, epoch=0, contributors=(), evaluations=0):
-    planner.note([Report(island=0, epoch=epoch, emigrants=emigrants)], set(contributors), evaluations)
+def report(planner, emigrants, epoch=0, contributors=(), on=()):
+    planner.note(list(on), [Report(island=0, epoch=epoch, emigrants=emigrants)], set(contributors))
 
 
 def test_at_first_each_island_works_at_its_own_level():
@@ -76,13 +76,13 @@ def test_the_search_for_the_fastest_plan_gets_half_until_the_bound_is_met():
 
 def test_it_gets_three_quarters_while_it_alone_adds_to_the_front():
     planner = new_planner(True)
-    report(planner, {}, contributors=[FASTEST], evaluations=5000)
+    report(planner, {}, contributors=[FASTEST], on=orders(planner))
     assert for_fastest(orders(planner, spent=5000)) == 1500
 
 
 def test_it_gets_a_quarter_while_any_one_level_does():
     planner = new_planner(True)
-    report(planner, {}, contributors=[LOW], evaluations=5000)
+    report(planner, {}, contributors=[LOW], on=orders(planner))
     assert for_fastest(orders(planner, spent=5000)) == 500
 
 
@@ -159,5 +159,5 @@ def test_a_round_is_planned_for_the_stage_that_is_due():
 
 def test_the_planner_learns_from_assembled_plans():
     planner = new_planner()
-    planner.note([Report(island=0, epoch=0, markups=[0.06])], set(), 0)
+    planner.note([], [Report(island=0, epoch=0, markups=[0.06])], set())
     assert planner.agenda.markup == pytest.approx(0.02)

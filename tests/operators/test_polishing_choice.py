@@ -4,10 +4,9 @@ import pytest
 
 from decoder.scheduling.schedule import copy_of
 from islands.search.operators.polishing import (
+    Polishing,
     add_neighbour,
     most_promising,
-    polished_plans,
-    polishing_share,
     steps_per_evaluation,
 )
 from tests.operators.breeding import CREW, chromosome_of, deme_of, instance_of, routing, unlinked, with_modes
@@ -24,7 +23,10 @@ def test_local_search_takes_the_steps_that_an_epoch_has_earned(tasks, steps):
     strategy, deme = routing(instance, [chromosome_of(instance)])
     deme.experience.polishing_credit = -1e9
     deme.spent = 1000
-    assert len(list(polished_plans(strategy, deme, list))) == steps
+    offered = []
+    deme.outlet.offer = lambda plan, _: offered.append(plan)
+    Polishing(strategy).run(deme)
+    assert len(offered) == steps
     assert deme.spent == 1000
 
 
@@ -47,7 +49,7 @@ def test_each_cheaper_or_shorter_mode_is_tried_once_on_a_member():
 def test_polishing_gets_more_time_the_more_it_has_saved(saving, share):
     strategy, deme = routing(unlinked(1))
     deme.experience.saving = saving
-    assert polishing_share(strategy, deme) == pytest.approx(share)
+    assert Polishing(strategy).share(deme) == pytest.approx(share)
 
 
 def test_the_unpolished_member_that_would_add_most_to_the_front_is_polished():
@@ -67,5 +69,5 @@ def test_local_search_takes_in_a_plan_that_polishing_made_cheaper(monkeypatch):
     monkeypatch.setattr("islands.search.operators.polishing.add_neighbour", lambda *_: 0)
     deme.experience.polishing_credit = -1e9
     deme.experience.local_search_credit = 1
-    list(polished_plans(strategy, deme, list))
+    Polishing(strategy).run(deme)
     assert deme.population.members[deme.best()][["cost", "polished"]].tolist() == [(30, True), (20, True)]

@@ -6,8 +6,8 @@ import pytest
 from decoder.scheduling.chromosome import ANY_CREW, KEEP_CREW
 from islands.search.construction import PriorityRules, Rule, varied
 from islands.search.deme import Start
-from islands.search.operators.rules import add_start, needs_starts
-from tests.operators.breeding import activity, instance_of, named, routing, unlinked, with_modes
+from islands.search.operators.rules import Rules, needs_starts
+from tests.operators.breeding import activity, instance_of, named, routing, step, unlinked, with_modes
 from tests.search.driving import task
 
 PLAIN = Rule(*[0.0] * len(Rule._fields))
@@ -118,8 +118,8 @@ def test_a_variation_changes_three_settings_in_ten_and_keeps_them_in_range():
 def test_a_deme_builds_its_first_members_by_rules_and_keeps_those_that_did_best():
     strategy, deme = routing(instance_of(tasks=[with_modes("a", (1, 20), (2, 10))]), rule_built=30)
     while needs_starts(strategy, deme):
-        strategy.breed(deme)
-        strategy.select(deme)
+        step(Rules(strategy), deme)
+        deme.experience.age += 1
     assert deme.spent == 30
     assert [(start.duration, start.cost) for start in deme.experience.starts] == [(1, 20), (2, 10)]
 
@@ -128,7 +128,7 @@ def test_later_starts_vary_a_rule_that_did_well():
     strategy, deme = routing(unlinked(1), random_rules=0, varied_rules=1)
     deme.experience.starts = [Start(99, 99.0, [0.5] * len(PLAIN), [])]
     deme.experience.built = 1
-    add_start(strategy, deme, strategy.rules)
+    Rules(strategy).add_start(deme)
     (start,) = deme.experience.starts
     assert start.duration == 1
     assert len(PLAIN) / 3 < start.rule.count(0.5) < len(PLAIN)
@@ -139,7 +139,7 @@ def test_the_first_start_is_by_least_slack_so_the_longest_project_goes_first():
     tasks.append(task("cure", 9, project="q", after=["long"]))
     instance = instance_of(resources=[{"id": "crew", "capacity": 1}], projects=[{"id": "p"}, {"id": "q"}], tasks=tasks)
     strategy, deme = routing(instance)
-    add_start(strategy, deme, strategy.rules)
+    Rules(strategy).add_start(deme)
     assert [start.duration for start in deme.experience.starts] == [11]
 
 
@@ -148,7 +148,7 @@ def test_some_starts_vary_the_fastest_rule_alone():
     deme.experience.built = 1
     for _ in range(6):
         deme.experience.starts = [Start(98, 99.0, [0.25] * len(PLAIN), []), Start(99, 98.0, [0.75] * len(PLAIN), [])]
-        add_start(strategy, deme, strategy.rules)
+        Rules(strategy).add_start(deme)
         assert 0.25 in deme.experience.starts[0].rule
 
 

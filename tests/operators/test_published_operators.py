@@ -4,21 +4,21 @@ import numpy as np
 import pytest
 
 from decoder.scheduling.ordering import new_scratch
+from islands.search import published
 from islands.search.nsga2 import select
 from islands.search.parameters import Parameters
-from islands.search.published import operators
 from islands.search.strategies import PublishedStrategy
 from tests.operators.breeding import chromosome_of, instance_of, population_of, rng, unlinked, with_modes
 from tests.operators.calling import from_python
 from tests.search.driving import task
 
-cross = from_python(operators.cross)
-mutate = from_python(operators.mutate)
+cross = from_python(published.cross)
+mutate = from_python(published.mutate)
 
 
 def listed(instance, priorities):
     order = np.zeros(len(priorities), "i4")
-    operators.list_by_priority(instance, np.array(priorities, "i4"), order, new_scratch(instance))
+    published.list_by_priority(instance, np.array(priorities, "i4"), order, new_scratch(instance))
     return order.tolist()
 
 
@@ -79,7 +79,7 @@ def test_nine_children_in_ten_are_crossed_and_both_parents_win_a_tournament():
     population.genes["patience"][1] = 1  # No operator changes this gene, so it marks the better member's.
     select(population, 2)
     slots = np.arange(2, 802, dtype="i4")
-    operators.breed(instance, population, np.zeros((2, 0), "i8"), 2, slots, new_scratch(instance), rng())
+    published.breed(instance, population, np.zeros((2, 0), "i8"), 2, slots, new_scratch(instance), rng())
     first, last = population.genes["patience"][2:, [0, -1]].T
     assert (first.mean(), last.mean()) == pytest.approx((3 / 4, 3 / 4), abs=0.05)
     assert (first != last).mean() == pytest.approx(0.9 * 2 * 3 / 4 * 1 / 4, abs=0.05)

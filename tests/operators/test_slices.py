@@ -1,19 +1,29 @@
 """Cutting a plan in time, searching the slices, and putting them together again."""
 
-import math
-
 import numpy as np
 import pytest
 
 from decoder.scheduling.chromosome import from_bytes, to_bytes
-from decoder.scheduling.instance import FORWARD, NONE
+from decoder.scheduling.instance import FORWARD, NONE, instance_to_bytes
 from decoder.scheduling.slices import SliceCutter
 from islands.archipelago.agenda import Agenda, Budget, Sliced, Work
 from islands.archipelago.cuts import choose_cuts
-from islands.archipelago.slice_rounds import SliceRounds, Stitcher, may_slice
-from islands.search.messages import WHOLE, Assignment, Migrant, Report, SlicePlan, Slicing
+from islands.archipelago.slice_rounds import SliceRounds, Stitcher, why_no_slices
+from islands.search.messages import (
+    WHOLE,
+    Assignment,
+    Briefing,
+    Kind,
+    Migrant,
+    Order,
+    Report,
+    SlicePlan,
+    Slicing,
+    decode,
+    encode,
+)
 from islands.search.parameters import Parameters
-from islands.search.subproblems import SliceSearch
+from islands.search.worker import Worker
 from tests.operators.packing import FIVE_DAY_WEEK, Packing
 from tests.operators.placing import crew, job
 from tests.operators.small_portfolios import plan
@@ -43,9 +53,12 @@ def slice_of(packing, first, end):
 
 
 def searched(packing, slicing, number):
+    worker = Worker(
+        encode(Briefing(instance_to_bytes(packing.encoding.instance), "best", [Kind.MAKESPAN], SMALL_SLICES))
+    )
     assignment = Assignment(deme="", slice=number, evaluations=60)
-    search = SliceSearch(packing.instance, SMALL_SLICES)
-    (best,) = search.search(slicing, assignment, None, np.random.default_rng(0), math.inf).plans
+    order = Order(island=0, epoch=0, seed="0", evaluations=20, assignments=[assignment], slicing=slicing)
+    (best,) = decode(worker.run_epoch(encode(order), None, None)[0], Report).slice_plans
     return best
 
 
@@ -124,11 +137,14 @@ def test_the_gains_of_slices_add_up():
 
 
 def test_only_a_long_network_in_which_nothing_travels_is_sliced():
-    assert may_slice(phases(3).instance, SMALL_SLICES)
-    assert not may_slice(phases(2).instance, SMALL_SLICES)
+    def why_not(instance):
+        return why_no_slices(instance, [Kind.MAKESPAN], SMALL_SLICES)
+
+    assert why_not(phases(3).instance) is None
+    assert why_not(phases(2).instance) == "there are fewer than 12 tasks"
     tasks = [job(f"t{n}", 1, location=f"km{n % 2}") for n in range(20)]
     places = [{"id": f"km{x}", "x": x} for x in range(2)]
-    assert not may_slice(Packing(crew(travel={"days": 1}), tasks=tasks, locations=places).instance, SMALL_SLICES)
+    assert "crews travel" in why_not(Packing(crew(travel={"days": 1}), tasks=tasks, locations=places).instance)
 
 
 def rounds_and_agenda(share=0.5):
@@ -169,8 +185,11 @@ def test_after_its_turn_the_slices_plan_goes_to_the_whole_if_it_is_faster():
     assert agenda.archives["whole"][0].duration == 6
 
 
-@pytest.mark.parametrize(("stitched", "whole", "share"), [(23, 23, 0.5), (21, 23, 0.75), (23, 21, 0.25), (24, 24, 0.6)])
+@pytest.mark.parametrize(
+    ("stitched", "whole", "share"), [(23, 23, 0.55), (21, 23, 0.87), (23, 21, 0.23), (24, 24, 0.7)]
+)
 def test_the_next_share_of_the_slices_is_by_their_gain_against_that_of_the_whole(stitched, whole, share):
+    """They get at least 0.15, and the whole 0.05. Gains of 3 and 1 share the rest 9 : 1."""
     packing = phases(4)
     chromosome = [(WHOLE, to_bytes(packing.chromosome))]
     sliced = Sliced(slicing_of(packing, [0, 16]), ["a"], 24, 0.5, 0, 0, stitched=Migrant(chromosome, stitched))

@@ -1,10 +1,9 @@
 """Resetting the genes that made no difference to a plan."""
 
-from islands.search.time_cost import unused_genes
-
 from decoder.scheduling.chromosome import ANY_CREW, KEEP_CREW, ROUTED_CREW
 from decoder.scheduling.instance import NONE
 from decoder.scheduling.schedule import new_schedule
+from islands.search.annealing import walker as unused_genes
 from tests.operators.breeding import CREW, instance_of, rng, walker_at
 from tests.operators.calling import from_python
 from tests.search.driving import task

@@ -1,13 +1,11 @@
-"""The goal, parent, prices, length and style of the next walk."""
+"""The goal, parent, prices and length of the next walk."""
 
 from collections import Counter
 
 import numpy as np
 import pytest
-from islands.search.time_cost import styles
 
 from islands.search.annealing.walk_choice import COST, DURATION, FEASIBILITY, WalkChooser, promising_parent
-from islands.search.deme import Experience, Walk
 from islands.search.parameters import Parameters
 from tests.operators.breeding import deme_of, instance_of, with_modes
 
@@ -119,21 +117,6 @@ def test_a_parent_is_from_the_islands_stretch_of_the_front(instance):
 
 def test_a_parent_is_neither_faster_nor_slower_than_is_of_use(instance):
     assert set(parents(instance, shortest=130, longest=180)) == {1, 2, 3}
-
-
-def test_styles_are_chosen_by_the_square_of_their_gain_for_their_work():
-    experience = Experience(styles={styles.GENERAL: (2, 200), styles.SITE_ORDER: (3, 100)})
-    random = np.random.default_rng(0)
-    chosen = [styles.choose_style(experience, [styles.GENERAL, styles.SITE_ORDER], random) for _ in range(2000)]
-    assert chosen.count(styles.GENERAL) / 2000 == pytest.approx((0.1 + 0.02) / 1.04, abs=0.02)
-
-
-@pytest.mark.parametrize(("scale", "noted"), [(50, (29 + 20 / 50, 2900 + 400)), (0, (30, 3000))])
-def test_a_walks_gain_is_added_to_its_styles_unless_it_began_with_a_crossover(scale, noted):
-    experience = Experience(styles={styles.GENERAL: (30, 3000)})
-    walk = Walk((0, 0, 0, 0, 0), 0, scale, 400, COST, styles.GENERAL, b"", b"", first_value=100, best_value=80)
-    styles.note_gain(experience, walk)
-    assert experience.styles[styles.GENERAL] == pytest.approx(noted)
 
 
 def test_a_late_cost_far_above_what_a_day_is_worth_is_mostly_waived():

@@ -54,7 +54,10 @@ def test_solve_ends_with_the_front_and_status_tells_of_it(islands, tmp_path):
     assert "A longer search may find a faster plan, but none that ends before day" in shown
     assert "ended; stopped at the limit on plans tried" in islands("status", "run").stdout
     assert "Hypervolume" not in islands("status", "run").stdout
-    assert "labor 10,514 to " in islands("status", "run", "--details").stdout
+    details = islands("status", "run", "--details").stdout
+    assert "labor 10,514 to " in details
+    assert re.search(r"annealing +[1-9][\d,]* +[1-9][\d,]* +\d\.\d{3}", details)
+    assert "No parts: there are fewer than 480 tasks." in details
     assert json.loads(islands("status", "run", "--json").stdout)["evaluations"] == run_of("run")["evaluations"]
 
 

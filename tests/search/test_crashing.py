@@ -1,17 +1,15 @@
-"""Where modes differ only in time and cost, the integer programme comes near what CP-SAT proves."""
+"""Where modes differ only in time and cost, crashing comes near what CP-SAT proves."""
 
-import math
 import random
 
 import pytest
 
+from benchmarks.comparison import standing
 from benchmarks.peers.exact import cheapest_plan
-from decoder.relaxation.crashing import crash, mode_classes
 from decoder.scheduling.bounds import bounds
 from decoder.scheduling.encoding import encode
 from islands.search.parameters import Parameters
-from tests.search.driving import checked_plans, problem_of, search
-from tests.search.test_decoders import random_plans, strategies
+from tests.search.driving import points, problem_of
 
 
 def network(seed, size=30):
@@ -27,18 +25,14 @@ def network(seed, size=30):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_modes_keep_the_deadline_at_nearly_the_least_cost(seed):
+def test_the_modes_keep_a_deadline_at_nearly_the_least_cost(seed):
     problem = network(seed)
-    encoding = encode(problem)
-    instance, outline = encoding.instance, next(random_plans(strategies(encoding)[0], seed))
-    deadline = round(1.15 * bounds(instance).duration)
-    modes, starts = crash(instance, mode_classes(instance), outline, deadline, math.inf)
-    assert (starts + instance.modes["length"][modes]).max() <= deadline
-    assert instance.modes["cost"][modes].sum() == pytest.approx(cheapest_plan(problem, deadline).cost, rel=0.005)
-    assert crash(instance, mode_classes(instance), outline, bounds(instance).duration - 1, math.inf) is None
+    deadline = round(1.15 * bounds(encode(problem).instance).duration)
+    cost = min(cost for duration, cost in points(problem, 30_000) if duration <= deadline)
+    assert cost == pytest.approx(cheapest_plan(problem, deadline).cost, rel=0.005)
 
 
-def test_the_search_uses_it():
-    problem = network(0)
-    exact, annealed = (search(problem, 4000, parameters=Parameters(exact_modes=on)) for on in (True, False))
-    assert checked_plans(problem, exact) != checked_plans(problem, annealed)
+def test_it_gives_a_cheaper_front_than_annealing_does_with_the_same_work():
+    problem = network(0, size=400)
+    crashed, annealed = (points(problem, 10_000, parameters=Parameters(off=off)) for off in ((), ("crashing",)))
+    assert standing(crashed, annealed).cost < 0.98

@@ -46,7 +46,7 @@ def test_a_calendar_minutes_or_progress_cost_the_search_nothing(seed):
 
 def test_slices_find_a_shorter_plan_than_the_whole_does_with_the_same_work():
     tasks = phases(20)
-    assert shortest(2000, SMALL_SLICES, tasks=tasks) < shortest(2000, Parameters(slices=False), tasks=tasks)
+    assert shortest(2000, SMALL_SLICES, tasks=tasks) < shortest(2000, Parameters(off=("slices",)), tasks=tasks)
 
 
 def messy_network(seed):
@@ -84,7 +84,7 @@ def test_a_sliced_search_passes_the_checker_and_repeats_on_any_workers_and_after
     assert checked_plans(problem, resumed) == checked_plans(problem, straight) != []
 
 
-def test_modes_chosen_slice_by_slice_give_the_least_cost_of_a_long_network():
+def test_crashing_gives_the_least_cost_of_a_long_network():
     dice = random.Random(0)
     tasks = []
     least_cost = 0

@@ -11,16 +11,17 @@ from decoder.scheduling.instance import highest_limits
 from islands.archipelago.effort import favour
 from islands.archipelago.grouping import group_projects
 from islands.archipelago.stages import parts_by_stage
+from islands.search.messages import Kind
 from islands.search.parameters import Parameters
 from tests.random_dated_problems import random_dated_problem
-from tests.search.driving import checked_plans, drive, new_search, points, problem_of, search
+from tests.search.driving import checked_plans, drive, new_search, points, problem_of, search, with_free_moves
 
-NO_PARTS = Parameters(part_tasks=10**9)
+NO_PARTS = Parameters(off=("parts",))
 
 
 def test_groups_hold_whole_projects_and_share_out_the_fleet():
     instance = encode(problem_of(**portfolio(3000, 1))).instance
-    grouping = group_projects(instance, Parameters())
+    grouping, _ = group_projects(instance, [Kind.ROUTING], Parameters())
     groups = np.frombuffer(grouping.of_tasks, "i4")
     assert len(set(zip(instance.tasks["project"], groups, strict=True))) == len(instance.projects) - 1
     assert np.sum(grouping.highest, axis=0).tolist() == highest_limits(instance).tolist()
@@ -32,7 +33,8 @@ def test_projects_that_a_link_joins_stay_together():
     firsts = {activity["project"]: activity for activity in reversed(data["activities"])}
     for earlier, later in itertools.pairwise(firsts.values()):
         later["after"] = [*later.get("after", []), earlier["id"]]
-    assert group_projects(encode(problem_of(**data)).instance, Parameters()) is None
+    _, reason = group_projects(encode(problem_of(**data)).instance, [Kind.ROUTING], Parameters())
+    assert reason == "the work does not fall into 4 groups that no link or project joins"
 
 
 def test_each_stage_joins_whole_parts_of_the_one_before():
@@ -76,16 +78,17 @@ def test_varying_the_best_rules_builds_better_first_plans_than_random_rules_alon
     problem = problem_of(**portfolio(1000, 1))
 
     def built(seed, share):
-        parameters = Parameters(part_tasks=10**9, rule_built=200, polishing=False, varied_rules=share)
+        parameters = Parameters(off=("parts", "polishing"), rule_built=200, varied_rules=share)
         return points(problem, 200, seed=seed, islands=1, parameters=parameters)
 
     assert np.mean([standing(built(seed, 0.85), built(seed, 0)).cost for seed in range(3)]) < 0.995
 
 
+@pytest.mark.parametrize("moves_are_free", [False, True])
 @pytest.mark.parametrize("seed", range(10))
-def test_plans_assembled_from_parts_with_any_keys_pass_the_checker(seed):
+def test_plans_assembled_from_parts_with_any_keys_pass_the_checker(seed, moves_are_free):
     data = side_by_side(random_dated_problem(seed, 20), copies=6)
-    problem = problem_of(**data)
+    problem = problem_of(**with_free_moves(data) if moves_are_free else data)
     archipelago = search(
         problem,
         2000,

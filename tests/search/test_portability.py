@@ -70,4 +70,4 @@ def test_the_build_covers_every_module_of_an_epoch():
     own = {ROOT / line for line in files.splitlines() if not line.endswith("__init__.py")}
     for folder in ("decoder/scheduling", "decoder/compiling", "islands/search"):
         assert {path for path in own if path.is_relative_to(ROOT / folder)} <= SEARCH
-    assert {ROOT / "islands/search/time_cost/moves.py", ROOT / "islands/search/dominance.py"} <= SEARCH & own
+    assert {ROOT / "islands/search/annealing/moves.py", ROOT / "islands/search/dominance.py"} <= SEARCH & own

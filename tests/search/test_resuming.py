@@ -1,18 +1,17 @@
 """Annealing decodes only from the first task that a move changed. That must give just what a whole decoding does."""
 
-import math
-
-import numpy as np
 import pytest
 
 from benchmarks.portfolios import dated, portfolio
 from decoder.scheduling.encoding import encode
+from decoder.scheduling.generation.resuming import new_decoded
 from decoder.scheduling.schedule import copy_of
 from decoder.scheduling.travel import with_trip_table
-from islands.search.deme import Deme
-from islands.search.messages import Assignment
+from islands.search.operators.annealing import Annealing
+from islands.search.operators.rules import Rules
 from islands.search.parameters import Parameters
 from islands.search.strategies import RoutingStrategy
+from tests.operators.breeding import new_deme, step
 from tests.random_dated_problems import random_dated_problem
 from tests.random_problems import random_problem
 from tests.search.driving import problem_of, without
@@ -30,16 +29,15 @@ def test_all_that_a_walk_finds_is_worth_exactly_what_it_decodes_to(family):
     compared = 0
     for seed in range(6 if "portfolio" in family else 40):
         instance = with_trip_table(encode(problem_of(**PROBLEMS[family](seed))).instance)
-        strategy = RoutingStrategy(instance, Parameters(rule_built=4, shortest_walk=0), 30, shortest_wins=False)
-        if not len(strategy.scheme.decoded.order):
+        strategy = RoutingStrategy(instance, Parameters(rule_built=4, shortest_walk=0), 30)
+        if not len(new_decoded(instance).order):
             continue
-        assignment = Assignment(deme="", evaluations=1200)
-        deme = Deme(instance, strategy.population, assignment, np.random.default_rng(seed), math.inf)
+        deme = new_deme(instance, strategy.population, seed, evaluations=1200)
+        rules, annealing = Rules(strategy), Annealing(strategy)
         deme.load(None)
         strategy.prepare(deme)
         while deme.left():
-            strategy.breed(deme)
-            strategy.select(deme)
+            step(rules if rules.is_ready(deme) else annealing, deme)
             for slot in deme.best():
                 member, totals = deme.population.members[slot], strategy.decode(deme.chromosome(slot)).totals[0]
                 assert (member["duration"], member["cost"]) == (totals["duration"], totals["cost"]), seed

@@ -36,7 +36,7 @@ class Rules(Operator):
         if deme.least_violation() >= MISFIT:
             self._seek_modes_that_fit(deme)
         else:
-            self._add_start(deme)
+            self.add_start(deme)
 
     def _seek_modes_that_fit(self, deme: Deme) -> None:
         """Adds a new member, or a copy of the one that is nearest to fitting. Adding repairs it."""
@@ -46,7 +46,7 @@ class Rules(Operator):
             chromosome = deme.chromosome(deme.ranked()[0])
         self.strategy.add(deme, [chromosome])
 
-    def _add_start(self, deme: Deme) -> None:
+    def add_start(self, deme: Deme) -> None:
         """Builds one member, and remembers its rule if no other has done better."""
         strategy = self.strategy
         experience = deme.experience
