@@ -3,6 +3,8 @@
 It is the working time of the commonest calendar. In an undated problem it is time itself, and nothing is lost.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from decoder.model.weekdays import WEEK_MINUTES
@@ -11,26 +13,51 @@ from decoder.scheduling.calendars import as_lists, phases_of
 from decoder.scheduling.instance import Array, Instance, is_dated
 
 
-class Axis:
-    """Positions count from `as_of`, in a unit of about a task's length, which keeps the programme well scaled.
+class _Fit(NamedTuple):
+    """How the axis follows one calendar.
 
-    While a calendar works for w ticks, the axis moves by w times its `_pace`, less at most its `_behind`, or plus at
-    most its `_ahead`.
+    While the calendar works for w ticks, the axis moves by w * `pace` ticks, less at most `behind`, or plus at most
+    `ahead`. A five-day axis follows a seven-day calendar at a pace of 5/7, and falls behind it each weekend.
+    """
+
+    pace: float
+    behind: float
+    ahead: float
+    is_within: bool  # the axis moves whenever the calendar works
+
+
+_EXACT_FIT = _Fit(pace=1, behind=0, ahead=0, is_within=True)
+
+
+class Axis:
+    """Turns moments into *positions*, and amounts of work into *distances* between positions.
+
+    Positions count from `as_of`, in a unit of about a task's length, which keeps a programme well scaled.
     """
 
     def __init__(self, instance: Instance) -> None:
-        modes, self._as_of = instance.modes, instance.as_of
+        modes = instance.modes
+        self._as_of = instance.as_of
         self._unit = max(1.0, float(modes["length"].mean()))
-        self._table, self._calendar, count = None, time.ELAPSED, 1
+        self._table = None
+        self._calendar = time.ELAPSED
+        fits = [_EXACT_FIT]
         if instance.calendars and is_dated(instance):
-            self._table, count = as_lists(instance.calendars), len(instance.calendars.week_work)
-            self._calendar = int(np.bincount(modes["calendar"], modes["length"]).argmax())
-        self._pace, self._behind, self._ahead, self._is_within = np.array([self._compare(n) for n in range(count)]).T
+            self._table = as_lists(instance.calendars)
+            work_by_calendar = np.bincount(modes["calendar"], modes["length"])
+            self._calendar = int(work_by_calendar.argmax())
+            fits = [self._fit(calendar) for calendar in range(len(instance.calendars.week_work))]
+        self._pace = np.array([fit.pace for fit in fits], float)
+        self._behind = np.array([fit.behind for fit in fits], float)
+        self._ahead = np.array([fit.ahead for fit in fits], float)
+        self._is_within = np.array([fit.is_within for fit in fits], float)
 
     def position(self, moment: int) -> float:
+        """Where a moment lies on the axis."""
         return time.work_between(self._table, self._calendar, self._as_of, moment) / self._unit
 
     def positions(self, moments: Array) -> Array:
+        """Where each of the moments lies on the axis."""
         if self._table is None:
             return (moments - self._as_of) / self._unit
         return np.array([self.position(moment) for moment in moments.tolist()], float)
@@ -38,11 +65,14 @@ class Axis:
     def least(self, calendars: Array, work: Array, is_forward: Array) -> Array:
         """The least distance between two moments that have at least so much work between them.
 
-        `is_forward` says that the second is not before the first, which no amount of work but a positive one implies.
+        `is_forward` says that the second moment is not before the first. Positive work implies that, but no work
+        does not: two moments of one weekend have none between them in either order.
         """
-        paced = self._pace[calendars] * work
-        forward = np.maximum(paced - self._behind[calendars], work * self._is_within[calendars])
-        return np.where(is_forward, forward, paced - self._ahead[calendars]) / self._unit
+        at_pace = self._pace[calendars] * work
+        certain = work * self._is_within[calendars]
+        forward = np.maximum(at_pace - self._behind[calendars], certain)
+        backward = at_pace - self._ahead[calendars]
+        return np.where(is_forward, forward, backward) / self._unit
 
     def most(self, calendars: Array, work: Array) -> Array:
         """The greatest distance between two moments that have at most so much work between them."""
@@ -50,36 +80,55 @@ class Axis:
 
     def longest(self, modes: Array) -> Array:
         """The greatest distance from each mode's start to its finish."""
-        longest = self.most(modes["calendar"], modes["length"]) * (modes["length"] > 0)
-        for calendar, phases in enumerate(phases_of(self._table) if self._table else ()):
+        takes_time = modes["length"] > 0
+        longest = self.most(modes["calendar"], modes["length"]) * takes_time
+        if self._table is None:
+            return longest
+        # A mode with stints works each of its phases on another calendar.
+        for calendar, phases in enumerate(phases_of(self._table)):
             if phases:
                 calendars, firsts, ends = np.array(phases).T
                 longest[modes["calendar"] == calendar] = self.most(calendars, ends - firsts).sum()
         return longest
 
     def worked(self, calendar: int) -> tuple[float, float]:
-        """Over a distance, the calendar works for at least (the first * the distance - the second) ticks."""
-        return self._unit / self._pace[calendar], self._ahead[calendar] / self._pace[calendar]
+        """A rate and a pause, in ticks: over a distance d, the calendar works for at least d * rate - pause."""
+        rate = self._unit / self._pace[calendar]
+        pause = self._ahead[calendar] / self._pace[calendar]
+        return rate, pause
 
-    def _compare(self, calendar: int) -> tuple[float, float, float, bool]:
-        """The last is whether the axis moves whenever the calendar works."""
+    def _fit(self, calendar: int) -> _Fit:
+        """Compares a calendar with the axis at every moment when either starts or stops."""
         table = self._table
-        if table is None or calendar == self._calendar:
-            return 1, 0, 0, True
+        assert table
+        if calendar == self._calendar:
+            return _EXACT_FIT
         # Beyond the table the weeks repeat, so two of them show all that can happen later.
         last = max(table.end, self._as_of) + 2 * WEEK_MINUTES
-        moments = np.unique(np.concatenate([self._changes(own, last) for own in (calendar, self._calendar)])).tolist()
-        theirs, ours = (np.array([time.work_by(table, own, t) for t in moments]) for own in (calendar, self._calendar))
-        weeks = [time.work_between(table, own, last, last + WEEK_MINUTES) for own in (calendar, self._calendar)]
-        pace = weeks[1] / max(1, weeks[0])
-        lead = ours - pace * theirs
-        behind, ahead = (np.maximum.accumulate(lead) - lead).max(), (lead - np.minimum.accumulate(lead)).max()
-        return pace, behind, ahead, bool((np.diff(ours) >= np.diff(theirs)).all())
+        calendar_week = time.work_between(table, calendar, last, last + WEEK_MINUTES)
+        axis_week = time.work_between(table, self._calendar, last, last + WEEK_MINUTES)
+        pace = axis_week / max(1, calendar_week)
+
+        changes = [self._changes(calendar, last), self._changes(self._calendar, last)]
+        moments = np.unique(np.concatenate(changes)).tolist()
+        calendar_work = np.array([time.work_by(table, calendar, moment) for moment in moments])
+        axis_work = np.array([time.work_by(table, self._calendar, moment) for moment in moments])
+        lead = axis_work - pace * calendar_work
+        return _Fit(
+            pace=pace,
+            behind=(np.maximum.accumulate(lead) - lead).max(),
+            ahead=(lead - np.minimum.accumulate(lead)).max(),
+            is_within=bool((np.diff(axis_work) >= np.diff(calendar_work)).all()),
+        )
 
     def _changes(self, calendar: int, last: int) -> Array:
         """The moments from `as_of` to `last` at which the calendar may start or stop."""
-        assert self._table
-        edges = np.array(self._table.starts[calendar] + self._table.ends[calendar])
-        last_week = edges[(edges >= self._table.end - WEEK_MINUTES) & (edges <= self._table.end)]
-        later = last - WEEK_MINUTES * np.arange(3)[:, None] - (last - last_week) % WEEK_MINUTES
-        return np.clip(np.concatenate([edges, later.ravel(), [self._as_of, last]]), self._as_of, last)
+        table = self._table
+        assert table
+        listed = np.array(table.starts[calendar] + table.ends[calendar])
+        final_week = listed[(listed >= table.end - WEEK_MINUTES) & (listed <= table.end)]
+        # The table's final week is repeated in each of the three weeks up to `last`.
+        latest_repeat = last - (last - final_week) % WEEK_MINUTES
+        repeats = [latest_repeat - weeks * WEEK_MINUTES for weeks in range(3)]
+        moments = np.concatenate([listed, *repeats, [self._as_of, last]])
+        return np.clip(moments, self._as_of, last)

@@ -1,7 +1,7 @@
 """Splits the durations into ever narrower ranges, each with a bound. The bound holds wherever this is cut short."""
 
-import itertools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from decoder.relaxation.bound import CostBound
@@ -13,7 +13,7 @@ _HALF_A_CENT = 0.005
 
 
 class _Range(NamedTuple):
-    """Durations in ticks, both ends included."""
+    """Durations in ticks, both ends included, and the relaxation's cheapest solution among them."""
 
     shortest: int
     longest: float
@@ -21,65 +21,111 @@ class _Range(NamedTuple):
 
 
 def cost_bound(instance: Instance, shortest: int, ticks_per_day: int, allowance: Allowance) -> CostBound | None:
-    """For an instance with no plan under `shortest` ticks. None where there is no time for one, or no plan at all."""
+    """The bound for an instance with no plan under `shortest` ticks. None where there is no time for one, or no plan.
+
+    A first pass lets modes be mixed. On a small problem, a second has whole modes.
+    """
     if not len(instance.tasks) or not is_worth_starting(instance, allowance):
         return None
     try:
         solver = Solver(instance, allowance)
     except OverflowError:
         return None
-    passes = [_refine(solver, shortest, by_halves=True)]
-    if not passes[0] or all(own.best.cost == math.inf for own in passes[0]):
+    mixed = _refine(solver, shortest, _cut_in_the_middle)
+    if all(span.best.cost == math.inf for span in mixed):
         return None
-    if solver.make_integer() and (whole := _refine(solver, shortest, by_halves=False)):
+    passes = [mixed]
+    if solver.make_integer() and (whole := _refine(solver, shortest, _cut_at_the_best)):
         passes.append(whole)
     return _as_bound(passes, ticks_per_day)
 
 
-def _refine(solver: Solver, shortest: int, by_halves: bool) -> list[_Range]:
-    """With whole modes the cost falls in steps, so a range is cut where its best plan is, and not in the middle."""
+def _cut_in_the_middle(span: _Range) -> int:
+    """Where the second part of a range begins. One with no end is cut just after its best solution."""
+    if span.longest == math.inf:
+        return span.best.duration + 1
+    return (span.shortest + int(span.longest) + 1) // 2
+
+
+def _cut_at_the_best(span: _Range) -> int:
+    """With whole modes the cost falls in steps, and one of them is at the best solution."""
+    return span.best.duration
+
+
+def _refine(solver: Solver, shortest: int, where_to_cut: Callable[[_Range], int]) -> list[_Range]:
+    """Ranges that cover every duration from `shortest` on, in order. There are none if the first solve fails."""
     best = solver.solve(shortest, math.inf)
-    ranges = [_Range(shortest, math.inf, best)] if best else []
-    while len(ranges) < _MOST_RANGES and (position := _widest_loose(ranges)) is not None:
-        first, last, best = ranges[position]
-        cut = (first + int(last) + 1) // 2 if by_halves and last < math.inf else best.duration
-        if by_halves and last == math.inf:
-            cut += 1
-        halves = []
-        for low, high in ((first, cut - 1), (cut, last)):
-            is_known = low <= best.duration <= high and (low == first or not solver.depends_on_shortest)
-            if (own := best if is_known else solver.solve(low, high)) is None:
-                return ranges
-            halves.append(_Range(low, high, own))
-        ranges[position : position + 1] = halves
+    if best is None:
+        return []
+    ranges = [_Range(shortest, math.inf, best)]
+    while len(ranges) < _MOST_RANGES:
+        position = _widest_loose(ranges)
+        if position is None:
+            break
+        span = ranges[position]
+        parts = _split(solver, span, where_to_cut(span))
+        if parts is None:
+            break
+        ranges[position : position + 1] = parts
     return ranges
 
 
+def _split(solver: Solver, span: _Range, cut: int) -> list[_Range] | None:
+    """The parts of a range before `cut` and from it on. None where the solver has no more answers."""
+    parts = []
+    for shortest, longest in ((span.shortest, cut - 1), (cut, span.longest)):
+        holds_the_best = shortest <= span.best.duration <= longest
+        may_cost_more = shortest != span.shortest and solver.depends_on_shortest
+        best = span.best if holds_the_best and not may_cost_more else solver.solve(shortest, longest)
+        if best is None:
+            return None
+        parts.append(_Range(shortest, longest, best))
+    return parts
+
+
 def _widest_loose(ranges: list[_Range]) -> int | None:
-    """Of the ranges that lower the bound, and whose shortest duration is not known to be as cheap as their best."""
-    widest, most, so_far = None, 0.0, math.inf
-    for position, (first, last, best) in enumerate(ranges):
-        if best.cost < so_far - _HALF_A_CENT and best.duration > first and last - first > most:
-            widest, most = position, last - first
-        so_far = min(so_far, best.cost)
+    """The position of the widest range that is worth splitting, if any is.
+
+    Such a range is cheaper than all before it, and its shortest duration is not known to be as cheap as its best.
+    """
+    widest = None
+    greatest_width = 0.0
+    cheapest_before = math.inf
+    for position, span in enumerate(ranges):
+        lowers_the_bound = span.best.cost < cheapest_before - _HALF_A_CENT
+        is_loose = span.best.duration > span.shortest
+        width = span.longest - span.shortest
+        if lowers_the_bound and is_loose and width > greatest_width:
+            widest = position
+            greatest_width = width
+        cheapest_before = min(cheapest_before, span.best.cost)
     return widest
 
 
 def _as_bound(passes: list[list[_Range]], ticks_per_day: int) -> CostBound | None:
     """At each duration, the highest of what the passes allow for it or for any shorter one."""
-    firsts = sorted({own.shortest for ranges in passes for own in ranges})
-    costs = [-math.inf] * len(firsts)
-    for ranges in passes:
-        beginning = {own.shortest: own.best.cost for own in ranges}
-        lowest = itertools.accumulate((beginning.get(first, math.inf) for first in firsts), min)
-        costs = list(map(max, costs, lowest))
-    falls: dict[float, int] = {}
-    for first, cost in zip(firsts, costs, strict=True):
-        if cost < math.inf:
-            falls.setdefault(round(cost, 2) + 0.0, first)
-    if not falls:
+    durations = sorted({span.shortest for ranges in passes for span in ranges})
+    costs_by_pass = [_cheapest_within(ranges, durations) for ranges in passes]
+    first_duration_at: dict[float, int] = {}
+    for duration, *costs in zip(durations, *costs_by_pass, strict=True):
+        if max(costs) < math.inf:
+            cost = round(max(costs), 2) + 0.0  # The sum turns -0.0 into 0.0.
+            first_duration_at.setdefault(cost, duration)
+    if not first_duration_at:
         return None
-    begins = list(falls.values())
-    ends = [*(first - 1 for first in begins[1:]), begins[-1]]
-    steps = [(end / ticks_per_day, cost) for end, cost in zip(ends, falls, strict=True)]
-    return CostBound(begins[0] / ticks_per_day, steps, 1 / ticks_per_day)
+    # A step ends a tick before the next begins. The last holds for ever, so its own beginning will do.
+    beginnings = list(first_duration_at.values())
+    ends = [beginning - 1 for beginning in beginnings[1:]] + [beginnings[-1]]
+    steps = [(end / ticks_per_day, cost) for end, cost in zip(ends, first_duration_at, strict=True)]
+    return CostBound(shortest=beginnings[0] / ticks_per_day, steps=steps, tick=1 / ticks_per_day)
+
+
+def _cheapest_within(ranges: list[_Range], durations: list[int]) -> list[float]:
+    """For each of the rising durations, the least cost of the ranges that begin no later."""
+    cost_from = {span.shortest: span.best.cost for span in ranges}
+    cheapest = math.inf
+    costs = []
+    for duration in durations:
+        cheapest = min(cheapest, cost_from.get(duration, math.inf))
+        costs.append(cheapest)
+    return costs
