@@ -32,7 +32,7 @@ _INTERRUPTED = 130
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), help="Search time, in place of each table's own.")
 @click.option("--cores", type=click.IntRange(1, _CORES), default=_CORES, help="Cores for each solver.")
 @click.option("--tasks", type=_COUNT, default=50_000, help="Size of the portfolio in the scale table.")
-@click.option("--backend", type=click.Choice(["ray", "local"]), default="ray", help="The product's back end.")
+@click.option("--backend", type=click.Choice(["auto", "ray", "local"]), default="auto", help="The product's back end.")
 @click.option("--results", type=click.Path(dir_okay=False, path_type=Path), default="runs/benchmarks.jsonl")
 @click.option("--again", type=click.Choice(SOLVERS), multiple=True, help="Run this solver even where it has results.")
 @click.option("--print-only", is_flag=True, help="Run nothing; print the results so far for these options.")

@@ -84,7 +84,7 @@ def _run(trial: Trial) -> Outcome:
 
 def _product(trial: Trial, out: Path | None = None) -> Outcome:
     settings = islands.Settings(
-        time_limit=trial.seconds, seed=trial.seed, method=trial.solver, backend=trial.backend or "ray"
+        time_limit=trial.seconds, seed=trial.seed, method=trial.solver, backend=trial.backend or "auto"
     )
     result = islands.solve(trial.problem, out, settings)
     front, bound = [(plan.duration, plan.cost) for plan in result.plans], CostBound(0, result.cost_lower_bounds, 0)

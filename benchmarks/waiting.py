@@ -69,7 +69,7 @@ def main(problem: str, limits: tuple[float, ...]) -> None:
         click.echo(f"With an empty cache, the search begins after {cold.searching:.1f} s.")
         timed = solve(problem, "--time-limit", _SECONDS, cache=cache)
         click.echo(f"--time-limit {_SECONDS} takes {timed.end:.1f} s, and makes {timed.evaluations:,} evaluations.")
-        waits: dict[str, list[Wait]] = {"local": [], "ray": []}
+        waits: dict[str, list[Wait]] = {"local": [], "auto": []}
         for seed in _SEEDS:
             for backend, own in waits.items():
                 options = ("--evaluations", timed.evaluations, "--seed", seed, "--backend", backend)
@@ -78,7 +78,7 @@ def main(problem: str, limits: tuple[float, ...]) -> None:
     for backend, own in waits.items():
         moments = zip(*((wait.searching, wait.first_plans, wait.end) for wait in own), strict=True)
         click.echo(f"| {backend} | {' | '.join(f'{median(each):.1f} s' for each in moments)} |")
-    if [wait.front for wait in waits["local"]] != [wait.front for wait in waits["ray"]]:
+    if [wait.front for wait in waits["local"]] != [wait.front for wait in waits["auto"]]:
         raise click.ClickException("The two back ends gave different fronts.")
 
 

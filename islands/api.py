@@ -94,8 +94,8 @@ def _changed(kept: dict[str, Any], changes: dict[str, Any]) -> Settings:
         raise InputError(f"A resumed run cannot change {', '.join(refused)}. It can change: {', '.join(allowed)}.")
     if any(limit in changes for limit in LIMITS):
         kept = kept | dict.fromkeys(LIMITS)
-    if changes.get("address"):
-        kept = kept | {"backend": "ray"}
+    if changes.get("address") and kept["backend"] == "local":
+        kept = kept | {"backend": "auto"}
     return Settings(**kept | changes)
 
 

@@ -24,7 +24,7 @@ _WHOLE_NUMBERS = {
     "metrics_port": (0, 65535),
 }
 _SECONDS = ("time_limit", "checkpoint_interval", "connect_timeout", "epoch_timeout")
-_CHOICES = {"method": ("best", "paper", "adjacent"), "backend": ("ray", "local")}
+_CHOICES = {"method": ("best", "paper", "adjacent"), "backend": ("auto", "ray", "local")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +43,7 @@ class Settings:
     method: str = "best"
     steps: Mapping[str, int] = field(default_factory=dict)
     horizon: float | None = None
-    backend: str = "local" if why_no_ray() else "ray"
+    backend: str = "local" if why_no_ray() else "auto"
     address: str | None = None
     connect_timeout: float = 30
     epoch_timeout: float | None = None

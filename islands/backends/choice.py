@@ -1,10 +1,12 @@
 """Which back end a run gets."""
 
+from decoder.messages import Message
 from islands.backends.base import Backend
 from islands.backends.local import LocalBackend
 from islands.backends.ray.cluster import ClusterBackend
 from islands.backends.ray.embedded import EmbeddedBackend
 from islands.backends.sharing import RUNS_AT_ONCE, SharedBackend
+from islands.errors import RunError
 from islands.events import warn
 from islands.settings import Settings
 from islands.system import why_no_ray
@@ -19,7 +21,13 @@ def open_backend(settings: Settings) -> Backend:
 def _whole_backend(settings: Settings) -> Backend:
     if settings.backend == "local":
         return LocalBackend()
-    if reason := why_no_ray():  # A run that began on another machine, for one.
-        warn("no_ray", f"The islands run on threads, as {reason}. The front is the same.")
+    if reason := why_no_ray():
+        if settings.backend == "ray":
+            says = "The islands cannot run as Ray actors, as {reason}."
+            remedy = "To search on threads, which gives the same front, use {--backend local}."
+            raise RunError(Message("ray-not-here", says, remedy=remedy, reason=reason))
+        warn("no_ray", f"The islands run on threads, as {reason}. The front is the same.")  # It began elsewhere, say.
         return LocalBackend()
-    return ClusterBackend(settings.address, settings) if settings.address else EmbeddedBackend(settings)
+    if settings.backend == "ray" or settings.address:
+        return ClusterBackend(settings)
+    return EmbeddedBackend(settings)

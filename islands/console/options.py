@@ -52,7 +52,11 @@ _RUNNING = [
         metavar="SHARE",
         help="Seek plans that take up to this share longer than the fastest, or the file's own (0.25 for such a file).",
     ),
-    option("--backend", type=click.Choice(["ray", "local"]), help="Ray actors (default, where Ray runs), or threads."),
+    option(
+        "--backend",
+        type=click.Choice(["auto", "ray", "local"]),
+        help="ray: Ray actors at once. local: threads. auto (default): threads, then actors if the search lasts.",
+    ),
     option("--address", metavar="HOST:PORT", help="Join this Ray cluster (or 'auto') in place of an embedded Ray."),
     _seconds("--connect-timeout", "Give up on --address after this long (default 30)."),
     _seconds("--epoch-timeout", "Restart an island whose epoch takes longer (default: from the epochs so far)."),

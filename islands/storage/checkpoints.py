@@ -20,6 +20,9 @@ _KEPT_SETTINGS = (
     *LIMITS,
     *("seed", "islands", "method", "steps", "horizon", "backend", "epoch_timeout", "checkpoint_interval", "report"),
 )
+# In a checkpoint, "ray" has always meant actors only if the search lasts.
+_STORED_BACKENDS = {"auto": "ray", "ray": "actors", "local": "local"}
+_BACKENDS = {stored: backend for backend, stored in _STORED_BACKENDS.items()}
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,9 @@ class Checkpoints:
             raise InputError(f"{location} holds no checkpoint. Name a folder that `islands solve` wrote.")
 
     def save(self, checkpoint: Checkpoint) -> None:
-        body = msgpack.packb({field.name: getattr(checkpoint, field.name) for field in fields(checkpoint)})
+        stored = {field.name: getattr(checkpoint, field.name) for field in fields(checkpoint)}
+        stored["settings"] = checkpoint.settings | {"backend": _STORED_BACKENDS[checkpoint.settings["backend"]]}
+        body = msgpack.packb(stored)
         content = msgpack.packb({"format": FORMAT, "sha256": hashlib.sha256(body).digest(), "body": body})
         # Written from memory, not renamed: a damaged file never becomes the fallback, and the latest is never absent.
         if self._last_good is not None:
@@ -103,4 +108,5 @@ def _unpack(content: bytes, source: str) -> Checkpoint | None:
         )
 
         stored["search"] = search_of_format_1(stored["search"], stored["problem"], source)
+    stored["settings"]["backend"] = _BACKENDS[stored["settings"]["backend"]]
     return Checkpoint(**stored)

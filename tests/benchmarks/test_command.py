@@ -62,7 +62,7 @@ def test_pymoo_gives_a_front_and_a_speed(results):
 
 
 def test_a_deadline_is_met_by_the_cheapest_plan_within_it(results):
-    Journal(results).add(Trial("example:bridge", "best", 10, 1, 1, "ray"), Outcome([(110, 900), (112, 800)], 10))
+    Journal(results).add(Trial("example:bridge", "best", 10, 1, 1, "auto"), Outcome([(110, 900), (112, 800)], 10))
     table = rows(benchmark(results, "deadlines --print-only"))
     assert [(row["deadline"], row["cost"]) for row in table] == [("108", "-"), ("112", "800"), ("125", "800")]
 
@@ -71,7 +71,7 @@ def test_a_run_cut_short_compares_only_what_all_solvers_have_had(tmp_path, resul
     write_instances(tmp_path, ["a.json", "b.json", "c.json"])
     found = {("a", "best"): 4, ("a", "cp-sat"): 5, ("b", "best"): 6, ("b", "cp-sat"): None, ("c", "best"): 40}
     for (name, solver), days in found.items():
-        trial = Trial(str(tmp_path.resolve() / f"{name}.json"), solver, 10, 1, 1, "ray" if solver == "best" else None)
+        trial = Trial(str(tmp_path.resolve() / f"{name}.json"), solver, 10, 1, 1, "auto" if solver == "best" else None)
         Journal(results).add(trial, Outcome([(days, 0)] if days else [], 10))
         results.write_text(results.read_text() + '{"format": 1, "tri')
     table = rows(benchmark(results, "public --print-only --instances", tmp_path))

@@ -46,7 +46,7 @@ def test_a_peer_s_time_is_split_among_the_deadlines(tmp_path):
     file.write_text(json.dumps({"tasks": [{"id": "a", "modes": [{"duration": 2, "cost": 50}, {"duration": 3}]}]}))
     lines = ["set,file,measure,deadline,offset,reference", "tiny,a.json,cost,2,10,32", "tiny,a.json,duration,,,2"]
     (tmp_path / "best.csv").write_text("\n".join(lines))
-    Journal(results).add(Trial(str(file), "best", 10, 1, 1, "ray"), Outcome([(3, 0)], 10))
+    Journal(results).add(Trial(str(file), "best", 10, 1, 1, "auto"), Outcome([(3, 0)], 10))
     table = rows(benchmark(results, "costed --seeds 1 --solver best --solver highs --costed", tmp_path))
     assert [list(row.values())[4:8] for row in table] == [["2", "1", "+50.00%", "0"], ["2", "2", "+12.50%", "1"]]
     assert [trial.seconds for trial in Journal(results).outcomes] == [10, 5, 5]
@@ -58,7 +58,7 @@ def test_a_dated_plan_is_measured_as_its_reference_was(tmp_path, measure, refere
     lines = ["set,file,measure,deadline,offset,reference,seconds", f"tiny,a.json,{measure},,,{reference},7"]
     (tmp_path / "best.csv").write_text("\n".join(lines))
     second_monday_evening = 7 + 16 / 24
-    Journal(results).add(Trial(str(file), "best", 7, 1, 1, "ray"), Outcome([(second_monday_evening, 0)], 7))
+    Journal(results).add(Trial(str(file), "best", 7, 1, 1, "auto"), Outcome([(second_monday_evening, 0)], 7))
     (row,) = rows(benchmark(results, "costed --seeds 1 --solver best --print-only --costed", tmp_path))
     assert (row["seconds"], float(row["gap"].rstrip("%"))) == ("7", 0)
 

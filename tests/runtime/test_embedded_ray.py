@@ -8,6 +8,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from unittest.mock import Mock
 
+import msgpack
 import psutil
 import pytest
 
@@ -16,6 +17,7 @@ from islands.backends.ray.embedded import EmbeddedBackend
 from islands.backends.ray.timing import seconds_on_threads
 from islands.errors import RunError
 from islands.events import LOGGER, event_of
+from islands.storage.folder import ResultFolder
 from tests.runtime.harness import (
     ENDLESS,
     PATIENCE,
@@ -126,6 +128,37 @@ def test_where_ray_never_starts_the_islands_stay_on_threads(command, tmp_path):
     assert "timed out" in run.until(lambda: run.events("no_ray"), "Ray to be given up")[0]["message"]
     assert not run.descendants()
     run.until_evaluations(run.status()["evaluations"] + 1)
+
+
+def test_asked_for_ray_even_a_short_run_has_only_actors_and_the_same_front(compiled_kernels, monkeypatch, tmp_path):
+    search = {"evaluations": 3000, "islands": 2, "report": False}
+    on_threads = islands.solve("example:bridge", None, islands.Settings(backend="local", **search))
+    monkeypatch.setattr("islands.backends.local.Worker", Mock(side_effect=AssertionError("An epoch on a thread.")))
+    children = psutil.Process().children()
+    on_actors = islands.solve("example:bridge", tmp_path, islands.Settings(backend="ray", **search))
+    assert on_actors.plans == on_threads.plans
+
+    resumed = islands.resume(tmp_path, time_limit=on_actors.search_seconds + 1)
+    assert resumed.evaluations > on_actors.evaluations, "Ray's start takes none of that second"
+    assert psutil.Process().children() == children
+
+
+def test_asked_for_ray_that_never_starts_the_run_fails_and_keeps_the_earlier_one(command, tmp_path):
+    short = ("solve", "example:bridge", "--out", "run", "--evaluations", 500, "--no-report")
+    command(*short).ends_with(0)
+    earlier = plans_in(tmp_path / "run")
+    failed = command(*short, "--overwrite", "--backend", "ray", env=failing_starts(tmp_path, 99)).ends_with(1)
+    assert "Ray did not start" in failed.stderr
+    assert "--backend local" in failed.stderr
+    assert (tmp_path / "starts").read_text() == "..."
+    assert plans_in(tmp_path / "run") == earlier
+
+
+def test_a_checkpoint_keeps_the_default_under_the_name_that_earlier_versions_gave_it(compiled_kernels, tmp_path):
+    islands.solve("example:bridge", tmp_path, islands.Settings(evaluations=500, report=False))
+    body = msgpack.unpackb((tmp_path / "checkpoint.msgpack").read_bytes())["body"]
+    assert msgpack.unpackb(body, strict_map_key=False)["settings"]["backend"] == "ray"
+    assert ResultFolder(str(tmp_path)).checkpoints.load().settings["backend"] == "auto"
 
 
 def test_an_island_that_keeps_failing_ends_the_run_with_the_front_so_far(command, tmp_path):

@@ -1,38 +1,32 @@
-"""The islands as actors on the user's Ray cluster."""
+"""The islands as actors from their first epoch: on the user's Ray cluster, or on a Ray of the run's own."""
 
 import itertools
 import socket
 import time
 
+from decoder.messages import Message
 from islands.backends.base import Report, Restart
-from islands.backends.ray.session import Session
+from islands.backends.ray.session import START_ATTEMPTS, Session, require_memory_for
 from islands.errors import RunError
 from islands.events import note, warn
 from islands.settings import Settings
 
 
 class ClusterBackend:
+    """It joins the cluster at `settings.address`, or else starts one on this machine. That is part of start-up."""
+
     place = "on Ray"
 
-    def __init__(self, address: str, settings: Settings) -> None:
-        seconds = settings.connect_timeout
-        _await_listener(address, seconds)
-        self._session = Session(settings)
-        try:
-            nodes, self._cores = self._session.await_nodes(
-                seconds,
-                f"The Ray cluster at {address} did not answer within {seconds:g} s. Check that this is the "
-                "head node's port, that this machine is one of its nodes, and the token; or raise --connect-timeout.",
-            )
-        except BaseException:
-            self._session.close()
-            raise
-        note("connected", f"Joined Ray at {address}. Nodes: {nodes}; cores: {self._cores}.", nodes=nodes)
+    def __init__(self, settings: Settings) -> None:
+        self._is_embedded = not settings.address
+        self._session, self._cores = _join(settings.address, settings) if settings.address else _start(settings)
 
     def cores(self) -> int:
         return self._cores
 
     def start(self, briefing: bytes, islands: int) -> None:
+        if self._is_embedded:
+            require_memory_for(islands)
         self._session.send("start", briefing, islands)
         warm = 0
         while warm < islands:  # The driver has a deadline on each step, and reports a failure.
@@ -50,6 +44,40 @@ class ClusterBackend:
 
     def close(self) -> None:
         self._session.close()
+
+
+def _join(address: str, settings: Settings) -> tuple[Session, int]:
+    """A session on the user's cluster, and its cores."""
+    seconds = settings.connect_timeout
+    _await_listener(address, seconds)
+    session = Session(settings)
+    try:
+        nodes, cores = session.await_nodes(
+            seconds,
+            f"The Ray cluster at {address} did not answer within {seconds:g} s. Check that this is the "
+            "head node's port, that this machine is one of its nodes, and the token; or raise --connect-timeout.",
+        )
+    except BaseException:
+        session.close()
+        raise
+    note("connected", f"Joined Ray at {address}. Nodes: {nodes}; cores: {cores}.", nodes=nodes)
+    return session, cores
+
+
+def _start(settings: Settings, attempts: int = START_ATTEMPTS) -> tuple[Session, int]:
+    """A session on a new Ray of this machine, and its cores."""
+    session = Session(settings)
+    try:
+        return session, session.await_start()
+    except BaseException as error:
+        session.close()
+        if not isinstance(error, RunError):
+            raise
+        if attempts == 1:
+            remedy = "To search on threads, which gives the same front, use {--backend local}."
+            raise RunError(Message("ray-not-started", "{error}", remedy=remedy, error=str(error))) from error
+        note("ray_retried", f"{error}\nTrying again.")
+    return _start(settings, attempts - 1)
 
 
 def _await_listener(address: str, seconds: float) -> None:

@@ -1,22 +1,14 @@
-"""A Ray of the run's own. The islands begin on threads, and each moves to its actor once that is warm."""
+"""A Ray of the run's own, if it lasts. The islands begin on threads, and each moves to its actor once that is warm."""
 
 import threading
 
-import psutil
-
-from decoder.messages import Message
 from islands.backends.base import Inbox, Report, Restart, usable_cores
 from islands.backends.local import LocalBackend
-from islands.backends.ray.session import Session
+from islands.backends.ray.session import START_ATTEMPTS, Session, require_memory_for
 from islands.backends.ray.timing import seconds_on_threads, starts_at_once
 from islands.errors import RunError
 from islands.events import note, warn
 from islands.settings import Settings
-
-_START_SECONDS = 180
-# Ray gives its raylet a fixed 30 s, which a loaded machine can miss.
-_START_ATTEMPTS = 3
-_LEAST_ACTOR_BYTES = 150_000_000
 
 
 class EmbeddedBackend:
@@ -41,7 +33,7 @@ class EmbeddedBackend:
         return self._cores
 
     def start(self, briefing: bytes, islands: int) -> None:
-        _require_memory_for(islands)
+        require_memory_for(islands)
         self._threads.start(briefing, islands)
         self._islands = islands
         self._listener = threading.Thread(target=self._listen, args=(briefing,), name="ray-listener", daemon=True)
@@ -88,14 +80,14 @@ class EmbeddedBackend:
 
     def _start_ray(self, briefing: bytes) -> Session | None:
         """None where the run ends first."""
-        for attempt in range(1, _START_ATTEMPTS + 1):
+        for attempt in range(1, START_ATTEMPTS + 1):
             with self._replacing:
                 if self._closed.is_set():
                     break
                 session = self._session = Session(self._settings)
             try:
                 session.send("start", briefing, self._islands)
-                session.await_nodes(_START_SECONDS, f"Ray did not start within {_START_SECONDS} s.")
+                session.await_start()
                 return session
             except RunError as error:
                 with self._replacing:
@@ -103,7 +95,7 @@ class EmbeddedBackend:
                         break
                     self._session = None
                     session.close()
-                if attempt == _START_ATTEMPTS:
+                if attempt == START_ATTEMPTS:
                     raise
                 note("ray_retried", f"{error}\nTrying again.")
         return None
@@ -116,11 +108,3 @@ class EmbeddedBackend:
                     note("on_ray", "Every island now runs as a Ray actor.")
             case message if news := session.news_in(message):
                 self._inbox.put(news)
-
-
-def _require_memory_for(islands: int) -> None:
-    most = psutil.virtual_memory().total // _LEAST_ACTOR_BYTES
-    if islands > most:
-        says = "This machine's memory holds at most {most} islands on Ray, not {islands}."
-        remedy = "Use fewer {--islands}, a cluster, or {--backend local}."
-        raise RunError(Message("too-many-islands", says, remedy=remedy, most=most, islands=islands))

@@ -8,6 +8,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import psutil
+
+from decoder.messages import Message
 from islands.backends.base import Report, Restart, usable_cores
 from islands.backends.ray.channel import Channel
 from islands.backends.ray.environment import embedded_environment, joining_environment
@@ -18,8 +21,13 @@ from islands.events import emit
 from islands.search.messages import Envelope, decode, encode
 from islands.settings import Settings
 
+# Ray gives its raylet a fixed 30 s, which a loaded machine can miss.
+START_ATTEMPTS = 3
+
 _DRIVER = "from islands.backends.ray.driver import main; main()"
 _IMPORT_SECONDS = 30
+_START_SECONDS = 180
+_LEAST_ACTOR_BYTES = 150_000_000
 # Ray adds some 65 characters to make its socket paths, which hold 103 bytes on some systems.
 _LONGEST_TEMP_PATH = 20
 _LOG_LINES_SHOWN = 2
@@ -53,6 +61,11 @@ class Session:
         reached(seconds)  # connected
         nodes, cores = reached(None)
         return nodes, cores
+
+    def await_start(self) -> int:
+        """Waits for an embedded Ray, and says how many cores it has."""
+        _, cores = self.await_nodes(_START_SECONDS, f"Ray did not start within {_START_SECONDS} s.")
+        return cores
 
     def read(self, timeout: float | None) -> list[Any] | None:
         """The driver's next message; its log lines are passed on, and its failures raised."""
@@ -115,3 +128,12 @@ class Session:
         log = self._scratch / "driver.log"
         lines = log.read_text(errors="replace").strip().splitlines()[-_LOG_LINES_SHOWN:] if log.exists() else []
         return " Ray's last words:\n" + "\n".join(lines) if lines else ""
+
+
+def require_memory_for(islands: int) -> None:
+    """Refuses more actors than this machine can hold."""
+    most = psutil.virtual_memory().total // _LEAST_ACTOR_BYTES
+    if islands > most:
+        says = "This machine's memory holds at most {most} islands on Ray, not {islands}."
+        remedy = "Use fewer {--islands}, a cluster, or {--backend local}."
+        raise RunError(Message("too-many-islands", says, remedy=remedy, most=most, islands=islands))
