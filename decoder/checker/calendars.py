@@ -12,6 +12,7 @@ from decoder.model.calendars import DateRange, WorkCalendar
 
 DAY = 24 * 60
 NEVER = 2**62
+_MOST_ANSWERS = 2**15
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _USUAL_HOURS = ("08:00-16:00",)
 _WHOLE_DAY = (1 << DAY) - 1
@@ -89,6 +90,11 @@ class Overlap(WorkTime):
             self._sums.append(sums)
             self._before.append(self._before[-1] + (end - first) // 7 * sums[-1] + sums[(end - first) % 7])
         self._before.pop()
+        # The plans of one problem ask about the same few moments again and again.
+        remembering = functools.lru_cache(_MOST_ANSWERS)
+        self.worked = remembering(self.worked)  # type: ignore[method-assign]
+        self.next_start = remembering(self.next_start)  # type: ignore[method-assign]
+        self.after = remembering(self.after)  # type: ignore[method-assign]
 
     def worked(self, moment: int) -> int:
         day, minute = divmod(moment, DAY)

@@ -4,10 +4,11 @@ import dataclasses
 import functools
 import math
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 
 from decoder.checker.clock import Clock
 from decoder.checker.corrections import Corrected, Rules
-from decoder.checker.dates import wrong_dates
+from decoder.checker.dates import StatedDates
 from decoder.checker.jobs import list_jobs, project_members
 from decoder.checker.lateness import Slips
 from decoder.checker.logic import Logic
@@ -45,6 +46,7 @@ class Checker:
             for name, fact in self._facts.items()
             if fact.finish_day is not None and rules is Rules.PRESENT
         }
+        self._dates = StatedDates(self._facts, clock)
         self._members = project_members(problem)
         self.windows = Windows(problem, jobs, clock)
         self.logic = Logic(problem, jobs, clock)
@@ -97,7 +99,7 @@ class Checker:
         for name, actual, stated in [*figures, ("total cost", priced.cost, plan.cost)]:
             if not math.isclose(actual, stated, rel_tol=1e-9, abs_tol=_COST_TOLERANCE):
                 faults.append(f"its {name} is {actual:,.2f}, not {stated:,.2f}")
-        faults += wrong_dates(priced, self._facts, self.clock)
+        faults += self._dates.faults(priced)
         if faults:
             raise _refusal("The plan is feasible, but states wrong figures", faults)
         return priced
@@ -127,6 +129,8 @@ class Checker:
 
     def _last_finish(self, tasks: Iterable[str], table: Timetable) -> float:
         """In ticks. An actual finish may lie between two."""
+        if not self._actual_finishes:
+            return max(map(table.finish.__getitem__, tasks), default=0)
         return max((self._actual_finishes.get(name, table.finish[name]) for name in tasks), default=0)
 
     def _duration(self, table: Timetable) -> float:
@@ -170,12 +174,7 @@ def check(problem: Problem, plan: Plan) -> Plan:
 
 def _direct_costs(table: Timetable) -> dict[str, float]:
     options = table.option.values()
-    return {
-        "labor": math.fsum(option.labor for option in options),
-        "equipment": math.fsum(option.equipment for option in options),
-        "material": math.fsum(option.material for option in options),
-        "fixed": math.fsum(option.fixed for option in options),
-    }
+    return {part: math.fsum(map(attrgetter(part), options)) for part in ("labor", "equipment", "material", "fixed")}
 
 
 def _to_cents(amount: float) -> float:

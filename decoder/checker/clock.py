@@ -1,6 +1,7 @@
 """Days, dates and whole ticks. A tick is a minute in a dated problem, else one of `steps_per_day`."""
 
 import datetime
+import functools
 import math
 
 from decoder.checker.calendars import ALWAYS, DAY, Overlap, Roster, WorkTime
@@ -10,6 +11,7 @@ from decoder.model.values import Moment
 
 _ELAPSED = "elapsed"
 _NOISE = 1e-9
+_MOST_DAYS = 2**15  # whose ticks are remembered from plan to plan
 _LARGEST_EXACT = 2.0**53
 _MINUTE = datetime.timedelta(minutes=1)
 _SHOWN_DAY = 8 * 60  # the minutes that an undated problem's working day has on the clock
@@ -36,6 +38,7 @@ class Clock:
                 shown = WorkCalendar(id="shown", workdays=calendar.workdays, holidays=list(calendar.holidays))
                 self._working_days = Overlap([Roster(shown, calendar.start)])
         self.as_of = 0 if problem.as_of is None else max(0, self.round_up(self.start_day(problem.as_of)))
+        self.whole_tick = functools.lru_cache(_MOST_DAYS)(self.whole_tick)  # type: ignore[method-assign]
 
     def calendar(self, *names: str | None) -> WorkTime:
         """The time in which all these calendars work."""

@@ -10,28 +10,39 @@ from decoder.model.plan import Plan, PlannedTask
 
 # An undated problem's moment may fall on half a minute.
 _TOLERANCE = datetime.timedelta(minutes=1)
+_MOST_DATES = 2**15  # whose verdicts are remembered from plan to plan
 
 
-def wrong_dates(plan: Plan, facts: Mapping[str, Fact], clock: Clock) -> Iterator[str]:
-    """For a feasible plan. It may leave out `start_at` and `finish_at`, but not a remainder's `actual_start`."""
+class StatedDates:
+    """A plan may leave out `start_at` and `finish_at`, but not a remainder's `actual_start`."""
 
-    @functools.cache
-    def correction(stated: datetime.datetime | None, day: float, is_finish: bool) -> str | None:
-        date = clock.date(day, is_finish=is_finish)
-        if stated is None or date is None or abs(stated - date) <= (not clock.dated) * _TOLERANCE:
-            return None
-        return f"{date.isoformat(timespec='minutes')}, not {stated.isoformat(timespec='minutes')}"
+    def __init__(self, facts: Mapping[str, Fact], clock: Clock) -> None:
+        self._facts = facts
+        self._correction = functools.lru_cache(_MOST_DATES)(functools.partial(_correction, clock))
+        self._clock = clock
 
-    if wrong := correction(plan.finish_at, plan.duration, True):
-        yield f"its finish_at is {wrong}"
-    for task in plan.tasks:
-        # A milestone has one moment: that of the work which it closes.
-        if task.start_at and (wrong := correction(task.start_at, task.start, task.start == task.finish)):
-            yield f"the start_at of task '{task.id}' is {wrong}"
-        if task.finish_at and (wrong := correction(task.finish_at, task.finish, True)):
-            yield f"the finish_at of task '{task.id}' is {wrong}"
-        if (task.actual_start is not None or task.id in facts) and (wrong := _wrong_actual_start(task, facts, clock)):
-            yield f"task '{task.id}' {wrong}"
+    def faults(self, plan: Plan) -> Iterator[str]:
+        """Of a feasible plan."""
+        correction = self._correction
+        if wrong := correction(plan.finish_at, plan.duration, True):
+            yield f"its finish_at is {wrong}"
+        for task in plan.tasks:
+            name, _, start, finish = task
+            # A milestone has one moment: that of the work which it closes.
+            if task.start_at and (wrong := correction(task.start_at, start, start == finish)):
+                yield f"the start_at of task '{name}' is {wrong}"
+            if task.finish_at and (wrong := correction(task.finish_at, finish, True)):
+                yield f"the finish_at of task '{name}' is {wrong}"
+            has_begun = task.actual_start is not None or name in self._facts
+            if has_begun and (wrong := _wrong_actual_start(task, self._facts, self._clock)):
+                yield f"task '{name}' {wrong}"
+
+
+def _correction(clock: Clock, stated: datetime.datetime | None, day: float, is_finish: bool) -> str | None:
+    date = clock.date(day, is_finish=is_finish)
+    if stated is None or date is None or abs(stated - date) <= (not clock.dated) * _TOLERANCE:
+        return None
+    return f"{date.isoformat(timespec='minutes')}, not {stated.isoformat(timespec='minutes')}"
 
 
 def _wrong_actual_start(task: PlannedTask, facts: Mapping[str, Fact], clock: Clock) -> str | None:

@@ -37,8 +37,10 @@ class Option(NamedTuple):
 
     def done_by(self, start: int, ticks: int) -> int:
         """The moment at which so many ticks of the work are done."""
+        if not self.stretches:
+            return self.calendar.after(start, ticks)
         moment = start
-        for calendar, length in self.stretches or [(self.calendar, ticks)]:
+        for calendar, length in self.stretches:
             moment = calendar.after(moment, min(ticks, length))
             ticks -= min(ticks, length)
         return moment

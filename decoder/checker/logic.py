@@ -178,6 +178,7 @@ class Logic:
         following = table.start if kind[1] == "S" else table.finish
         # Only an activity's last unit can bind, so links between whole activities need no pairs of units.
         last: dict[str, str] = {}
+        leading = table.start if kind[0] == "S" else table.finish
         for wait in self.waits[kind]:
             earlier, later, lag, calendar, is_corrected, _ = wait
             if earlier in self._awaited_whole:
@@ -186,7 +187,8 @@ class Logic:
                         self._units[earlier].values(), key=partial(self._leading, kind, wait, table=table)
                     )
                 earlier = last[earlier]
-            asked = calendar.after(self._leading(kind, wait, earlier, table), lag)
+            moment = self._leading(kind, wait, earlier, table) if earlier in self._facts else leading[earlier]
+            asked = calendar.after(moment, lag) if lag else moment
             if (actual := following[later]) < asked and not self._is_met(kind, asked, later, calendar, table):
                 yield (Corrected if is_corrected else str)(
                     f"task '{later}' {_VERBS[kind[1]]} on {self._clock.day(actual)}, "

@@ -2,10 +2,11 @@
 
 import datetime
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime, ValidationError
 
@@ -22,12 +23,26 @@ class _Detailed:
 
     def detailed(self, **details: Any) -> Self:
         """A copy with these attributes set; None is the same as unset."""
-        copy = self._make(self)  # type: ignore[attr-defined]
-        vars(copy).update({name: value for name, value in (vars(self) | details).items() if value is not None})
-        return copy
+        merged = {name: value for name, value in (vars(self) | details).items() if value is not None}
+        return with_details(type(self), [self], [merged])[0]
 
     def _replace(self, **fields: Any) -> Self:
-        return super()._replace(**fields).detailed(**vars(self))  # type: ignore[misc]
+        changed = super()._replace(**fields)  # type: ignore[misc]
+        changed.__dict__ = vars(self).copy()
+        return changed  # type: ignore[no-any-return]
+
+
+_Kind = TypeVar("_Kind", bound=_Detailed)
+
+
+def with_details(kind: type[_Kind], values: Iterable[Any], details: Iterable[dict[str, Any]]) -> list[_Kind]:
+    """Many tasks or moves at once, each of its four values and its further attributes. Each keeps the dict itself."""
+    rows = []
+    for four, attributes in zip(values, details, strict=True):
+        row: _Kind = tuple.__new__(kind, four)  # type: ignore[type-var]
+        row.__dict__ = attributes
+        rows.append(row)
+    return rows
 
 
 class _Task(NamedTuple):
@@ -74,23 +89,13 @@ class Plan:
 
     def to_data(self) -> dict[str, Any]:
         """The plain data of a plan file. It is format 1 unless a reader of that format would misjudge it."""
-        started = any(task.actual_start is not None for task in self.tasks)
-        rerouted = any(move.at or move.via or move.quantity % 1 for move in self.transfers)
-        return {
-            "format": FORMAT if started or rerouted else 1,
-            "duration": self.duration,
-            "cost": self.cost,
-            **({"finish_at": moment_text(self.finish_at)} if self.finish_at else {}),
-            "steps": dict(self.steps),
-            "costs": dict(self.costs),
-            "tasks": [
-                {"id": t.id, "mode": t.mode, "start": t.start, "finish": t.finish, **_details(t)} for t in self.tasks
-            ],
-            "transfers": [
-                {"resource": m.resource, "from": m.source, "to": m.to, "quantity": m.quantity, **vars(m)}
-                for m in self.transfers
-            ],
-        }
+        tasks = [{"id": t.id, "mode": t.mode, "start": t.start, "finish": t.finish, **_details(t)} for t in self.tasks]
+        return plan_data(self, tasks)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Plain tuples and dicts pickle several times as fast as tasks and moves do."""
+        figures = (self.duration, self.cost, self.steps, self.costs)
+        return _unpickled, (figures, _columns(self.tasks), _columns(self.transfers), self.finish_at)
 
     @classmethod
     def from_data(cls, data: object, source: str = "plan") -> "Plan":
@@ -118,8 +123,43 @@ class Plan:
         return cls.from_data(data, str(path))
 
 
+def plan_data(plan: Plan, tasks: list[dict[str, Any]]) -> dict[str, Any]:
+    """As `Plan.to_data`, with these rows for its tasks."""
+    started = any(task.actual_start is not None for task in plan.tasks)
+    rerouted = any(move.at or move.via or move.quantity % 1 for move in plan.transfers)
+    return {
+        "format": FORMAT if started or rerouted else 1,
+        "duration": plan.duration,
+        "cost": plan.cost,
+        **({"finish_at": moment_text(plan.finish_at)} if plan.finish_at else {}),
+        "steps": dict(plan.steps),
+        "costs": dict(plan.costs),
+        "tasks": tasks,
+        "transfers": [
+            {"resource": m.resource, "from": m.source, "to": m.to, "quantity": m.quantity, **vars(m)}
+            for m in plan.transfers
+        ],
+    }
+
+
 def _details(task: PlannedTask) -> dict[str, Any]:
     return {name: moment_text(value) for name, value in vars(task).items()}
+
+
+_Columns = tuple[list[tuple[Any, ...]], list[dict[str, Any]]]  # the rows' four values, and their further attributes
+
+
+def _columns(rows: list[PlannedTask] | list[Move]) -> _Columns:
+    return [row[:] for row in rows], [row.__dict__ for row in rows]
+
+
+def _unpickled(
+    figures: tuple[float, float, dict[str, int], dict[str, float]],
+    tasks: _Columns,
+    moves: _Columns,
+    finish_at: datetime.datetime | None,
+) -> Plan:
+    return Plan(*figures, with_details(PlannedTask, *tasks), with_details(Move, *moves), finish_at)
 
 
 _Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]

@@ -5,16 +5,18 @@ A tick is the smallest time that a plan knows: a minute in a dated problem, else
 
 import dataclasses
 import datetime
+import functools
 import math
 
 from decoder.model.calendars import DEFAULT_SHIFT, ELAPSED, ELAPSED_CALENDAR, minutes_per_day
 from decoder.model.dates import WorkingCalendar
-from decoder.model.plan import Plan
+from decoder.model.plan import Plan, PlannedTask, with_details
 from decoder.model.problem import Problem
 from decoder.model.values import Moment, shift_minutes
 from decoder.model.weekdays import DAY_MINUTES
 
 _NOISE = 1e-9
+_MOST_SPANS = 2**16  # whose dates are remembered, as the plans of a front share most of them
 # An undated problem has no hours, so its working day is shown as the default shift.
 _OPENS, _CLOSES = shift_minutes(DEFAULT_SHIFT)
 
@@ -31,6 +33,7 @@ class Timeline:
         self._working_days = WorkingCalendar(problem.calendar) if problem.calendar and not self.dated else None
         self._work_per_day: dict[str | None, float] = {k: minutes_per_day(own) for k, own in self.calendars.items()}
         self.as_of = 0 if problem.as_of is None else max(0, self.start_tick(problem.as_of))
+        self._known_dates = functools.lru_cache(_MOST_SPANS)(self._dates)
 
     def start_day(self, moment: Moment) -> float:
         """A date alone is that day's beginning."""
@@ -103,10 +106,13 @@ class Timeline:
         """The plan with `start_at` and `finish_at`, where it can have them."""
         if not self.has_dates(plan.duration):
             return plan
-        spans = {(task.start, task.finish) for task in plan.tasks}
-        dates = {span: dict(zip(("start_at", "finish_at"), self.span_at(*span), strict=True)) for span in spans}
-        tasks = [task.detailed(**dates[task.start, task.finish]) for task in plan.tasks]
+        details = [task.__dict__ | self._known_dates(task.start, task.finish) for task in plan.tasks]
+        tasks = with_details(PlannedTask, plan.tasks, details)
         return dataclasses.replace(plan, tasks=tasks, finish_at=self.finish_at(plan.duration))
+
+    def _dates(self, start: float, finish: float) -> dict[str, datetime.datetime]:
+        start_at, finish_at = self.span_at(start, finish)
+        return {"start_at": start_at, "finish_at": finish_at}
 
     def _day(self, moment: Moment, default_minute: int) -> float:
         if not isinstance(moment, datetime.date):

@@ -235,7 +235,7 @@ def _least_moving_costs(instance: Instance) -> Array:
     need_tasks = tasks_of_modes(instance)[need_modes]
     locations = instance.tasks["location"]
     is_travelled_to = ~instance.tasks["started"] & (instance.tasks["advances_from"] == NONE)
-    for resource in np.flatnonzero(instance.resources["renewable"]):
+    for resource in np.flatnonzero(instance.resources["renewable"]).tolist():
         is_for_resource = needs["resource"] == resource
         users = np.unique(need_tasks[is_for_resource])
         cheapest = _cheapest_arrivals(instance, resource, locations[users])

@@ -82,10 +82,9 @@ class Ledger:
         own = work.tasks[task]
         option = self._options[task]
         start, finish = self._edges[task]
-        stints = work.stints(own, option)
-        for part, resource, amount in work.prices(own, option):
-            if not amount:
-                continue
+        prices = work.paid(own, option)
+        stints = work.stints(own, option) if prices else {}
+        for part, resource, amount in prices:
             if resource not in stints:
                 yield Charge(
                     part, amount, start, finish if part in _AT_WORK else start, option.calendar, task, resource
@@ -161,8 +160,8 @@ class Ledger:
         """Of a charge that has begun by then."""
         if moment >= charge.end:
             return 1
-        whole = time.work_between(self._work.table, charge.calendar, charge.begin, charge.end)
-        return time.work_between(self._work.table, charge.calendar, charge.begin, moment) / whole if whole else 1
+        whole = self._work.time.work_between(charge.calendar, charge.begin, charge.end)
+        return self._work.time.work_between(charge.calendar, charge.begin, moment) / whole if whole else 1
 
 
 def project_terms(work: RemainingWork) -> list[ProjectTerms]:

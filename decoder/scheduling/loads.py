@@ -6,6 +6,7 @@ Units are whole, as in the instance, so that fractions add up exactly.
 import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from decoder.model.problem import Flex
@@ -27,6 +28,14 @@ class Use(NamedTuple):
     task: int
     offset: int = 0
     rest: int = 0
+
+
+class Need(NamedTuple):
+    """Units that a mode holds: throughout, or only for these `stints` among the ticks of its work."""
+
+    resource: str
+    units: int
+    stints: list[Span] | None
 
 
 class Profile:
@@ -83,6 +92,15 @@ class Loads:
     def __init__(self, work: RemainingWork) -> None:
         self._work = work
         self.scales = scales_of(work.problem)
+        self._needs: dict[tuple[int, int, int], list[Need]] = {}
+
+    @cached_property
+    def limited_users(self) -> set[int]:
+        """The open tasks that hold a resource with a limit, in some mode."""
+        work = self._work
+        limited = {name for name, own in work.resources.items() if own.renewable and own.capacity is not None}
+        modes = (task.node.work.modes for task in work.tasks)
+        return {task for task, own in enumerate(modes) if any(limited & mode.demand.keys() for mode in own)}
 
     def limit(self, resource: str, step: int | None = None) -> int:
         """With no step, the highest. The resource must have a capacity."""
@@ -105,24 +123,36 @@ class Loads:
 
     def of_task(self, task: int, option: Option, span: Span) -> Iterator[tuple[str, Use]]:
         """What a task holds with this start and finish."""
+        start, finish = span
+        if finish <= start:
+            return
+        for name, units, stints in self._needs_of(task, option):
+            if stints is None:
+                yield name, Use(start, finish, units, task)
+                continue
+            for first, end in stints:
+                begin, until = time.span_of_part(self._work.table, option.calendar, start, first, end)
+                if begin < finish:  # A file's dates may be those of a calendar that has since been undone.
+                    yield name, Use(begin, min(until, finish), units, task, first, option.length - end)
+
+    def _needs_of(self, task: int, option: Option) -> list[Need]:
+        """What a task holds in this mode, whatever its dates."""
+        key = (task, option.position, option.length)
+        if key not in self._needs:
+            self._needs[key] = list(self._list_needs(task, option)) if option.length else []
+        return self._needs[key]
+
+    def _list_needs(self, task: int, option: Option) -> Iterator[Need]:
         work = self._work
         own = work.tasks[task]
-        start, finish = span
-        if not option.length or finish <= start:
-            return
         stints = work.stints(own, option)
         for name, demand in own.node.work.modes[option.position].demand.items():
             resource = work.resources[name]
             units = self.scales[name].units(demand) if resource.renewable else 0
             if resource.capacity is not None and work.goes_on_as_begun(own, option):  # It has what there is.
                 units = min(units, self.limit(name))
-            if units and name not in stints:
-                yield name, Use(start, finish, units, task)
-            elif units:
-                for first, end in stints[name]:
-                    begin, until = time.span_of_part(work.table, option.calendar, start, first, end)
-                    if begin < finish:  # A file's dates may be those of a calendar that has since been undone.
-                        yield name, Use(begin, min(until, finish), units, task, first, option.length - end)
+            if units:
+                yield Need(name, units, stints.get(name))
 
     def of_plan(self, options: Iterable[Option], spans: Iterable[Span]) -> dict[str, list[Use]]:
         """What all the open tasks hold, by resource."""

@@ -11,12 +11,13 @@ from collections import defaultdict
 import msgspec
 import numpy as np
 
-from decoder.model.network import mode_id, mode_ids
-from decoder.model.plan import Move, Plan, PlannedTask
+from decoder.model.network import mode_id
+from decoder.model.plan import Move, Plan, PlannedTask, with_details
 from decoder.model.problem import Problem
 from decoder.scheduling.encoding import Encoding
 from decoder.scheduling.instance import Array, Instance, tasks_of_modes
 from decoder.scheduling.pricing import DIRECT_PARTS, OVERHEAD_PARTS
+from decoder.scheduling.remaining import key_of
 from decoder.scheduling.schedule import AWAY, DIRECT, FIRST_STATION, FROM_POOL, OFF_HIRE, POOL, FlatPlan
 
 MOVE = np.dtype([("quantity", "<f8"), ("resource", "<i4"), ("source", "<i4"), ("to", "<i4"), ("way", "<i4")])
@@ -75,14 +76,13 @@ def pack_plan(encoding: Encoding, plan: Plan) -> PackedPlan:
     per_day = work.timeline.ticks_per_day
     given = {task.id: task for task in plan.tasks}
     tasks = [given[task.node.id] for task in work.tasks]
-    names = (mode_ids(task.node) for task in work.tasks)
     return PackedPlan(
         work.timeline.finish_tick(plan.duration),
         plan.cost,
         [plan.steps.get(resource.id, 0) for resource in work.problem.resources],
         {part: plan.costs[part] for part in OVERHEAD_PARTS},
         np.array([round(day * per_day) for task in tasks for day in (task.start, task.finish)], "<i8").tobytes(),
-        np.array([own.index(task.mode) for own, task in zip(names, tasks, strict=True)], "<i4").tobytes(),
+        np.array([own.index(task.mode) for own, task in zip(work.mode_names, tasks, strict=True)], "<i4").tobytes(),
         number_moves(encoding, plan.transfers).tobytes(),
     )
 
@@ -137,26 +137,23 @@ def _planned_tasks(encoding: Encoding, edges: Array, positions: Array) -> list[P
     """All tasks of the problem: the open ones as planned, and the finished ones as the facts give them."""
     work = encoding.work
     days = (edges / work.timeline.ticks_per_day).tolist()
-    rows = {
-        task.number: PlannedTask(task.node.id, mode_id(task.node.work.modes[position], position), start, finish)
-        for task, position, start, finish in zip(work.tasks, positions.tolist(), days[::2], days[1::2], strict=True)
-    }
+    modes = [names[position] for names, position in zip(work.mode_names, positions.tolist(), strict=True)]
+    values = zip(work.names, modes, days[::2], days[1::2], strict=True)
+    details = ({"key": key} if key else {} for key in work.keys)
+    rows = dict(zip(work.open_positions, with_details(PlannedTask, values, details), strict=True))
     for number, fact in work.facts.items():
         if fact.finish_day is None:
-            rows[number] = rows[number].detailed(actual_start=fact.start_day)
+            rows[number] = PlannedTask(*rows[number]).detailed(actual_start=fact.start_day, key=rows[number].key)
         else:
             node = work.nodes[number]
             mode = mode_id(node.work.modes[fact.mode], fact.mode)
-            rows[number] = PlannedTask(node.id, mode, fact.start_day, fact.finish_day)
-    for number, task in enumerate(work.problem.tasks):
-        if task.key:
-            rows[number] = rows[number].detailed(key=task.key)
+            rows[number] = PlannedTask(node.id, mode, fact.start_day, fact.finish_day).detailed(key=key_of(node))
     return [rows[number] for number in range(len(work.nodes))]
 
 
 def _named_moves(encoding: Encoding, moves: Array) -> list[Move]:
     """Moves by name. Those between the same two places and by the same way become one."""
-    names = [task.node.id for task in encoding.work.tasks]
+    names = encoding.work.names
     resources = encoding.problem.resources
     quantities = defaultdict[tuple[int, ...], float](float)
     for quantity, resource, source, to, way in moves.tolist():

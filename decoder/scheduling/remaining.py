@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from decoder.model.timeline import Timeline
 from decoder.scheduling import time
 from decoder.scheduling.calendars import Calendars, as_lists
 from decoder.scheduling.instance import NEVER
+from decoder.scheduling.known_time import KnownTime
 from decoder.scheduling.pricing import Price, mode_prices
 
 
@@ -118,7 +120,9 @@ class RemainingWork:
         self.calendar_numbers = {name: self.calendars.number(name) for name in names}
         self.arrays = self.calendars.table()
         self.table = as_lists(self.arrays) if self.timeline.dated else None
+        self.time = KnownTime(self.table)
         self._order: list[int] = []
+        self._paid: dict[tuple[int, int, int], list[Price]] = {}
         self.lapsed: list[tuple[str, str]] = []
         for task in self.tasks:
             self._link(task)
@@ -145,6 +149,55 @@ class RemainingWork:
             begun_in = node.work.modes[self.facts[task.number].mode]
             prices.append(("fixed", None, max(0, mode.cost - begun_in.cost)))
         return prices
+
+    def paid(self, task: OpenTask, option: Option) -> list[Price]:
+        """Its `prices` that are not zero. They are worked out once, so leave the list as it is."""
+        key = (task.number, option.position, option.length)
+        if key not in self._paid:
+            self._paid[key] = [(part, name, amount) for part, name, amount in self.prices(task, option) if amount]
+        return self._paid[key]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The open tasks' ids."""
+        return [task.node.id for task in self.tasks]
+
+    @cached_property
+    def keys(self) -> list[str | None]:
+        """The open tasks' keys."""
+        return [key_of(task.node) for task in self.tasks]
+
+    @cached_property
+    def mode_names(self) -> list[list[str]]:
+        """For each open task: the ids of its modes, by their positions."""
+        return [mode_ids(task.node) for task in self.tasks]
+
+    @cached_property
+    def options_by_mode(self) -> list[dict[str, Option]]:
+        """For each open task: its options, by the ids of their modes."""
+        named = zip(self.tasks, self.mode_names, strict=True)
+        return [{names[option.position]: option for option in task.options} for task, names in named]
+
+    @cached_property
+    def followers(self) -> list[list[tuple[int, Wait]]]:
+        """For each open task: those that wait for it, each with its link."""
+        followers: list[list[tuple[int, Wait]]] = [[] for _ in self.tasks]
+        for later, task in enumerate(self.tasks):
+            for wait in task.waits:
+                followers[wait.earlier].append((later, wait))
+        return followers
+
+    @cached_property
+    def max_lags(self) -> list[tuple[int, Wait, int]]:
+        """The links that have a maximal lag: the later task, the link and that lag."""
+        links = ((later, wait) for later, task in enumerate(self.tasks) for wait in task.waits)
+        return [(later, wait, wait.max_lag) for later, wait in links if wait.max_lag is not None]
+
+    @cached_property
+    def working_days(self) -> list[tuple[int, float]]:
+        """For each open task: the number of its own calendar, and the ticks of work in one of that calendar's days."""
+        names = (task.node.calendar for task in self.tasks)
+        return [(self.calendar_numbers[name], self.timeline.work_ticks_per_day(name)) for name in names]
 
     def goes_on_as_begun(self, task: OpenTask, option: Option) -> bool:
         """Whether it is under way, and in this mode."""
@@ -310,6 +363,11 @@ class RemainingWork:
             if pin and pin.start is not None and not task.started:
                 start = time.next_start(self.table, option.calendar, self.timeline.start_tick(pin.start))
                 option.earliest, option.latest = max(option.earliest, start), min(option.latest, start)
+
+
+def key_of(node: Node) -> str | None:
+    """What a task is known by from one version of its problem to the next, if not by its id."""
+    return node.work.key or None if isinstance(node.work, Task) else None
 
 
 def _calendar_names(node: Node) -> list[str | None]:

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from decoder.model.network import Arc
@@ -40,24 +41,33 @@ class Shortage(NamedTuple):
 
 
 class Drivers:
-    """`causes` has, for each open task, the last thing that it waited for. A plan may hold it back beyond that."""
+    """`causes` has, by open task, the last thing that it waited for. A plan may hold it back beyond that.
 
-    def __init__(self, network: PlanNetwork) -> None:
-        self._network, self._table = network, network.work.table
-        self._arrivals: list[list[Journey]] = [[] for _ in network.edges]
+    It has every task. With `wanted`, it has those, the ones that end the plan, and all that their causes lead back to.
+    """
+
+    def __init__(self, network: PlanNetwork, wanted: Iterable[int] | None = None) -> None:
+        self._network = network
+        self._table = network.work.table
+        self._time = network.work.time
+        self._arrivals: dict[int, list[Journey]] = {}
         for journey in network.journeys:
-            self._arrivals[journey.to].append(journey)
-        self._handovers: list[list[Handover]] = [[] for _ in network.edges]
+            self._arrivals.setdefault(journey.to, []).append(journey)
+        self._handovers: dict[int, list[Handover]] = {}
         for handover in network.handovers:
-            self._handovers[handover.to].append(handover)
-        self._candidates = [list(self._all_causes(task)) for task in range(len(network.edges))]
-        self.causes = [max(causes, key=lambda cause: cause.moment) for causes in self._candidates]
-        self._forced = self._follow_forced_starts()
+            self._handovers.setdefault(handover.to, []).append(handover)
+        self._last = [task for task in network.order if network.edges[task][1] == network.end]
+        self.causes: dict[int, Cause] = {}
+        binding = self._trace(range(len(network.edges)) if wanted is None else [*wanted, *self._last])
+        self._forced = self._follow_forced_starts(binding)
+        self._chain = self._follow_chain()
 
     def chain(self) -> list[int]:
         """From the first task to the one that ends the plan. Empty where no open task ends it."""
-        last = [task for task in self._network.order if self._network.edges[task][1] == self._network.end]
-        task = max(reversed(last), key=self._forced.__contains__) if last else None
+        return self._chain
+
+    def _follow_chain(self) -> list[int]:
+        task = max(reversed(self._last), key=self._forced.__contains__, default=None)
         chain: dict[int, None] = {}
         while task is not None and task not in chain:
             chain[task] = None
@@ -67,7 +77,8 @@ class Drivers:
     def shortages(self) -> list[Shortage]:
         """Most waiting first. A wait goes to the resource that came last; those that came together share it."""
         waits, chain = defaultdict[str, dict[int, float]](dict), self.chain()
-        for task, causes in enumerate(self._candidates):
+        for task in sorted(self._arrivals.keys() | self._handovers.keys()):
+            causes = list(self._all_causes(task))
             arrivals = [(cause.moment, cause.resource) for cause in causes if cause.resource]
             ready = max(cause.moment for cause in causes if not cause.resource)
             if arrivals and (last := max(arrivals)[0]) > ready:
@@ -91,7 +102,7 @@ class Drivers:
         for wait in open_task.waits:
             earlier, from_finish, to_finish, lag, _, calendar = wait
             moment = edges[earlier][from_finish]
-            start = time.linked_start(table, calendar, moment, lag, to_finish, own.calendar, own.length)
+            start = self._time.linked_start(calendar, moment, lag, to_finish, own.calendar, own.length)
             yield Cause("link", start, earlier, wait)
         if work.facts:
             yield from self._links_to_facts(task)
@@ -102,12 +113,12 @@ class Drivers:
         elif not open_task.started and node.earliest > work.timeline.as_of:
             yield Cause("earliest", node.earliest)
         yield Cause("as_of", work.timeline.as_of)
-        for handover in self._handovers[task]:
+        for handover in self._handovers.get(task, ()):
             wait = handover.wait
             yield Cause(
                 "crew", time.after(table, wait.calendar, edges[wait.earlier][1], wait.lag), wait.earlier, handover
             )
-        for journey in self._arrivals[task]:
+        for journey in self._arrivals.get(task, ()):
             freed = network.fleet.freed(journey, edges)
             arrival = time.after(table, journey.calendar, freed, journey.ticks)
             yield Cause("crew", arrival, journey.source, journey)
@@ -121,29 +132,43 @@ class Drivers:
         work, own = self._network.work, self._network.options[task]
         for arc, actual in work.tasks[task].after_facts:
             calendar, to_finish = work.calendar_numbers[arc.calendar], arc.type[1] == "F"
-            start = time.linked_start(self._table, calendar, actual, arc.lag, to_finish, own.calendar, own.length)
+            start = self._time.linked_start(calendar, actual, arc.lag, to_finish, own.calendar, own.length)
             yield Cause("actual", start, None, arc)
 
     def _binds_from(self, task: int) -> int:
         """The first moment from which the task could have started no sooner than it does."""
         calendar, start = self._network.options[task].calendar, self._network.edges[task][0]
-        return time.last_start(self._table, calendar, start - 1) + 1
+        return self._time.last_start(calendar, start - 1) + 1
 
-    def _follow_forced_starts(self) -> set[int]:
-        """The tasks that an unbroken chain of binding waits leads to. Each gets its cause from such a chain."""
-        binding = {}
-        for task in self._network.order:
-            threshold = self._binds_from(task)
-            binding[task] = [cause for cause in self._candidates[task] if cause.moment >= threshold]
+    def _trace(self, tasks: Iterable[int]) -> dict[int, list[Cause]]:
+        """Gives these tasks, and those behind them, their latest cause. Returns the causes that bind each."""
+        pulls = defaultdict[int, list[Cause]](list)
         for task, cause in self._pulls():
-            binding[task].append(cause)
+            pulls[task].append(cause)
+        binding: dict[int, list[Cause]] = {}
+        pending = list(tasks)
+        while pending:
+            task = pending.pop()
+            if task in binding:
+                continue
+            candidates = list(self._all_causes(task))
+            threshold = self._binds_from(task)
+            binding[task] = [cause for cause in candidates if cause.moment >= threshold] + pulls.get(task, [])
+            self.causes[task] = max(candidates, key=attrgetter("moment"))
+            pending += [cause.task for cause in (self.causes[task], *binding[task]) if cause.task is not None]
+        return binding
+
+    def _follow_forced_starts(self, binding: dict[int, list[Cause]]) -> set[int]:
+        """The tasks that an unbroken chain of binding waits leads to. Each gets its cause from such a chain."""
         forced: set[int] = set()
-        pending = [task for task, causes in binding.items() if causes]
+        pending = [task for task in self._network.order if binding.get(task)]
         while True:
             for task in pending:
-                if found := [cause for cause in binding[task] if cause.task is None or cause.task in forced]:
-                    self.causes[task] = found[0]
-                    forced.add(task)
+                for cause in binding[task]:
+                    if cause.task is None or cause.task in forced:
+                        self.causes[task] = cause
+                        forced.add(task)
+                        break
             rest = [task for task in reversed(pending) if task not in forced]  # A maximal lag binds backwards.
             if len(rest) == len(pending):
                 return forced
@@ -152,12 +177,10 @@ class Drivers:
     def _pulls(self) -> Iterator[tuple[int, Cause]]:
         """The tasks that start when they do so as not to run too far ahead of a later one."""
         network, table = self._network, self._table
-        for later, task in enumerate(network.work.tasks):
-            for wait in task.waits:
-                if wait.max_lag is not None:
-                    own, moment = network.options[wait.earlier], network.edges[later][wait.to_finish]
-                    moment = time.earliest_within(table, wait.calendar, moment, wait.max_lag)
-                    if wait.from_finish:
-                        moment = time.start_to_reach(table, own.calendar, moment, own.length)
-                    if moment >= self._binds_from(wait.earlier):
-                        yield wait.earlier, Cause("max_lag", moment, later, wait)
+        for later, wait, max_lag in network.work.max_lags:
+            own = network.options[wait.earlier]
+            moment = time.earliest_within(table, wait.calendar, network.edges[later][wait.to_finish], max_lag)
+            if wait.from_finish:
+                moment = time.start_to_reach(table, own.calendar, moment, own.length)
+            if moment >= self._binds_from(wait.earlier):
+                yield wait.earlier, Cause("max_lag", moment, later, wait)

@@ -1,7 +1,6 @@
 """Float with resources counted: how far each task may slip, pushing others along the plan's links and crew routes."""
 
 import heapq
-from collections import defaultdict
 from collections.abc import Callable
 
 from decoder.scheduling import time
@@ -34,13 +33,9 @@ class _BackwardPass:
     def __init__(self, network: PlanNetwork, waits: list[list[Wait]]) -> None:
         self._network = network
         self._table = network.work.table
+        self._time = network.work.time
         self._waits = waits
         self._ranks = {task: rank for rank, task in enumerate(reversed(network.order))}
-        self._max_lags = defaultdict[int, list[tuple[int, Wait, int]]](list)  # by earlier task
-        for later, own in enumerate(waits):
-            for wait in own:
-                if wait.max_lag is not None:
-                    self._max_lags[wait.earlier].append((later, wait, wait.max_lag))
 
     def late_edges(self) -> Edges:
         network = self._network
@@ -51,10 +46,9 @@ class _BackwardPass:
         spans = self._spread(limits, lambda *_: True)
         late = [spans[task] for task in range(len(network.edges))]
         tightened = list(late)
-        for links in self._max_lags.values():
-            for later, wait, max_lag in links:
-                for task, span in self._kept_by_max_lag(later, wait, max_lag, late).items():
-                    tightened[task] = min(tightened[task], span)
+        for later, wait, max_lag in network.work.max_lags:
+            for task, span in self._kept_by_max_lag(later, wait, max_lag, late).items():
+                tightened[task] = min(tightened[task], span)
         return tightened
 
     def _kept_by_max_lag(self, later: int, wait: Wait, max_lag: int, late: Edges) -> dict[int, tuple[int, int]]:
@@ -86,10 +80,13 @@ class _BackwardPass:
             if not matters(task, span):
                 continue
             spans[task] = span
+            own_calendar = network.options[task].calendar
             for earlier, from_finish, to_finish, lag, _, calendar in self._waits[task]:
-                own_calendar = network.options[task].calendar
-                moment = time.linked_latest(self._table, calendar, span[to_finish], lag, to_finish, own_calendar)
-                theirs = limits.setdefault(earlier, [network.finish_by, network.finish_by])
+                moment = span[to_finish]
+                if lag or to_finish:  # The usual link needs no calendar.
+                    moment = self._time.linked_latest(calendar, moment, lag, to_finish, own_calendar)
+                if (theirs := limits.get(earlier)) is None:
+                    theirs = limits[earlier] = [network.finish_by, network.finish_by]
                 if moment < theirs[from_finish]:
                     theirs[from_finish] = moment
                     if earlier not in queued:
@@ -99,8 +96,7 @@ class _BackwardPass:
 
     def _last_span(self, task: int, start_by: int, finish_by: int) -> tuple[int, int]:
         """Never before the planned dates."""
-        table = self._table
         own = self._network.options[task]
-        start = time.last_start(table, own.calendar, start_by)
-        start = min(start, time.start_to_finish_by(table, own.calendar, finish_by, own.length))
-        return time.span_from(table, own.calendar, max(start, self._network.edges[task][0]), own.length)
+        start = self._time.last_start(own.calendar, start_by)
+        start = min(start, self._time.start_to_finish_by(own.calendar, finish_by, own.length))
+        return self._time.span_from(own.calendar, max(start, self._network.edges[task][0]), own.length)

@@ -26,7 +26,7 @@ def moves_for_nothing(network: PlanNetwork, name: str) -> bool:
 def new_moves(network: PlanNetwork, resources: Collection[str], options: Sequence[Option], edges: Edges) -> list[Move]:
     """Of such resources, where the plan's open tasks have these modes and dates. A pooled one has none."""
     loads = network.fleet.loads
-    names = [task.node.id for task in network.work.tasks]
+    names = network.work.names
     uses = loads.of_plan(options, edges) if resources else {}
     quantities = defaultdict[tuple[str, str | None, str, bool], int](int)
     for resource in sorted(set(resources) - network.work.pooled):

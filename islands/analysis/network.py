@@ -6,14 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from decoder.model.network import mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Activity, Mode
 from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
 from decoder.scheduling.ledger import Ledger
 from decoder.scheduling.passing import ON_LEAVE, Passing, passings
-from decoder.scheduling.remaining import OpenTask, Option, RemainingWork, Wait
+from decoder.scheduling.remaining import RemainingWork, Wait
 from islands.analysis.journeys import Fleet
 
 
@@ -34,7 +33,7 @@ class PlanNetwork:
         planned, per_day = {task.id: task for task in plan.tasks}, work.timeline.ticks_per_day
         self.rows = [planned[node.id] for node in work.nodes]
         rows = [self.rows[task.number] for task in work.tasks]
-        self.options = [_option(task, row.mode) for task, row in zip(work.tasks, rows, strict=True)]
+        self.options = [options[row.mode] for options, row in zip(work.options_by_mode, rows, strict=True)]
         self.edges: Edges = [(round(row.start * per_day), round(row.finish * per_day)) for row in rows]
         # The two differ only where the plan ends with an actual finish between two ticks.
         self.end = work.timeline.round_up(plan.duration)
@@ -52,9 +51,8 @@ class PlanNetwork:
 
     def working_days(self, task: int, earlier: int, later: int) -> float:
         """In days of the task's own calendar."""
-        work, calendar = self.work, self.work.tasks[task].node.calendar
-        ticks = time.work_between(work.table, work.calendar_numbers[calendar], earlier, later)
-        return ticks / work.timeline.work_ticks_per_day(calendar)
+        calendar, ticks_per_day = self.work.working_days[task]
+        return self.work.time.work_between(calendar, earlier, later) / ticks_per_day
 
     @functools.cached_property
     def turns(self) -> dict[int, int]:
@@ -63,7 +61,9 @@ class PlanNetwork:
 
     def crew_turns(self, longest_free: bool) -> dict[int, int]:
         """As `turns`, where each unit takes the crew that has been free longest, or else the one freed last."""
-        turns = {}
+        turns: dict[int, int] = {}
+        if not self.work.taking_turns:
+            return turns
         last_units = defaultdict[str, list[tuple[int, int]]](list)  # of each crew, by finish
         for task in sorted(range(len(self.edges)), key=self.edges.__getitem__):
             activity = self.work.tasks[task].node.work
@@ -97,7 +97,7 @@ class PlanNetwork:
         for name, (source, to, units, _) in self._passings:
             if source and to.task not in (ON_LEAVE, source.task):
                 calendar = self.options[to.task].calendar
-                gap = time.work_between(self.work.table, calendar, self.edges[source.task][1], self.edges[to.task][0])
+                gap = self.work.time.work_between(calendar, self.edges[source.task][1], self.edges[to.task][0])
                 lag = min(gap, -source.rest - to.offset)
                 wait = Wait(source.task, True, False, lag, None, calendar)
                 handovers.append(Handover(name, units / self.fleet.loads.scales[name].factor, to.task, wait))
@@ -128,7 +128,7 @@ class PlanNetwork:
         return self.waits_with(self.turns)
 
     def waits_with(self, turns: dict[int, int]) -> list[list[Wait]]:
-        waits = [list(task.waits) for task in self.work.tasks]
+        waits = [task.waits.copy() for task in self.work.tasks]
         for task, earlier in turns.items():
             waits[task].append(Wait(earlier, True, False, 0, None, time.ELAPSED))
         for task, wait in self.crew_waits:
@@ -147,18 +147,22 @@ class PlanNetwork:
             for earlier in earlier_ones:
                 followers[earlier].append(task)
         order = [task for task, earlier_ones in enumerate(awaited) if not earlier_ones]
-        stuck, done = 0, 0
+        stuck = 0
+        done = 0
         while len(order) < len(awaited):
             if done < len(order):
-                released = [(order[done], follower) for follower in followers[order[done]]]
+                earlier = order[done]
+                released = followers[earlier]
                 done += 1
             else:
                 stuck = next(task for task in range(stuck, len(awaited)) if awaited[task])
-                released = [self._link_against_the_order(awaited, stuck)]
-            for earlier, later in released:
+                earlier, later = self._link_against_the_order(awaited, stuck)
+                released = [later]
+            for later in released:
                 if earlier in awaited[later]:
                     awaited[later].remove(earlier)
-                    order += [] if awaited[later] else [later]
+                    if not awaited[later]:
+                        order.append(later)
         return order
 
     def _link_against_the_order(self, awaited: list[set[int]], task: int) -> tuple[int, int]:
@@ -170,8 +174,3 @@ class PlanNetwork:
         walked = list(steps)
         first = min(walked[walked.index(task) :], key=self.edges.__getitem__)
         return steps[first], first
-
-
-def _option(task: OpenTask, mode: str) -> Option:
-    modes = task.node.work.modes
-    return next(option for option in task.options if mode_id(modes[option.position], option.position) == mode)

@@ -18,21 +18,25 @@ class Chain(NamedTuple):
     float_days: float
 
 
-def other_chains(network: PlanNetwork, drivers: Drivers, floats: Sequence[float]) -> list[Chain]:
-    """Beside the driving one, least float first. Each goes back until it branches off one that is listed before it."""
+def nearly_critical(network: PlanNetwork, floats: Sequence[float]) -> list[int]:
+    """The open tasks that have little float, or none."""
     timeline = network.work.timeline
     days_to_go = (network.end - timeline.as_of) / timeline.ticks_per_day
     near = min(max(_NEAR_DAYS[0], _NEAR_SHARE * days_to_go), _NEAR_DAYS[1])
+    return [task for task, days in enumerate(floats) if days <= near]
+
+
+def other_chains(network: PlanNetwork, drivers: Drivers, floats: Sequence[float]) -> list[Chain]:
+    """Beside the driving one, least float first. Each goes back until it branches off one that is listed before it."""
+    near = set(nearly_critical(network, floats))
     ranks = {task: rank for rank, task in enumerate(network.order)}
-    ends = sorted(
-        (task for task, days in enumerate(floats) if days <= near), key=lambda task: (floats[task], -ranks[task])
-    )
+    ends = sorted(near, key=lambda task: (floats[task], -ranks[task]))
     listed = set(drivers.chain())
     chains = []
     for end in ends:
         tasks = []
         task: int | None = end
-        while task is not None and task not in listed and floats[task] <= near:
+        while task is not None and task not in listed and task in near:
             listed.add(task)
             tasks.append(task)
             task = drivers.causes[task].task

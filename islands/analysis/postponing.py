@@ -16,7 +16,6 @@ from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
 from decoder.scheduling.ledger import project_terms
 from decoder.scheduling.loads import Span
-from decoder.scheduling.remaining import Wait
 from islands.analysis.free_resources import moves_for_nothing, new_moves
 from islands.analysis.journeys import Journey
 from islands.analysis.network import PlanNetwork
@@ -41,11 +40,7 @@ class _Postponing:
         self._edges = list(network.edges)
         self._trial = list(network.edges)
         self._tasks = [task for task in reversed(work.topological_order()) if self._may_move(task)]
-        self._followers: dict[int, list[tuple[int, Wait]]] = {task: [] for task in self._tasks}
-        for later, own in enumerate(work.tasks):
-            for wait in own.waits:
-                if wait.earlier in self._followers:
-                    self._followers[wait.earlier].append((later, wait))
+        self._followers = work.followers
         held = {name for task in self._tasks for name in network.mode(task).demand}
         self._free = {name for name in held if moves_for_nothing(network, name)}
         self._profiles = {name: self._loads.empty_profile(name, self._step(name)) for name in self._free}
@@ -104,7 +99,7 @@ class _Postponing:
 
     def _span(self, task: int, start: int) -> Span:
         own = self._network.options[task]
-        return time.span_from(self._work.table, own.calendar, start, own.length)
+        return self._work.time.span_from(own.calendar, start, own.length)
 
     def _edges_with(self, task: int, span: Span) -> Edges:
         """The dates of all tasks if this one moved. They hold until the next call, as a copy would take too long."""
@@ -125,15 +120,15 @@ class _Postponing:
         for later, wait in self._followers[task]:
             moment = self._edges[later][wait.to_finish]
             calendar = self._network.options[later].calendar
-            moment = time.linked_latest(table, wait.calendar, moment, wait.lag, wait.to_finish, calendar)
+            moment = self._work.time.linked_latest(wait.calendar, moment, wait.lag, wait.to_finish, calendar)
             limits[wait.from_finish] = min(limits[wait.from_finish], moment)
         for wait in self._work.tasks[task].waits:
             if wait.max_lag is not None:
                 moment = self._edges[wait.earlier][wait.from_finish]
                 moment = time.latest_within(table, wait.calendar, moment, wait.max_lag)
                 limits[wait.to_finish] = min(limits[wait.to_finish], moment)
-        start = min(limits[0], time.start_to_finish_by(table, own.calendar, limits[1], own.length))
-        return time.last_start(table, own.calendar, start)
+        start = min(limits[0], self._work.time.start_to_finish_by(own.calendar, limits[1], own.length))
+        return self._work.time.last_start(own.calendar, start)
 
     def _last_finishes_on_routes(self, task: int) -> Iterator[int]:
         """Its units must reach their next task in time, by the quickest way."""
@@ -149,7 +144,7 @@ class _Postponing:
         while start > self._edges[task][0]:
             for name, use in self._loads.of_task(task, own, self._span(task, start)):
                 if name in self._profiles and (end := self._profiles[name].last_room(use)) < use.end:
-                    start = time.start_to_finish_by(self._work.table, own.calendar, max(end, 0), own.length - use.rest)
+                    start = self._work.time.start_to_finish_by(own.calendar, max(end, 0), own.length - use.rest)
                     break
             else:
                 return start
@@ -165,7 +160,7 @@ class _Postponing:
             last_finishes = fleet.last_finishes_before_absences(resource, task)
             passed = [finish for finish in last_finishes if present_finish <= finish < span[1]]
             if passed and not self._can_spare(resource, task, span):
-                sooner = time.start_to_finish_by(self._work.table, own.calendar, max(passed), own.length)
+                sooner = self._work.time.start_to_finish_by(own.calendar, max(passed), own.length)
                 return max(present_start, sooner)
         return start
 
@@ -191,7 +186,6 @@ class _Postponing:
         present = self._edges[task][0]
         if start <= present:
             return present
-        table = self._work.table
         calendar = self._network.options[task].calendar
         running_cost = self._running_costs.price_for(task)
 
@@ -208,8 +202,8 @@ class _Postponing:
         ranges = [(present, start)]
         while ranges:
             first, last = ranges.pop()
-            first = time.next_start(table, calendar, first)
-            last = time.last_start(table, calendar, last)
+            first = self._work.time.next_start(calendar, first)
+            last = self._work.time.last_start(calendar, last)
             if least_cost(last, last) <= budget:
                 return last
             if least_cost(first, last) <= budget:

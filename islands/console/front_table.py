@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from decoder.errors import InfeasibleError
+from decoder.formats.reading import collector_paused
 from islands.console.progress import STOP_REASONS, tried
 from islands.console.tables import table
 from islands.console.text import counted, out, plain, say
@@ -17,6 +18,7 @@ from islands.storage.stores import open_store
 _MOST_ROWS = 24
 
 
+@collector_paused()
 def show_front(folder: str) -> None:
     if FRONT not in open_store(folder).names():
         return

@@ -36,28 +36,32 @@ _VIEWS = (
 _TAG_BYTES = 64
 
 
-def page_bytes(saved: SavedRun, figures: Sequence[Data], packed_plans: Sequence[str]) -> bytes:
-    """`figures` and `packed_plans` have an item for each plan that is shown."""
+def page_bytes(saved: SavedRun, figures: Sequence[Data], packed_plans: Mapping[int, str]) -> bytes:
+    """`figures` has an item for each plan that is shown, and `packed_plans` for some or all of their positions."""
     blocks = {"run": pack(run_data(saved, figures))}
     notices = list(saved.site.notices)
     name = title(saved.site)
     kept = _fitting(saved, packed_plans, room=MOST_BYTES - len(_render(name, notices, blocks)))
+    holds = f"holds the schedules and moves of {len(kept)} of the {len(figures)} plans, and the costs and fleets of all"
     if len(kept) < len(packed_plans):
-        notices.append(
-            f"To stay under 25 MB, this page holds the schedules and moves of {len(kept)} of the {len(packed_plans)} "
-            "plans, and the costs and fleets of all. 'islands pick' writes out any plan in full."
-        )
+        notices.append(f"To stay under 25 MB, this page {holds}. 'islands pick' writes out any plan in full.")
+    elif len(kept) < len(figures):
+        notices.append(f"To be ready soon after the search, this page {holds}. 'islands report' adds the others.")
     return _render(name, notices, blocks | {f"plan-{position}": packed_plans[position] for position in kept})
 
 
-def _fitting(saved: SavedRun, packed_plans: Sequence[str], room: int) -> list[int]:
-    """The positions of the plans that fit: the notable ones first, then others spread evenly along the front."""
+def by_priority(saved: SavedRun) -> list[int]:
+    """The positions of the plans that are shown: the notable ones first, then others spread evenly along the front."""
     front = saved.shown
     notable = roles(front, saved.suggested)
     # Read backwards, binary numbers keep halving the gaps: 0, 4, 2, 6, 1, 5, 3, 7.
-    by_priority = sorted(range(len(front)), key=lambda at: (front[at] not in notable, f"{at:032b}"[::-1]))
+    return sorted(range(len(front)), key=lambda at: (front[at] not in notable, f"{at:032b}"[::-1]))
+
+
+def _fitting(saved: SavedRun, packed_plans: Mapping[int, str], room: int) -> list[int]:
+    """The positions of the plans that fit."""
     kept = []
-    for position in by_priority:
+    for position in filter(packed_plans.__contains__, by_priority(saved)):
         room -= len(packed_plans[position]) + _TAG_BYTES
         if room < 0:
             break

@@ -1,15 +1,20 @@
 """Writes a result folder's report.html and plans.xlsx, and its risk.json."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+import operator
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from decoder.formats.reading import collector_paused
 from decoder.model.plan import Plan
+from decoder.model.problem import Problem
+from islands.all_cores import on_all_cores
 from islands.report.packing import pack_plan
-from islands.report.page import page_bytes
-from islands.report.page_data import plan_figures
+from islands.report.page import by_priority, page_bytes
+from islands.report.page_data import Data, plan_figures
 from islands.results.choice import roles
 from islands.results.plan_tables import dispatch_table, schedule_table
+from islands.results.records import Entry
 from islands.results.saved import SavedRun, read_front
 from islands.results.site import Site
 from islands.results.study import Study
@@ -22,38 +27,62 @@ from islands.storage.folder import REPORTS, RISK, ResultFolder
 if TYPE_CHECKING:
     from islands.results.assessing import Assumptions
 
+_MOST_TASKS_DETAILED = 300_000  # in all the schedules on the page that a search writes: some seconds' work
+_FEWEST_DETAILED = 20
+
 
 @collector_paused()
-def write_report(folder: str, checked: Sequence[Plan] | None = None) -> None:
+def write_report(folder: str, checked: Sequence[Plan] | None = None, problem: Problem | None = None) -> None:
     """`folder` is a path or an fsspec URL. InputError if it is damaged, and then nothing is written.
 
-    A run that has just saved its front passes those plans as `checked`, which spares reading and checking them again.
+    A run that has just saved its front passes those plans as `checked`, and its `problem`, to spare reading them again.
+    Somebody then waits, so the page of a large front holds the schedules of only some of its plans.
     """
-    saved = SavedRun(folder)
-    site = saved.site
-    notable = roles(saved.shown, saved.suggested)
-    at_hand = {} if checked is None else dict(zip(saved.front, checked, strict=True))
-    figures = []
-    packed = []
-    headed = {}
-    sheets: dict[str, list[Column]] = {}
-    for entry in saved.front:
-        plan = at_hand.get(entry) or saved.plan(entry)  # read one at a time, to save memory
-        if entry not in saved.shown:
-            continue
-        study = Study(site, plan)
-        figures.append(plan_figures(site, plan))
-        packed.append(pack_plan(study))
-        if entry in notable:  # A plan with several roles has one set of sheets, named for the first.
-            role = notable[entry][0].capitalize()
-            headed[f"Plan {entry.id}: {', '.join(notable[entry])}"] = plan
-            sheets |= {f"{role} schedule": schedule_table(study), f"{role} dispatch": dispatch_table(study)}
-            sheets |= {f"{role} cash flow": cash_flow_table(site, study.cash_flow)} if study.cash_flow.parts else {}
-    summaries = {"Front": front_table(saved), "Costs": cost_table(site, headed)}
-    summaries |= {"Risk": risk_table(site, saved.risk) + _record_columns(site, saved.risk)} if saved.risk else {}
+    saved = SavedRun(folder, checked, problem)
+    tasks = len(saved.site.nodes)
+    detailed = by_priority(saved)
+    if checked is not None:
+        detailed = detailed[: max(_FEWEST_DETAILED, _MOST_TASKS_DETAILED // tasks)]
+    jobs: list[Callable[[], Any]] = [partial(_workbook, saved)]  # The longest goes first.
+    jobs += [partial(_page_part, saved, entry, position in detailed) for position, entry in enumerate(saved.shown)]
+    if checked is None:
+        for entry in saved.front:
+            if entry not in saved.shown:
+                saved.plan(entry)  # so that a damaged one is noticed
+    # Reading a plan may add a notice to the page, which another process could not do.
+    sheets, *parts = map(operator.call, jobs) if checked is None else on_all_cores(operator.call, jobs, tasks)
+    figures = [own for own, _ in parts]
+    packed = {position: own for position, (_, own) in enumerate(parts) if own}
     page, workbook = REPORTS
     saved.store.write(page, page_bytes(saved, figures, packed))
-    saved.store.write(workbook, workbook_bytes(summaries | sheets))
+    saved.store.write(workbook, sheets)
+
+
+def _page_part(saved: SavedRun, entry: Entry, is_detailed: bool) -> tuple[Data, str | None]:
+    """A plan's figures, and perhaps its packed tasks and moves."""
+    plan = saved.plan(entry)
+    packed = pack_plan(Study(saved.site, plan)) if is_detailed else None
+    return plan_figures(saved.site, plan), packed
+
+
+def _workbook(saved: SavedRun) -> bytes:
+    """The front, and the sheets of its notable plans. One with several roles has one set, named for the first."""
+    site = saved.site
+    notable = roles(saved.shown, saved.suggested)
+    headed = {}
+    sheets: dict[str, list[Column]] = {}
+    for entry in filter(notable.__contains__, saved.shown):
+        study = Study(site, saved.plan(entry))
+        role = notable[entry][0].capitalize()
+        headed[f"Plan {entry.id}: {', '.join(notable[entry])}"] = study.plan
+        sheets[f"{role} schedule"] = schedule_table(study)
+        sheets[f"{role} dispatch"] = dispatch_table(study)
+        if study.cash_flow.parts:
+            sheets[f"{role} cash flow"] = cash_flow_table(site, study.cash_flow)
+    summaries = {"Front": front_table(saved), "Costs": cost_table(site, headed)}
+    if saved.risk:
+        summaries["Risk"] = risk_table(site, saved.risk) + _record_columns(site, saved.risk)
+    return workbook_bytes(summaries | sheets)
 
 
 def _record_columns(site: Site, risk: RiskFile) -> list[Column]:

@@ -3,7 +3,6 @@
 from typing import Literal, NamedTuple
 
 from decoder.model.network import Arc, Node
-from decoder.scheduling import time
 from decoder.scheduling.remaining import Wait
 from islands.analysis.drivers import Cause
 from islands.analysis.journeys import Journey
@@ -23,17 +22,18 @@ class Reason(NamedTuple):
 def reason(site: Site, network: PlanNetwork, task: int, cause: Cause) -> Reason:
     """The cause, then what calendars and the plan's own choice add to it."""
     kind, text = _cause(site, network, task, cause)
-    table, own, (start, finish) = site.work.table, network.options[task], network.edges[task]
-    could_start = min(start, time.next_start(table, own.calendar, cause.moment))
+    own = network.options[task]
+    start, finish = network.edges[task]
+    could_start = min(start, site.work.time.next_start(own.calendar, cause.moment))
     if closed := _closure(site, cause.moment, could_start):
         kind = "calendar" if kind == "start" else kind
         text += f"; then {wording.days(closed, 2)} until {_calendars(site, network, task)}"
     calendar = site.work.tasks[task].node.calendar
     work = site.work.tasks[task].node.work
-    if held := time.work_between(table, own.calendar, could_start, start):
+    if held := site.work.time.work_between(own.calendar, could_start, start):
         why = "to be as late as possible" if getattr(work, "as_late_as_possible", None) else "by the plan"
         text += f"; then held back {_working_time(site, held, calendar)} {why}"
-    if paused := time.work_between(table, site.work.calendar_numbers[calendar], start, finish) - own.length:
+    if paused := site.work.time.work_between(site.work.calendar_numbers[calendar], start, finish) - own.length:
         text += f"; pauses {_working_time(site, paused, calendar)} for its resources' calendars"
     return Reason(kind, text)
 
@@ -107,7 +107,7 @@ def _arrival(site: Site, journey: Journey, source: str) -> Reason:
 def _closure(site: Site, ready: int, start: int) -> float:
     """The days that a task waits for working time, where that is more than everybody's night or weekend."""
     days = site.days(start - ready)
-    others_work = time.work_between(site.work.table, site.work.calendar_numbers[None], ready, start) > 0
+    others_work = site.work.time.work_between(site.work.calendar_numbers[None], ready, start) > 0
     return days if others_work or days > _WEEKEND_DAYS else 0
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -13,6 +14,7 @@ from decoder.formats import from_data
 from decoder.messages import Message, joined
 from decoder.model.plan import FORMAT as PLAN_FORMAT
 from decoder.model.plan import Plan
+from decoder.model.problem import Problem
 from decoder.model.versions import FORMAT as PROBLEM_FORMAT
 from islands.results.choice import knee, on_target
 from islands.results.records import EarlierPlan, Entry, FrontFile, Progress
@@ -29,9 +31,12 @@ _REMEDY = Message("results-damaged", "", remedy="Restore the file, or write the 
 
 
 class SavedRun:
-    """`limits` and `cost_gaps` go by the ids of the plans of the `front`."""
+    """`limits` and `cost_gaps` go by the ids of the plans of the `front`.
 
-    def __init__(self, folder: str) -> None:
+    A run that has just saved the folder passes its `problem` and its `checked` plans, which spares reading them.
+    """
+
+    def __init__(self, folder: str, checked: Sequence[Plan] | None = None, problem: Problem | None = None) -> None:
         front = read_front(folder)
         self.front = [Entry(**plan.model_dump()) for plan in front.plans]
         self.limits = {plan.id: plan.limits for plan in front.plans}
@@ -40,7 +45,8 @@ class SavedRun:
         self.step_fronts = front.step_fronts
         self.cost_lower_bounds = front.cost_lower_bounds
         self.store = open_store(folder)
-        problem = from_data(_read_json(self.store, PROBLEM), path_in(folder, PROBLEM))
+        self._at_hand = {} if checked is None else dict(zip(self.front, checked, strict=True))
+        problem = problem or from_data(_read_json(self.store, PROBLEM), path_in(folder, PROBLEM))
         notices: list[str] = []
         self.site = Site(problem, self.front[-1].duration, read_extra(self.store, EARLIER, EarlierPlan, notices))
         self.risk = read_extra(self.store, RISK, RiskFile, notices)
@@ -88,6 +94,8 @@ class SavedRun:
         return self.suggested_plan if entry == self.suggested else self._checked(entry)
 
     def _checked(self, entry: Entry) -> Plan:
+        if entry in self._at_hand:
+            return self._at_hand[entry]
         path = path_in(self.store.location, entry.file)
         try:
             plan = self._checker.verify(self.unchecked_plan(entry))

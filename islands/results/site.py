@@ -39,6 +39,7 @@ class Site:
         self.resources = _with_distinct_names(self.work.resources)
         self.positions = {node.id: position for position, node in enumerate(self.nodes)}
         self.projects = {project.id: project for project in problem.projects}
+        self._project_of = {node.id: node.work.project for node in self.nodes}
         self.flexible = [self.resources[key] for key in flexible_limits(problem, {})]
         self.has_assumed_prices = has_assumed_prices(problem)
         self._pays_for_flex = any(own.flex and not own.flex.assumed for own in problem.resources)
@@ -138,7 +139,7 @@ class Site:
         """The last finish of each project that has work."""
         finishes: dict[str, float] = {}
         for task in plan.tasks:
-            if task.id in self.positions and (project := self.node(task.id).work.project) is not None:
+            if (project := self._project_of.get(task.id)) is not None:
                 finishes[project] = max(finishes.get(project, task.finish), task.finish)
         return finishes
 

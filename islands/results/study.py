@@ -7,7 +7,7 @@ from decoder.model.plan import Plan, PlannedTask
 from islands.analysis.drivers import Drivers, Shortage
 from islands.analysis.floats import float_days, late_edges
 from islands.analysis.network import PlanNetwork
-from islands.analysis.paths import Chain, other_chains
+from islands.analysis.paths import Chain, nearly_critical, other_chains
 from islands.results.cash_flow import CashFlow, cash_flow
 from islands.results.reasons import Reason, reason
 from islands.results.records import EarlierTask
@@ -43,12 +43,17 @@ class Study:
         return Drivers(self.network)
 
     @cached_property
+    def _critical_drivers(self) -> Drivers:
+        """Of the tasks on its chains, which are few."""
+        return Drivers(self.network, nearly_critical(self.network, self.floats))
+
+    @cached_property
     def chain(self) -> list[int]:
-        return self.drivers.chain()
+        return self._critical_drivers.chain()
 
     @cached_property
     def other_chains(self) -> list[Chain]:
-        return other_chains(self.network, self.drivers, self.floats)
+        return other_chains(self.network, self._critical_drivers, self.floats)
 
     @cached_property
     def task_costs(self) -> list[float]:
@@ -60,7 +65,7 @@ class Study:
 
     @cached_property
     def shortages(self) -> list[Shortage]:
-        return self.drivers.shortages()
+        return self._critical_drivers.shortages()
 
     @cached_property
     def changes(self) -> dict[str, Change]:
@@ -73,7 +78,8 @@ class Study:
         return self.site.work.open_positions.get(self.site.positions[task])
 
     def reason(self, task: int) -> Reason:
-        return reason(self.site, self.network, task, self.drivers.causes[task])
+        cause = self._critical_drivers.causes.get(task) or self.drivers.causes[task]
+        return reason(self.site, self.network, task, cause)
 
 
 def _change(task: PlannedTask, earlier: EarlierTask) -> Change:

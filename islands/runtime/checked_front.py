@@ -3,11 +3,13 @@
 import logging
 import time
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from decoder.checker import Checker
 from decoder.errors import InfeasibleError
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
+from islands.all_cores import on_all_cores
 from islands.archipelago.front import Elite
 from islands.archipelago.rounds import Archipelago
 from islands.events import emit
@@ -19,6 +21,13 @@ from islands.spacing import spread
 _GUESSED_SECONDS_PER_TASK = 5e-5
 _MOST_TASKS_SETTLED_LIVE = 500
 _CHECKS_PER_SETTLING = 10  # settling a plan takes about as long as checking so many
+
+
+class _Verdict(NamedTuple):
+    """With no `plan`, the checker refused it for this `fault`. With both, the settling failed, and was left out."""
+
+    plan: Plan | None
+    fault: str | None
 
 
 class CheckedFront:
@@ -34,11 +43,10 @@ class CheckedFront:
         self._checker = Checker(problem)
         self._stored = {elite.key for elite in archipelago.front}  # those of a run that is resumed
         self._settler = Settler(archipelago.encoding.work, self._checker, own_plan)
-        self._found: dict[str, Plan] = {}  # by key: checked, and as the search made them
-        self._shown: dict[str, Plan] = {}  # the same, as they are given out while the search goes on
-        tasks = len(problem.tasks) + sum(len(activity.units) for activity in problem.activities)
-        self._settles_last = self._settler.has_preferences and tasks > _MOST_TASKS_SETTLED_LIVE
-        self.seconds_per_plan = _GUESSED_SECONDS_PER_TASK * tasks
+        self._shown: dict[str, Plan] = {}  # by key: as they are given out while the search goes on
+        self._tasks = len(problem.tasks) + sum(len(activity.units) for activity in problem.activities)
+        self._settles_last = self._settler.has_preferences and self._tasks > _MOST_TASKS_SETTLED_LIVE
+        self.seconds_per_plan = _GUESSED_SECONDS_PER_TASK * self._tasks
 
     @property
     def seconds_per_final_plan(self) -> float:
@@ -50,45 +58,67 @@ class CheckedFront:
     def refresh(self, most_new: int | None = None) -> dict[str, Plan]:
         """The checked plans by key, fastest first. With `most_new`, the ends and an even spread are checked first."""
         began = time.monotonic()
-        self._check(most_new)
-        new = self._found.keys() - self._shown.keys()
         step = self._settler.postponed if self._settles_last else self._settler.settled
-        self._shown = {key: self._shown.get(key) or _after(step, plan) for key, plan in self._found.items()}
-        if new:
-            self.seconds_per_plan = (time.monotonic() - began) / len(new)
+        tried = 0
+        while True:
+            rejected = self.rejected
+            front = self._archipelago.front
+            unchecked = [elite for elite in front if elite.key not in self._shown]
+            for elite in spread(unchecked, most_new or len(unchecked)):
+                tried += 1
+                if plan := self._heed(elite, self._judge(elite, step)):
+                    self._shown[elite.key] = plan
+            if self.rejected == rejected:
+                break
+        self._shown = {elite.key: self._shown[elite.key] for elite in front if elite.key in self._shown}
+        if tried:
+            self.seconds_per_plan = (time.monotonic() - began) / tried
         return _each_cheaper(self._shown)
 
     def final(self) -> dict[str, Plan]:
-        """All the checked plans by key, fastest first, and settled."""
-        if not self._settles_last:
-            return self.refresh()
-        self._check()
-        return _each_cheaper({key: _after(self._settler.settled, plan) for key, plan in self._found.items()})
+        """All the checked plans by key, fastest first, and settled. The search is over, so this may take every core."""
+        settled = {} if self._settles_last else dict(self._shown)
+        while unsettled := [elite for elite in self._archipelago.front if elite.key not in settled]:
+            verdicts = list(on_all_cores(self._finished, unsettled, self._tasks))
+            for elite, verdict in zip(unsettled, verdicts, strict=True):
+                if plan := self._heed(elite, verdict):
+                    settled[elite.key] = plan
+        return _each_cheaper({elite.key: settled[elite.key] for elite in self._archipelago.front})
 
-    def _check(self, most_new: int | None = None) -> None:
-        """A plan that fails brings back those that it had evicted, which are then checked in turn."""
-        while True:
-            front = self._archipelago.front
-            unchecked = [elite for elite in front if elite.key not in self._found]
-            verdicts = [self._passes(elite) for elite in spread(unchecked, most_new or len(unchecked))]
-            if all(verdicts):
-                self._found = {elite.key: self._found[elite.key] for elite in front if elite.key in self._found}
-                return
+    def _finished(self, elite: Elite) -> _Verdict:
+        return self._judge(elite, self._settler.settled)
 
-    def _passes(self, elite: Elite) -> bool:
+    def _judge(self, elite: Elite, step: Callable[[Plan], Plan]) -> _Verdict:
+        """Checks a plan, and takes it through a step of the settler's. It changes nothing, so any process may do it."""
         try:
-            self._found[elite.key] = self._checker.verify(self._archipelago.plan(elite))
-            self._archipelago.confirm(elite)
+            plan = self._checker.verify(self._archipelago.plan(elite))
         except InfeasibleError as error:
-            self.rejected += 1
-            self._archipelago.reject(elite)
-            self._tally.forget_since(elite.found_at)
-            if self._kept_a_former_rule(elite):
-                emit(logging.WARNING, "warning", f"A stored plan breaks a corrected rule, and is left out.\n{error}")
-            else:
-                message = f"A plan failed the checker and is left out. This is a bug; please report it.\n{error}"
-                emit(logging.ERROR, "plan_rejected", message)
-        return elite.key in self._found
+            return _Verdict(None, str(error))
+        try:
+            return _Verdict(step(plan), None)
+        except InfeasibleError as error:
+            return _Verdict(plan, str(error))
+
+    def _heed(self, elite: Elite, verdict: _Verdict) -> Plan | None:
+        """Confirms or rejects the elite. One that is rejected brings back those that it had evicted."""
+        if verdict.plan is None:
+            self._reject(elite, verdict.fault)
+            return None
+        self._archipelago.confirm(elite)
+        if verdict.fault:
+            message = "A plan's tasks could not be given their best dates. This is a bug; please report it."
+            emit(logging.ERROR, "plan_not_settled", f"{message}\n{verdict.fault}")
+        return verdict.plan
+
+    def _reject(self, elite: Elite, fault: str | None) -> None:
+        self.rejected += 1
+        self._archipelago.reject(elite)
+        self._tally.forget_since(elite.found_at)
+        if self._kept_a_former_rule(elite):
+            emit(logging.WARNING, "warning", f"A stored plan breaks a corrected rule, and is left out.\n{fault}")
+        else:
+            message = f"A plan failed the checker and is left out. This is a bug; please report it.\n{fault}"
+            emit(logging.ERROR, "plan_rejected", message)
 
     def _kept_a_former_rule(self, elite: Elite) -> bool:
         if elite.key not in self._stored:
@@ -98,16 +128,6 @@ class CheckedFront:
         except InfeasibleError:
             return False
         return True
-
-
-def _after(step: Callable[[Plan], Plan], plan: Plan) -> Plan:
-    """The plan after a step of the settler's. If the checker refuses that, the plan as it was is still good."""
-    try:
-        return step(plan)
-    except InfeasibleError as error:
-        message = f"A plan's tasks could not be given their best dates. This is a bug; please report it.\n{error}"
-        emit(logging.ERROR, "plan_not_settled", message)
-        return plan
 
 
 def _each_cheaper(plans: dict[str, Plan]) -> dict[str, Plan]:

@@ -14,7 +14,7 @@ from islands.storage.documents import Documents, as_json
 from islands.storage.folder import HISTORY, PROBLEM, REPORTS, STATUS, ResultFolder
 from islands.storage.front_files import Entries, FrontFiles
 
-# Each chore's greatest share of the search's wall time. Together they stay under a twentieth.
+# Each chore's greatest share of the search's wall time. Together they stay under a twentieth, after the first minute.
 _FRONT_SHARE, _CHECKPOINT_SHARE, _STATUS_SHARE, _POST_SHARE = 0.02, 0.015, 0.005, 0.005
 _POST_SECONDS, _STATUS_SECONDS = 0.25, 2.0
 _FIRST_CHECKPOINT_SECONDS = 2.0
@@ -32,9 +32,10 @@ class Recorder:
         self._documents = Documents(state.problem)
         self._front = state.checked
         self._files = FrontFiles(folder, self._documents, self._describe) if folder else None
-        self._post_pace, self._status_pace = Pace(_POST_SHARE, turns=3), Pace(_STATUS_SHARE)
+        self._post_pace = Pace(_POST_SHARE, turns=3, watched=True)
+        self._status_pace = Pace(_STATUS_SHARE, turns=3, watched=True)
         self._checkpoint_pace = Pace(_CHECKPOINT_SHARE)
-        self._front_pace = Pace(_FRONT_SHARE, expected_cost=2 * self._front.seconds_per_plan)
+        self._front_pace = Pace(_FRONT_SHARE, expected_cost=2 * self._front.seconds_per_plan, watched=True)
         self._failing: set[str] = set()
 
     def begin(self, extras: dict[str, bytes]) -> None:

@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 
 from decoder.errors import InfeasibleError
+from decoder.formats.reading import collector_paused
 from decoder.messages import Message, joined
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
@@ -59,11 +60,13 @@ class Run:
                 if backend:
                     self._warm_up(state, backend)
                 state.startup_seconds = time.monotonic() - self.began
-                with self.signals.deferred():
-                    self._search(state, backend, recorder)
-                    plans = self._save(state, recorder, held)
-                self._conclude(state, plans)
-                self._write_report(plans)
+                with ExitStack() as finishing:
+                    with self.signals.deferred():
+                        self._search(state, backend, recorder)
+                        finishing.enter_context(collector_paused())  # A large front is millions of objects.
+                        plans = self._save(state, recorder, held)
+                    self._conclude(state, plans)
+                    self._write_report(plans)
             except BaseException as error:
                 _note_failure(state, error)
                 raise
@@ -206,7 +209,7 @@ class Run:
 
         location = self.folder.store.location
         try:
-            write_report(self.folder.store.url, plans)
+            write_report(self.folder.store.url, plans, self.problem)
         except Exception as error:  # The front is saved, and a run of days must not count as failed for this.
             again = Message("report-not-written", "", remedy="Try again with: islands report {folder}", folder=location)
             warn("report_failed", joined("\n", f"The report was not written: {error}", again))

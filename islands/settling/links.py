@@ -16,18 +16,20 @@ class Links:
         self._table = work.table
         self._options = options
         self._edges = edges
+        self._time = work.time
         self._waits = [task.waits for task in work.tasks]
-        self._followers: list[list[tuple[int, Wait]]] = [[] for _ in work.tasks]
-        for later, waits in enumerate(self._waits):
-            for wait in waits:
-                self._followers[wait.earlier].append((later, wait))
+        self._followers = work.followers
+        self.has_max_lags = bool(work.max_lags)
 
     def first_start(self, task: int, option: Option) -> int:
         """By its window, the tasks that it waits for, and the maximal lags to its followers."""
         table = self._table
         start = option.earliest
         for wait in self._waits[task]:
-            start = max(start, self._start_after(wait, self._edges[wait.earlier], option))
+            if (linked := self._start_after(wait, self._edges[wait.earlier], option)) > start:
+                start = linked
+        if not self.has_max_lags:
+            return start
         for later, wait in self._followers[task]:
             if wait.max_lag is not None:
                 moment = time.earliest_within(table, wait.calendar, self._edges[later][wait.to_finish], wait.max_lag)
@@ -45,18 +47,20 @@ class Links:
                 moment = self._edges[wait.earlier][wait.from_finish]
                 moment = time.latest_within(table, wait.calendar, moment, wait.max_lag)
                 if wait.to_finish:
-                    moment = time.start_to_finish_by(table, option.calendar, moment, option.length)
+                    moment = self._time.start_to_finish_by(option.calendar, moment, option.length)
                 start = min(start, moment)
         return start
 
     def followers(self, task: int) -> Iterator[int]:
         return (later for later, _ in self._followers[task])
 
-    def too_soon_after(self, task: int, span: Span) -> Iterator[int]:
+    def too_soon_after(self, task: int, span: Span) -> list[int]:
         """The followers that start sooner than their links allow, if the task has these dates."""
+        followers = []
         for later, wait in self._followers[task]:
             if self._edges[later][0] < self._start_after(wait, span, self._options[later]):
-                yield later
+                followers.append(later)
+        return followers
 
     def last_edges(self, task: int, pushed: Mapping[int, Span]) -> Span:
         """The last start and the last finish that its followers allow, where some of them may be `pushed` so far."""
@@ -64,12 +68,12 @@ class Links:
         for later, wait in self._followers[task]:
             moment = pushed.get(later, self._edges[later])[wait.to_finish]
             calendar = self._options[later].calendar
-            moment = time.linked_latest(self._table, wait.calendar, moment, wait.lag, wait.to_finish, calendar)
+            moment = self._time.linked_latest(wait.calendar, moment, wait.lag, wait.to_finish, calendar)
             limits[wait.from_finish] = min(limits[wait.from_finish], moment)
         return limits[0], limits[1]
 
     def _start_after(self, wait: Wait, earlier: Span, option: Option) -> int:
-        moment = earlier[wait.from_finish]
-        return time.linked_start(
-            self._table, wait.calendar, moment, wait.lag, wait.to_finish, option.calendar, option.length
-        )
+        _, from_finish, to_finish, lag, _, calendar = wait
+        if not lag and not to_finish:  # the usual link, which needs no calendar
+            return earlier[from_finish]
+        return self._time.linked_start(calendar, earlier[from_finish], lag, to_finish, option.calendar, option.length)

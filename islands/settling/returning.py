@@ -3,7 +3,6 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from decoder.scheduling import time
 from decoder.scheduling.loads import Span
 from decoder.scheduling.remaining import Option
 from islands.settling.shifting import Shifter
@@ -22,7 +21,7 @@ class Returning:
     def __init__(self, shifter: Shifter, homes: Mapping[int, Home], stay_late: Collection[int]) -> None:
         self._shifter = shifter
         self._timetable = shifter.timetable
-        self._table = shifter.timetable.work.table
+        self._time = shifter.timetable.work.time
         self._homes = homes
         self._stay_late = stay_late
 
@@ -49,11 +48,14 @@ class Returning:
         changed = self._changed(self._homes)
         elsewhere = {task for task in changed if self._has_other_start(task)}
         last_edges = self._shifter.last_edges(changed, elsewhere)
+        seen = None
         for task in changed:
             ways = (way for way in self._ways_back(task) if self._is_within(*way, last_edges[task]))
             if not any(self._shifter.shift(task, option, start, elsewhere) for option, start in ways):
                 self._shifter.bring_forward(task)
-            elsewhere -= {moved for moved in self._timetable.last_moved if not self._has_other_start(moved)}
+            if self._timetable.last_moved is not seen:
+                seen = self._timetable.last_moved
+                elsewhere -= {moved for moved in seen if not self._has_other_start(moved)}
 
     def _changed(self, tasks: Collection[int]) -> list[int]:
         """Those that differ from the file, in the order of its dates."""
@@ -69,11 +71,11 @@ class Returning:
         own_start = self._homes[task].start
         if start == own_start:
             return False
-        return start != time.next_start(self._table, self._timetable.options[task].calendar, own_start)
+        return start != self._time.next_start(self._timetable.options[task].calendar, own_start)
 
     def _is_within(self, option: Option, start: int, last_edges: Span) -> bool:
         """A quick test, which spares pushing a whole chain only to find that its end has no room."""
-        start, finish = time.span_from(self._table, option.calendar, start, option.length)
+        start, finish = self._time.span_from(option.calendar, start, option.length)
         return start <= last_edges[0] and finish <= last_edges[1]
 
     def _goes_back_alone(self, task: int) -> bool:
@@ -87,7 +89,7 @@ class Returning:
         ways = []
         if own and self._has_other_mode(task):
             starts = [own_start] if may_take_start else []
-            starts += [start, time.start_to_finish_by(self._table, own.calendar, finish, own.length)]
+            starts += [start, self._time.start_to_finish_by(own.calendar, finish, own.length)]
             ways = [(own, moment) for moment in dict.fromkeys(starts)]
         if may_take_start and self._has_other_start(task):
             ways.append((self._timetable.options[task], own_start))

@@ -33,6 +33,8 @@ class Settler:
         self._homes = {
             task: _home(work, own, rows[own.node.id]) for task, own in enumerate(work.tasks) if own.node.id in rows
         }
+        self._own_starts = {task: home.start for task, home in self._homes.items()}
+        self._projects = {node.id: node.work.project for node in work.nodes}
         self._has_priorities = len({priority_of(task) for task in work.tasks}) > 1
         self._late_tasks = {task for task, own in enumerate(work.tasks) if _is_as_late_as_possible(own)}
         self.has_preferences = bool(self._homes) or self._has_priorities
@@ -66,8 +68,7 @@ class Settler:
         return before if changed is before else self._checker.price(changed)
 
     def _shifter(self, plan: Plan, last_finishes: Finishes) -> Shifter:
-        own_starts = {task: home.start for task, home in self._homes.items()}
-        return Shifter(Timetable(self._network(plan), self._checker), last_finishes, own_starts)
+        return Shifter(Timetable(self._network(plan), self._checker), last_finishes, self._own_starts)
 
     def _returned(self, plan: Plan, together: bool = False, stay_late: Collection[int] = ()) -> Plan:
         if not self._homes:
@@ -97,10 +98,9 @@ class Settler:
         return self._priced(shifter.timetable.plan(), plan)
 
     def _finishes(self, rows: Sequence[PlannedTask]) -> Finishes:
-        projects = {node.id: node.work.project for node in self._work.nodes}
         days: dict[str | None, float] = {}
         for row in rows:
-            project = projects.get(row.id)
+            project = self._projects.get(row.id)
             days[project] = max(row.finish, days.get(project, 0))
         days[None] = max(days.values(), default=0)
         return {project: self._work.timeline.finish_tick(day) for project, day in days.items()}

@@ -4,7 +4,6 @@ import heapq
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from decoder.scheduling import time
 from decoder.scheduling.instance import NEVER
 from decoder.scheduling.loads import Span
 from decoder.scheduling.remaining import Option
@@ -26,19 +25,26 @@ class Shifter:
     placings: int = 0
 
     def __post_init__(self) -> None:
+        self._time = self.timetable.work.time
+        self._last_starts: dict[tuple[int, int], int] = {}
         self.ranks = {task: rank for rank, task in enumerate(self.timetable.work.topological_order())}
 
     def last_start(self, task: int, option: Option) -> int:
         """By its window, its maximal lags and its project's end."""
-        work = self.timetable.work
-        finish = self.last_finishes[work.tasks[task].node.work.project]
-        in_time = time.start_to_finish_by(work.table, option.calendar, finish, option.length)
-        return min(in_time, self.timetable.links.last_start(task, option))
+        key = (task, option.position)
+        if key in self._last_starts:
+            return self._last_starts[key]
+        links = self.timetable.links
+        finish = self.last_finishes[self.timetable.work.tasks[task].node.work.project]
+        in_time = self._time.start_to_finish_by(option.calendar, finish, option.length)
+        start: int = min(in_time, links.last_start(task, option))
+        if not links.has_max_lags:  # Only those depend on other tasks' dates.
+            self._last_starts[key] = start
+        return start
 
     def last_edges(self, tasks: Collection[int], giving_way: Collection[int]) -> dict[int, Span]:
         """For each of these tasks, the last start and finish that links allow, if those `giving_way` are put off."""
         timetable = self.timetable
-        table = timetable.work.table
         limits = {}
         pushed: dict[int, Span] = {}
         for task in sorted(tasks, key=self.ranks.__getitem__, reverse=True):
@@ -47,8 +53,8 @@ class Shifter:
                 option = timetable.options[task]
                 start = min(last_start, self.last_start(task, option))
                 if last_finish < NEVER:
-                    start = min(start, time.start_to_finish_by(table, option.calendar, last_finish, option.length))
-                pushed[task] = time.span_from(table, option.calendar, start, option.length)
+                    start = min(start, self._time.start_to_finish_by(option.calendar, last_finish, option.length))
+                pushed[task] = self._time.span_from(option.calendar, start, option.length)
         return limits
 
     def first_start(self, task: int) -> int:
@@ -85,10 +91,11 @@ class Shifter:
         `giving_way`, and not be under way.
         """
         timetable = self.timetable
-        span = time.span_from(timetable.work.table, option.calendar, start, option.length)
+        span = self._time.span_from(option.calendar, start, option.length)
         start = span[0]
-        if any(follower not in giving_way for follower in timetable.links.too_soon_after(task, span)):
-            return False
+        for follower in timetable.links.too_soon_after(task, span):
+            if follower not in giving_way:
+                return False
         if not timetable.links.first_start(task, option) <= start <= self.last_start(task, option):
             return False
         if _Cascade(self, task, giving_way).settles(option, start):
@@ -130,7 +137,7 @@ class _Cascade:
         self._shifter.placings += 1
         self._timetable.place(task, option, start)
         followers = self._timetable.links.too_soon_after(task, self._timetable.edges[task])
-        return all(self._displace(follower) for follower in followers)
+        return all(map(self._displace, followers))
 
     def _may_give_way(self, task: int) -> bool:
         return task in self._giving_way and task != self._task and not self._timetable.work.tasks[task].started
@@ -149,6 +156,6 @@ class _Cascade:
         """Of the tasks that hold a resource at this moment and may give way, the one that started last."""
         edges = self._timetable.edges
         uses = self._timetable.uses[resource]
-        at_work = [task for task in self._giving_way if edges[task][0] <= moment < edges[task][1]]
-        holders = [task for task in at_work if any(use.begin <= moment < use.end for use in uses.get(task, ()))]
+        at_work = [task for task in uses if edges[task][0] <= moment < edges[task][1]]
+        holders = [task for task in at_work if any(use.begin <= moment < use.end for use in uses[task])]
         return max(filter(self._may_give_way, holders), key=lambda task: (edges[task], task), default=None)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 from decoder.checker import Checker
 from decoder.checker.limits import limit_at
-from decoder.model.network import mode_ids
 from decoder.model.plan import Plan
 from decoder.scheduling import time
 from decoder.scheduling.loads import Use
@@ -31,6 +30,7 @@ class Timetable:
         self._network = network
         self._checker = checker
         self.work = work = network.work
+        self._time = work.time
         self.options = list(network.options)
         self.edges = list(network.edges)
         self.links = Links(work, self.options, self.edges)
@@ -42,11 +42,14 @@ class Timetable:
         limited = [own.id for own in work.problem.resources if own.renewable and own.capacity is not None]
         self._profiles = {name: self._loads.empty_profile(name, self._step(name)) for name in limited}
         self.uses: dict[str, dict[int, list[Use]]] = {name: {} for name in limited}
+        self._holding: dict[int, list[str]] = {}  # by placed task: the resources that it has `uses` of
+        # Most tasks of a schedule file hold no limited resource in any mode, and then only links matter to them.
+        self._users = self._loads.limited_users
         self._free = [name for name in limited if moves_for_nothing(network, name)]
         routed = (name for name in limited if name not in self._free)
         self._routes = {name: Routes(network, name, self.edges, self.uses[name]) for name in routed}
         self._overheads = Overheads(network)
-        for task in range(len(work.tasks)):
+        for task in sorted(self._users):
             self._take_crews(task)
 
     def _step(self, resource: str) -> int:
@@ -60,8 +63,10 @@ class Timetable:
         return self.work.tasks[task].node.work.modes[option.position].demand
 
     def _uses_from(self, task: int, option: Option, start: int) -> Iterator[tuple[str, Use]]:
-        span = time.span_from(self.work.table, option.calendar, start, option.length)
-        return ((name, use) for name, use in self._loads.of_task(task, option, span) if name in self._profiles)
+        span = self._time.span_from(option.calendar, start, option.length)
+        for name, use in self._loads.of_task(task, option, span):
+            if name in self._profiles:
+                yield name, use
 
     def shortage(self, task: int, option: Option, start: int) -> tuple[str, int] | None:
         """A resource that lacks room for a lifted task at this start, and the first moment at which it does."""
@@ -72,13 +77,17 @@ class Timetable:
 
     def arrival(self, task: int, option: Option, start: int) -> int:
         """Its first working moment from this start on, by which those of its crews that travel can be there."""
-        arrivals = [
-            routes.arrival(task, start) for name, routes in self._routes.items() if name in self._demand(task, option)
-        ]
-        return time.next_start(self.work.table, option.calendar, max([start, *arrivals]))
+        last_arrival = start
+        for name, routes in self._routes.items():
+            if name in self._demand(task, option):
+                last_arrival = max(last_arrival, routes.arrival(task, start))
+        return self._time.next_start(option.calendar, last_arrival)
 
     def first_room(self, task: int, option: Option, start: int, last: int) -> int | None:
         """A lifted task's first start from this one to the `last`, at which its crews are free and can be there."""
+        if not self._routes and task not in self._users:
+            start = self._time.next_start(option.calendar, start)
+            return start if start <= last else None
         table = self.work.table
         while start <= last:
             start = tried = self.arrival(task, option, start)
@@ -95,21 +104,24 @@ class Timetable:
     def lift(self, task: int) -> None:
         """Frees its crews. Its dates stay as they were until it is placed."""
         self._changing[task] = None
-        for name in self.crews(task, self.options[task]):
+        for name in self._holding.pop(task, ()):
             for use in self.uses[name].pop(task, ()):
                 self._profiles[name].take(use.begin, use.end, -use.units)
 
     def place(self, task: int, option: Option, start: int) -> None:
         """Of a lifted task."""
         self.options[task] = option
-        self.edges[task] = time.span_from(self.work.table, option.calendar, start, option.length)
+        self.edges[task] = self._time.span_from(option.calendar, start, option.length)
         self._take_crews(task)
 
     def _take_crews(self, task: int) -> None:
+        if task not in self._users:
+            return
         for name, use in self._loads.of_task(task, self.options[task], self.edges[task]):
             if name in self._profiles:
                 self._profiles[name].take(use.begin, use.end, use.units)
                 self.uses[name].setdefault(task, []).append(use)
+                self._holding.setdefault(task, []).append(name)
 
     def undo(self) -> None:
         for task in self._changing:
@@ -157,8 +169,8 @@ class Timetable:
         if self.options[task] is self._kept_options[task]:
             return 0
         own = self.work.tasks[task]
-        now = math.fsum(amount for _, _, amount in self.work.prices(own, self.options[task]))
-        before = math.fsum(amount for _, _, amount in self.work.prices(own, self._kept_options[task]))
+        now = math.fsum(amount for _, _, amount in self.work.paid(own, self.options[task]))
+        before = math.fsum(amount for _, _, amount in self.work.paid(own, self._kept_options[task]))
         return now - before
 
     def _takes_turns(self, task: int) -> bool:
@@ -196,7 +208,7 @@ class Timetable:
         for task, own in enumerate(self.work.tasks):
             if self.edges[task] != network.edges[task] or self.options[task] is not network.options[task]:
                 start, finish = (tick / timeline.ticks_per_day for tick in self.edges[task])
-                mode = mode_ids(own.node)[self.options[task].position]
+                mode = self.work.mode_names[task][self.options[task].position]
                 rows[own.number] = rows[own.number]._replace(mode=mode, start=start, finish=finish)
         moves = [journey.move for routes in self._routes.values() for journey in routes.journeys]
         moves += new_moves(network, self._free, self.options, self.edges)

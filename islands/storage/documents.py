@@ -4,12 +4,15 @@ import csv
 import functools
 import io
 import json
+from contextlib import suppress
 from typing import Any
+
+import msgspec
 
 from decoder.errors import InputError
 from decoder.messages import Message
 from decoder.model.levels import assumed_cost, flexible_limits
-from decoder.model.plan import COST_PARTS, Plan
+from decoder.model.plan import COST_PARTS, Plan, plan_data
 from decoder.model.problem import Problem, Resource
 from decoder.model.timeline import Timeline
 from decoder.model.values import moment_text
@@ -18,6 +21,7 @@ from islands.storage.folder import PROBLEM
 from islands.storage.stores import Store
 
 FORMAT = 1
+_MOST_SPANS = 2**16  # whose dates are remembered, as the plans of a front share most of them
 
 
 class Documents:
@@ -26,6 +30,7 @@ class Documents:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._timeline = Timeline(problem)
+        self._known_dates = functools.lru_cache(_MOST_SPANS)(self._dates)
 
     def entry(self, number: int, plan: Plan, file: str | None) -> dict[str, Any]:
         """A plan's line in front.json."""
@@ -55,11 +60,14 @@ class Documents:
         return front
 
     def plan_file(self, plan: Plan) -> bytes:
-        data: dict[str, Any] = plan.to_data()
-        if finish := self._finish(plan):
-            dates = functools.cache(self._dates)
-            data |= finish | {"tasks": [task | dates(task["start"], task["finish"]) for task in data["tasks"]]}
-        return as_json(data)
+        if not (finish := self._finish(plan)):
+            return _in_rows(_plan_text(plan.to_data()))
+        tasks = []
+        for task in plan.tasks:
+            name, mode, start, end = task
+            dates = self._known_dates(start, end)  # as text, in place of those among its details
+            tasks.append({"id": name, "mode": mode, "start": start, "finish": end, **task.__dict__, **dates})
+        return _in_rows(_plan_text(plan_data(plan, tasks) | finish))
 
     def front_csv(self, entries: list[dict[str, Any]], plans: list[Plan]) -> bytes:
         """Scripts may count columns, so new ones go last."""
@@ -97,10 +105,21 @@ def plan_id(number: int) -> str:
 
 def as_json(data: object) -> bytes:
     """JSON with a line for each row. The library's own indenting is many times slower on a large plan."""
-    text = json.dumps(data)
-    for first_key in ("id", "resource", "steps"):  # Quotes inside a name are escaped, so no name can match.
-        text = text.replace(f'{{"{first_key}": ', f'\n {{"{first_key}": ')
-    return text.encode() + b"\n"
+    return _in_rows(json.dumps(data).encode())
+
+
+def _plan_text(data: dict[str, Any]) -> bytes:
+    """As `json.dumps`. msgspec is several times quicker, but does not escape letters beyond ASCII."""
+    with suppress(TypeError, UnicodeError):  # a number of numpy's, or half a letter
+        if (text := msgspec.json.encode(data)).isascii():
+            return msgspec.json.format(text, indent=0)
+    return json.dumps(data).encode()
+
+
+def _in_rows(text: bytes) -> bytes:
+    for opening in (b'{"id": ', b'{"resource": ', b'{"steps": '):  # Quotes in a name are escaped, so none can match.
+        text = text.replace(opening, b"\n " + opening)
+    return text + b"\n"
 
 
 def read_document(store: Store, name: str, newest: int = FORMAT) -> dict[str, Any] | None:

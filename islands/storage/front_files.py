@@ -2,11 +2,12 @@
 
 import hashlib
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
 from decoder.errors import InputError
 from decoder.model.plan import Plan
+from islands.all_cores import on_all_cores
 from islands.storage.documents import Documents, as_json, plan_id, read_document
 from islands.storage.folder import FRONT, FRONT_CSV, ResultFolder
 
@@ -33,7 +34,7 @@ class FrontFiles:
         try:
             for file, plan in zip(files, plans.values(), strict=True):
                 if file not in before:
-                    self._write_plan(file, plan)
+                    self._write_plan(file, self._documents.plan_file(plan))
             self._switch_to(files, list(plans.values()))
         finally:
             self._sweep(keep=before | self._named())  # A reader may still be following the last front.json.
@@ -44,8 +45,10 @@ class FrontFiles:
             if not self._named().isdisjoint(files):  # An earlier end used these names: step off them first.
                 keys = list(plans)
                 self.save_live({key: plans[key] for key in (keys[0], keys[-1])})
-            for file, plan in zip(files, plans.values(), strict=True):
-                self._write_plan(file, plan)
+            tasks = max((len(plan.tasks) for plan in plans.values()), default=0)
+            with closing(on_all_cores(self._documents.plan_file, list(plans.values()), tasks)) as contents:
+                for file, content in zip(files, contents, strict=True):
+                    self._write_plan(file, content)
             self._switch_to(files, list(plans.values()))
         finally:
             self._sweep(keep=self._named())
@@ -54,8 +57,8 @@ class FrontFiles:
         """Write front.json with the plans that it has, and the run's figures as they are now."""
         self._folder.write(FRONT, as_json(self._describe(self.entries)))
 
-    def _write_plan(self, file: str, plan: Plan) -> None:
-        self._folder.write(file, self._documents.plan_file(plan))
+    def _write_plan(self, file: str, content: bytes) -> None:
+        self._folder.write(file, content)
         self._present.add(file)
 
     def _switch_to(self, files: list[str], plans: list[Plan]) -> None:

@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 
+from decoder.model.plan import Plan
 from islands.report import page as page_module
 from islands.report import write_report
 from islands.results.site import COST_LABELS
@@ -211,6 +212,23 @@ def test_random_problems_read_cleanly(solved, opened, seed):
     report.select("#plan-choice", index=0)
     assert filed_spans(plan) == bars(report)
     assert not re.search(r"NaN|undefined|null|false|Infinity|∞|\[object", report.text("main"))
+
+
+def test_a_search_leaves_some_schedules_of_a_large_front_to_the_report_command(solved, opened, monkeypatch):
+    folder = solved(LADDER)
+    monkeypatch.setattr("islands.report.writing._MOST_TASKS_DETAILED", 0)
+    monkeypatch.setattr("islands.report.writing._FEWEST_DETAILED", 4)
+    write_report(str(folder), [Plan.read(file) for file in sorted(folder.glob("plans/*.json"))])
+    report = opened(folder)
+    assert "of 4 of the 5 plans" in report.text("header .notice")
+    report.select("#plan-choice", index=3)
+    assert "gantt" not in report.sections()
+    assert shown_costs(report) == filed_costs(plan_of(folder, 3))
+
+    write_report(str(folder))
+    report = opened(folder)
+    report.select("#plan-choice", index=3)
+    assert "gantt" in report.sections()
 
 
 def test_plans_that_do_not_fit_are_left_out_and_the_page_says_so(solved, opened, monkeypatch):

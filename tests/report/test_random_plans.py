@@ -12,6 +12,7 @@ from decoder.checker import Checker
 from decoder.errors import InfeasibleError
 from decoder.formats import from_data
 from decoder.scheduling.forward_pass import ForwardPass
+from islands.analysis.drivers import Drivers
 from islands.results.site import Site
 from islands.results.study import Study
 from islands.risk.layout import lay_out, parts_of_a_tick
@@ -34,6 +35,15 @@ def studied(data):
     except InfeasibleError:
         return None
     return Study(Site(problem, plan.duration), plan)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_task_has_the_same_cause_whichever_others_are_traced(seed):
+    if study := studied(random_live_problem(seed) if seed % 2 else random_dated_problem(seed, 8, KEYS)):
+        for task, cause in study.drivers.causes.items():
+            few = Drivers(study.network, wanted=[task])
+            assert few.causes[task] == cause
+            assert few.chain() == study.drivers.chain()
 
 
 def retimed(study, edges):

@@ -71,6 +71,18 @@ def test_a_short_chore_is_put_off_only_when_it_is_slow_again_and_again(now):
     assert due == [True, True, True, True, False]
 
 
+def test_a_watched_chore_comes_five_times_as_often_while_the_run_is_young(now):
+    pace, turns = Pace(share=0.02, watched=True), []
+    while now[0] < 100:
+        if pace.is_due(interval=1):
+            turns.append(round(now[0]))
+            with pace.turn():
+                now[0] += 0.2
+        now[0] += 0.01
+    assert turns[:5] == [0, 2, 4, 7, 9]
+    assert turns[-1] - turns[-2] in (10, 11)
+
+
 def test_a_costly_chore_waits_for_its_share_and_never_overruns_the_limit(now):
     pace = Pace(share=0.02)
     assert pace.is_due(interval=1)
