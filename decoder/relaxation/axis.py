@@ -29,6 +29,13 @@ class _Fit(NamedTuple):
 _EXACT_FIT = _Fit(pace=1, behind=0, ahead=0, is_within=True)
 
 
+def commonest_calendar(instance: Instance) -> int:
+    """That on which most work is done."""
+    if not is_dated(instance):
+        return time.ELAPSED
+    return int(np.bincount(instance.modes["calendar"], instance.modes["length"]).argmax())
+
+
 class Axis:
     """Turns moments into *positions*, and amounts of work into *distances* between positions.
 
@@ -40,12 +47,10 @@ class Axis:
         self._as_of = instance.as_of
         self._unit = max(1.0, float(modes["length"].mean()))
         self._table = None
-        self._calendar = time.ELAPSED
+        self._calendar = commonest_calendar(instance)
         fits = [_EXACT_FIT]
         if instance.calendars and is_dated(instance):
             self._table = as_lists(instance.calendars)
-            work_by_calendar = np.bincount(modes["calendar"], modes["length"])
-            self._calendar = int(work_by_calendar.argmax())
             fits = [self._fit(calendar) for calendar in range(len(instance.calendars.week_work))]
         self._pace = np.array([fit.pace for fit in fits], float)
         self._behind = np.array([fit.behind for fit in fits], float)

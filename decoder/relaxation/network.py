@@ -14,6 +14,7 @@ import numpy as np
 
 from decoder.compiling.jit import entry
 from decoder.model.weekdays import WEEK_MINUTES
+from decoder.relaxation.axis import commonest_calendar
 from decoder.scheduling.instance import (
     BACKWARD,
     FORWARD,
@@ -50,13 +51,6 @@ class _Arcs(NamedTuple):
     earlier_edges: Array
     later_edges: Array
     lags: Array
-
-
-def commonest_calendar(instance: Instance) -> int:
-    """That on which most work is done."""
-    if not is_dated(instance):
-        return ELAPSED
-    return int(np.bincount(instance.modes["calendar"], instance.modes["length"]).argmax())
 
 
 def on_axis(instance: Instance, moments: Array) -> Array:

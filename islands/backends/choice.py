@@ -1,6 +1,5 @@
 """Which back end a run gets."""
 
-from decoder.messages import Message
 from islands.backends.base import Backend
 from islands.backends.local import LocalBackend
 from islands.backends.ray.cluster import ClusterBackend
@@ -21,13 +20,15 @@ def open_backend(settings: Settings) -> Backend:
 def _whole_backend(settings: Settings) -> Backend:
     if settings.backend == "local":
         return LocalBackend()
-    if reason := why_no_ray():
-        if settings.backend == "ray":
-            says = "The islands cannot run as Ray actors, as {reason}."
-            remedy = "To search on threads, which gives the same front, use {--backend local}."
-            raise RunError(Message("ray-not-here", says, remedy=remedy, reason=reason))
-        warn("no_ray", f"The islands run on threads, as {reason}. The front is the same.")  # It began elsewhere, say.
+    if reason := why_no_ray():  # A run that began on another machine, for one.
+        warn("no_ray", f"The islands run on threads, as {reason}. The front is the same.")
         return LocalBackend()
-    if settings.backend == "ray" or settings.address:
+    if settings.address:
         return ClusterBackend(settings)
-    return EmbeddedBackend(settings)
+    if settings.backend == "auto":
+        return EmbeddedBackend(settings)
+    try:
+        return ClusterBackend(settings)
+    except RunError as error:
+        warn("no_ray", f"{error}\nThe islands stay on threads. The front is the same.")
+        return LocalBackend()

@@ -143,15 +143,12 @@ def test_asked_for_ray_even_a_short_run_has_only_actors_and_the_same_front(compi
     assert psutil.Process().children() == children
 
 
-def test_asked_for_ray_that_never_starts_the_run_fails_and_keeps_the_earlier_one(command, tmp_path):
+def test_asked_for_ray_that_never_starts_the_run_says_so_and_searches_on_threads(command, tmp_path):
     short = ("solve", "example:bridge", "--out", "run", "--evaluations", 500, "--no-report")
-    command(*short).ends_with(0)
-    earlier = plans_in(tmp_path / "run")
-    failed = command(*short, "--overwrite", "--backend", "ray", env=failing_starts(tmp_path, 99)).ends_with(1)
-    assert "Ray did not start" in failed.stderr
-    assert "--backend local" in failed.stderr
+    ended = command(*short, "--backend", "ray", env=failing_starts(tmp_path, 99)).ends_with(0)
+    assert "The islands stay on threads" in ended.stderr
     assert (tmp_path / "starts").read_text() == "..."
-    assert plans_in(tmp_path / "run") == earlier
+    assert plans_in(tmp_path / "run")
 
 
 def test_a_checkpoint_keeps_the_default_under_the_name_that_earlier_versions_gave_it(compiled_kernels, tmp_path):

@@ -57,10 +57,8 @@ def test_the_commands_work_with_no_option_for_it(windows, tmp_path):
     windows("check", "Мост.xlsx", "my run/plans/001.json")
 
 
-def test_asking_for_ray_is_refused_with_a_remedy(windows):
-    shown = windows(*SOLVE, "--backend", "ray", status=1)
-    assert "does not run on Windows" in shown
-    assert "--backend local" in shown
+def test_asking_for_ray_gets_threads_and_a_warning(windows):
+    assert "does not run on Windows" in windows(*SOLVE, "--backend", "ray")
 
 
 def test_files_that_excel_holds_cost_no_work(windows, tmp_path):

@@ -4,7 +4,6 @@ import itertools
 import socket
 import time
 
-from decoder.messages import Message
 from islands.backends.base import Report, Restart
 from islands.backends.ray.session import START_ATTEMPTS, Session, require_memory_for
 from islands.errors import RunError
@@ -71,11 +70,8 @@ def _start(settings: Settings, attempts: int = START_ATTEMPTS) -> tuple[Session,
         return session, session.await_start()
     except BaseException as error:
         session.close()
-        if not isinstance(error, RunError):
+        if attempts == 1 or not isinstance(error, RunError):
             raise
-        if attempts == 1:
-            remedy = "To search on threads, which gives the same front, use {--backend local}."
-            raise RunError(Message("ray-not-started", "{error}", remedy=remedy, error=str(error))) from error
         note("ray_retried", f"{error}\nTrying again.")
     return _start(settings, attempts - 1)
 
