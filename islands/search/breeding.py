@@ -6,6 +6,7 @@ from islands.search.dominance import share_gained
 from islands.search.messages import Earning, Kind
 from islands.search.operators.annealing import Annealing
 from islands.search.operators.crashing import Crashing
+from islands.search.operators.easing import Easing
 from islands.search.operators.levelling import Levelling
 from islands.search.operators.operator import Operator
 from islands.search.operators.polishing import Polishing
@@ -16,7 +17,7 @@ from islands.search.operators.rules import Rules, RulesForDuration
 from islands.search.parameters import Parameters
 from islands.search.strategies import Strategy
 
-_FOR_A_TRADE_OFF: list[type[Operator]] = [Rules, Crashing, Levelling, Annealing, Polishing]
+_FOR_A_TRADE_OFF: list[type[Operator]] = [Rules, Easing, Crashing, Levelling, Annealing, Polishing]
 _OPERATORS: dict[Kind, list[type[Operator]]] = {
     Kind.ROUTING: _FOR_A_TRADE_OFF,
     Kind.GAP_FILLING: _FOR_A_TRADE_OFF,

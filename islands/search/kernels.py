@@ -17,6 +17,7 @@ from islands.backends.base import usable_cores
 from islands.search.breeding import reasons_off
 from islands.search.messages import Assignment, Briefing, Kind, Order, decode, encode
 from islands.search.operators.crashing import Crashing
+from islands.search.operators.easing import Easing
 from islands.search.parameters import Parameters
 from islands.search.worker import Worker
 
@@ -41,7 +42,7 @@ VARIANTS = (
     *(Variant(kind, has_calendars, is_full=True) for has_calendars in (True, False) for kind in _KINDS_OF_BEST),
     Variant(Kind.PUBLISHED, has_calendars=False),
 )
-_OF_FULL_VARIANTS = {Crashing.name}
+_OF_FULL_VARIANTS = {Crashing.name, Easing.name}
 # Enough to reach every kernel, and few enough to run interpreted in a moment.
 _SAMPLE_PARAMETERS = Parameters(rule_built=2, population=(4, 4), first_epoch_tasks=0)
 _SAMPLE_EVALUATIONS = 120

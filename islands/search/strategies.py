@@ -9,6 +9,7 @@ import numpy as np
 from decoder.errors import InputError
 from decoder.scheduling.chromosome import Chromosome, new_chromosome
 from decoder.scheduling.generation.decoding import decode_published, decode_serial
+from decoder.scheduling.generation.easing import ease
 from decoder.scheduling.generation.handovers import hand_over
 from decoder.scheduling.generation.justification import decode_by_gaps
 from decoder.scheduling.generation.packer import (
@@ -19,7 +20,18 @@ from decoder.scheduling.generation.packer import (
     with_common_calendar,
 )
 from decoder.scheduling.generation.pools import Pools, new_pools
-from decoder.scheduling.instance import FORWARD, NEVER, NONE, Array, Instance, has_max_lags, has_site_orders, limits_at
+from decoder.scheduling.instance import (
+    FORWARD,
+    NEVER,
+    NONE,
+    Array,
+    Instance,
+    has_max_lags,
+    has_site_orders,
+    limits_at,
+    modes_within,
+    tasks_of_modes,
+)
 from decoder.scheduling.ordering import arrange, new_scratch
 from decoder.scheduling.packed_plans import pack_flat_plan
 from decoder.scheduling.schedule import FlatPlan, Schedule, new_schedule, plan_in
@@ -44,6 +56,8 @@ _PUBLISHED_POPULATION_TASKS = 200_000  # in all members together, between those 
 _POPULATIONS = {150: 60, 300: 30, 1500: 24, 5000: 8, 30_000: 8, 40_000: 3}
 _WITH_MODES = 0.6  # of that size, as a child that chooses its modes takes longer
 _SWITCHING_PRICE = 2  # A pass that chooses modes takes about as long as so many evaluations.
+_EASING_PRICE = 10  # evaluations
+_BOLD_EASING = 0.5  # the share of the passes that take it that the units will be there
 _SAME_START = 1 / 8  # Starts within this share of a mean task's length do not make two members differ.
 
 
@@ -141,6 +155,18 @@ class GapFillingStrategy(Strategy):
         decode_by_gaps(self.instance, chromosome, self.schedule, self.packer, self.scratch, False)
         hand_over(self.instance, chromosome, self.schedule, self.packer, self.pools, self.scratch)
         return self.schedule
+
+    def ease(self, deme: Deme, chromosome: Chromosome) -> None:
+        """Gives each task the cheapest mode that ends no project later. The chromosome's modes must fit its limits."""
+        instance = self.instance
+        limits = self.schedule.stocks["limit"] = limits_at(instance, chromosome.levels)
+        decode_by_gaps(instance, chromosome, self.schedule, self.packer, self.scratch, True)
+        self.scratch.keys[:] = -self.schedule.latest_edges[1::2]
+        arrange(instance, chromosome, FORWARD, self.scratch)
+        is_open = modes_within(instance, limits) & (instance.tasks["mode_leader"] == NONE)[tasks_of_modes(instance)]
+        ease(instance, self.packer, chromosome, self.schedule, is_open, deme.random.random() < _BOLD_EASING)
+        chromosome.genes["hold"] = 0
+        deme.spent += _EASING_PRICE
 
     def chromosome_for(self, plan: FlatPlan) -> Chromosome:
         chromosome = super().chromosome_for(plan)

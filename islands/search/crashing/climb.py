@@ -16,7 +16,7 @@ from islands.search.deme import Deme, Rung
 from islands.search.dominance import extends, staircase, undominated
 from islands.search.messages import WHOLE, Kind
 from islands.search.parameters import OVERHEAD_TASKS
-from islands.search.strategies import Strategy
+from islands.search.strategies import GapFillingStrategy, Strategy
 
 RUNGS = 15  # on one ladder
 _MOST_DEADLINES = 400  # on all ladders together
@@ -123,6 +123,10 @@ class Climb:
         is_open &= modes_within(instance, plan.stocks["limit"])
         self._keeps_routes = strategy.kind == Kind.ROUTING or self._deme.random.random() < _KEEPS_ROUTES
         self.network = network_of(instance, plan, self._parent.order, is_open, self._keeps_routes)
+        # Where calendars or limits make a plan later than the network has it, some of its modes gain nothing.
+        self._is_exact = (
+            len(instance.needs) == 0 and len(np.unique(instance.modes["calendar"][instance.modes["length"] > 0])) < 2
+        )
         # By mode: its option or, for one that is not open, that of the parent's mode
         options = np.cumsum(is_open) - 1
         self._options = np.where(is_open, options, options[plan.slots["mode"]][tasks_of_modes(instance)])
@@ -153,6 +157,8 @@ class Climb:
         lateness = 0 if self._keeps_routes else self._deme.random.random()
         strategy.scratch.keys[:] = early_starts + lateness * (late_starts - early_starts)
         arrange(strategy.instance, child, FORWARD, strategy.scratch)
+        if isinstance(strategy, GapFillingStrategy) and not self._is_exact:
+            strategy.ease(self._deme, child)
         return child
 
     def _add(self, child: Chromosome) -> None:
