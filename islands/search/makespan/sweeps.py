@@ -333,9 +333,8 @@ def _try_swap(network: Network, sweeper: Sweeper, direction: int, task: int, riv
     """May put the rival before the task in the queues that they share. Returns whether it did."""
     mine = _ends(network, sweeper, direction, task, rival)
     theirs = _ends(network, sweeper, direction, rival, task)
-    if not _accepts(
-        sweeper, _path_through_pair(sweeper, theirs, mine) - _path_through_pair(sweeper, mine, theirs), rng
-    ):
+    growth = _path_through_pair(sweeper, theirs, mine) - _path_through_pair(sweeper, mine, theirs)
+    if not _accepts(sweeper, growth, rng):
         return False
     row = network.options[sweeper.chosen[rival]]
     for index in range(row.first_unit, row.end_unit):
