@@ -13,6 +13,7 @@ from islands.search.operators.polishing import Polishing
 from islands.search.operators.published import Published
 from islands.search.operators.recombining import Recombining
 from islands.search.operators.redispatching import Redispatching
+from islands.search.operators.resequencing import Resequencing
 from islands.search.operators.rules import Rules, RulesForDuration
 from islands.search.parameters import Parameters
 from islands.search.strategies import Strategy
@@ -21,7 +22,7 @@ _FOR_A_TRADE_OFF: list[type[Operator]] = [Rules, Easing, Crashing, Levelling, An
 _OPERATORS: dict[Kind, list[type[Operator]]] = {
     Kind.ROUTING: _FOR_A_TRADE_OFF,
     Kind.GAP_FILLING: _FOR_A_TRADE_OFF,
-    Kind.MAKESPAN: [RulesForDuration, Recombining, Redispatching],
+    Kind.MAKESPAN: [RulesForDuration, Recombining, Redispatching, Resequencing],
     Kind.PUBLISHED: [Published],
 }
 
@@ -51,6 +52,8 @@ class Breeder:
         deme.note([*deme.assignment.own_front, *deme.points(), *remembered])
         while deme.left() and not deme.must_polish(reserve):
             rivals = {name: own.terms for name, own in self._operators.items() if own.is_ready(deme)}
+            if not rivals:  # A trial may do without the operator that is always ready.
+                break
             name = allocator.choose(rivals)
             earning = self._step(self._operators[name], deme)
             allocator.record(rivals, name, earning.evaluations, earning.gain)

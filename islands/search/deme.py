@@ -34,6 +34,15 @@ class Walk(Struct):
     best_value: float | None = None
 
 
+class Cooling(Struct):
+    """A walk of resequencing. Its length is in turns, and its temperature is that at its start."""
+
+    temperature: float
+    length: int
+    current: bytes  # a chromosome
+    done: int = 0
+
+
 class Start(Struct, array_like=True):
     """The settings of a priority rule, and what they built."""
 
@@ -75,7 +84,8 @@ class Experience(Struct):
     sweep: float = 0.0  # how many times the deadline has crossed the front
     basis: Basis | None = None
 
-    # Recombining, redispatching and levelling
+    # Recombining, resequencing, redispatching and levelling
+    cooling: Cooling | None = None
     born: int = 0  # children
     dispatch_weights: list[float] = []  # those that made the last child to gain
     promises: list[float] = []  # of each limit

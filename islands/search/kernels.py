@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from msgspec.structs import replace
+
 from decoder.compiling.cache import cache_folder, leave_mark
 from decoder.compiling.jit import IS_INTERPRETED
 from decoder.compiling.parallel import OnProgress, compile_in_children
@@ -18,6 +20,8 @@ from islands.search.breeding import reasons_off
 from islands.search.messages import Assignment, Briefing, Kind, Order, decode, encode
 from islands.search.operators.crashing import Crashing
 from islands.search.operators.easing import Easing
+from islands.search.operators.resequencing import Resequencing
+from islands.search.operators.rules import Rules
 from islands.search.parameters import Parameters
 from islands.search.worker import Worker
 
@@ -42,7 +46,7 @@ VARIANTS = (
     *(Variant(kind, has_calendars, is_full=True) for has_calendars in (True, False) for kind in _KINDS_OF_BEST),
     Variant(Kind.PUBLISHED, has_calendars=False),
 )
-_OF_FULL_VARIANTS = {Crashing.name, Easing.name}
+_OF_FULL_VARIANTS = {Crashing.name, Easing.name, Resequencing.name}
 # Enough to reach every kernel, and few enough to run interpreted in a moment.
 _SAMPLE_PARAMETERS = Parameters(rule_built=2, population=(4, 4), first_epoch_tasks=0)
 _SAMPLE_EVALUATIONS = 120
@@ -99,21 +103,25 @@ def _search_sample(variant: Variant) -> None:
     """Runs one epoch on the variant's sample problem, which calls its kernels."""
     instance = encode_problem(sample_problem(variant)).instance
     method = "paper" if variant.kind == Kind.PUBLISHED else "best"
-    briefing = Briefing(instance_to_bytes(instance), method, [variant.kind], _SAMPLE_PARAMETERS)
+    # In a full sample, the operators whose kernels the plain one has reached must not use up the epoch.
+    reached = set(reasons_off(instance, variant.kind, _SAMPLE_PARAMETERS)) - _OF_FULL_VARIANTS - {Rules.name}
+    parameters = replace(_SAMPLE_PARAMETERS, off=tuple(reached) if variant.is_full else ())
+    briefing = Briefing(instance_to_bytes(instance), method, [variant.kind], parameters)
     assignment = Assignment(deme="", evaluations=_SAMPLE_EVALUATIONS)
     order = Order(island=0, epoch=0, seed="0", evaluations=_SAMPLE_EVALUATIONS, assignments=[assignment])
     Worker(encode(briefing)).run_epoch(encode(order), None, None)
 
 
 def sample_problem(variant: Variant) -> Problem:
-    """A problem of one task, with what it takes for a search of it to call the variant's kernels."""
+    """A problem of a task or two, with what it takes for a search of it to call the variant's kernels."""
     crew: dict[str, Any] = {"id": "crew", "capacity": 1}
     project: dict[str, Any] = {"id": "site"}
-    modes = [{"duration": 2, "demand": {"crew": 1}}]
+    modes: list[dict[str, Any]] = [{"duration": 2, "demand": {"crew": 1}}]
+    tasks = [{"id": "task", "project": "site", "modes": modes}]
     if variant.is_full:
         modes.append({"duration": 1, "demand": {"crew": 1}, "cost": 9})
-    task = {"id": "task", "project": "site", "modes": modes}
-    problem: dict[str, Any] = {"resources": [crew], "projects": [project], "tasks": [task]}
+        tasks.append({"id": "rival", "project": "site", "modes": modes})
+    problem: dict[str, Any] = {"resources": [crew], "projects": [project], "tasks": tasks}
     if variant.kind == Kind.ROUTING:
         crew["rate"] = 1
     if variant.kind == Kind.GAP_FILLING:

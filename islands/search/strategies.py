@@ -44,7 +44,7 @@ from islands.search.makespan.modes import reduced_costs
 from islands.search.messages import Kind
 from islands.search.nsga2 import select, select_spread
 from islands.search.parameters import Parameters
-from islands.search.population import enrol, enrol_misfit, new_population
+from islands.search.population import MISFIT, enrol, enrol_misfit, new_population
 from islands.search.repair import repair
 
 # Compiled code looks at no clock, so no call of it places more tasks than this.
@@ -156,7 +156,7 @@ class GapFillingStrategy(Strategy):
         hand_over(self.instance, chromosome, self.schedule, self.packer, self.pools, self.scratch)
         return self.schedule
 
-    def ease(self, deme: Deme, chromosome: Chromosome) -> None:
+    def ease(self, deme: Deme, chromosome: Chromosome, margin: int = 0) -> None:
         """Gives each task the cheapest mode that ends no project later. The chromosome's modes must fit its limits."""
         instance = self.instance
         limits = self.schedule.stocks["limit"] = limits_at(instance, chromosome.levels)
@@ -164,7 +164,7 @@ class GapFillingStrategy(Strategy):
         self.scratch.keys[:] = -self.schedule.latest_edges[1::2]
         arrange(instance, chromosome, FORWARD, self.scratch)
         is_open = modes_within(instance, limits) & (instance.tasks["mode_leader"] == NONE)[tasks_of_modes(instance)]
-        ease(instance, self.packer, chromosome, self.schedule, is_open, deme.random.random() < _BOLD_EASING)
+        ease(instance, self.packer, chromosome, self.schedule, is_open, deme.random.random() < _BOLD_EASING, margin)
         chromosome.genes["hold"] = 0
         deme.spent += _EASING_PRICE
 
@@ -200,6 +200,10 @@ class MakespanStrategy(Strategy):
     def evaluate(self, deme: Deme, slots: Array) -> None:
         self.fill(slots, 0, deme.rng)
         deme.spent += self.child_price * len(slots)
+
+    def has_parents(self, deme: Deme) -> bool:
+        """Whether the rules have built its first members, and the modes of one fit the limits."""
+        return deme.experience.built >= self.size and deme.least_violation() < MISFIT
 
     def slots_for_a_generation(self, deme: Deme) -> Array:
         """Free ones, as many as one call may fill and the deme can pay for."""

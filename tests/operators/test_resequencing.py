@@ -7,8 +7,10 @@ import pytest
 
 from decoder.scheduling.instance import FORWARD, owners_of_links
 from decoder.scheduling.ordering import arrange
-from islands.search.makespan.resequencing import Resequencing, simplified
+from islands.search.makespan.queues import simplified
 from islands.search.makespan.sweeps import anneal, new_sweeper
+from islands.search.messages import Kind
+from islands.search.operators.resequencing import Resequencing
 from islands.search.population import MISFIT
 from tests.operators.breeding import instance_of, rng, with_modes
 from tests.operators.packing import FIVE_DAY_WEEK, Packing
@@ -68,13 +70,13 @@ def resequenced(packing, steps):
 )
 def test_it_applies_where_tasks_compete_for_a_few_units(capacity, demands, applies):
     tasks = [job(f"t{number}", 1, units) for number, units in enumerate(demands)]
-    reason = Resequencing.why_off(instance_of(resources=[crew(capacity)], tasks=tasks))
+    reason = Resequencing.why_off(instance_of(resources=[crew(capacity)], tasks=tasks), Kind.MAKESPAN)
     assert reason == (None if applies else "no tasks compete for a resource of 3 units or fewer")
 
 
 def test_a_mode_has_an_option_for_each_choice_of_units():
     tasks = [task("a", 1, {"saw": 1, "crew": 1}), task("b", 1, {"saw": 1}), job("c", 1, 2), task("d")]
-    network = simplified(instance_of(resources=[SAW, crew(2)], tasks=tasks))
+    network = simplified(instance_of(resources=[SAW, crew(2)], tasks=tasks), Kind.MAKESPAN)
     assert holdings(network) == [[0, 1], [0, 2], [0], [1, 2], []]
     assert network.option_bounds.tolist() == [0, 2, 3, 4, 5]
 
@@ -91,14 +93,14 @@ def test_the_network_counts_working_minutes():
 
 def test_a_task_with_a_long_tail_goes_first():
     tasks = [job("a", 3), job("b", 2), task("after b", 5, after=["b"])]
-    length, starts, _ = descended(Packing(crew(), tasks=tasks))
+    length, starts, _ = descended(Packing(crew(), tasks=tasks), Kind.MAKESPAN)
     assert (length, starts) == (7, {"a": 2, "b": 0, "after b": 2})
 
 
 def test_tasks_change_places_in_all_the_queues_that_they_share():
     both = {"saw": 1, "drill": 1}
     tasks = [task("a", 3, both), task("b", 2, both), task("with b", 6, after=[{"id": "b", "type": "SS", "lag": 1}])]
-    length, starts, _ = descended(Packing(SAW, DRILL, tasks=tasks))
+    length, starts, _ = descended(Packing(SAW, DRILL, tasks=tasks), Kind.MAKESPAN)
     assert (length, starts) == (7, {"a": 2, "b": 0, "with b": 1})
 
 
@@ -126,7 +128,7 @@ def test_a_task_takes_a_slower_machine_that_is_free_unless_that_uses_up_somethin
 )
 def test_it_finds_the_shortest_plan_of_a_shop_however_that_is_dressed(more_tasks, keys):
     packing = six_jobs(*more_tasks, **keys)
-    assert Resequencing.why_off(packing.instance) is None
+    assert Resequencing.why_off(packing.instance, Kind.MAKESPAN) is None
     plan = resequenced(packing, 30).plan()
     last = max(plan.tasks, key=lambda own: own.finish)
     if "calendar" in keys:
@@ -193,8 +195,8 @@ def test_hot_sweeps_keep_every_link_and_give_each_unit_one_task_at_a_time(seed):
 def test_its_plans_pass_the_checker_whatever_keys_a_problem_has(seed):
     data = with_free_moves(random_dated_problem(seed))
     packing = Packing(*data.pop("resources", []), **data)
-    arrange(packing.instance, packing.chromosome, FORWARD, packing.strategy.space.scratch)
-    if Resequencing.why_off(packing.instance) or packing.justified().deme.least_violation() >= MISFIT:
+    arrange(packing.instance, packing.chromosome, FORWARD, packing.strategy.scratch)
+    if Resequencing.why_off(packing.instance, Kind.MAKESPAN) or packing.justified().deme.least_violation() >= MISFIT:
         return
     if resequenced(packing, 2).deme.least_violation() == 0:
         packing.plan()

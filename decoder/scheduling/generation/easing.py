@@ -18,13 +18,20 @@ from decoder.scheduling.schedule import Schedule, start_by_links
 
 @entry
 def ease(
-    instance: Instance, packer: Packer, chromosome: Chromosome, schedule: Schedule, is_open: Array, is_bold: bool
+    instance: Instance,
+    packer: Packer,
+    chromosome: Chromosome,
+    schedule: Schedule,
+    is_open: Array,
+    is_bold: bool,
+    margin: int,
 ) -> None:
     """Changes the chromosome's modes, to those that `is_open` marks, in one forward pass.
 
     `schedule.latest_edges` must hold a backward pass, by whose starts the tasks are listed. No task then starts later
     than its links to that pass allow. Unless it `is_bold`, none keeps units for longer than it does there either,
-    so the plan ends no later where the cheaper modes need no more units.
+    so the plan ends no later where the cheaper modes need no more units. Where calendars differ the backward pass
+    can be a little too late, and each changed task keeps `margin` ticks of float against that.
     """
     edges = schedule.edges
     set_floors(packer, 0)
@@ -37,7 +44,7 @@ def ease(
         for mode in range(row.first_mode, row.end_mode):
             if is_open[mode] and instance.modes[mode].cost < instance.modes[best].cost:
                 gap = seek_gap(instance, packer, edges, task, mode, LONG_AGO)
-                last_finish = _last_finish(packer.mirror, schedule, task, mode)
+                last_finish = _last_finish(packer.mirror, schedule, task, mode) - margin
                 if not is_bold and packer.claim_bounds[mode] < packer.claim_bounds[mode + 1]:
                     last_finish = min(last_finish, -schedule.latest_edges[2 * task])
                 if gap.begin != NEVER and gap.finish <= last_finish:

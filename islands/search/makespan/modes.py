@@ -35,7 +35,7 @@ ROUNDING = 1e-12
 _MOST_HASTE = 0.3
 _HASTE_RANGE = 4
 _MOST_SWITCHING = 0.07  # the share of the tasks that try other modes though they meet their aims
-_MOST_MODES_TRIED = 12
+_MOST_MODES_TRIED = 60
 
 
 def reduced_costs(instance: Instance, path_share: float) -> Array:

@@ -7,6 +7,7 @@ from islands.search.messages import Kind
 from islands.search.operators.operator import Operator
 from islands.search.strategies import GapFillingStrategy
 
+_MARGINS = (0, 0.2, 0.8)  # in mean lengths of a task
 _OF_THE_FASTEST = 0.3  # the share of the steps; that member often comes from a search that heeds no cost
 
 
@@ -22,7 +23,15 @@ class Easing(Operator):
         return None if kind == Kind.GAP_FILLING else "crews travel or are paid to wait, which it does not weigh"
 
     def run(self, deme: Deme) -> None:
+        """A child that ends later than its parent is tried again with wider margins."""
+        strategy = self.strategy
+        members = deme.population.members
         best = deme.best()
-        child = deme.copy_of(best[0] if deme.random.random() < _OF_THE_FASTEST else deme.random.choice(best))
-        self.strategy.ease(deme, child)
-        self.strategy.add(deme, [child])
+        parent = best[0] if deme.random.random() < _OF_THE_FASTEST else deme.random.choice(best)
+        mean_length = strategy.instance.modes["length"].mean()
+        for margin in _MARGINS:
+            child = deme.copy_of(parent)
+            strategy.ease(deme, child, int(margin * mean_length * deme.random.uniform(1, 2)))
+            (slot,) = strategy.add(deme, [child])
+            if members["duration"][slot] <= members["duration"][parent]:
+                return

@@ -17,7 +17,7 @@ class Operator(ABC):
     """
 
     name: ClassVar[str]
-    terms: ClassVar[Terms]
+    terms: Terms
 
     def __init__(self, strategy: Strategy) -> None:
         self.strategy = strategy

@@ -18,7 +18,6 @@ from islands.search.makespan.forward_backward import pack_member
 from islands.search.messages import Kind
 from islands.search.operators.operator import Operator
 from islands.search.parameters import OVERHEAD_TASKS
-from islands.search.population import MISFIT
 from islands.search.random_numbers import about_normal, on_log_scale
 from islands.search.strategies import MakespanStrategy, Strategy
 
@@ -51,7 +50,7 @@ class Redispatching(Operator):
         return None if len(instance.needs) else "no task needs a resource"
 
     def is_ready(self, deme: Deme) -> bool:
-        return deme.experience.built >= self.strategy.size and deme.least_violation() < MISFIT
+        return self.strategy.has_parents(deme)
 
     def run(self, deme: Deme) -> None:
         strategy = self.strategy
