@@ -5,15 +5,14 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
 from msgspec import Struct
 
 from islands.search.dominance import Point, extends, undominated
 from islands.search.messages import Levels
 
 _NOTABLE_SAVING = 1e-4  # of a plan's cost
-_MOST_TASKS_IN_FRONT = 1_000_000  # in all its plans together
-_SMALLEST_FRONT = 20
-_LARGEST_FRONT = 200
+_MOST_PLANS = {5000: 200, 10_000: 50, 25_000: 20}  # by tasks
 
 FOR_A_SCHEDULE_FILE = 0.25
 
@@ -33,7 +32,7 @@ class Elite(Struct, frozen=True):
 
 def most_plans(tasks: int) -> int:
     """How many plans the front of so large a problem may hold."""
-    return min(max(_MOST_TASKS_IN_FRONT // tasks, _SMALLEST_FRONT), _LARGEST_FRONT)
+    return int(np.interp(tasks, list(_MOST_PLANS), list(_MOST_PLANS.values())))
 
 
 def key_of(packed: bytes) -> str:

@@ -24,7 +24,7 @@ def keys(elites):
     return "".join(own.key for own in elites)
 
 
-@pytest.mark.parametrize(("tasks", "plans"), [(10, 200), (5000, 100), (25_000, 20), (10**6, 20)])
+@pytest.mark.parametrize(("tasks", "plans"), [(10, 200), (5000, 200), (10_000, 50), (25_000, 20), (10**6, 20)])
 def test_a_larger_problem_keeps_fewer_plans(tasks, plans):
     assert most_plans(tasks) == plans
 

@@ -76,7 +76,7 @@ def test_it_applies_where_tasks_compete_for_a_few_units(capacity, demands, appli
 
 def test_a_mode_has_an_option_for_each_choice_of_units():
     tasks = [task("a", 1, {"saw": 1, "crew": 1}), task("b", 1, {"saw": 1}), job("c", 1, 2), task("d")]
-    network = simplified(instance_of(resources=[SAW, crew(2)], tasks=tasks), Kind.MAKESPAN)
+    network = simplified(instance_of(resources=[SAW, crew(2)], tasks=tasks))
     assert holdings(network) == [[0, 1], [0, 2], [0], [1, 2], []]
     assert network.option_bounds.tolist() == [0, 2, 3, 4, 5]
 
@@ -93,14 +93,14 @@ def test_the_network_counts_working_minutes():
 
 def test_a_task_with_a_long_tail_goes_first():
     tasks = [job("a", 3), job("b", 2), task("after b", 5, after=["b"])]
-    length, starts, _ = descended(Packing(crew(), tasks=tasks), Kind.MAKESPAN)
+    length, starts, _ = descended(Packing(crew(), tasks=tasks))
     assert (length, starts) == (7, {"a": 2, "b": 0, "after b": 2})
 
 
 def test_tasks_change_places_in_all_the_queues_that_they_share():
     both = {"saw": 1, "drill": 1}
     tasks = [task("a", 3, both), task("b", 2, both), task("with b", 6, after=[{"id": "b", "type": "SS", "lag": 1}])]
-    length, starts, _ = descended(Packing(SAW, DRILL, tasks=tasks), Kind.MAKESPAN)
+    length, starts, _ = descended(Packing(SAW, DRILL, tasks=tasks))
     assert (length, starts) == (7, {"a": 2, "b": 0, "with b": 1})
 
 

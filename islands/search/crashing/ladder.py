@@ -72,6 +72,9 @@ def take_in(network: Network, ladder: Ladder, options: Array) -> int:
 def climb(network: Network, ladder: Ladder, mix: Array, steps: int, rng: Array) -> None:
     """Each step splices a father into a mother, for a random rung. Some rung must be filled. `mix` may be empty."""
     child = ladder.child
+    if len(mix):  # Where overheads make an earlier end pay, it must not be fitted to a deadline.
+        _round(network, mix, child, rng)
+        _offer(network, ladder, child)
     for _ in range(steps):
         rung = below(rng, len(ladder.deadlines) - 1)
         deadline = ladder.deadlines[rung]
