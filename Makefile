@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+QUICK := tests/checker tests/operators tests/search/test_quality.py
 
-.PHONY: demo serve test kernels lint benchmark
+.PHONY: demo serve test quick kernels lint benchmark
 
 demo: $(VENV)/installed-product
 	$(BIN)/islands solve example:valley --out runs/demo --overwrite --time-limit 10
@@ -13,6 +14,10 @@ serve: $(VENV)/installed-product
 
 test: kernels
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal $(ARGS)
+
+# The checker, each operator alone, and the search's standards of quality.
+quick: kernels
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal $(QUICK) $(ARGS)
 
 # Once, and not in each of the tests' processes.
 kernels: $(VENV)/installed-dev

@@ -25,7 +25,7 @@ SWITCHES = {
     "varied rules": Parameters(varied_rules=0),
     "moves on groups of tasks": Parameters(group_moves=False),
     "walks for the fastest plan": Parameters(shortening_at_the_top=0, shortening_elsewhere=0),
-    "polishing": Parameters(off=("polishing",)),
+    **{name: Parameters(off=(name,)) for name in ("polishing", "crashing", "easing", "redispatching")},
 }
 
 

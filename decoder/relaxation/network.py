@@ -109,7 +109,7 @@ def _crew_arcs(
     sources = np.append(sources, plan.slots["crew_before"][followers])
     takers = np.append(takers, followers)
     lags = np.append(lags, np.zeros(len(followers), "i8"))
-    places = np.argsort(order)
+    places = np.argsort(order, kind="stable")
     is_in_order = places[sources] < places[takers]  # Any other might close a cycle.
     return _Arcs(2 * sources[is_in_order] + 1, 2 * takers[is_in_order], lags[is_in_order])
 

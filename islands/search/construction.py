@@ -7,6 +7,7 @@ import numpy as np
 
 from decoder.compiling.jit import entry
 from decoder.compiling.portable import exp
+from decoder.compiling.random_numbers import about_normal, on_log_scale
 from decoder.scheduling.chromosome import ANY_CREW, KEEP_CREW, Chromosome, new_chromosome
 from decoder.scheduling.instance import (
     BACKWARD,
@@ -35,7 +36,6 @@ from decoder.scheduling.schedule import (
 )
 from decoder.scheduling.time_windows import time_windows
 from decoder.scheduling.timing import hold_back
-from islands.search.random_numbers import about_normal, on_log_scale
 
 _SETTINGS_VARIED = 0.3  # the chance that a variation of a rule changes any one setting
 _VARIATION = 0.2  # the deviation of that change

@@ -8,6 +8,7 @@ import numpy as np
 
 from decoder.compiling.jit import entry
 from decoder.compiling.portable import log
+from decoder.compiling.random_numbers import log_uniform_between
 from decoder.scheduling.chromosome import Chromosome, new_chromosome
 from decoder.scheduling.generation.dispatching import Urgency, dispatch
 from decoder.scheduling.generation.gap_filling import lower_limits
@@ -16,7 +17,6 @@ from decoder.scheduling.ordering import arrange
 from decoder.scheduling.schedule import set_start, start_by_links
 from islands.search.deme import Deme
 from islands.search.population import MISFIT
-from islands.search.random_numbers import log_uniform_between
 from islands.search.repair import repair
 from islands.search.strategies import Strategy
 

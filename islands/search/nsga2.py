@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from decoder.compiling.jit import entry, inline, kernel
+from decoder.compiling.random_numbers import below
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.instance import NONE, Array, Row
 from decoder.scheduling.ordering import sort_by_key
 from islands.search.dominance import covers, is_cheaper
 from islands.search.population import MISFIT, Population, chromosome_at, copy_chromosome, enrol
-from islands.search.random_numbers import below
 
 
 @inline

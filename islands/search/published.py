@@ -1,6 +1,7 @@
 """Zou and Zhou's operators. Here a chromosome's `order` holds each task's priority number."""
 
 from decoder.compiling.jit import entry, inline, kernel
+from decoder.compiling.random_numbers import below, other_than, uniform
 from decoder.scheduling.chromosome import Chromosome, copy_genes
 from decoder.scheduling.generation.published import decode_as_published
 from decoder.scheduling.instance import BACKWARD, FORWARD, Array, Instance
@@ -8,7 +9,6 @@ from decoder.scheduling.ordering import Scratch
 from decoder.scheduling.schedule import Schedule
 from islands.search.nsga2 import tournament
 from islands.search.population import Population, chromosome_at, enrol, enrol_misfit
-from islands.search.random_numbers import below, other_than, uniform
 from islands.search.repair import repair
 
 _CROSSOVER = 0.9

@@ -3,10 +3,10 @@
 import math
 
 from decoder.compiling.jit import entry, inline, kernel
+from decoder.compiling.random_numbers import below, other_than, uniform
 from decoder.scheduling.chromosome import Chromosome, sharing_mode
 from decoder.scheduling.instance import NONE, Array, Instance
 from decoder.scheduling.schedule import Schedule, set_limits
-from islands.search.random_numbers import below, other_than, uniform
 
 _TRIES_PER_TASK = 12
 _UPHILL_STEPS = 0.25  # that are kept, in as many tries as there are tasks

@@ -12,7 +12,7 @@ from decoder.relaxation.crashing import CrashingProgramme
 from decoder.relaxation.network import network_of
 from decoder.scheduling.instance import BACKWARD, FORWARD
 from decoder.scheduling.schedule import copy_of
-from islands.search.crashing.climb import worst_place
+from islands.search.climb import worst_place
 from islands.search.messages import Kind
 from islands.search.operators.crashing import Crashing
 from islands.search.parameters import Parameters

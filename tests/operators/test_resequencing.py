@@ -5,10 +5,10 @@ import random
 import numpy as np
 import pytest
 
+from decoder.relaxation.queues import simplified
+from decoder.relaxation.sweeps import anneal, new_sweeper
 from decoder.scheduling.instance import FORWARD, owners_of_links
 from decoder.scheduling.ordering import arrange
-from islands.search.makespan.queues import simplified
-from islands.search.makespan.sweeps import anneal, new_sweeper
 from islands.search.messages import Kind
 from islands.search.operators.resequencing import Resequencing
 from islands.search.population import MISFIT

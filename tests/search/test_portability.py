@@ -44,7 +44,8 @@ def unportable_uses(source):
 def test_the_search_uses_nothing_that_differs_between_machines():
     assert len(list(unportable_uses("np.argsort(a); a @ b; a**0.5; math.log(a); a.argsort(kind='stable'); 2**9"))) == 4
     folders = [ROOT / name for name in ("decoder/scheduling", "islands/search", "islands/archipelago")]
-    sources = [path for folder in folders for path in folder.rglob("*.py")]
+    relaxations = [path for path in SEARCH if path.is_relative_to(ROOT / "decoder/relaxation")]
+    sources = [path for folder in folders for path in folder.rglob("*.py")] + relaxations
     assert [(path.name, use) for path in sources for use in unportable_uses(path.read_text(encoding="utf-8"))] == []
 
 

@@ -1,13 +1,13 @@
 """The critical chain: a task that is too late, the task that kept it from starting sooner, and so on back."""
 
 from decoder.compiling.jit import inline, kernel
+from decoder.compiling.random_numbers import below
 from decoder.scheduling.instance import FORWARD, NONE, Array, Instance
 from decoder.scheduling.schedule import Schedule, start_by_link
 from decoder.scheduling.time import next_start
 from decoder.scheduling.timing import start_by_draw
 from decoder.scheduling.windows import missed_by
 from islands.search.annealing.walker import Walker
-from islands.search.random_numbers import below
 
 
 @kernel

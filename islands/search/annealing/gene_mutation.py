@@ -4,11 +4,11 @@ The *chosen* tasks are the first `count` of `walker.chosen`. A move returns whet
 """
 
 from decoder.compiling.jit import inline, kernel
+from decoder.compiling.random_numbers import below, log_uniform, other_than, uniform
 from decoder.scheduling.chromosome import KEEP_CREW, ONE_CREW, set_mode
 from decoder.scheduling.instance import Array, Instance
 from islands.search.annealing.moves import CREW, MODE, PATIENCE
 from islands.search.annealing.walker import Walker
-from islands.search.random_numbers import below, log_uniform, other_than, uniform
 
 # Steps in a task's modes, which are sorted by length
 FASTER = -1

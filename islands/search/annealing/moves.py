@@ -6,9 +6,9 @@ Those that a problem has use for are drawn by roulette wheel, each in proportion
 import numpy as np
 
 from decoder.compiling.jit import inline
+from decoder.compiling.random_numbers import uniform
 from decoder.scheduling.instance import Array, Instance, Row, has_max_lags, record
 from islands.search.parameters import Parameters
-from islands.search.random_numbers import uniform
 
 # Scopes
 TASK = 0  # the focus alone

@@ -1,6 +1,7 @@
 """Making a move on the walker's trial chromosome, and choosing the tasks that it acts on."""
 
 from decoder.compiling.jit import inline, kernel
+from decoder.compiling.random_numbers import below, other_than, uniform
 from decoder.scheduling.chromosome import KEEP_CREW, ROUTED_CREW
 from decoder.scheduling.instance import BACKWARD, FORWARD, NONE, Array, Instance, Row
 from islands.search.annealing import moves
@@ -24,7 +25,6 @@ from islands.search.annealing.order_mutation import (
     sort_by_time,
 )
 from islands.search.annealing.walker import Walker
-from islands.search.random_numbers import below, other_than, uniform
 
 _UNROUTED = 0.6  # the chance that the tasks of a move give up the routes of the plan that they came from
 # The stretch of the list around a task that counts as near it: so many places, and more for each unit of its activity

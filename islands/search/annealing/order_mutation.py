@@ -5,11 +5,11 @@ predecessors along; BACKWARD moves them to later places and pushes their success
 """
 
 from decoder.compiling.jit import inline, kernel
+from decoder.compiling.random_numbers import below, log_uniform, other_than
 from decoder.scheduling.instance import FORWARD, NO_MAX_LAG, NONE, Array, Instance, Row
 from decoder.scheduling.ordering import mend, sort_by_key
 from decoder.scheduling.schedule import start_by_links
 from islands.search.annealing.walker import Walker, locate
-from islands.search.random_numbers import below, log_uniform, other_than
 
 
 @kernel

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from decoder.compiling.jit import by_address, entry, inline
 from decoder.compiling.portable import log
+from decoder.compiling.random_numbers import below, uniform
 from decoder.scheduling.chromosome import copy_genes
 from decoder.scheduling.generation.decoding import decode_from
 from decoder.scheduling.generation.justification import decode_by_gaps
@@ -28,7 +29,6 @@ from islands.search.annealing.mutation import make_move
 from islands.search.annealing.walker import Walker, locate, note_times, release_holds_and_routes, reset_unused_genes
 from islands.search.nsga2 import matches, offer
 from islands.search.population import Population
-from islands.search.random_numbers import below, uniform
 from islands.search.repair import repair
 
 _MOST_DRAWS = 20  # of a move that changes something, or of a focus that suits the move

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.compiling.portable import exp
+from decoder.compiling.random_numbers import about_normal, exponential, log_uniform_between
 from decoder.scheduling.instance import Array, Instance
 from islands.search.allocator import Terms
 from islands.search.annealing.walk import Objective
 from islands.search.deme import Deme
 from islands.search.parameters import Parameters, Range
-from islands.search.random_numbers import about_normal, exponential, log_uniform_between
 
 # The goals of a walk
 FEASIBILITY = "feasibility"  # a first plan that keeps its windows

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.compiling.jit import inline, kernel
+from decoder.compiling.random_numbers import below, uniform
 from decoder.scheduling.chromosome import ANY_CREW, KEEP_CREW, ROUTED_CREW, Chromosome, new_chromosome
 from decoder.scheduling.instance import NONE, Array, Instance, record
 from decoder.scheduling.ordering import Scratch, new_scratch
 from decoder.scheduling.schedule import Schedule
-from islands.search.random_numbers import below, uniform
 
 WALK_STATE = record(
     value="f8",  # the objective's, for the current chromosome

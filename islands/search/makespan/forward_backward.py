@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.compiling.jit import entry, inline, kernel
+from decoder.compiling.random_numbers import below, uniform
 from decoder.scheduling.chromosome import Chromosome, copy_genes, new_chromosome
 from decoder.scheduling.generation.gap_filling import last_finish, pack, set_floors, ticks_missed
 from decoder.scheduling.generation.justification import hold_to_genes, turn_round
@@ -17,7 +18,6 @@ from islands.search.makespan.list_operators import cross_lists, shift_tasks
 from islands.search.makespan.modes import aim_at_nothing, aim_to_beat, mutate_modes, pack_switching
 from islands.search.nsga2 import tournament
 from islands.search.population import MISFIT, Population, chromosome_at, enrol, enrol_misfit
-from islands.search.random_numbers import below, uniform
 from islands.search.repair import repair
 
 PASSES = 3

@@ -1,10 +1,10 @@
 """Crossover and mutation of activity lists, where only the duration counts."""
 
 from decoder.compiling.jit import inline, kernel
+from decoder.compiling.random_numbers import below, log_uniform
 from decoder.scheduling.chromosome import Chromosome, copy_genes
 from decoder.scheduling.instance import FORWARD, Array, Instance
 from decoder.scheduling.ordering import Scratch, mend
-from islands.search.random_numbers import below, log_uniform
 
 _MOST_SHIFTS = 3
 _LONGEST_SHIFT = 40  # places in the list

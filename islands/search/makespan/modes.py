@@ -6,6 +6,7 @@ import numpy as np
 
 from decoder.compiling.jit import inline, kernel
 from decoder.compiling.portable import exp
+from decoder.compiling.random_numbers import below, log_uniform, other_than, uniform
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.generation.gap_filling import (
     begin_pass,
@@ -22,7 +23,6 @@ from decoder.scheduling.instance import NEVER, NONE, Array, Instance, highest_li
 from decoder.scheduling.mirror import LONG_AGO
 from decoder.scheduling.schedule import Schedule, finish_from
 from islands.search.makespan.list_operators import critical_position
-from islands.search.random_numbers import below, log_uniform, other_than, uniform
 from islands.search.repair import consume, excess_of, fits
 
 _ROUNDS = 150

@@ -5,15 +5,15 @@ The deadline sweeps the island's stretch of the front, to and fro, so that each 
 
 import numpy as np
 
+from decoder.compiling.random_numbers import log_uniform_between
 from decoder.relaxation.crashing import CrashingProgramme
 from decoder.scheduling.instance import Instance
 from islands.search.allocator import Terms
-from islands.search.crashing.climb import RUNGS, Climb, mode_classes, worst_place
+from islands.search.climb import RUNGS, Climb, mode_classes, worst_place
 from islands.search.deme import Deme
 from islands.search.messages import Kind
 from islands.search.operators.operator import Operator
 from islands.search.parameters import OVERHEAD_TASKS
-from islands.search.random_numbers import log_uniform_between
 from islands.search.strategies import Strategy
 
 _MOST_MODES = 60_000

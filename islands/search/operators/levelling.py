@@ -6,6 +6,7 @@ Most children are of the fastest member, as the smallest fleet for that date is 
 
 import numpy as np
 
+from decoder.compiling.random_numbers import log_uniform_between
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.generation.gap_filling import lower_limits
 from decoder.scheduling.instance import Array, Instance
@@ -15,7 +16,6 @@ from islands.search.dominance import extends
 from islands.search.messages import Kind
 from islands.search.operators.operator import Operator
 from islands.search.operators.redispatching import choose_weights, relist
-from islands.search.random_numbers import log_uniform_between
 from islands.search.repair import repair
 from islands.search.strategies import Strategy
 

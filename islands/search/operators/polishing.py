@@ -6,6 +6,7 @@ blindly finds those, but pays only as far as annealing has run out of other plan
 
 import numpy as np
 
+from decoder.compiling.random_numbers import exponential
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.instance import FORWARD, Instance, tasks_of_modes
 from decoder.scheduling.ordering import arrange, new_scratch
@@ -16,7 +17,6 @@ from islands.search.deme import Deme
 from islands.search.dominance import Point, added_hypervolume, share_gained
 from islands.search.messages import Earning, Kind
 from islands.search.operators.operator import Operator
-from islands.search.random_numbers import exponential
 from islands.search.strategies import Strategy, only_duration_counts
 
 _LEAST_HOPE = 1e-3  # the share of its cost that polishing may save, even if it has lately saved nothing

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from decoder.compiling.random_numbers import about_normal, on_log_scale
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.generation.dispatching import Urgency, dispatch
 from decoder.scheduling.instance import BACKWARD, FORWARD, Instance
@@ -18,7 +19,6 @@ from islands.search.makespan.forward_backward import pack_member
 from islands.search.messages import Kind
 from islands.search.operators.operator import Operator
 from islands.search.parameters import OVERHEAD_TASKS
-from islands.search.random_numbers import about_normal, on_log_scale
 from islands.search.strategies import MakespanStrategy, Strategy
 
 _TURNS = 16

@@ -8,17 +8,17 @@ import math
 import numpy as np
 
 from decoder.compiling.portable import exp, log
+from decoder.compiling.random_numbers import log_uniform_between
+from decoder.relaxation.queues import MOST_UNITS, dues_of, simplified, split_limits, work_until
+from decoder.relaxation.sweeps import anneal, new_sweeper
 from decoder.scheduling.chromosome import Chromosome, assign, new_chromosome, read_into, to_bytes
 from decoder.scheduling.instance import BACKWARD, FORWARD, Array, Instance
 from decoder.scheduling.ordering import arrange
 from islands.search.allocator import Terms
 from islands.search.deme import Cooling, Deme
-from islands.search.makespan.queues import MOST_UNITS, dues_of, simplified, split_limits, work_until
-from islands.search.makespan.sweeps import anneal, new_sweeper
 from islands.search.messages import Kind
 from islands.search.operators.operator import Operator
 from islands.search.population import MISFIT
-from islands.search.random_numbers import log_uniform_between
 from islands.search.strategies import MakespanStrategy
 
 # A walk gains only as it cools. Where the queues hold every limit, it is worth waiting for.

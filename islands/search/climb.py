@@ -6,12 +6,12 @@ import numpy as np
 import zstandard
 
 from decoder.relaxation.choices import Choice, choice_at
+from decoder.relaxation.ladder import climb, new_ladder, take_in
 from decoder.relaxation.network import network_of, on_axis
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.instance import FORWARD, NONE, Array, Instance, modes_within, tasks_of_modes
 from decoder.scheduling.ordering import arrange
 from decoder.scheduling.schedule import copy_of, plan_in
-from islands.search.crashing.ladder import climb, new_ladder, take_in
 from islands.search.deme import Deme, Rung
 from islands.search.dominance import extends, staircase, undominated
 from islands.search.messages import WHOLE, Kind

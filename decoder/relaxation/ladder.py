@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.compiling.jit import entry, inline, kernel
+from decoder.compiling.random_numbers import below, log_uniform, uniform
 from decoder.relaxation.choices import (
     Choice,
     choice_at,
@@ -22,7 +23,6 @@ from decoder.relaxation.choices import (
 from decoder.relaxation.closure import Closure, new_closure
 from decoder.relaxation.network import Network
 from decoder.scheduling.instance import NEVER, NONE, Array, copy_rows
-from islands.search.random_numbers import below, log_uniform, uniform
 
 # Where fathers come from. The rest are other rungs.
 _FROM_THE_MIX = 0.5  # where there is one

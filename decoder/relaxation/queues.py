@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
+from decoder.relaxation.sweeps import OPTION, Network
 from decoder.scheduling.generation.claims import Limit, binding_limits
 from decoder.scheduling.instance import FORWARD, NEVER, NONE, Array, Instance, tasks_of_modes
 from decoder.scheduling.time import common_calendar, work_between
-from islands.search.makespan.sweeps import OPTION, Network
 
 MOST_UNITS = 3  # of a resource whose units each get a queue
 _MOST_OPTIONS = 27  # of one mode

@@ -17,8 +17,8 @@ import numpy as np
 
 from decoder.compiling.jit import entry, inline, kernel
 from decoder.compiling.portable import log
+from decoder.compiling.random_numbers import below, uniform
 from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, NONE, Array, copy_rows, record
-from islands.search.random_numbers import below, uniform
 
 # A mode, on particular units. A task changes only between options of one `kind`.
 OPTION = record(length="f8", mode="i4", kind="i4", first_unit="i4", end_unit="i4")

@@ -1,1 +1,0 @@
-"""Choosing modes in the plain network of a plan, for many deadlines at once."""
