@@ -10,8 +10,6 @@ from decoder.relaxation.network import Network
 from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, Array, Row, copy_rows, record
 
 FIGURES = record(duration="i8", cost="f8")
-# The price of each tick by which a window or a deadline is missed. No saving is worth it.
-_MISS_PRICE = 1e9
 
 
 class Choice(NamedTuple):
@@ -117,7 +115,7 @@ def evaluate(network: Network, choice: Choice) -> None:
         row = network.nodes[node]
         option = network.options[choice.options[node]]
         start = early_start(choice, node)
-        cost += option.cost + _MISS_PRICE * max(0, start - option.latest)
+        cost += option.cost + network.miss_price * max(0, start - option.latest)
         cost += _date_cost(row, max(start, late_start(choice, node)) if row.rate < 0 else start)
     choice.figures[0].cost = cost
 
@@ -148,7 +146,8 @@ def fit(network: Network, choice: Choice, deadline: int, is_favoured: Array, dir
                 before = _first_start(option, direction, start, finish)
                 behind = _first_start(option, opposite, other_start, other_finish)
                 overrun = max(0, before + option.length + behind)
-                price = (-_MISS_PRICE / 2 if is_favoured[index] else option.cost) + _MISS_PRICE * overrun
+                cost = -network.miss_price / 2 if is_favoured[index] else option.cost
+                price = cost + 2 * network.miss_price * overrun
                 if price < least:
                     least = price
                     choice.options[node] = index
@@ -166,8 +165,8 @@ def splice(network: Network, mother: Choice, father: Choice, starts: Array, dead
     """
     nodes = network.nodes
     for node in range(len(nodes)):
-        hers = _price(nodes[node], network.options[mother.options[node]], starts[0, node], deadline)
-        his = _price(nodes[node], network.options[father.options[node]], starts[1, node], deadline)
+        hers = _price(network, mother, node, starts[0, node], deadline)
+        his = _price(network, father, node, starts[1, node], deadline)
         set_saving(closure, node, hers - his)
     rules = 0
     for node in range(len(nodes)):
@@ -199,7 +198,8 @@ def _edge(network: Network, choice: Choice, starts: Array, edge: int) -> int:
 
 
 @inline
-def _price(node: Row, option: Row, start: int, deadline: int) -> float:
-    """Of a node that starts then in this option."""
+def _price(network: Network, choice: Choice, node: int, start: int, deadline: int) -> float:
+    """Of a node that starts then."""
+    option = network.options[choice.options[node]]
     misses = start < option.earliest or start > option.latest or start + option.length > deadline
-    return option.cost + _date_cost(node, start) + _MISS_PRICE * misses
+    return option.cost + _date_cost(network.nodes[node], start) + network.miss_price * misses

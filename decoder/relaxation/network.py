@@ -45,6 +45,7 @@ class Network(NamedTuple):
     order: Array  # of the nodes, each after those that it waits for
     arcs: Array  # by direction; the backward ones are those of the network mirrored in time
     arc_bounds: Array  # by direction and node
+    miss_price: float  # of each tick by which a window or a deadline is missed: more than can be saved
 
 
 class _Arcs(NamedTuple):
@@ -84,7 +85,10 @@ def network_of(instance: Instance, plan: FlatPlan, order: Array, is_open: Array,
     nodes["first_option"] = nodes["end_option"] - counts
     openings, closings_and_end = np.split(np.arange(len(order), len(nodes)), [(len(nodes) - len(order)) // 2])
     full_order = np.concatenate([openings, order, closings_and_end]).astype("i4")
-    return Network(nodes, _options(instance, lengths, is_open), full_order, *_arc_tables(arcs, len(nodes)))
+    options = _options(instance, lengths, is_open)
+    all_rates = math.fsum(np.abs(nodes["rate"]) + nodes["late_rate"])
+    miss_price = 1 + math.fsum(np.abs(options["cost"])) + all_rates * int(positions.max())
+    return Network(nodes, options, full_order, *_arc_tables(arcs, len(nodes)), miss_price)
 
 
 def nodes_of_options(network: Network) -> Array:

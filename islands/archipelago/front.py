@@ -1,4 +1,4 @@
-"""The merged front: the undominated plans of all islands."""
+"""The merged front: the undominated plans of all islands, up to a horizon."""
 
 import hashlib
 import math

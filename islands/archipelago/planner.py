@@ -220,11 +220,11 @@ class WholeRounds:
 
     def note(self, agenda: Agenda, orders: list[Order], contributors: set[str]) -> None:
         """The fastest plan and the trade-off each gain by the rounds in which they add to the merged front."""
-        work = dict.fromkeys(_AIMS, 0)
-        for order in orders:
-            for_levels = sum(own.evaluations for own in order.assignments if own.block and not own.makespan_only)
-            work[_LEVELS] += for_levels
-            work[FASTEST] += order.evaluations - for_levels if for_levels else 0
+        assignments = [assignment for order in orders for assignment in order.assignments]
+        for_levels = sum(own.evaluations for own in assignments if own.block and not own.makespan_only)
+        if not for_levels:  # It was a round of parts.
+            return
+        work = {FASTEST: sum(order.evaluations for order in orders) - for_levels, _LEVELS: for_levels}
         has_gained = {FASTEST: FASTEST in contributors, _LEVELS: bool(contributors - {FASTEST})}
         for aim, evaluations in work.items():
             agenda.aims.record(_AIMS, aim, evaluations, evaluations * has_gained[aim])

@@ -1,4 +1,4 @@
-"""A search as a checkpoint holds it.
+"""A search as a checkpoint holds it, with the islands' memories.
 
 Every later version reads all of this but `workings`. Without those, the populations are rebuilt from the plans.
 """

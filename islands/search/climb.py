@@ -21,7 +21,7 @@ from islands.search.strategies import GapFillingStrategy, Strategy
 RUNGS = 15  # on one ladder
 _MOST_DEADLINES = 400  # on all ladders together
 _MOST_TASKS_KEPT = 2_000_000  # in all the choices that a deme remembers
-_BEYOND_THE_FRONT = 1 / 16  # of its range at each end, where ladders reach too
+_BEYOND_THE_FRONT = 1 / 16  # of its range past the cheap end, where ladders reach too
 _PLACES_TRIED = 20
 _FAR_ABOVE = 0.2  # of the cost above the cheapest plan's, and a small share of the dearest's
 _SMALL_SHARE = 0.005
@@ -121,12 +121,9 @@ class Climb:
 
         is_open = classes == classes[plan.slots["mode"]][tasks_of_modes(instance)]
         is_open &= modes_within(instance, plan.stocks["limit"])
+        is_open[plan.slots["mode"]] = True
         self._keeps_routes = strategy.kind == Kind.ROUTING or self._deme.random.random() < _KEEPS_ROUTES
         self.network = network_of(instance, plan, self._parent.order, is_open, self._keeps_routes)
-        # Where calendars or limits make a plan later than the network has it, some of its modes gain nothing.
-        self._is_exact = (
-            len(instance.needs) == 0 and len(np.unique(instance.modes["calendar"][instance.modes["length"] > 0])) < 2
-        )
         # By mode: its option or, for one that is not open, that of the parent's mode
         options = np.cumsum(is_open) - 1
         self._options = np.where(is_open, options, options[plan.slots["mode"]][tasks_of_modes(instance)])
@@ -157,7 +154,7 @@ class Climb:
         lateness = 0 if self._keeps_routes else self._deme.random.random()
         strategy.scratch.keys[:] = early_starts + lateness * (late_starts - early_starts)
         arrange(strategy.instance, child, FORWARD, strategy.scratch)
-        if isinstance(strategy, GapFillingStrategy) and not self._is_exact:
+        if isinstance(strategy, GapFillingStrategy) and not _has_exact_network(strategy.instance):
             strategy.ease(self._deme, child)
         return child
 
@@ -177,6 +174,12 @@ class Climb:
         strategy.select(deme)
 
 
+def _has_exact_network(instance: Instance) -> bool:
+    """Otherwise calendars or limits can make a plan end later than in the network, and some dear modes gain nothing."""
+    calendars = instance.modes["calendar"][instance.modes["length"] > 0]
+    return len(instance.needs) == 0 and bool((calendars == calendars[:1]).all())
+
+
 def _range_of_deadlines(instance: Instance, deme: Deme) -> tuple[float, float]:
     """On the axis: a little more than the deme's front spans, as far as that is of use."""
     fastest, _ = deme.record[0]
@@ -192,7 +195,8 @@ def worst_place(instance: Instance, deme: Deme) -> float | None:
     The true front is nearly convex, so no ladder has stood there yet.
     """
     first, last = _range_of_deadlines(instance, deme)
-    front = staircase(deme.record + deme.outlet.front * (deme.assignment.groups == WHOLE), _MOST_DEADLINES)
+    merged = deme.outlet.front if deme.assignment.groups == WHOLE else []
+    front = staircase(deme.record + merged, _MOST_DEADLINES)
     durations = on_axis(instance, np.array([duration for duration, _ in front], "i8"))
     costs = np.array([cost for _, cost in front]) - front[-1][1]
     places = deme.random.uniform(*deme.assignment.share, _PLACES_TRIED)

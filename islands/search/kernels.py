@@ -38,7 +38,8 @@ class Variant(NamedTuple):
 
     @property
     def name(self) -> str:
-        return self.kind + "-with-calendars" * self.has_calendars + "-full" * self.is_full
+        marks = {"with-calendars": self.has_calendars, "full": self.is_full}
+        return "-".join([self.kind, *filter(marks.get, marks)])
 
 
 _KINDS_OF_BEST = (Kind.ROUTING, Kind.GAP_FILLING, Kind.MAKESPAN)

@@ -1,4 +1,7 @@
-"""The walker: the chromosomes of a walk of simulated annealing, and what moves need to know about its plan."""
+"""The walker: the chromosomes of a walk of simulated annealing, and what moves need to know about its plan.
+
+Genes that made no difference to an accepted plan are reset. Left alone, they pile up and spoil later moves.
+"""
 
 from typing import NamedTuple
 

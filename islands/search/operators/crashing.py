@@ -7,7 +7,7 @@ import numpy as np
 
 from decoder.compiling.random_numbers import log_uniform_between
 from decoder.relaxation.crashing import CrashingProgramme
-from decoder.scheduling.instance import Instance
+from decoder.scheduling.instance import Array, Instance
 from islands.search.allocator import Terms
 from islands.search.climb import RUNGS, Climb, mode_classes, worst_place
 from islands.search.deme import Deme
@@ -58,25 +58,48 @@ class Crashing(Operator):
         return super().is_ready(deme) and tasks_placed >= self.strategy.parameters.first_epoch_tasks
 
     def run(self, deme: Deme) -> None:
-        experience = deme.experience
-        first, last = deme.assignment.share
-        # The sweep runs from the cheap end at 0 to the fast end at 1, and back by 2.
-        place = first + (last - first) * abs(experience.sweep % 2 - 1)
-        is_first_sweep = experience.sweep < 1
-        gap = None if is_first_sweep or deme.random.random() < _SWEEPS else worst_place(self.strategy.instance, deme)
-        rungs_in_all = _FIRST_RUNGS if is_first_sweep else log_uniform_between(deme.random, *_RUNGS_IN_ALL)
-        climb = Climb(self.strategy, self._classes, deme, gap or place, rungs_in_all)
-        if not gap:
-            stride = RUNGS * (_FIRST_STRIDE if is_first_sweep else deme.random.uniform(*_STRIDES))
-            experience.sweep += min(stride * climb.rung_share / (last - first), deme.random.uniform(*_LONGEST_STRIDES))
-
-        programme = CrashingProgramme(climb.network, experience.basis, deme.seconds_left())
-        mix = programme.solve(int(climb.deadlines[RUNGS // 2]))
-        experience.basis = programme.basis() or experience.basis
-        if mix is not None and not is_first_sweep:
-            mix = programme.dive(mix, int(log_uniform_between(deme.random, *_DEPTHS)), deme.random)
-        rows = programme.rows + _SPARE_ROWS
-        climb.spend(rows * (_TO_BUILD + _A_SOLVE * programme.solves + _A_PIVOT * programme.pivots))
-
+        is_first_sweep = deme.experience.sweep < 1
+        climb = self._first_ladder(deme) if is_first_sweep else self._later_ladder(deme)
+        depth = 0 if is_first_sweep else int(log_uniform_between(deme.random, *_DEPTHS))
+        mix = _mix(climb, deme, depth)
         climb.take_steps(np.zeros(0) if mix is None else mix, _FIRST_STEPS if is_first_sweep else _STEPS)
         climb.add_plans()
+
+    def _first_ladder(self, deme: Deme) -> Climb:
+        return self._sweep_on(deme, _FIRST_RUNGS, _FIRST_STRIDE)
+
+    def _later_ladder(self, deme: Deme) -> Climb:
+        """A finer one: the next of the sweep, or one at a gap in the front."""
+        random = deme.random
+        rungs_in_all = log_uniform_between(random, *_RUNGS_IN_ALL)
+        gap = None if random.random() < _SWEEPS else worst_place(self.strategy.instance, deme)
+        if gap is None:
+            return self._sweep_on(deme, rungs_in_all, random.uniform(*_STRIDES))
+        return Climb(self.strategy, self._classes, deme, gap, rungs_in_all)
+
+    def _sweep_on(self, deme: Deme, rungs_in_all: float, stride: float) -> Climb:
+        """The ladder where the sweep stands, which then goes `stride` ladders on.
+
+        It runs from the cheap end of the island's stretch at 0 to the fast end at 1, and back by 2.
+        """
+        first, last = deme.assignment.share
+        place = first + (last - first) * abs(deme.experience.sweep % 2 - 1)
+        climb = Climb(self.strategy, self._classes, deme, place, rungs_in_all)
+        share_of_stretch = stride * RUNGS * climb.rung_share / (last - first)
+        deme.experience.sweep += min(share_of_stretch, deme.random.uniform(*_LONGEST_STRIDES))
+        return climb
+
+
+def _mix(climb: Climb, deme: Deme, depth: int) -> Array | None:
+    """The programme's, for the ladder's middle deadline, after a dive so deep. None where HiGHS has none."""
+    try:
+        programme = CrashingProgramme(climb.network, deme.experience.basis, deme.seconds_left())
+    except OverflowError:
+        return None
+    mix = programme.solve(int(climb.deadlines[RUNGS // 2]))
+    deme.experience.basis = programme.basis() or deme.experience.basis
+    if mix is not None:
+        mix = programme.dive(mix, depth, deme.random)
+    rows = programme.rows + _SPARE_ROWS
+    climb.spend(rows * (_TO_BUILD + _A_SOLVE * programme.solves + _A_PIVOT * programme.pivots))
+    return mix
