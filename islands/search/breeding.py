@@ -70,7 +70,7 @@ class Breeder:
         self.strategy.select(deme)
         deme.note(deme.points())
         earning = Earning(deme.spent - spent)
-        deme.experience.age += earning.evaluations
+        deme.experience.age += deme.spent - spent
         if deme.record is not record:
             earning.plans = len(set(deme.record) - set(record))
             earning.gain = share_gained(record, deme.record, deme.assignment.longest)
