@@ -52,7 +52,8 @@ class Breeder:
         deme.note([*deme.assignment.own_front, *deme.points(), *remembered])
         while deme.left() and not deme.must_polish(reserve):
             rivals = {name: own.terms for name, own in self._operators.items() if own.is_ready(deme)}
-            if not rivals:  # A trial may do without the operator that is always ready.
+            if not rivals:  # A trial may do without the operator that is always ready, and must still come to an end.
+                deme.spent += deme.left()
                 break
             name = allocator.choose(rivals)
             earning = self._step(self._operators[name], deme)
