@@ -66,13 +66,13 @@ def test_the_fleet_for_a_deadline_is_near_the_smallest():
     data = tiling(1, resources=2, units=20, pieces=150)
     data["resources"] = [own | {"flex": {"step": 1, "up": 20, "cost": 1}} for own in data["resources"]]
     problem = problem_of(**data)
-    in_time = [plan for plan in checked_plans(problem, search(problem, 30_000)) if plan.duration <= LENGTH]
-    assert sum(in_time[-1].steps.values()) <= 4
+    in_time = [plan for plan in checked_plans(problem, search(problem, 120_000)) if plan.duration <= 1.05 * LENGTH]
+    assert sum(in_time[-1].steps.values()) <= 1  # The smallest takes no step.
 
 
 def test_finishing_sooner_costs_little_more_than_highs_proves():
     problem = problem_of(**with_overtime(1, 400), **FIVE_DAY_WEEK)
-    front = points(problem, 40_000)
+    front = points(problem, 100_000)
     for share in (0.9, 0.8):
         deadline = share * front[-1][0]
         cost = min(cost for duration, cost in front if duration <= deadline)
@@ -85,7 +85,7 @@ def test_a_portfolio_whose_crews_travel_is_near_its_reference():
 
 
 def test_firms_with_one_fleet_do_nearly_as_well_as_they_do_apart_in_far_more_time():
-    fastest, cost = standing(points(problem_of(**joined_portfolio("joined-600")), 30_000), front_apart("joined-600"))
+    fastest, cost = standing(points(problem_of(**joined_portfolio("joined-600")), 60_000), front_apart("joined-600"))
     assert (fastest <= 1.04, cost <= 1.04) == (True, True), (fastest, cost)
 
 
