@@ -27,7 +27,7 @@ from islands.storage.folder import REPORTS, RISK, ResultFolder
 if TYPE_CHECKING:
     from islands.results.assessing import Assumptions
 
-_MOST_TASKS_DETAILED = 300_000  # in all the schedules on the page that a search writes: some seconds' work
+_MOST_TASKS_DETAILED = 100_000  # in all the schedules on the page that a search writes: some seconds' work
 _FEWEST_DETAILED = 20
 
 

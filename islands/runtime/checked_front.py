@@ -33,7 +33,7 @@ class _Verdict(NamedTuple):
 class CheckedFront:
     """Decodes, checks and settles each elite once, and remembers its plan for as long as it is on the front.
 
-    A large problem's plans are settled only for the `final` front, which is the same either way.
+    A large problem's plans are settled only for the `final` front.
     """
 
     def __init__(
@@ -78,12 +78,21 @@ class CheckedFront:
     def final(self) -> dict[str, Plan]:
         """All the checked plans by key, fastest first, and settled. The search is over, so this may take every core."""
         settled = {} if self._settles_last else dict(self._shown)
-        while unsettled := [elite for elite in self._archipelago.front if elite.key not in settled]:
+        while unsettled := [elite for elite in self._wanted() if elite.key not in settled]:
             verdicts = list(on_all_cores(self._finished, unsettled, self._tasks))
             for elite, verdict in zip(unsettled, verdicts, strict=True):
                 if plan := self._heed(elite, verdict):
                     settled[elite.key] = plan
-        return _each_cheaper({elite.key: settled[elite.key] for elite in self._archipelago.front})
+        return _each_cheaper({elite.key: settled[elite.key] for elite in self._wanted()})
+
+    def _wanted(self) -> list[Elite]:
+        """Where settling is slow, only the fastest plan and the cheapest for each finish date. No other is shown."""
+        front = self._archipelago.front
+        timeline = self._archipelago.encoding.work.timeline
+        if not (self._settles_last and all(timeline.has_dates(elite.duration) for elite in front)):
+            return front
+        by_date = {timeline.span_dates(0, elite.duration)[1]: elite for elite in front}
+        return list(dict.fromkeys([*front[:1], *by_date.values()]))
 
     def _finished(self, elite: Elite) -> _Verdict:
         return self._judge(elite, self._settler.settled)

@@ -196,6 +196,19 @@ def test_a_large_problem_is_settled_last_and_alike(tmp_path, late_in_the_file, m
     assert islands.solve(late_in_the_file, tmp_path / "run", SETTINGS).plans == small.plans
 
 
+def test_a_large_problem_keeps_its_fastest_plan_and_the_cheapest_for_each_date(monkeypatch):
+    costs = {2: 50, 4: 40, 8: 30, 10: 20, 12: 10, 24: 0}  # by hours, of which a day has eight
+    pour = {"id": "pour", "priority": 1, "modes": [{"hours": hours, "cost": cost} for hours, cost in costs.items()]}
+    problem = problem_of(
+        tasks=[pour, task("mark", 0)],
+        calendar={"start": "2027-03-01"},
+        calendars=[{"id": "site", "hours": "08:00-16:00"}],
+    )
+    assert [plan.cost for plan in islands.solve(problem, None, SETTINGS).plans] == [50, 40, 30, 20, 10, 0]
+    monkeypatch.setattr(checked_front, "_MOST_TASKS_SETTLED_LIVE", 0)
+    assert [plan.cost for plan in islands.solve(problem, None, SETTINGS).plans] == [50, 30, 10, 0]
+
+
 def test_from_an_earlier_plan_tasks_still_go_back_to_the_file(tmp_path, late_in_the_file):
     plan = islands.solve(late_in_the_file, None, SETTINGS).plans[0]
     sooner = PlannedTask("c", "1", 8 / 24, 16 / 24)
