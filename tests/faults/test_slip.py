@@ -7,7 +7,6 @@ import random
 from pathlib import Path
 
 import pytest
-from python_calamine import CalamineWorkbook
 
 from islands.results.changes import changes_of_files
 from tests.faults.desk import words
@@ -24,6 +23,7 @@ from tests.planners.files import (
     started,
     xer,
 )
+from tests.workbooks import grids
 
 ADVICE = Path(__file__).with_name("advice")
 LINKS = [link("dig", "steel"), link("steel", "roof"), link("dig", "drain"), link("drain", "roof")]
@@ -232,7 +232,7 @@ def test_the_command_leads_with_the_causes_and_writes_them(files, command, tmp_p
     assert [(row["task"], row["cause"], row["days"]) for row in rows] == expected
 
     command("compare", *paths, "--out", tmp_path / "slip.xlsx")
-    sheet = CalamineWorkbook.from_path(tmp_path / "slip.xlsx").get_sheet_by_name("Causes").to_python()
+    sheet = grids(tmp_path / "slip.xlsx")["Causes"]
     assert [row[1:4] for row in sheet[1:]] == [["steel", "duration", 4], ["roof", "duration", -1]]
     command("compare", *paths, "--out", tmp_path / "slip.html")
     page = (tmp_path / "slip.html").read_text(encoding="utf-8")

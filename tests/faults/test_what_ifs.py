@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 
 import pytest
-from python_calamine import CalamineWorkbook
 
 import decoder
 from decoder.checker import Checker
@@ -12,6 +11,7 @@ from islands.results.comparing import Comparison
 from tests.faults.desk import on
 from tests.input.support import save_workbook
 from tests.planners.files import activity, assignment, at, link, resources, save, xer
+from tests.workbooks import grids
 
 pytestmark = pytest.mark.filterwarnings("ignore::decoder.errors.InputWarning")
 
@@ -200,9 +200,9 @@ def test_compare_says_what_differs_and_what_that_does(desk, two_runs):
 
 def test_compare_writes_a_workbook_in_which_text_stays_text(desk, two_runs):
     desk.say("compare", *two_runs, "--out", desk.folder / "both.xlsx")
-    book = CalamineWorkbook.from_path(desk.folder / "both.xlsx")
-    assert [row[-1] for row in book.get_sheet_by_name("Fronts").to_python()[1:]] == [3500, 2250, 3000, 1750]
-    assert book.get_sheet_by_name("Differences").to_python()[-1][-2:] == ["<b>Steel</b>", "=1+1 <i>x</i>"]
+    book = grids(desk.folder / "both.xlsx")
+    assert [row[-1] for row in book["Fronts"][1:]] == [3500, 2250, 3000, 1750]
+    assert book["Differences"][-1][-2:] == ["<b>Steel</b>", "=1+1 <i>x</i>"]
 
 
 def test_runs_of_other_status_dates_are_compared_on_what_is_left(desk, two_runs):

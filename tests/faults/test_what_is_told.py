@@ -5,7 +5,6 @@ import json
 from pathlib import Path
 
 import pytest
-from python_calamine import CalamineWorkbook
 
 import decoder
 from decoder.formats.planners.loadings import is_loading
@@ -13,6 +12,7 @@ from decoder.formats.planners.schedule import Resource
 from tests.faults.desk import on
 from tests.input.support import save_workbook
 from tests.planners.files import activity, assignment, at, link, project, resources, save, xer
+from tests.workbooks import grids
 
 pytestmark = pytest.mark.filterwarnings("ignore::decoder.errors.InputWarning")
 
@@ -59,7 +59,7 @@ def test_an_assumed_price_is_in_no_sum_to_spend_and_stands_apart(desk):
     assert month == {"month": "2027-03", "labor": "640", "total": "640", "cumulative": "640"}
     costs = [list(row.values()) for row in rows_of(desk.folder / "plan-costs.csv")]
     assert costs[-2:] == [["Total", "640"], ["Assumed to rank fleets, and not paid", str(assumed)]]
-    headings, row = CalamineWorkbook.from_path(run.folder / "plans.xlsx").get_sheet_by_name("Front").to_python()
+    headings, row = grids(run.folder / "plans.xlsx")["Front"]
     assert (row[headings.index("Cost (EUR)")], row[-1]) == (640, assumed)
 
 

@@ -5,12 +5,12 @@ import datetime
 import pytest
 import xlsxwriter
 from click.testing import CliRunner
-from python_calamine import CalamineWorkbook
 
 import decoder
 from cli import main
 from decoder.formats import to_data
 from tests.planners.files import activity, assignment, at, finished, link, project, resources, save, xer
+from tests.workbooks import grids
 
 WBS = [{"wbs_id": 1, "wbs_name": "Block A"}, {"wbs_id": 2, "wbs_name": "Block B"}]
 WBS.append({"wbs_id": 3, "parent_wbs_id": 1, "wbs_name": "Level 1"})
@@ -49,10 +49,7 @@ def choose(read, tmp_path):
 def test_the_workbook_is_filled_in_from_the_file_and_changes_nothing_by_itself(read, tmp_path):
     source, target = save(tmp_path, site()), tmp_path / "choices.xlsx"
     assert CliRunner().invoke(main, ["init", str(target), "--for", str(source)]).exit_code == 0
-    rows = {
-        name: CalamineWorkbook.from_path(target).get_sheet_by_name(name).to_python()
-        for name in ("Resources", "Projects", "Locations")
-    }
+    rows = {name: grids(target)[name] for name in ("Resources", "Projects", "Locations")}
     assert rows["Resources"][1][:8] == ["gang", "The gang", 1, 1, 1, 2, 80, ""]
     assert rows["Projects"][1][:3] == ["P1", "", datetime.date(2027, 3, 8)]
     assert [row[1] or row[2] for row in rows["Locations"][1:]] == [

@@ -4,9 +4,9 @@ import json
 
 import pytest
 from click.testing import CliRunner
-from python_calamine import CalamineWorkbook
 
 from cli import main
+from tests.workbooks import grids
 
 DATED = {"calendar": {"start": "2027-03-01"}, "calendars": [{"id": "site"}]}
 
@@ -115,7 +115,7 @@ def test_tables_have_names_groups_and_dates(run, tmp_path):
     (row,) = csv.DictReader((tmp_path / "dates.csv").read_text("utf-8-sig").splitlines())
     assert (row["Name"], row["Group"], row["Late finish"]) == ("'=Dig\x1b", "Block A / Level 2", "2027-03-09 16:00")
     run(problem, "--out", tmp_path / "dates.xlsx")
-    sheet = CalamineWorkbook.from_path(tmp_path / "dates.xlsx").get_sheet_by_index(0).to_python()
+    sheet, *_ = grids(tmp_path / "dates.xlsx").values()
     assert dict(zip(*sheet, strict=True))["Early finish"] == datetime.datetime(2027, 3, 9, 16)
 
 

@@ -1,8 +1,8 @@
 import pytest
-from python_calamine import CalamineWorkbook
 
 from tests.report.browsing import csv_rows
 from tests.report.problems import CALENDAR, LADDER, NAMES, ODD_NAMES, RELAY
+from tests.workbooks import grids
 
 DATED = LADDER | {"calendar": CALENDAR}
 
@@ -92,9 +92,9 @@ def test_a_plan_is_written_as_a_workbook_and_never_over_a_file_unasked(solved, c
     assert (refusal.exit_code, target.read_text()) == (2, "mine")
     assert "--overwrite" in refusal.stderr
     assert command("pick", folder, "--id", "4", "--out", target, "--overwrite").exit_code == 0
-    book = CalamineWorkbook.from_path(target)
-    assert book.sheet_names == ["Schedule", "Dispatch", "Costs", "Driving tasks", "Cash flow"]
-    assert book.get_sheet_by_name("Schedule").to_python()[1] == ["dig", "4", 0, 8, 1100, 0, "day 0"]
+    book = grids(target)
+    assert list(book) == ["Schedule", "Dispatch", "Costs", "Driving tasks", "Cash flow"]
+    assert book["Schedule"][1] == ["dig", "4", 0, 8, 1100, 0, "day 0"]
 
 
 def test_a_plan_is_written_as_four_csv_files_or_none(solved, command, tmp_path):

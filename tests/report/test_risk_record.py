@@ -7,7 +7,6 @@ import re
 import pytest
 import xlsxwriter
 from click.testing import CliRunner
-from python_calamine import CalamineWorkbook
 
 from benchmarks import risk_record
 from decoder.errors import InputError, InputWarning
@@ -17,6 +16,7 @@ from islands.risk.track_record import TrackRecord
 from tests.checker.sketches import dated_problem, march, move, problem_of, task
 from tests.report.browsing import read_json
 from tests.report.sketches import checked, folder_of, study_of
+from tests.workbooks import grids
 
 # With nine projects, the fifth is P50 and the eighth is P80.
 ACTUAL_DAYS = [80, 90, 100, 105, 110, 120, 130, 140, 200]
@@ -150,7 +150,7 @@ def test_the_record_is_shown_beside_much_earlier_figures(folder, command, opened
     assert bool(re.search(r"001 +100 +111\.3 +126\.2 ", said)) == is_shown
     assert ("P80 by the record: 126.2 days" in command("pick", folder, "--id", 1).stdout) == is_shown
     assert ("P80 by the record" in opened(folder).text("#risk")) == is_shown
-    headings = CalamineWorkbook.from_path(folder / "plans.xlsx").get_sheet_by_name("Risk").to_python()[0]
+    headings = grids(folder / "plans.xlsx")["Risk"][0]
     assert ("P80 duration by the record (working days)" in headings) == is_shown
 
 

@@ -2,20 +2,19 @@ import zipfile
 from datetime import date
 
 import pytest
-from python_calamine import CalamineWorkbook
 
 from islands.report import write_report
 from islands.results import workbook
 from tests.random_problems import random_problem
 from tests.report.browsing import plan_of
 from tests.report.problems import CALENDAR, LADDER, LADDER_FRONT, NAMES, ODD_NAMES, RELAY
+from tests.workbooks import grids
 
 
 def sheets(folder, name="plans.xlsx"):
     """Each sheet of a workbook, as rows keyed by heading."""
-    book = CalamineWorkbook.from_path(folder / name)
-    grids = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
-    return {name: [dict(zip(head, row, strict=True)) for row in rows] for name, (head, *rows) in grids.items()}
+    book = grids(folder / name)
+    return {name: [dict(zip(head, row, strict=True)) for row in rows] for name, (head, *rows) in book.items()}
 
 
 def column(rows, heading):

@@ -1,16 +1,15 @@
 """A job from its upload to its files, against what the commands give."""
 
-import io
 import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from python_calamine import CalamineWorkbook
 
 import decoder
 import islands
 from tests.runtime.harness import plans_in
 from tests.service.harness import BRIDGE, PORTFOLIO, QUICK, UNENDING, faults
+from tests.workbooks import grids
 
 YARD = b"""
 currency = "EUR"
@@ -101,10 +100,8 @@ def test_a_what_if_is_compared_with_its_parent_and_outlives_it(service):
     assert "the work ends 5 days sooner" in second["effects"][0]
     assert [(row["cause"], row["days"]) for row in second["slip"]["causes"]] == [("limits and crews", -7)]
     assert "no task has that id" in faults(service.get("comparison", job=[parent, more], milestone="none"), 422)
-    book = CalamineWorkbook.from_filelike(
-        io.BytesIO(service.get("comparison", job=[parent, more], format="xlsx").content)
-    )
-    assert book.sheet_names == ["Slip", "Causes", "Effects", "Differences", "Fronts"]
+    book = grids(service.get("comparison", job=[parent, more], format="xlsx").content)
+    assert list(book) == ["Slip", "Causes", "Effects", "Differences", "Fronts"]
 
     late = service.submit(
         None, parent=more, start_from=more, changes={"tasks": {"steel": {"not_before": "2027-03-15"}}}
@@ -189,7 +186,5 @@ def test_jobs_wait_in_order_and_stop_with_their_best_front(start):
 def test_a_job_with_no_choices_offers_a_workbook_to_fill_in(service, site_xer, bridge):
     job_id = service.ended(service.submit(("site.xer", site_xer.read_bytes()), **QUICK))["id"]
     blank = service.client.get(f"/jobs/{job_id}/choices").content
-    assert "workers" in str(
-        CalamineWorkbook.from_filelike(io.BytesIO(blank)).get_sheet_by_name("Resources").to_python()
-    )
+    assert "workers" in str(grids(blank)["Resources"])
     assert "only with a P6 or MS Project file" in faults(service.client.get(f"/jobs/{bridge}/choices"), 422)

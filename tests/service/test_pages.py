@@ -7,12 +7,12 @@ import httpx
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
-from python_calamine import CalamineWorkbook
 
 import decoder
 from tests.planners.files import p6_activity, p6_xml
 from tests.runtime.harness import ROOT
 from tests.service.harness import QUICK, TOKEN
+from tests.workbooks import grids
 
 PHONE = {"width": 375, "height": 740}
 DESK = {"width": 1280, "height": 800}
@@ -110,10 +110,10 @@ def test_from_a_p6_file_to_a_p6_file_and_on_to_next_month(service, visit, site_x
         assert len(decoder.read(written).tasks) == len(decoder.read(site_xer).tasks)
     planner.finds_it_usable()
 
-    book = CalamineWorkbook.from_path(planner.download("workbook of choices", tmp_path))
-    settings = dict(row[:2] for row in book.get_sheet_by_name("Settings").to_python())
+    book = grids(planner.download("workbook of choices", tmp_path))
+    settings = dict(row[:2] for row in book["Settings"])
     assert (settings["limits"], settings["indirect cost"]) == ("flexible", 900)
-    assert list(filter(None, book.get_sheet_by_name("Modes").to_python()[1])) == ["overtime", "deck", "80%", "25%"]
+    assert list(filter(None, book["Modes"][1])) == ["overtime", "deck", "80%", "25%"]
 
     planner.click("Assess the risk")
     expect(page.locator("#risk")).to_contain_text("P80: ends")

@@ -70,7 +70,8 @@ class _Archive:
     def rows(self, name: str) -> Any:
         with damage_from_library():
             self.values = self.values or CalamineWorkbook.from_filelike(io.BytesIO(self.raw))
-            return self.values.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            sheet = self.values.get_sheet_by_name(name, load_merged_cells=False)  # The survey has those.
+            return sheet.to_python(skip_empty_area=False)
 
 
 def _sheets(source: str, book: _Archive | xls.XlsBook, layouts: Sequence[Layout]) -> Sheets:
