@@ -39,10 +39,11 @@ class Piece(NamedTuple):
     levels: Array
 
 
-def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array) -> Part:
+def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array, dealt: Array | int = 0) -> Part:
     """The part with these tasks, and only the modes, activities, projects and locations that they use.
 
     Its limits go from `lowest` to `highest` by single units, and it bears none of the portfolio's indirect cost.
+    `dealt` is the sum of the highest limits of the parts before it.
     """
     numbers = new_numbers(tasks, len(whole.tasks))
     rows = whole.tasks[tasks]
@@ -60,7 +61,7 @@ def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array) -> Par
     # Project 0 and location 0 stand for none, so every instance has them.
     used_projects = np.union1d(rows["project"], [0])
     rows["project"] = np.searchsorted(used_projects, rows["project"])
-    resources, absences, leaves = _share_of_fleet(whole, lowest, highest)
+    resources, absences, leaves = _share_of_fleet(whole, lowest, highest, dealt)
     used_locations = np.union1d(rows["location"], [0, *resources["pool"]])
     rows["location"] = np.searchsorted(used_locations, rows["location"])
     resources["pool"] = np.searchsorted(used_locations, resources["pool"])
@@ -165,17 +166,18 @@ def _hammocks_of(whole: Instance, numbers: Array) -> tuple[Array, Array]:
     return hammocks, _renumbered_edges(edges, numbers)
 
 
-def _share_of_fleet(whole: Instance, lowest: Array, highest: Array) -> tuple[Array, Array, Array]:
-    """A part's resources, absences and leaves. All its units begin in the pool, and its share away is rounded."""
+def _share_of_fleet(whole: Instance, lowest: Array, highest: Array, dealt: Array | int) -> tuple[Array, Array, Array]:
+    """A part's resources, absences and leaves. All its units begin in the pool."""
     resources = whole.resources.copy()
+    fleet = highest_limits(whole).clip(1)
+    stretch = np.array([dealt / fleet, (dealt + highest) / fleet])
     absences = whole.absences.copy()
-    shares = highest / highest_limits(whole).clip(1)
     absence_counts = resources["end_absence"] - resources["first_absence"]
-    absences["units"] = (absences["units"] * np.repeat(shares, absence_counts)).round()
+    absences["units"] = _units_within(absences["units"], np.repeat(stretch, absence_counts, axis=1))
     leaves = whole.leaves.copy()
-    leave_shares = np.repeat(shares, resources["end_leave"] - resources["first_leave"])
-    leaves["units"] = (leaves["units"] * leave_shares).round()
-    leaves["places"] = np.ceil(leaves["places"] * leave_shares)
+    leave_counts = resources["end_leave"] - resources["first_leave"]
+    leaves["units"] = _units_within(leaves["units"], np.repeat(stretch, leave_counts, axis=1))
+    leaves["places"] = np.ceil(leaves["places"] * np.repeat(highest / fleet, leave_counts))
 
     # A level is one unit, and level 0 is the lowest limit.
     resources["level_cost"] /= resources["level_units"].clip(1)
@@ -187,6 +189,15 @@ def _share_of_fleet(whole: Instance, lowest: Array, highest: Array) -> tuple[Arr
     for column in ("stationed", "first_station", "end_station"):
         resources[column] = 0
     return resources, absences, leaves
+
+
+def _units_within(units: Array, stretch: Array) -> Array:
+    """Of so many units spread evenly over the fleet, those between two shares of it.
+
+    The ends are rounded, and not the difference, so that the parts together miss exactly the units that are away.
+    """
+    first, end = np.floor(units * stretch + 0.5)
+    return end - first
 
 
 def _travel_between(whole: Instance, locations: Array) -> Array:

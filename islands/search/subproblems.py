@@ -165,7 +165,8 @@ class Subproblems:
         tasks = np.flatnonzero((first <= group_of_task) & (group_of_task < end))
         lowest = np.array(grouping.lowest[first:end], "i8").sum(axis=0)
         highest = np.array(grouping.highest[first:end], "i8").sum(axis=0)
-        part = cut_out(self._whole, tasks, lowest, highest)
+        dealt = np.array(grouping.highest, "i8")[:first].sum(axis=0)
+        part = cut_out(self._whole, tasks, lowest, highest, dealt)
         part.instance.resources["idle_rate"] *= self._parameters.part_idle_weight
         return part
 

@@ -1,7 +1,7 @@
 """A part as an instance of its own, and chromosomes carried between it and the whole."""
 
 import numpy as np
-from pytest import approx
+from pytest import approx, mark
 
 from decoder.scheduling.chromosome import KEEP_CREW, ONE_CREW, ROUTED_CREW, new_chromosome, to_bytes
 from decoder.scheduling.instance import BACKWARD, FORWARD, NONE, instance_to_bytes, limits_at
@@ -85,6 +85,17 @@ def test_it_has_its_share_of_the_units_that_are_away():
     whole = portfolio([1, 1], crew={"away": [{"from": 2, "to": 5, "units": 4}]})
     part = cut_out(whole, np.array([0]), np.array([2]), np.array([2]))
     assert part.instance.absences["units"].tolist() == [1]
+
+
+@mark.parametrize("away", range(1, 9))
+def test_the_parts_together_miss_exactly_the_units_that_are_away(away):
+    whole = portfolio([1] * 4, crew={"capacity": 8, "away": [{"from": 2, "to": 5, "units": away}]})
+    grouping = Grouping(np.arange(4, dtype="i4").tobytes(), [[2]] * 4, [[2]] * 4)
+    parts = parts_of(whole, grouping, idle_weight=1)
+    shares = [parts.part((group, group + 1)).instance.absences["units"].item() for group in range(4)]
+    assert sum(shares) == away
+    assert max(shares) - min(shares) <= 1
+    assert parts.part((1, 3)).instance.absences["units"].item() == shares[1] + shares[2]
 
 
 def test_a_part_of_two_groups_has_both_their_shares_and_counts_less_of_its_idle_cost():
