@@ -109,12 +109,15 @@ class Stages:
         return can_gain and budget.share_left() <= self._parameters.whole_effort
 
     def _parts_have_lost(self, agenda: Agenda, budget: Budget, combined: Combination) -> bool:
-        """Whether the parts have had a fair trial, and are still clearly dearer than the rival."""
+        """Whether the parts are clearly dearer than the rival. The less of their trial they have had, the clearer."""
         share, per_task = self._parameters.parts_judged
         merged = budget.spent - agenda.evaluations_in_flight()
         merged_in_stage = merged - agenda.stage_began_at
-        had_trial = merged > share * budget.total() or merged_in_stage >= per_task * self._mean_part_tasks(agenda)
-        return had_trial and rival_is_cheaper(agenda, combined, self._parameters.parts_may_trail)
+        tried = max(merged / (share * budget.total()), merged_in_stage / (per_task * self._mean_part_tasks(agenda)))
+        if tried <= 0:
+            return False
+        tried = min(tried, 1)
+        return rival_is_cheaper(agenda, combined, self._parameters.parts_may_trail / (tried * tried))
 
     def _parts_are_done(self, agenda: Agenda, budget: Budget) -> bool:
         """Whether the parts have had their evaluations, and enough are left for another stage."""
