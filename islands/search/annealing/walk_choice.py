@@ -44,6 +44,7 @@ _DURATION_VIOLATION_PRICES = (2, 30)  # times the price of a tick
 _WIDTH_SHARE = 0.15  # of the front's range of durations
 _LEAST_WIDTH = 0.25  # of a task's mean length
 _LEAST_SLOPE = 0.01  # of the typical cost of a tick
+_MOST_SLOPE = 30  # times the parent's cost for each tick. A cliff in the front nearby would make the walk too hot.
 _SLOPE_DEVIATION = 0.6  # of its logarithm
 _DEADLINE_DEVIATION = 0.3  # widths
 _PRICE_BEFORE_DEADLINE = 0.7  # slopes
@@ -178,7 +179,9 @@ class WalkChooser:
         duration = deme.population.members["duration"][parent]
         open_ticks = max(1, duration - self._as_of)
         width = self._width(deme, merged)
+        own_cost = max(typical_cost, abs(deme.population.members["cost"][parent]))
         slope = max(_slope(merged, duration, width), _LEAST_SLOPE * typical_cost / open_ticks)
+        slope = min(slope, _MOST_SLOPE * own_cost / open_ticks)
         slope = float(slope * exp(_SLOPE_DEVIATION * about_normal(random)))
 
         is_cool = random.random() < self._parameters.cool_walks
