@@ -12,7 +12,7 @@ from decoder.compiling.random_numbers import log_uniform_between
 from decoder.relaxation.queues import MOST_UNITS, dues_of, simplified, split_limits, work_until
 from decoder.relaxation.sweeps import anneal, new_sweeper
 from decoder.scheduling.chromosome import Chromosome, assign, new_chromosome, read_into, to_bytes
-from decoder.scheduling.instance import BACKWARD, FORWARD, Array, Instance
+from decoder.scheduling.instance import BACKWARD, FORWARD, Array, Instance, tasks_of_modes
 from decoder.scheduling.ordering import arrange
 from islands.search.allocator import Terms
 from islands.search.deme import Cooling, Deme
@@ -50,7 +50,7 @@ class Resequencing(Operator):
     def __init__(self, strategy: MakespanStrategy) -> None:
         super().__init__(strategy)
         _, other_limits = split_limits(strategy.instance)
-        if not other_limits:
+        if not other_limits and not _modes_choose_calendars(strategy.instance):
             self.terms = _TERMS_FOR_QUEUES_ALONE
         self._instance = strategy.instance
         self._network = simplified(strategy.instance)
@@ -140,3 +140,9 @@ class Resequencing(Operator):
         scratch.keys[:] = starts
         arrange(self._instance, chromosome, FORWARD, scratch)
         return chromosome
+
+
+def _modes_choose_calendars(instance: Instance) -> bool:
+    """Whether a task's modes differ in their days off, which the simpler network does not see."""
+    calendars = instance.modes["calendar"]
+    return bool((calendars != calendars[instance.tasks["first_mode"]][tasks_of_modes(instance)]).any())
