@@ -59,8 +59,9 @@ class PartRounds:
                 rival_share = self._parameters.whole_ahead_effort
             else:
                 # It can still be of use where it is faster than any plan of the parts.
+                # One linear programme of the whole would take all its share, and hold up the other islands.
                 parts_fastest = int(combined.durations[0])
-                rival = replace(rival, longest=parts_fastest)
+                rival = replace(rival, longest=parts_fastest, crashes=False)
                 rival_share = self._fast_end_share(agenda, budget, _rival_price(parts), parts_fastest)
 
         # The rival is the last deme. An evaluation's price is in tasks placed.

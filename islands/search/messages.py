@@ -87,6 +87,7 @@ class Assignment(Struct, kw_only=True):
     block: tuple[Levels, Levels] | None = None  # the lowest and the highest levels; None for all
     makespan_only: bool = False
     polishes: bool = True
+    crashes: bool = True
     evaluations: int
     age: int = 0  # the deme's evaluations on all islands
     share: tuple[float, float] = (0, 1)  # of the deme's front, fastest first, where several islands run it

@@ -55,7 +55,8 @@ class Crashing(Operator):
     def is_ready(self, deme: Deme) -> bool:
         """A step is long, so the deme first has about an epoch in which to give a front."""
         tasks_placed = deme.experience.age * (len(self.strategy.instance.tasks) + OVERHEAD_TASKS)
-        return super().is_ready(deme) and tasks_placed >= self.strategy.parameters.first_epoch_tasks
+        has_had_an_epoch = tasks_placed >= self.strategy.parameters.first_epoch_tasks
+        return super().is_ready(deme) and has_had_an_epoch and deme.assignment.crashes
 
     def run(self, deme: Deme) -> None:
         is_first_sweep = deme.experience.sweep < 1
