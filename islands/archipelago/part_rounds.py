@@ -21,7 +21,7 @@ _LEAST_ROUND = 400  # for less, taking up each part would cost more than searchi
 _FEWEST_ROUNDS_LEFT = 3  # A round is not raised to the least if fewer than so many would then fit the budget.
 _LONGEST_LAST_ROUND = 1.5  # times the usual size
 _RIVAL_PRICE_POWER = 0.48  # measured; too low a price would hold up all islands
-_UNTRIED_RIVAL_DIVISOR = 3  # of its share, where the budget has no room for its trial
+_SPARED_RIVAL_DIVISOR = 3  # of its share, where the budget has no room for its trial or no plan is faster
 
 
 class PartRounds:
@@ -99,8 +99,9 @@ class PartRounds:
         is_faster = bool(archive and archive[0].duration < parts_fastest)
         trial = self._parameters.whole_trial * self._tasks  # in its own evaluations
         has_no_room_for_trial = share * budget.total() < price * trial
-        if has_no_room_for_trial:
-            return share / _UNTRIED_RIVAL_DIVISOR if is_faster else 0.0
+        meets_bound = bool(archive and archive[0].duration <= self._rival.shortest)
+        if has_no_room_for_trial or meets_bound:
+            return share / _SPARED_RIVAL_DIVISOR if is_faster else 0.0
         is_on_trial = agenda.ages.get(RIVAL, 0) < trial
         return share if is_faster or is_on_trial else 0.0
 

@@ -95,6 +95,8 @@ LEAST_SLACK = Rule(
     window_margin=0.5,
     ties_max_lags=0.5,
 )
+# The same in the shortest modes, which is faster where the fleet is ample.
+SHORTEST_MODES = LEAST_SLACK._replace(load_weight=0.0, held_back=0.0)
 
 
 def random_rule(random: np.random.Generator) -> Rule:

@@ -80,6 +80,7 @@ def test_the_part_that_holds_back_the_fastest_plan_gets_more_of_its_island():
         ((99, 999), 1000, None, 0.37, 100),  # faster
         ((100, 999), 47, None, 0.37, 100),  # on trial, for 0.6 evaluations a task
         ((99, 999), 0, 200, 0.37 / 3, 100),  # faster, but its trial would take over 37% of the budget
+        ((1, 999), 1000, None, 0.37 / 3, 100),  # as fast as the bound
     ],
 )
 def test_the_rival_gets_a_share_while_it_leads_or_is_on_trial(rival, age, left, share, longest):

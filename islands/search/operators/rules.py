@@ -4,7 +4,7 @@ import numpy as np
 
 from decoder.scheduling.instance import Array
 from islands.search.allocator import Terms
-from islands.search.construction import LEAST_SLACK, Rule, random_rule, varied
+from islands.search.construction import LEAST_SLACK, SHORTEST_MODES, Rule, random_rule, varied
 from islands.search.deme import Deme, Start
 from islands.search.dispatch_rules import DispatchRules
 from islands.search.dominance import Point, undominated
@@ -14,6 +14,7 @@ from islands.search.parameters import Parameters
 from islands.search.population import MISFIT
 from islands.search.strategies import MakespanStrategy, Strategy
 
+_FIRST_RULES = LEAST_SLACK, SHORTEST_MODES
 _FRESH_STARTS = 0.5  # the share of new members while no member's modes fit; the others repair the nearest further
 _FEWEST_SEEDS = 4  # A deme that begins from fewer plans of others builds some of its own.
 _HIGHEST_LEVELS_EVERY = 4  # One start in so many is at the deme's highest levels.
@@ -105,8 +106,8 @@ def _next_rule(parameters: Parameters, deme: Deme) -> tuple[Rule, Array]:
     experience = deme.experience
     random = deme.random
     is_whole = deme.assignment.groups == WHOLE  # A part has too small a fleet to give the fastest plan.
-    if is_whole and experience.built == 0:
-        return LEAST_SLACK, deme.block[1]
+    if is_whole and experience.built < len(_FIRST_RULES):
+        return _FIRST_RULES[experience.built], deme.block[1]
     if deme.least_violation() or experience.built % _HIGHEST_LEVELS_EVERY == 0:
         levels = deme.block[1]
     else:
