@@ -127,7 +127,7 @@ def test_a_deme_builds_its_first_members_by_rules_and_keeps_those_that_did_best(
 def test_later_starts_vary_a_rule_that_did_well():
     strategy, deme = routing(unlinked(1), random_rules=0, varied_rules=1)
     deme.experience.starts = [Start(99, 99.0, [0.5] * len(PLAIN), [])]
-    deme.experience.built = 1
+    deme.experience.built = 2  # past the fixed rules
     Rules(strategy).add_start(deme)
     (start,) = deme.experience.starts
     assert start.duration == 1
@@ -143,9 +143,17 @@ def test_the_first_start_is_by_least_slack_so_the_longest_project_goes_first():
     assert [start.duration for start in deme.experience.starts] == [11]
 
 
+def test_the_second_start_takes_the_shortest_modes_however_many_units_they_need():
+    either = with_modes("a", (9, 0, {"crew": 8}), (10, 0, {"crew": 1}))
+    strategy, deme = routing(instance_of(resources=[{"id": "crew", "capacity": 8}], tasks=[either]))
+    for shortest in (10, 9):
+        Rules(strategy).add_start(deme)
+        assert deme.experience.starts[0].duration == shortest
+
+
 def test_some_starts_vary_the_fastest_rule_alone():
     strategy, deme = routing(unlinked(1), random_rules=0, varied_rules=1, fastest_rules=1)
-    deme.experience.built = 1
+    deme.experience.built = 2  # past the fixed rules
     for _ in range(6):
         deme.experience.starts = [Start(98, 99.0, [0.25] * len(PLAIN), []), Start(99, 98.0, [0.75] * len(PLAIN), [])]
         Rules(strategy).add_start(deme)

@@ -74,6 +74,15 @@ def test_it_applies_where_tasks_compete_for_a_few_units(capacity, demands, appli
     assert reason == (None if applies else "no tasks compete for a resource of 3 units or fewer")
 
 
+@pytest.mark.parametrize(("drill_calendar", "leads"), [("five", True), ("seven", False)])
+def test_it_leads_where_queues_are_all_unless_a_choice_of_machine_changes_the_days_off(drill_calendar, leads):
+    calendars = [{"id": "five", "workdays": 5}, {"id": "seven", "workdays": 7}]
+    machines = SAW | {"calendar": "five"}, DRILL | {"calendar": drill_calendar}
+    tasks = [with_modes(name, (4, 0, {"saw": 1}), (5, 0, {"drill": 1})) for name in "abc"]
+    packing = Packing(*machines, tasks=tasks, calendar={"start": "2027-03-01"}, calendars=calendars[::-1])
+    assert (Resequencing(packing.strategy).terms.least > 0.5) == leads
+
+
 def test_a_mode_has_an_option_for_each_choice_of_units():
     tasks = [task("a", 1, {"saw": 1, "crew": 1}), task("b", 1, {"saw": 1}), job("c", 1, 2), task("d")]
     network = simplified(instance_of(resources=[SAW, crew(2)], tasks=tasks))

@@ -97,9 +97,11 @@ def test_the_rival_is_compared_with_the_parts_halfway_along_their_front(rival, i
         (301, 699, 985, THE_WHOLE),  # three tenths of the budget
         (299, 701, 985, GROUPS),
         (3000, None, 986, GROUPS),  # within 1.5%
+        (1500, None, 939, THE_WHOLE),  # over 6% behind, after half the trial
+        (1500, None, 941, GROUPS),
     ],
 )
-def test_parts_that_trail_the_rival_after_a_fair_trial_are_given_up(spent, left, cost, stage):
+def test_parts_that_trail_the_rival_are_given_up_the_sooner_the_further_they_trail(spent, left, cost, stage):
     assert advanced(spent, left, rival=(20, cost)).stage == stage
 
 

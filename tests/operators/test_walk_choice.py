@@ -78,6 +78,12 @@ def test_a_walk_for_cost_prices_time_below_the_slope_until_its_deadline_and_abov
     )
 
 
+def test_a_cliff_beside_its_parent_does_not_set_a_walks_price_of_time(instance):
+    beside_the_cliff = [walk for walk in walks(instance, [(99, 10**7), (100, 1000)]) if walk.parent == 1]
+    # Thirty times 1000 over 100 days, where the cliff's own slope is two million.
+    assert 300 < max(walk.objective.overrun_price for walk in beside_the_cliff) < 3000
+
+
 def test_some_walks_at_the_cheap_end_all_but_ignore_time(instance):
     chosen = [walk for walk in walks(instance) if walk.goal == COST]
     assert {walk.parent for walk in chosen if walk.objective.time_price < 0.4} == {4}
