@@ -1,4 +1,4 @@
-"""Where modes differ only in time and cost, crashing comes near what CP-SAT proves."""
+"""Where modes differ only in time and cost, crashing finds what CP-SAT proves."""
 
 import random
 
@@ -25,11 +25,11 @@ def network(seed, size=30):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_modes_keep_a_deadline_at_nearly_the_least_cost(seed):
+def test_the_modes_keep_a_deadline_at_the_least_cost(seed):
     problem = network(seed)
     deadline = round(1.15 * bounds(encode(problem).instance).duration)
-    cost = min(cost for duration, cost in points(problem, 30_000) if duration <= deadline)
-    assert cost == pytest.approx(cheapest_plan(problem, deadline).cost, rel=0.005)
+    cost = min(cost for duration, cost in points(problem, 300_000) if duration <= deadline)
+    assert cost == cheapest_plan(problem, deadline).cost
 
 
 def test_it_gives_a_cheaper_front_than_annealing_does_with_the_same_work():

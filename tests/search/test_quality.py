@@ -80,13 +80,13 @@ def test_finishing_sooner_costs_little_more_than_highs_proves():
 
 
 def test_a_portfolio_whose_crews_travel_is_near_its_reference():
-    fastest, cost = standing(points(decoder.read("example:portfolio-120"), 80_000), reference_front("portfolio-120"))
-    assert (fastest <= 1.04, cost <= 1.04) == (True, True), (fastest, cost)
+    fastest, cost = standing(points(decoder.read("example:portfolio-120"), 240_000), reference_front("portfolio-120"))
+    assert (fastest <= 1.03, cost <= 1.03) == (True, True), (fastest, cost)
 
 
 def test_firms_with_one_fleet_do_nearly_as_well_as_they_do_apart_in_far_more_time():
     fastest, cost = standing(points(problem_of(**joined_portfolio("joined-600")), 60_000), front_apart("joined-600"))
-    assert (fastest <= 1.04, cost <= 1.04) == (True, True), (fastest, cost)
+    assert (fastest <= 1.03, cost <= 1.03) == (True, True), (fastest, cost)
 
 
 def test_a_portfolio_with_free_moves_is_searched_in_parts_and_crashed():
