@@ -18,35 +18,22 @@ from decoder.relaxation.bound import CostBound
 from decoder.scheduling.bounds import bounds
 from decoder.scheduling.chromosome import to_bytes
 from decoder.scheduling.encoding import encode as encode_problem
-from decoder.scheduling.instance import Instance, instance_to_bytes
+from decoder.scheduling.instance import instance_to_bytes
 from decoder.scheduling.packed_plans import PackedPlan, named_steps, pack_plan, unpack_plan
 from decoder.scheduling.seeding import chromosome_of_packed
 from islands.archipelago.agenda import ROUNDS_IN_FLIGHT, Budget
+from islands.archipelago.earnings import Earnings, OperatorStats
 from islands.archipelago.front import Elite, Horizon, MergedFront, key_of, most_plans
 from islands.archipelago.grouping import group_projects
 from islands.archipelago.level_fronts import LevelFronts
 from islands.archipelago.partition import lay_out
 from islands.archipelago.planner import Planner
-from islands.archipelago.slice_rounds import why_no_slices
 from islands.archipelago.snapshot import Identity, Ledger, Memories, Snapshot, Workings
 from islands.archipelago.warm_start import warm_start
-from islands.search.breeding import reasons_off
 from islands.search.dominance import Point
-from islands.search.messages import (
-    PARTS,
-    SLICES,
-    Briefing,
-    Earning,
-    Envelope,
-    Find,
-    Kind,
-    Order,
-    Report,
-    decode,
-    encode,
-)
+from islands.search.messages import Briefing, Envelope, Find, Order, Report, decode, encode
 from islands.search.parameters import Parameters
-from islands.search.strategies import kinds_for, kinds_left_out, only_duration_counts
+from islands.search.strategies import kinds_for, only_duration_counts
 from islands.spacing import spread
 
 # The evaluations without a notable gain after which a search has stalled.
@@ -71,26 +58,6 @@ class IslandStats(NamedTuple):
     front_share: float
     migrants_sent: int
     migrants_accepted: int
-
-
-class OperatorStats(NamedTuple):
-    """The figures of an `Earning`. Those of a kind of subproblem count for its operators too."""
-
-    name: str
-    evaluations: int
-    plans: int
-    gain: float
-    off: str | None  # the reason
-
-
-def _reasons_off(instance: Instance, method: str, kinds: list[Kind], parameters: Parameters) -> dict[str, str | None]:
-    """For every operator of the method, and for slices: why it is off, or None."""
-    reasons: dict[str, str | None] = {}
-    for kind, reason in kinds_left_out(instance, method).items():
-        reasons |= dict.fromkeys(reasons_off(instance, kind, parameters), reason)
-    for kind in kinds:
-        reasons |= reasons_off(instance, kind, parameters)
-    return dict(sorted(reasons.items())) | {SLICES: why_no_slices(instance, kinds, parameters)}
 
 
 class Archipelago:
@@ -126,8 +93,7 @@ class Archipelago:
         self.cost_bound: CostBound | None = None
 
         grouping, why_no_parts = group_projects(instance, kinds, parameters)
-        self._reasons_off = _reasons_off(instance, method, kinds, parameters) | {PARTS: why_no_parts}
-        self._earnings: dict[str, Earning] = {}
+        self._earnings = Earnings(instance, method, kinds, parameters, why_no_parts)
         self._briefing = Briefing(instance_to_bytes(instance), method, kinds, parameters, grouping)
         self._planner = Planner(instance, self._blocks, grouping, parameters, self._bounds.duration, kinds)
 
@@ -164,7 +130,7 @@ class Archipelago:
         self.rounds = snapshot.rounds
         self.epochs = snapshot.epochs
         self._ledgers = snapshot.ledgers
-        self._earnings = snapshot.earnings
+        self._earnings.totals = snapshot.earnings
         self.evaluations = sum(ledger.evaluations for ledger in self._ledgers)
         self._front.restore(snapshot.front)
         self._front.improved_at = snapshot.improved_at
@@ -195,7 +161,7 @@ class Archipelago:
             level_fronts=self._level_fronts.stored(),
             ledgers=self._ledgers,
             workings=encode(workings),
-            earnings=self._earnings,
+            earnings=self._earnings.totals,
         )
         return encode(snapshot)
 
@@ -353,11 +319,7 @@ class Archipelago:
 
     def operator_stats(self) -> list[OperatorStats]:
         """What each operator and each kind of subproblem has earned so far, or why it is off."""
-        stats = []
-        for name, reason in self._reasons_off.items():
-            earning = self._earnings.get(name, Earning())
-            stats.append(OperatorStats(name, round(earning.evaluations), earning.plans, earning.gain, reason))
-        return stats
+        return self._earnings.stats()
 
     def _last_tick(self, fastest: int) -> float:
         if self._horizon is None:
@@ -430,8 +392,7 @@ class Archipelago:
         self.evaluations += report.evaluations
         self._ledgers[report.island].evaluations += report.evaluations
         self._ledgers[report.island].accepted += report.accepted
-        for name, earning in report.earnings.items():
-            self._earnings.setdefault(name, Earning()).add(earning)
+        self._earnings.add(report.earnings)
         for sender in report.senders:
             self._ledgers[sender].sent += 1
 

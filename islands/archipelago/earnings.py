@@ -1,0 +1,58 @@
+"""What each operator and each kind of subproblem has earned in a search, or why it is off."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from decoder.scheduling.instance import Instance
+from islands.archipelago.slice_rounds import why_no_slices
+from islands.search.breeding import reasons_off
+from islands.search.messages import PARTS, SLICES, Earning, Kind
+from islands.search.parameters import Parameters
+from islands.search.strategies import kinds_left_out
+
+
+class OperatorStats(NamedTuple):
+    """The figures of an `Earning`. Those of a kind of subproblem count for its operators too."""
+
+    name: str
+    evaluations: int
+    plans: int
+    gain: float
+    off: str | None  # the reason
+
+
+class Earnings:
+    """The totals of all epochs so far, by operator and kind of subproblem."""
+
+    def __init__(
+        self, instance: Instance, method: str, kinds: list[Kind], parameters: Parameters, why_no_parts: str | None
+    ) -> None:
+        self.totals: dict[str, Earning] = {}
+        self._reasons_off = _operators_reasons_off(instance, method, kinds, parameters)
+        self._reasons_off[SLICES] = why_no_slices(instance, kinds, parameters)
+        self._reasons_off[PARTS] = why_no_parts
+
+    def add(self, earnings: Mapping[str, Earning]) -> None:
+        """Adds an epoch's earnings to the totals."""
+        for name, earning in earnings.items():
+            self.totals.setdefault(name, Earning()).add(earning)
+
+    def stats(self) -> list[OperatorStats]:
+        """A row for each operator, then one for slices and one for parts."""
+        stats = []
+        for name, reason in self._reasons_off.items():
+            earning = self.totals.get(name, Earning())
+            stats.append(OperatorStats(name, round(earning.evaluations), earning.plans, earning.gain, reason))
+        return stats
+
+
+def _operators_reasons_off(
+    instance: Instance, method: str, kinds: list[Kind], parameters: Parameters
+) -> dict[str, str | None]:
+    """For every operator of the method, in order of name: why it is off, or None."""
+    reasons: dict[str, str | None] = {}
+    for kind, reason in kinds_left_out(instance, method).items():
+        reasons |= dict.fromkeys(reasons_off(instance, kind, parameters), reason)
+    for kind in kinds:
+        reasons |= reasons_off(instance, kind, parameters)
+    return dict(sorted(reasons.items()))
