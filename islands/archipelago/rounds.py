@@ -227,6 +227,11 @@ class Archipelago:
         return self._front.elites
 
     @property
+    def islands(self) -> int:
+        """How many there are."""
+        return len(self._blocks)
+
+    @property
     def horizon(self) -> float | None:
         """The day after which no plan is kept, if there is one."""
         last = self._longest()

@@ -70,6 +70,14 @@ def point(duration: float, cost: float) -> str:
     return f"{days(round(duration, 1))} days" + (f" at {cost:,.0f}" if cost else "")
 
 
+def name_of_last(status: dict[str, Any]) -> str:
+    """The front's last plan is its cheapest, unless all that it saves is the assumed price of a larger fleet."""
+    _, fastest_cost = status["fastest"]
+    _, last_cost = status["cheapest"]
+    saves_nothing = status["front_size"] > 1 and round(last_cost) >= round(fastest_cost)
+    return "smallest fleet" if saves_nothing else "cheapest"
+
+
 def _effort(status: dict[str, Any]) -> str:
     seconds, left = status["search_seconds"], status["seconds_left"]
     clock = time_span(seconds) + ("" if left is None else f", {time_span(math.ceil(left))} left")
@@ -80,5 +88,5 @@ def _effort(status: dict[str, Any]) -> str:
 def _findings(status: dict[str, Any]) -> str:
     if not status["front_size"]:
         return "no plan yet"
-    ends = f"fastest {point(*status['fastest'])}; cheapest {point(*status['cheapest'])}"
+    ends = f"fastest {point(*status['fastest'])}; {name_of_last(status)} {point(*status['cheapest'])}"
     return f"{status['front_size']:,} kept; {ends}"

@@ -9,7 +9,7 @@ from typing import Any
 from decoder.errors import InputError
 from decoder.model.levels import limit_at
 from decoder.model.problem import Resource
-from islands.console.progress import STOP_REASONS, days, point, time_span, tried
+from islands.console.progress import STOP_REASONS, days, name_of_last, point, time_span, tried
 from islands.console.tables import table
 from islands.console.text import counted, out, plain
 from islands.shares import share_at_most
@@ -27,7 +27,7 @@ def show_status(location: str, as_json: bool, details: bool = False) -> None:
     else:
         console.print(f"{plain(status['name'] or location)}: {_headline(status, location)}", style="bold")
         for label, text in _facts(status):
-            console.print(f"{label + ':':<14}{text}")
+            console.print(f"{label + ':':<16}{text}")
         if details:
             _show_details(status, location)
 
@@ -65,7 +65,7 @@ def _facts(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Front", counted(status["front_size"], "plan")
     if status["front_size"]:
         yield "Fastest", f"{point(*status['fastest'])} (lower bound {days(status['duration_lower_bound'])} days)"
-        yield "Cheapest", point(*status["cheapest"])
+        yield name_of_last(status).capitalize(), point(*status["cheapest"])
     if (gap := status.get("cost_gap")) is not None:
         yield "Cost gap", f"at most {share_at_most(gap)}"
     for label, key in (("Improved", "improvement_time"), ("Checkpoint", "checkpoint_time"), ("Updated", "update_time")):
@@ -75,9 +75,9 @@ def _facts(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _show_details(status: dict[str, Any], location: str) -> None:
     console, resources = out(), read_resources(ResultFolder(location).store)
-    console.print(f"{'Epochs:':<14}{status['epochs']:,}")
+    console.print(f"{'Epochs:':<16}{status['epochs']:,}")
     if status["hypervolume"] is not None:
-        console.print(f"{'Hypervolume:':<14}{status['hypervolume']:,.6g}")
+        console.print(f"{'Hypervolume:':<16}{status['hypervolume']:,.6g}")
     rows = []
     for island in status["islands"]:
         limits = ", ".join(_limits(resources[key], steps) for key, steps in island["steps"].items() if key in resources)

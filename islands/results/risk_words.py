@@ -60,7 +60,7 @@ def assumptions_text(site: Site, risk: RiskFile) -> list[str]:
     else:
         lines.append("No work starts before its planned time.")
     if risk.record and any(plan.warning for plan in risk.plans):
-        lines += ["The record of finished projects is shown too, as it gives a later date.", *_record_text(risk.record)]
+        lines += ["The record of finished projects is shown too, as it gives a later P80.", *_record_text(risk.record)]
     return lines
 
 
@@ -93,7 +93,7 @@ def level_lines(site: Site, risk: PlanRisk, confidence: float | None = None) -> 
     for level in levels:
         yield f"P{level:g}: {_outline(site, risk, level)}."
     if risk.warning:
-        yield "Those are by your own figures. The record of finished projects gives a much later date:"
+        yield "Those are by your own figures. The record of finished projects gives a much later P80:"
         for level in levels:
             yield f"P{level:g} by the record: {_outline(site, risk.warning, level)}."
 

@@ -46,5 +46,5 @@ def _allowed_seconds(archipelago: Archipelago, rules: StopRules) -> tuple[float,
 
     counts = [rules.evaluations, rules.patience, archipelago.shortest_stall if rules.when_stalled else None]
     each = _SECONDS_AN_EVALUATION + _SECONDS_A_TASK * len(archipelago.encoding.instance.tasks)
-    reckoned = [share(count * each / len(archipelago.island_stats())) for count in counts if count is not None]
+    reckoned = [share(count * each / archipelago.islands) for count in counts if count is not None]
     return min(reckoned, default=math.inf), math.inf if rules.seconds is None else share(rules.seconds)

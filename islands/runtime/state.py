@@ -48,7 +48,7 @@ class RunState:
 
     @property
     def islands(self) -> int:
-        return len(self.archipelago.island_stats())
+        return self.archipelago.islands
 
     @property
     def seconds_left(self) -> float | None:

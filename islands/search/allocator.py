@@ -10,6 +10,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 _REMEMBERED = 0.25  # the share of all the work so far that counts as recent
+_FORGOTTEN_AFTER = 3  # times the work that is remembered. Else a faded gain would outrank rivals with none for ever.
 
 
 class Terms(NamedTuple):
@@ -28,6 +29,7 @@ class Account(Struct, array_like=True):
     work: float = 0.0
     credit: float = 0.0
     steps: int = 0
+    barren: float = 0.0  # its work since it last gained
 
 
 class Allocator(Struct):
@@ -60,7 +62,10 @@ class Allocator(Struct):
         self.work += work
         remembered = max(rivals[name].steps * work, rivals[name].usual * _REMEMBERED * self.work)
         kept = 1 - work / remembered if work else 1
+        account.barren = 0 if gain else account.barren + work
         account.gain = kept * account.gain + gain
+        if account.barren > _FORGOTTEN_AFTER * remembered:
+            account.gain = 0
         account.work = kept * account.work + work
         account.steps += 1
         if account.steps <= rivals[name].trial:

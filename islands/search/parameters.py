@@ -82,9 +82,5 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     least_odds: float = 0.15  # shared among all moves, so that one out of favour can come back
     tries_remembered: int = 400  # So many tries of a move count as much as all that was known of it before.
 
-    # Duration alone
-    widest_spread: float = 0.6  # the share of their tasks that two members must start at different times
-    cycles: tuple[int, int] = (5000, 500_000)  # the children over which that narrows to nothing: at first, and at most
-
     def why_off(self, name: str) -> str | None:
         return "this trial does without it" if name in self.off else None

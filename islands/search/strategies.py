@@ -53,11 +53,14 @@ _PUBLISHED_POPULATION = (10, 100)  # the fewest members, and the most
 _PUBLISHED_POPULATION_TASKS = 200_000  # in all members together, between those bounds
 
 # For duration alone, members by tasks. A large problem gets through fewer children, so it needs fewer to converge.
-_POPULATIONS = {150: 60, 300: 30, 1500: 24, 5000: 8, 30_000: 8, 40_000: 3}
+_POPULATIONS = {150: 100, 300: 30, 1500: 24, 5000: 8, 30_000: 8, 40_000: 3}
 _WITH_MODES = 0.6  # of that size, as a child that chooses its modes takes longer
 _SWITCHING_PRICE = 2  # A pass that chooses modes takes about as long as so many evaluations.
 _EASING_PRICE = 10  # evaluations
 _BOLD_EASING = 0.5  # the share of the passes that take it that the units will be there
+_CYCLES = (5000, 500_000)  # the children over which the spread narrows to nothing: at first, and at most
+# By the length of a cycle: the share of their tasks that two members must start at different times, as it begins.
+_WIDEST_SPREADS = {5000: 0.6, 10_000: 0.8, 20_000: 0.87}
 _SAME_START = 1 / 8  # Starts within this share of a mean task's length do not make two members differ.
 
 
@@ -198,8 +201,7 @@ class MakespanStrategy(Strategy):
         forward_backward.recall(self.instance, self.population, self.schedule, self.packer, self.space, deme.ranked())
 
     def evaluate(self, deme: Deme, slots: Array) -> None:
-        self.fill(slots, 0, deme.rng)
-        deme.spent += self.child_price * len(slots)
+        deme.spent += self.fill(slots, 0, deme.rng)
 
     def has_parents(self, deme: Deme) -> bool:
         """Whether the rules have built its first members, and the modes of one fit the limits."""
@@ -209,20 +211,28 @@ class MakespanStrategy(Strategy):
         """Free ones, as many as one call may fill and the deme can pay for."""
         return deme.free_slots(min(self.size, 1 + min(self.batch, deme.left()) // self.child_price))
 
-    def fill(self, slots: Array, parents: int, rng: Array) -> None:
-        """With children of the best so many members; or, with none, by improving what the slots hold."""
+    def fill(self, slots: Array, parents: int, rng: Array, hopeless: int = NEVER) -> int:
+        """With children of the best so many members; or, with none, by improving what the slots hold.
+
+        Returns the evaluations that this took. A child that first ends after `hopeless` is not improved.
+        """
         arrays = self.population, self.schedule, self.packer, self.space
-        forward_backward.breed(self.instance, *arrays, parents, slots, rng)
+        spared = forward_backward.breed(self.instance, *arrays, parents, slots, hopeless, rng)
+        return self.child_price * len(slots) - int(spared)
 
     def select(self, deme: Deme) -> None:
-        """The spread narrows to nothing over a cycle. Cycles double, as the search does not know how long it has."""
+        """The spread narrows to nothing over a cycle. Cycles double, as the search does not know how long it has.
+
+        A longer cycle begins wider.
+        """
         born = deme.experience.born
-        cycle, longest = self.parameters.cycles
+        cycle, longest = _CYCLES
         while born >= cycle and cycle < longest:
             born -= cycle
             cycle *= 2
         share_left = 1 - born % cycle / cycle
-        distance = self.parameters.widest_spread * share_left * len(self.instance.tasks)
+        widest = float(np.interp(cycle, list(_WIDEST_SPREADS), list(_WIDEST_SPREADS.values())))
+        distance = widest * share_left * len(self.instance.tasks)
         deme.living = select_spread(self.population, self.space.starts, self.size, distance, self._tolerance)
 
     def decode(self, chromosome: Chromosome) -> Schedule:

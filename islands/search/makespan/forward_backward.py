@@ -23,6 +23,8 @@ from islands.search.repair import repair
 PASSES = 3
 _FIRST_PASS_SWITCHES = 0.15  # the chance that a child's modes may change before it has been tried as it is
 
+Outcome = tuple[int, int]  # of a forward pass: the ticks by which it misses windows, and its duration
+
 
 class Workspace(NamedTuple):
     trial: Chromosome
@@ -55,9 +57,14 @@ def breed(
     space: Workspace,
     living: int,
     slots: Array,
+    hopeless: int,
     rng: Array,
-) -> None:
-    """Fills `slots` with children of the living. With none living, improves what the slots hold."""
+) -> int:
+    """Fills `slots` with children of the living. With none living, improves what the slots hold.
+
+    A child that ends after `hopeless` in its first pass gets no other. Returns how many passes that has spared.
+    """
+    spared = 0
     for slot in slots:
         child = chromosome_at(population, slot)
         if living:
@@ -66,10 +73,17 @@ def breed(
         if excess:
             enrol_misfit(population, slot, excess)
             continue
-        missed, duration = _justify(instance, child, schedule, packer, space, space.starts[slot], living > 0, rng)
+        outcome = _first_pass(instance, child, schedule, packer, space, living > 0, rng)
+        _note_starts(schedule.edges, space.starts[slot])
+        if outcome[1] > hopeless:
+            spared += PASSES - 1
+        else:
+            outcome = _justify(instance, child, schedule, packer, space, space.starts[slot], outcome, rng)
+        missed, duration = outcome
         enrol(population, slot, duration, 0.0, float(missed))
         # Of two plans as long, the one with fewer critical tasks is nearer to a gain. Equals drift.
         population.members[slot].lot = _count_critical(child) + uniform(rng)
+    return spared
 
 
 @inline
@@ -124,6 +138,29 @@ def _note_starts(edges: Array, starts: Array) -> None:
         starts[task] = edges[2 * task]
 
 
+@inline
+def _first_pass(
+    instance: Instance,
+    child: Chromosome,
+    schedule: Schedule,
+    packer: Packer,
+    space: Workspace,
+    is_bred: bool,
+    rng: Array,
+) -> Outcome:
+    hold_to_genes(instance, packer, child.genes)
+    switches = space.has_modes and is_bred and uniform(rng) < _FIRST_PASS_SWITCHES
+    if switches:
+        aim_at_nothing(schedule)
+    _pass(instance, packer, child, schedule, space, FORWARD, switches, rng)
+    return _outcome(instance, packer, space, schedule.edges)
+
+
+@inline
+def _outcome(instance: Instance, packer: Packer, space: Workspace, edges: Array) -> Outcome:
+    return ticks_missed(instance, packer, edges), max(space.last_actual_finish, last_finish(edges))
+
+
 @kernel
 def _justify(
     instance: Instance,
@@ -132,23 +169,12 @@ def _justify(
     packer: Packer,
     space: Workspace,
     starts: Array,
-    is_bred: bool,
+    first: Outcome,
     rng: Array,
-) -> tuple[int, int]:
-    """Packs forward, backward and forward again, and leaves the better forward pass in the child.
-
-    Returns the ticks by which that misses windows, and its duration.
-    """
+) -> Outcome:
+    """After the first pass, packs backward and forward again, and leaves the better forward pass in the child."""
     trial = space.trial
     edges = schedule.edges
-    hold_to_genes(instance, packer, child.genes)
-    switches = space.has_modes and is_bred and uniform(rng) < _FIRST_PASS_SWITCHES
-    if switches:
-        aim_at_nothing(schedule)
-    _pass(instance, packer, child, schedule, space, FORWARD, switches, rng)
-    first = ticks_missed(instance, packer, edges), max(space.last_actual_finish, last_finish(edges))
-    _note_starts(edges, starts)
-
     copy_genes(child, trial)
     turn_round(instance, packer, trial, edges, BACKWARD, space.scratch)
     set_floors(packer, -first[1])
@@ -163,7 +189,7 @@ def _justify(
     if space.has_modes:
         aim_to_beat(schedule, instance.as_of)
     _pass(instance, packer, trial, schedule, space, FORWARD, space.has_modes, rng)
-    second = ticks_missed(instance, packer, edges), max(space.last_actual_finish, last_finish(edges))
+    second = _outcome(instance, packer, space, edges)
     if second > first:
         return first
     copy_genes(trial, child)

@@ -35,6 +35,7 @@ ROUNDING = 1e-12
 _MOST_HASTE = 0.3
 _HASTE_RANGE = 4
 _MOST_SWITCHING = 0.07  # the share of the tasks that try other modes though they meet their aims
+_MOST_SWITCHES = 10  # or so many tasks, if that is more
 _MOST_MODES_TRIED = 60
 
 
@@ -154,7 +155,7 @@ def pack_switching(
     edges = schedule.edges
     begin_pass(instance, packer, trial, edges, direction)
     share = uniform(rng)
-    share *= share * _MOST_SWITCHING
+    share *= share * max(_MOST_SWITCHING, _MOST_SWITCHES / len(trial.order))
     haste = _MOST_HASTE * exp(-_HASTE_RANGE * uniform(rng))
     last_start = LONG_AGO
     for task in trial.order:
