@@ -55,6 +55,7 @@ _PUBLISHED_POPULATION_TASKS = 200_000  # in all members together, between those 
 # For duration alone, members by tasks. A large problem gets through fewer children, so it needs fewer to converge.
 _POPULATIONS = {150: 100, 300: 30, 1500: 24, 5000: 8, 30_000: 8, 40_000: 3}
 _WITH_MODES = 0.6  # of that size, as a child that chooses its modes takes longer
+_MOST_WITH_MODES = 36
 _SWITCHING_PRICE = 2  # A pass that chooses modes takes about as long as so many evaluations.
 _EASING_PRICE = 10  # evaluations
 _BOLD_EASING = 0.5  # the share of the passes that take it that the units will be there
@@ -302,7 +303,7 @@ def population_size(instance: Instance) -> int:
     tasks = len(instance.tasks)
     size = float(np.interp(tasks, list(_POPULATIONS), list(_POPULATIONS.values())))
     if _has_many_modes(instance):
-        size *= _WITH_MODES
+        size = min(size * _WITH_MODES, _MOST_WITH_MODES)
     return max(2, int(size))  # One member alone would send no emigrant.
 
 

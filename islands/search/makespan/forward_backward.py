@@ -10,18 +10,20 @@ from decoder.scheduling.chromosome import Chromosome, copy_genes, new_chromosome
 from decoder.scheduling.generation.gap_filling import last_finish, pack, set_floors, ticks_missed
 from decoder.scheduling.generation.justification import hold_to_genes, turn_round
 from decoder.scheduling.generation.packer import Packer
-from decoder.scheduling.instance import BACKWARD, FORWARD, Array, Instance
+from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, Array, Instance
 from decoder.scheduling.ordering import Scratch
 from decoder.scheduling.schedule import Schedule, set_limits
 from decoder.scheduling.time import common_calendar, work_between
 from islands.search.makespan.list_operators import cross_lists, shift_tasks
-from islands.search.makespan.modes import aim_at_nothing, aim_to_beat, mutate_modes, pack_switching
+from islands.search.makespan.modes import aim_all_at, aim_to_beat, mutate_modes, pack_switching
 from islands.search.nsga2 import tournament
 from islands.search.population import MISFIT, Population, chromosome_at, enrol, enrol_misfit
 from islands.search.repair import repair
 
 PASSES = 3
-_FIRST_PASS_SWITCHES = 0.15  # the chance that a child's modes may change before it has been tried as it is
+# The chances that, in a child's first pass, a few tasks seek a better mode, or that all do.
+_FEW_SWITCH = 0.15
+_ALL_SWITCH = 0.3
 
 Outcome = tuple[int, int]  # of a forward pass: the ticks by which it misses windows, and its duration
 
@@ -33,10 +35,12 @@ class Workspace(NamedTuple):
     scratch: Scratch
     reduced_costs: Array
     has_modes: bool
+    all_switch: float  # the chance of it
     last_actual_finish: int  # no plan is shorter
 
 
 def new_workspace(instance: Instance, reduced_costs: Array, slots: int, scratch: Scratch) -> Workspace:
+    has_stocks = not instance.resources["renewable"].all()  # The first tasks would use them up.
     return Workspace(
         trial=new_chromosome(instance),
         starts=np.zeros((slots, len(instance.tasks)), "i4"),
@@ -44,6 +48,7 @@ def new_workspace(instance: Instance, reduced_costs: Array, slots: int, scratch:
         scratch=scratch,
         reduced_costs=reduced_costs,
         has_modes=len(instance.modes) > len(instance.tasks),
+        all_switch=0.0 if has_stocks else _ALL_SWITCH,
         last_actual_finish=max(0, int(instance.projects["done"].max())),
     )
 
@@ -149,9 +154,11 @@ def _first_pass(
     rng: Array,
 ) -> Outcome:
     hold_to_genes(instance, packer, child.genes)
-    switches = space.has_modes and is_bred and uniform(rng) < _FIRST_PASS_SWITCHES
+    lot = uniform(rng) if space.has_modes and is_bred else 1.0
+    all_switch = lot < space.all_switch
+    switches = lot < space.all_switch + _FEW_SWITCH
     if switches:
-        aim_at_nothing(schedule)
+        aim_all_at(schedule, 0 if all_switch else NEVER)
     _pass(instance, packer, child, schedule, space, FORWARD, switches, rng)
     return _outcome(instance, packer, space, schedule.edges)
 

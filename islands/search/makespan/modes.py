@@ -19,7 +19,7 @@ from decoder.scheduling.generation.gap_filling import (
 )
 from decoder.scheduling.generation.gaps import Gap
 from decoder.scheduling.generation.packer import Packer
-from decoder.scheduling.instance import NEVER, NONE, Array, Instance, highest_limits, modes_of_needs
+from decoder.scheduling.instance import NONE, Array, Instance, highest_limits, modes_of_needs
 from decoder.scheduling.mirror import LONG_AGO
 from decoder.scheduling.schedule import Schedule, finish_from
 from islands.search.makespan.list_operators import critical_position
@@ -35,8 +35,7 @@ ROUNDING = 1e-12
 _MOST_HASTE = 0.3
 _HASTE_RANGE = 4
 _MOST_SWITCHING = 0.07  # the share of the tasks that try other modes though they meet their aims
-_MOST_SWITCHES = 10  # or so many tasks, if that is more
-_MOST_MODES_TRIED = 60
+_MOST_MODES_TRIED = 300
 
 
 def reduced_costs(instance: Instance, path_share: float) -> Array:
@@ -128,9 +127,9 @@ def switch_mode(instance: Instance, child: Chromosome, stocks: Array, task: int,
 
 
 @inline
-def aim_at_nothing(schedule: Schedule) -> None:
+def aim_all_at(schedule: Schedule, finish: int) -> None:
     for task in range(len(schedule.slots)):
-        schedule.latest_edges[2 * task + 1] = NEVER
+        schedule.latest_edges[2 * task + 1] = finish
 
 
 @inline
@@ -155,7 +154,7 @@ def pack_switching(
     edges = schedule.edges
     begin_pass(instance, packer, trial, edges, direction)
     share = uniform(rng)
-    share *= share * max(_MOST_SWITCHING, _MOST_SWITCHES / len(trial.order))
+    share *= share * _MOST_SWITCHING
     haste = _MOST_HASTE * exp(-_HASTE_RANGE * uniform(rng))
     last_start = LONG_AGO
     for task in trial.order:
