@@ -1,37 +1,53 @@
 """What each ingredient of the search earns, at equal evaluations: `python -m benchmarks.ablation`."""
 
+import json
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from statistics import mean
 
 import click
 
 import decoder
-from benchmarks.comparison import reference_front, standing
+from benchmarks.comparison import Point, reference_front, standing
 from benchmarks.in_process import search
 from benchmarks.joined import CASES as JOINED
 from benchmarks.joined import front_apart, joined_portfolio
 from decoder.formats import from_data
+from decoder.model.public import Problem
 from islands.search.kernels import compile_kernels
 from islands.search.parameters import Parameters
 
-EVALUATIONS = {"portfolio-120": 300_000, "portfolio-600": 60_000, "joined-600": 60_000}
+_EXAMPLE = Path(__file__).parents[1] / "examples" / "portfolio-120.json"
+CHEAP_STEPS = "portfolio-120, cheap steps"
+EVALUATIONS = {"portfolio-120": 200_000, CHEAP_STEPS: 200_000, "portfolio-600": 60_000, "joined-600": 60_000}
 SWITCHES = {
     "nothing": Parameters(),
     "parts": Parameters(off=("parts",)),
     "parts discounting their idle cost": Parameters(part_idle_weight=1),
     "migration": Parameters(most_migrants=0),
-    "effort by contribution": Parameters(even_effort=1),
-    "longer epochs for better steps": Parameters(largest_epoch=0),
+    "more work for better steps": Parameters(even_effort=1, largest_epoch=0),
     "varied rules": Parameters(varied_rules=0),
     "moves on groups of tasks": Parameters(group_moves=False),
     "walks for the fastest plan": Parameters(shortening_at_the_top=0, shortening_elsewhere=0),
-    **{name: Parameters(off=(name,)) for name in ("polishing", "crashing", "easing", "redispatching")},
+    **{name: Parameters(off=(name,)) for name in ("polishing", "crashing", "redispatching")},
 }
 
 
+def problem_and_reference(case: str) -> tuple[Problem, list[Point]]:
+    if case in JOINED:
+        return from_data(joined_portfolio(case), case), front_apart(case)
+    if case != CHEAP_STEPS:
+        return decoder.read(f"example:{case}"), reference_front(case)
+    # At a hundredth of the price only the highest steps are of use, so most islands are better off lending.
+    data = json.loads(_EXAMPLE.read_text())
+    for resource in data["resources"]:
+        if "flex" in resource:
+            resource["flex"]["cost"] /= 100
+    return from_data(data, case), reference_front("portfolio-120")
+
+
 def trial(switch: str, case: str, seed: int) -> tuple[float, float]:
-    problem = from_data(joined_portfolio(case), case) if case in JOINED else decoder.read(f"example:{case}")
-    reference = front_apart(case) if case in JOINED else reference_front(case)
+    problem, reference = problem_and_reference(case)
     archipelago = search(problem, EVALUATIONS[case], seed, 7, SWITCHES[switch]).archipelago
     fastest, cost = standing([(elite.duration, elite.cost) for elite in archipelago.front], reference)
     return fastest, cost

@@ -56,5 +56,10 @@ def standing(front: Sequence[Point], reference: Sequence[Point]) -> Standing:
 
 def reference_front(case: str, kind: str = "pace") -> list[Point]:
     """`pace` is what some minutes of simulated annealing found; `apart`, the firms of a joined case one by one."""
-    with (Path(__file__).parent / "fronts" / f"{case}.{kind}.csv").open(encoding="utf-8", newline="") as file:
+    return read_front(Path(__file__).parent / "fronts" / f"{case}.{kind}.csv")
+
+
+def read_front(path: Path) -> list[Point]:
+    """From a CSV file with the columns `duration` and `cost`."""
+    with path.open(encoding="utf-8", newline="") as file:
         return [(float(row["duration"]), float(row["cost"])) for row in csv.DictReader(file)]

@@ -1,6 +1,5 @@
 """How a round's evaluations are shared. A deme that earns more than one island may get runs on several."""
 
-import math
 from collections import Counter
 
 import numpy as np
@@ -151,23 +150,6 @@ def deal(wanted: Array, islands: int, island: int) -> Shares:
     cuts = np.append(0, np.cumsum(wanted)) * islands / wanted.sum()
     own = np.diff(cuts.clip(island, island + 1))
     return {int(deme): float(own[deme]) for deme in np.flatnonzero(own > _TINY)}
-
-
-def favour(shares: Shares, lags: dict[int, float], parameters: Parameters) -> Shares:
-    """An island's shares, with some of each part's moved to the parts that lag, by the square of their lags.
-
-    The parts' fastest plan waits for the slowest part. A deme that is not in `lags` keeps its share.
-    """
-    weights = {deme: share * lags[deme] * lags[deme] for deme, share in shares.items() if deme in lags}
-    total = math.fsum(weights.values())
-    if not total:
-        return shares
-    moved = parameters.slowest_parts_effort
-    spare = moved * math.fsum(shares[deme] for deme in weights)
-    favoured = dict(shares)
-    for deme, weight in weights.items():
-        favoured[deme] = (1 - moved) * shares[deme] + spare * weight / total
-    return favoured
 
 
 def divide(total: int, shares: Array) -> list[int]:

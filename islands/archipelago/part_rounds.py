@@ -48,7 +48,6 @@ class PartRounds:
         parts = self._stages.parts(agenda)
         combined = self._stages.combined(agenda)
         demes = [self._part_assignment(agenda, part, combined) for part in parts]
-        lags = _lags(demes)
 
         rival = self._rival
         rival_share = 0.0
@@ -73,7 +72,7 @@ class PartRounds:
         work = []
         for island, (evaluations, own_assemblies) in enumerate(self._epochs(total, most, assemblies)):
             tasks_to_place = max(0, evaluations - self._price(own_assemblies)) * self._tasks
-            shares = effort.favour(effort.deal(wanted, self._islands, island), lags, self._parameters)
+            shares = effort.deal(wanted, self._islands, island)
             assignments = [
                 replace(demes[deme], evaluations=int(share * tasks_to_place / prices[deme]))
                 for deme, share in shares.items()
@@ -124,11 +123,6 @@ def _long_enough(total: int, most: int | None, budget: Budget) -> int:
         least = min(least, budget.left // _FEWEST_ROUNDS_LEFT)
     total = max(total, least)
     return total if most is None else min(total, most)
-
-
-def _lags(parts: list[Assignment]) -> dict[int, float]:
-    """The ticks by which each part's fastest plan misses the shortest duration that it aims at, if it has an aim."""
-    return {deme: max(0, part.merged[0][0] - part.shortest) for deme, part in enumerate(parts) if part.shortest}
 
 
 def _rival_price(parts: list[Groups]) -> float:

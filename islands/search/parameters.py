@@ -32,7 +32,6 @@ class Parameters(msgspec.Struct, frozen=True, kw_only=True):
     whole_ahead_effort: float = 0.5  # for the whole, while that has cheaper ones
     whole_gains_from: int = 30  # evaluations a task
     whole_trial: float = 0.6  # evaluations a task, before its fastest plan is judged
-    slowest_parts_effort: float = 0.3  # of an island's, for the parts that hold back the fastest plan
     part_margin: float = 0.03  # Parts search this much beyond both ends of the combined front.
     # A part with no plan after this share of the budget, or so many evaluations a task, has too small a fleet.
     part_patience: tuple[float, int] = (0.25, 30)

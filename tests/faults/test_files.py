@@ -85,6 +85,8 @@ def test_with_flexible_limits_the_front_runs_from_the_files_finish_to_one_mason(
     assert "No smaller fleet than the file's own was found" in " ".join(run.said.split())
     assert all(entry["cost"] == entry["assumed"] for entry in run.front["plans"])
     assert "Plan 001, the smallest fleet that keeps the file's own finish" in desk.say("pick", run.folder)
+    status = desk.say("status", run.folder)
+    assert "Smallest fleet:" in status and "Cheapest:" not in status  # It saves none of the planner's money.
 
 
 def test_a_limit_is_raised_to_what_one_task_needs(desk):

@@ -48,6 +48,13 @@ def test_one_lucky_gain_does_not_keep_the_work_once_neither_gains():
     assert work_done(allocator, {"a": 0, "b": 0}, 500) == approx({"a": 0.75, "b": 0.25}, abs=0.05)
 
 
+def test_a_gain_that_has_dried_up_does_not_outrank_for_ever_a_rival_that_has_never_gained():
+    allocator = Allocator()
+    work_done(allocator, {"a": 0, "b": 1}, 20)
+    work_done(allocator, {"a": 0, "b": 0}, 100)
+    assert work_done(allocator, {"a": 0, "b": 0}, 400) == approx({"a": 0.75, "b": 0.25}, abs=0.02)
+
+
 @pytest.mark.parametrize("trial", [1, 4])
 def test_a_trial_goes_first_and_is_free(trial):
     rivals = {"new": Terms(least=0, usual=0.5, trial=trial), "old": Terms(least=0, usual=0.5)}

@@ -140,6 +140,32 @@ def children_of(*orders):
         yield deme.chromosome(slots[0]).order.tolist()
 
 
+@pytest.mark.parametrize(("hopeless", "passes"), [(3, 3), (2, 1)])
+def test_a_child_that_ends_too_late_in_its_first_pass_gets_no_other(hopeless, passes):
+    packing = Packing(crew(), tasks=[job(name, 1) for name in "abc"]).justified()
+    deme = packing.deme
+    (slot,) = slots = deme.free_slots(1)
+    assert packing.strategy.fill(slots, deme.living, deme.rng, hopeless) == passes
+    assert deme.population.members["duration"][slot] == 3
+
+
+def test_in_some_children_every_task_seeks_the_team_that_ends_soonest():
+    teams = [f"team {number}" for number in range(12)]
+    tasks = [with_modes(f"t{number}", *((5, 0, {team: 1}) for team in teams)) for number in range(12)]
+    packing = Packing(*({"id": team, "capacity": 1} for team in teams), tasks=tasks)
+    strategy, deme = packing.strategy, packing.deme
+    strategy.add(deme, [packing.chromosome])
+    strategy.select(deme)
+    (parent,) = deme.ranked()
+    deme.put(parent, packing.chromosome)  # All its tasks are with the first team again.
+    (slot,) = slots = deme.free_slots(1)
+    durations = []
+    for _ in range(100):
+        strategy.fill(slots, deme.living, deme.rng, hopeless=0)
+        durations.append(deme.population.members["duration"][slot])
+    assert 20 <= durations.count(5) <= 40
+
+
 def test_a_child_of_one_parent_differs_from_it():
     assert sum(order != list(range(12)) for order in children_of(range(12))) > 30
 

@@ -103,20 +103,6 @@ def test_a_deme_that_does_not_fit_an_island_spills_to_the_next():
     assert shares == [approx({0: 0.6, 1: 0.4}), approx({1: 0.4, 2: 0.6})]
 
 
-def test_three_tenths_of_the_parts_effort_go_by_the_squares_of_their_lags():
-    # Each keeps 0.14. The other 0.18 is split 0 : 1 : 4.
-    shares = effort.favour({0: 0.2, 1: 0.2, 2: 0.2, 3: 0.4}, {0: 0, 1: 1, 2: 2}, DEFAULTS)
-    assert shares == approx({0: 0.14, 1: 0.14 + 0.036, 2: 0.14 + 0.144, 3: 0.4})
-
-
-def test_parts_that_lag_alike_keep_their_shares():
-    assert effort.favour({0: 0.3, 1: 0.7}, {0: 5, 1: 5}, DEFAULTS) == approx({0: 0.3, 1: 0.7})
-
-
-def test_with_no_lag_no_share_moves():
-    assert effort.favour({0: 0.3, 1: 0.7}, {0: 0, 1: 0}, DEFAULTS) == {0: 0.3, 1: 0.7}
-
-
 @pytest.mark.parametrize(
     ("total", "shares", "counts"),
     [(10, [0.1, 0.2, 0.7], [1, 2, 7]), (10, [1 / 3] * 3, [4, 3, 3]), (1, [0.1, 0.9], [1, 0]), (0, [0.5, 0.5], [0, 0])],

@@ -12,20 +12,19 @@ from islands.search.messages import Report
 from islands.search.parameters import Parameters
 from tests.operators.small_portfolios import agenda_with_parts, grouping_of, plan, portfolio
 
-# No effort moves to parts that lag, and the front is so good that no plan is worth assembling.
-EVEN = Parameters(slowest_parts_effort=0)
-UNBEATEN = [(1, 0)]
+DEFAULTS = Parameters()
+UNBEATEN = [(1, 0)]  # a front so good that no plan is worth assembling
 FRONTS = [[(100, 50), (200, 25)]] * 4
 OPEN_ENDED = Budget(0, None)
 RIVAL_PRICE = 4**0.48
 
 
-def part_rounds(parameters=EVEN):
+def part_rounds(parameters=DEFAULTS):
     stages = Stages(portfolio([1] * 4, tasks_each=20), grouping_of([10, 30, 20, 20]), parameters)
     return PartRounds(stages, tasks=80, islands=2, bound=1, parameters=parameters, polishes=True)
 
 
-def planned(agenda, total=1000, most=None, budget=OPEN_ENDED, front=UNBEATEN, parameters=EVEN):
+def planned(agenda, total=1000, most=None, budget=OPEN_ENDED, front=UNBEATEN, parameters=DEFAULTS):
     return part_rounds(parameters).plan(agenda, total, most, budget, front)
 
 
@@ -66,11 +65,6 @@ def test_a_round_is_long_enough_to_be_worth_it_and_leaves_no_short_one_after_it(
 def test_parts_aim_a_little_beyond_both_ends_of_the_combined_front():
     first = planned(with_rival(300, 999))[0].assignments[0]
     assert (first.shortest, first.longest, first.merged) == (100 - 4, 200 + 4, FRONTS[0])
-
-
-def test_the_part_that_holds_back_the_fastest_plan_gets_more_of_its_island():
-    agenda = with_rival(300, 999, fronts=[[(50, 1)], [(50, 1)], [(50, 1)], [(100, 1)]])
-    assert evaluations(planned(agenda, parameters=Parameters()))[1] == approx([700, 1300], abs=1)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ from benchmarks.joined import joined_portfolio
 from benchmarks.portfolios import portfolio
 from decoder.scheduling.encoding import encode
 from decoder.scheduling.instance import highest_limits
-from islands.archipelago.effort import favour
 from islands.archipelago.grouping import group_projects
 from islands.archipelago.stages import parts_by_stage
 from islands.search.messages import Kind
@@ -66,12 +65,6 @@ def test_a_long_run_in_parts_polishes_its_plans_as_it_goes():
         return [(elite.duration, elite.cost) for elite in drive(new_search(problem), limit, rounds=8).front]
 
     assert standing(stopped_early(10**9), stopped_early(500_000)).cost < 0.999
-
-
-def test_parts_that_lag_get_more_of_their_island_and_the_whole_keeps_its_share():
-    shares = favour({0: 0.2, 1: 0.2, 2: 0.2, 9: 0.4}, {0: 0, 1: 1, 2: 4, 3: 9}, Parameters())
-    assert 0.1 < shares[0] < shares[1] < 0.2 < shares[2] and shares[9] == 0.4
-    assert sum(shares.values()) == pytest.approx(1)
 
 
 def test_varying_the_best_rules_builds_better_first_plans_than_random_rules_alone():
