@@ -1,4 +1,4 @@
-"""What each ingredient of the search earns, at equal evaluations: `python -m benchmarks.ablation`."""
+"""What each ingredient earns on portfolios, at equal evaluations: `python -m benchmarks.ablation`."""
 
 import json
 from concurrent.futures import ProcessPoolExecutor
@@ -29,7 +29,7 @@ SWITCHES = {
     "varied rules": Parameters(varied_rules=0),
     "moves on groups of tasks": Parameters(group_moves=False),
     "walks for the fastest plan": Parameters(shortening_at_the_top=0, shortening_elsewhere=0),
-    **{name: Parameters(off=(name,)) for name in ("polishing", "crashing", "redispatching")},
+    "polishing": Parameters(off=("polishing",)),
 }
 
 
