@@ -2,7 +2,6 @@
 
 import json
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 from statistics import mean
 
 import click
@@ -13,11 +12,11 @@ from benchmarks.in_process import search
 from benchmarks.joined import CASES as JOINED
 from benchmarks.joined import front_apart, joined_portfolio
 from decoder.formats import from_data
+from decoder.formats.examples import example_path
 from decoder.model.public import Problem
 from islands.search.kernels import compile_kernels
 from islands.search.parameters import Parameters
 
-_EXAMPLE = Path(__file__).parents[1] / "examples" / "portfolio-120.json"
 CHEAP_STEPS = "portfolio-120, cheap steps"
 EVALUATIONS = {"portfolio-120": 200_000, CHEAP_STEPS: 200_000, "portfolio-600": 60_000, "joined-600": 60_000}
 SWITCHES = {
@@ -39,7 +38,7 @@ def problem_and_reference(case: str) -> tuple[Problem, list[Point]]:
     if case != CHEAP_STEPS:
         return decoder.read(f"example:{case}"), reference_front(case)
     # At a hundredth of the price only the highest steps are of use, so most islands are better off lending.
-    data = json.loads(_EXAMPLE.read_text())
+    data = json.loads(example_path("portfolio-120").read_bytes())
     for resource in data["resources"]:
         if "flex" in resource:
             resource["flex"]["cost"] /= 100

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from decoder.scheduling.instance import Instance
 from islands.archipelago.slice_rounds import why_no_slices
 from islands.search.breeding import reasons_off
+from islands.search.kinds import kinds_left_out
 from islands.search.messages import PARTS, SLICES, Earning, Kind
 from islands.search.parameters import Parameters
-from islands.search.strategies import kinds_left_out
 
 
 class OperatorStats(NamedTuple):

@@ -16,9 +16,9 @@ from decoder.scheduling.instance import (
     tasks_of_modes,
     ticks_needed,
 )
+from islands.search.kinds import only_duration_counts
 from islands.search.messages import PARTS, Grouping, Kind
 from islands.search.parameters import Parameters
-from islands.search.strategies import only_duration_counts
 
 _MOST_GROUPS = 1000
 _MOST_CELLS = 5_000_000  # components times resources

@@ -31,9 +31,9 @@ from islands.archipelago.planner import Planner
 from islands.archipelago.snapshot import Identity, Ledger, Memories, Snapshot, Workings
 from islands.archipelago.warm_start import warm_start
 from islands.search.dominance import Point
+from islands.search.kinds import kinds_for, only_duration_counts
 from islands.search.messages import Briefing, Envelope, Find, Order, Report, decode, encode
 from islands.search.parameters import Parameters
-from islands.search.strategies import kinds_for, only_duration_counts
 from islands.spacing import spread
 
 # The evaluations without a notable gain after which a search has stalled.

@@ -17,9 +17,10 @@ from decoder.scheduling.seeding import chromosome_of_earlier
 from decoder.scheduling.travel import with_trip_table
 from islands.results.carrying import carried
 from islands.search.dominance import Point, extends, staircase
+from islands.search.kinds import kinds_for
 from islands.search.parameters import Parameters
 from islands.search.repair import repair
-from islands.search.strategies import Strategy, kinds_for, new_strategy
+from islands.search.strategies import Strategy, new_strategy
 
 _DAY_DIGITS = 6  # Days that come by two ways differ in their last digits.
 

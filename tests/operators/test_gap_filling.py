@@ -3,8 +3,8 @@
 import pytest
 
 from decoder.scheduling.mirror import LONG_AGO, mirrored
+from islands.search.kinds import kinds_for
 from islands.search.messages import Kind
-from islands.search.strategies import kinds_for
 from tests.operators.breeding import instance_of
 from tests.operators.packing import FIVE_DAY_WEEK, Packing
 from tests.operators.placing import crew, job

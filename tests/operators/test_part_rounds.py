@@ -12,20 +12,20 @@ from islands.search.messages import Report
 from islands.search.parameters import Parameters
 from tests.operators.small_portfolios import agenda_with_parts, grouping_of, plan, portfolio
 
-DEFAULTS = Parameters()
 UNBEATEN = [(1, 0)]  # a front so good that no plan is worth assembling
 FRONTS = [[(100, 50), (200, 25)]] * 4
 OPEN_ENDED = Budget(0, None)
 RIVAL_PRICE = 4**0.48
 
 
-def part_rounds(parameters=DEFAULTS):
+def part_rounds():
+    parameters = Parameters()
     stages = Stages(portfolio([1] * 4, tasks_each=20), grouping_of([10, 30, 20, 20]), parameters)
     return PartRounds(stages, tasks=80, islands=2, bound=1, parameters=parameters, polishes=True)
 
 
-def planned(agenda, total=1000, most=None, budget=OPEN_ENDED, front=UNBEATEN, parameters=DEFAULTS):
-    return part_rounds(parameters).plan(agenda, total, most, budget, front)
+def planned(agenda, total=1000, most=None, budget=OPEN_ENDED, front=UNBEATEN):
+    return part_rounds().plan(agenda, total, most, budget, front)
 
 
 def evaluations(work):

@@ -20,10 +20,11 @@ from decoder.scheduling.packed_plans import pack_flat_plan, pack_plan, unpack_pl
 from decoder.scheduling.polishing import polish
 from decoder.scheduling.schedule import copy_of
 from decoder.scheduling.travel import with_trip_table
+from islands.search.kinds import kinds_for
 from islands.search.messages import Kind
 from islands.search.parameters import Parameters
 from islands.search.repair import repair
-from islands.search.strategies import MakespanStrategy, PublishedStrategy, kinds_for, new_strategy
+from islands.search.strategies import MakespanStrategy, PublishedStrategy, new_strategy
 from tests.random_dated_problems import random_dated_problem
 from tests.random_problems import random_problem
 from tests.search.driving import PRICES, checked_plans, problem_of, search, task, with_free_moves, without

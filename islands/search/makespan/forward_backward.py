@@ -35,7 +35,7 @@ class Workspace(NamedTuple):
     scratch: Scratch
     reduced_costs: Array
     has_modes: bool
-    all_switch: float  # the chance of it
+    all_switch: float  # the chance that every task of a child seeks a better mode
     last_actual_finish: int  # no plan is shorter
 
 
@@ -78,13 +78,13 @@ def breed(
         if excess:
             enrol_misfit(population, slot, excess)
             continue
-        outcome = _first_pass(instance, child, schedule, packer, space, living > 0, rng)
+        missed, duration = _first_pass(instance, child, schedule, packer, space, living > 0, rng)
         _note_starts(schedule.edges, space.starts[slot])
-        if outcome[1] > hopeless:
+        if duration > hopeless:
             spared += PASSES - 1
         else:
-            outcome = _justify(instance, child, schedule, packer, space, space.starts[slot], outcome, rng)
-        missed, duration = outcome
+            first = missed, duration
+            missed, duration = _justify(instance, child, schedule, packer, space, space.starts[slot], first, rng)
         enrol(population, slot, duration, 0.0, float(missed))
         # Of two plans as long, the one with fewer critical tasks is nearer to a gain. Equals drift.
         population.members[slot].lot = _count_critical(child) + uniform(rng)
@@ -153,6 +153,7 @@ def _first_pass(
     is_bred: bool,
     rng: Array,
 ) -> Outcome:
+    """Packs forward. A task that misses its aim seeks a better mode, so an aim of 0 has every task do that."""
     hold_to_genes(instance, packer, child.genes)
     lot = uniform(rng) if space.has_modes and is_bred else 1.0
     all_switch = lot < space.all_switch

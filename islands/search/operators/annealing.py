@@ -16,10 +16,11 @@ from islands.search.annealing.walk import Objective, anneal
 from islands.search.annealing.walk_choice import FEASIBILITY, WalkChooser
 from islands.search.annealing.walker import new_walker
 from islands.search.deme import Deme, Walk
+from islands.search.kinds import only_duration_counts
 from islands.search.messages import Kind
 from islands.search.operators.operator import Operator
 from islands.search.operators.rules import needs_starts
-from islands.search.strategies import Strategy, only_duration_counts
+from islands.search.strategies import Strategy
 
 # A walk cools evenly until this share of its length, to this share of its temperature, and from there to nothing.
 _BEND = 0.75

@@ -15,9 +15,10 @@ from decoder.scheduling.schedule import copy_of
 from decoder.scheduling.seeding import without_routes
 from islands.search.deme import Deme
 from islands.search.dominance import Point, added_hypervolume, share_gained
+from islands.search.kinds import only_duration_counts
 from islands.search.messages import Earning, Kind
 from islands.search.operators.operator import Operator
-from islands.search.strategies import Strategy, only_duration_counts
+from islands.search.strategies import Strategy
 
 _LEAST_HOPE = 1e-3  # the share of its cost that polishing may save, even if it has lately saved nothing
 _MOST_CREDIT = 20  # plans' worth of time that can be saved up
