@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable
 from operator import attrgetter
 
@@ -21,6 +22,7 @@ from decoder.model.plan import COST_PARTS, Plan
 from decoder.model.problem import Hammock, Problem
 
 _MOST_REASONS = 20
+_MOST_ORDERS = 4  # that are remembered: a plan is checked several times while it is settled
 _BULLET = "\n- "
 _DAYS_TOLERANCE = 1e-3
 _COST_TOLERANCE = 0.051  # five cents, whichever way their floating-point form falls
@@ -49,9 +51,21 @@ class Checker:
         self._dates = StatedDates(self._facts, clock)
         self._members = project_members(problem)
         self.windows = Windows(problem, jobs, clock)
-        self.logic = Logic(problem, jobs, clock)
-        self.remainders = Remainders(problem, jobs, self.logic, clock)
+        self._measures = {measure.id: measure for measure in problem.measures}
+        self._order_under = functools.lru_cache(_MOST_ORDERS)(self._order)
+        self.logic, self.remainders = self._order_under(frozenset())
         self.fleet = Fleet(problem, jobs, clock)
+
+    def order_of(self, plan: Plan) -> tuple[Logic, Remainders]:
+        """The rules on the order of work, under the measures that a plan takes."""
+        if not plan.measures:
+            return self.logic, self.remainders
+        return self._order_under(frozenset(plan.measures))
+
+    def _order(self, measures: frozenset[str]) -> tuple[Logic, Remainders]:
+        taken = [measure for measure in self._problem.measures if measure.id in measures]
+        logic = Logic(self._problem, self.jobs, self.clock, taken)
+        return logic, Remainders(self._problem, self.jobs, logic, self.clock)
 
     def faults(self, plan: Plan) -> list[str]:
         """Every rule that the plan breaks, a sentence each, with the task and by how much. Empty if it is feasible."""
@@ -65,6 +79,7 @@ class Checker:
         elif faults:
             raise _refusal("The plan is infeasible", faults)
         costs = {"transfer": transfer, "idle": idle} | _direct_costs(table) | self._time_costs(plan, table)
+        costs["fixed"] += math.fsum(self._measures[name].cost for name in plan.measures)
         return dataclasses.replace(
             plan,
             duration=self._duration(table),
@@ -113,17 +128,24 @@ class Checker:
         def time_costs(dates: Timetable) -> float:
             return math.fsum(self._time_costs(plan, dates).values())
 
-        return Slips(self._problem, self.jobs, self.logic, self.fleet, self.clock).free_ones(plan, table, time_costs)
+        logic, _ = self.order_of(plan)
+        return Slips(self._problem, self.jobs, logic, self.fleet, self.clock).free_ones(plan, table, time_costs)
 
     def _follow(self, plan: Plan) -> tuple[list[str], Timetable, float, float]:
         """The faults, the timetable, the transfer cost and the idle cost."""
         faults: list[str] = []
         table = read_timetable(plan.tasks, self.jobs, self.clock, faults)
         transfer = idle = 0.0
+        for name, times in Counter(plan.measures).items():
+            if name not in self._measures:
+                faults.append(f"measure '{name}' is not in the problem")
+            elif times > 1:
+                faults.append(f"measure '{name}' is in the plan twice")
         if len(table.start) == len(self.jobs):
+            logic, remainders = self.order_of(plan)
             faults += self.windows.faults(table)
-            faults += self.logic.faults(table)
-            faults += self.remainders.faults(table, plan.steps)
+            faults += logic.faults(table)
+            faults += remainders.faults(table, plan.steps)
             transfer, idle = self.fleet.follow(plan, table, faults)
         return list(dict.fromkeys(faults)), table, transfer, idle
 

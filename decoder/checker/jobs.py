@@ -110,7 +110,7 @@ def list_jobs(problem: Problem, clock: Clock, rules: Rules = Rules.PRESENT) -> d
             job = Job(location, calendar, earliest, deadline, pin, options, advances_from, None)
             jobs[name] = _what_remains(job, progress[name], modes, quantity, clock) if name in progress else job
         if isinstance(work, Task) and work.start_milestone and clock.dated:
-            jobs[work.id] = _on_a_working_minute(jobs[work.id], clock)
+            jobs[work.id] = _on_a_working_minute(jobs[work.id], modes, clock)
     return jobs
 
 
@@ -147,10 +147,10 @@ def _pieces(work: Task | Activity) -> Iterator[tuple[str, str | None, float, Pin
         yield name, unit.location, unit.quantity, unit.pin, advances.get(name)
 
 
-def _on_a_working_minute(job: Job, clock: Clock) -> Job:
-    calendar = clock.calendar(job.calendar)
-    options = {key: own if own.length else own._replace(calendar=calendar) for key, own in job.options.items()}
-    return job._replace(options=options)
+def _on_a_working_minute(job: Job, modes: Mapping[str, "_Tariff"], clock: Clock) -> Job:
+    instants = {key: own for key, own in job.options.items() if not own.length}
+    instants = {key: own._replace(calendar=clock.calendar(modes[key].calendar)) for key, own in instants.items()}
+    return job._replace(options=job.options | instants)
 
 
 def _what_remains(job: Job, row: Progress, modes: Mapping[str, "_Tariff"], quantity: float, clock: Clock) -> Job:
@@ -180,6 +180,7 @@ class _Tariff:
         self._mode, self._resources = mode, resources
         self._clock = clock
         self._rules = rules
+        self.calendar = calendar = mode.calendar or calendar
         self._day_length = clock.day_length(calendar)
         self._holds: dict[str, float] = {}
         self.consumes: dict[str, float] = {}
@@ -198,7 +199,7 @@ class _Tariff:
         self._calendars = {calendar}  # those that bind all the work
         self._stint_calendars: dict[str, str] = {}  # by resource
         for key, units in mode.demand.items():
-            if units and (name := resources[key].calendar):
+            if units and (name := resources[key].calendar) and not mode.calendar:
                 if key in mode.during and rules is Rules.PRESENT:
                     self._stint_calendars[key] = name
                 else:

@@ -1,7 +1,7 @@
-"""The order of work: links, and the crews of an activity."""
+"""The order of work under some measures: links, and how many tasks may be under way at once."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from decoder.checker.clock import Clock, counted, work_ticks
 from decoder.checker.corrections import Corrected
 from decoder.checker.jobs import Job, crew_predecessors, worked_units
 from decoder.checker.timetable import Timetable
+from decoder.model.measures import Measure
 from decoder.model.problem import Activity, Link, Problem
 
 _VERBS = {"S": "starts", "F": "finishes"}
@@ -28,9 +29,12 @@ class Wait(NamedTuple):
 
 
 class Logic:
-    """`waits` and `max_lags` go by the type of link, and hold only what still binds."""
+    """`waits` and `max_lags` go by the type of link, and hold only what still binds.
 
-    def __init__(self, problem: Problem, jobs: Mapping[str, Job], clock: Clock) -> None:
+    `shared` has each measure's id with the unfinished tasks of its `at_most`, and how many may be under way.
+    """
+
+    def __init__(self, problem: Problem, jobs: Mapping[str, Job], clock: Clock, taken: Sequence[Measure] = ()) -> None:
         self._clock, self._jobs = clock, jobs
         self._facts = {name: job.fact for name, job in jobs.items() if job.fact}
         self._retains_logic = problem.out_of_sequence == "retain"
@@ -43,11 +47,19 @@ class Logic:
         self.max_lags: dict[str, list[tuple[Wait, float]]] = {kind: [] for kind in self.waits}  # with the day's length
         self.held_back: set[str] = set()  # started tasks that a link may keep waiting
         self._awaited_whole: set[str] = set()
+        self._dropped: dict[str, set[str]] = {}  # by later task: those that it no longer waits for
+        for pair in (pair for measure in taken for pair in measure.drop):
+            for later in self.tasks_of(pair.to):
+                self._dropped.setdefault(later, set()).update(self.tasks_of(pair.from_))
         for task in problem.tasks:
             for link in task.after:
-                self._add(link, link.id, task.id)
+                self._add_unless_dropped(link, link.id, task.id)
         for activity in problem.activities:
             self._add_activity(activity)
+        self.shared: list[tuple[str, list[str], int]] = []
+        self._activity_of = {name: key for key, units in self._units.items() for name in units.values() if taken}
+        for measure in taken:
+            self._add_measure(measure)
         # Its links keep an activity in fixed order to its crews, until a fact breaks them.
         self.taking_turns = [own for own in problem.activities if own.order == "any" or self._has_jumped(own)]
 
@@ -70,9 +82,12 @@ class Logic:
         for activity in self.taking_turns:
             for fault in self._crew_shortages(activity, table):
                 yield fault if activity.order == "any" else Corrected(fault)
+        for measure, names, at_once in self.shared:
+            for under_way, day in self._crowding(names, at_once, table):
+                yield f"measure '{measure}' has {under_way} tasks under way on {day}, but allows {at_once} at once"
 
     def broken_by_slips(self, table: Timetable, slipped: Mapping[str, tuple[int, int]]) -> Iterator[str]:
-        """The one-off tasks that would break a link if they alone moved to these later starts and finishes."""
+        """The one-off tasks that would break a link or an `at_most` if they alone moved to these later dates."""
         for kind, waits in self.waits.items():
             source, target = (int(end == "F") for end in kind)
             for wait in waits:
@@ -84,6 +99,12 @@ class Logic:
                 moment = self._leading(kind, wait, wait.earlier, table)
                 if wait.later in slipped and wait.calendar.between(moment, slipped[wait.later][target]) > wait.lag:
                     yield wait.later
+        for _, names, at_once in self.shared:
+            for name in slipped.keys() & names:
+                start, finish = slipped[name]
+                later = table._replace(start=table.start | {name: start}, finish=table.finish | {name: finish})
+                if any(self._crowding(names, at_once, later)):
+                    yield name
 
     def _leading(self, kind: str, wait: Wait, earlier: str, table: Timetable) -> int:
         """The moment of a link's earlier end."""
@@ -100,6 +121,29 @@ class Logic:
         finish = table.finish[later]
         judges = self.finish_calendars(calendar, table.option[later].calendar)
         return finish >= asked or not any(own.between(finish, asked) for own in judges)
+
+    def _add_unless_dropped(self, link: Link, earlier: str, later: str) -> None:
+        if later not in self._dropped:
+            self._add(link, earlier, later)
+            return
+        for name in self.tasks_of(earlier):
+            if name not in self._dropped[later]:
+                self._add(link, name, later)
+
+    def _add_measure(self, measure: Measure) -> None:
+        """A link that it adds holds whatever any measure drops."""
+        for new in measure.add:
+            link = Link(id=new.from_, type=new.type, lag=new.lag, calendar=new.calendar)
+            for later in self.tasks_of(new.to):
+                awaited: Iterable[str] = [new.from_]
+                if later in self._activity_of:
+                    awaited = self._awaited_at(str(self._jobs[later].location), self._activity_of[later], new.from_)
+                for earlier in awaited:
+                    self._add(link, earlier, later)
+        if measure.at_most:
+            names = dict.fromkeys(task for name in measure.at_most.tasks for task in self.tasks_of(name))
+            unfinished = [name for name in names if not self._jobs[name].is_finished]
+            self.shared.append((measure.id, unfinished, measure.at_most.at_once))
 
     def _add(self, link: Link, earlier: str, later: str) -> None:
         one = earlier
@@ -153,7 +197,7 @@ class Logic:
         for link in activity.after:
             for location, name in self._units[activity.id].items():
                 for earlier in self._awaited_at(location, activity.id, link.id):
-                    self._add(link, earlier, name)
+                    self._add_unless_dropped(link, earlier, name)
 
     def _awaited_at(self, location: str, waiting: str, target: str) -> Iterator[str]:
         """Follows a link back past the activities that have no work at the location."""
@@ -208,13 +252,18 @@ class Logic:
 
     def _crew_shortages(self, activity: Activity, table: Timetable) -> Iterator[str]:
         names = [name for name in self._units[activity.id].values() if not self._jobs[name].is_finished]
+        for under_way, day in self._crowding(names, activity.crews, table):
+            yield (
+                f"activity '{activity.id}' has {under_way} units under way on {day}, "
+                f"but its crews can work on {activity.crews}"
+            )
+
+    def _crowding(self, names: list[str], most: int, table: Timetable) -> Iterator[tuple[int, str]]:
+        """How many of these tasks are under way, and when, at the first moment at which that is too many."""
         starts = sorted(table.start[name] for name in names)
         finishes = sorted(table.finish[name] for name in names)
         for tick in starts:
             under_way = bisect_right(starts, tick) - bisect_right(finishes, tick)
-            if under_way > activity.crews:
-                yield (
-                    f"activity '{activity.id}' has {under_way} units under way on {self._clock.day(tick)}, "
-                    f"but its crews can work on {activity.crews}"
-                )
+            if under_way > most:
+                yield under_way, self._clock.day(tick)
                 return

@@ -26,10 +26,11 @@ class Remainders:
         started = {name: job for name, job in jobs.items() if job.fact and not job.is_finished}
         free = logic.held_back | {name for name, job in started.items() if job.earliest > clock.as_of}
         at_work = {name for name, job in started.items() if any(own.length for own in job.options.values())}
-        for activity in logic.taking_turns if started else ():
-            units = at_work.intersection(worked_units(activity))
-            if len(units) > activity.crews:
-                free.update(units)
+        sharing = [(list(worked_units(activity)), activity.crews) for activity in logic.taking_turns]
+        sharing += [(names, at_once) for _, names, at_once in logic.shared]
+        for names, most in sharing:
+            if len(under_way := at_work.intersection(names)) > most:
+                free.update(under_way)
         self.going_on: dict[str, int] = {}
         self.needed: dict[str, float] = {}
         for name, job in started.items():

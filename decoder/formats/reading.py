@@ -46,15 +46,17 @@ def read(
     encoding: str | None = None,
     choices: Choices = None,
     limits: str | None = None,
+    sooner: bool = False,
 ) -> Problem:
     """The valid problem in a file, in a folder of CSV files, or named `example:NAME`.
 
     `encoding` is the code page of a P6, MS Project or CSV file. `limits` says which limits the first two get:
     "stated", "planned" or "flexible". It outranks the choices. `choices` is a file, or a list of them: one workbook to
     lay over a P6 or MS Project file, and TOML, YAML or JSON files of changes, which are then made in turn.
+    With `sooner`, such a file is offered the changes that could finish it sooner.
     Raises InputError with all the faults. Likely slips are issued as InputWarning.
     """
-    return read_with_draft(path, encoding=encoding, choices=choices, limits=limits)[0]
+    return read_with_draft(path, encoding=encoding, choices=choices, limits=limits, sooner=sooner)[0]
 
 
 def read_with_draft(
@@ -63,11 +65,12 @@ def read_with_draft(
     encoding: str | None = None,
     choices: Choices = None,
     limits: str | None = None,
+    sooner: bool = False,
     earlier: "EarlierFile | None" = None,
 ) -> tuple[Problem, Draft]:
     """The draft can say which cell or key any part of the problem came from."""
     with collector_paused():
-        draft = _draft(path, encoding, choices, limits, earlier)
+        draft = _draft(path, encoding, choices, limits, sooner, earlier)
         return draft.problem_with_warnings(), draft
 
 
@@ -88,6 +91,7 @@ def _draft(
     encoding: str | None,
     choices: Choices,
     limits: str | None,
+    sooner: bool,
     earlier: "EarlierFile | None",
 ) -> Draft:
     name = os.fspath(path)
@@ -108,13 +112,19 @@ def _draft(
                 kinds=", ".join(_PLANNERS_FILES),
             )
         )
+    if sooner and not is_planners_file(file):
+        says = "{--sooner} goes only with a P6 or MS Project file ({kinds})"
+        remedy = "here, give the tasks faster modes, and the problem measures"
+        raise InputError(
+            Message("sooner-needs-a-schedule", says, place=name, remedy=remedy, kinds=", ".join(_PLANNERS_FILES))
+        )
     workbook, files = _workbook_and_changes(choices)
     if is_planners_file(file):
         # Late, as working time brings in numba.
         from decoder.formats.planners.drafting import draft_of
         from decoder.formats.planners.importing import import_schedule
 
-        return draft_of(import_schedule(file, encoding, workbook, limits, earlier), files)
+        return draft_of(import_schedule(file, encoding, workbook, limits, earlier, sooner), files)
     if workbook is None and (file.is_dir() or file.suffix.lower() in _CSV_FILES):
         draft = (read_csv_folder if file.is_dir() else read_csv_file)(file, encoding)
     elif workbook is None and not encoding and file.suffix.lower() in _READERS:

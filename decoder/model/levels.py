@@ -1,6 +1,5 @@
 """The steps that a flexible limit may take."""
 
-import math
 from collections.abc import Mapping
 
 from decoder.errors import InputError
@@ -40,16 +39,6 @@ def may_choose(problem: Problem, steps: Mapping[str, int], held_steps: Mapping[s
         if step != held_steps.get(resource.id, step_to_hire(resource, step)):
             return False
     return True
-
-
-def has_assumed_prices(problem: Problem) -> bool:
-    return any(own.flex and own.flex.assumed and own.flex.cost for own in problem.resources)
-
-
-def assumed_cost(problem: Problem, steps: Mapping[str, int], days_to_go: float) -> float:
-    """The part of a plan's cost that nobody pays: that of the flexible limits whose price is assumed."""
-    daily = (steps.get(own.id, 0) * own.flex.cost for own in problem.resources if own.flex and own.flex.assumed)
-    return round(math.fsum(daily) * max(0, days_to_go), 2)
 
 
 def limit_at(resource: Resource, step: int) -> float | None:

@@ -26,5 +26,6 @@ STEPS_PER_DAY = 100_000
 SPAN_STEPS = 10**9
 FAR_STEPS = 10**10  # from day 0 to a deadline, or to either end of a time away
 HORIZON_STEPS = 10**12
+MEASURES = 20_000
 RISKS = 1_000
 RISK_DAYS = 10_000  # that one risk adds to a task

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from decoder.errors import InputError
 from decoder.model import limits
 from decoder.model.calendars import Span, merged
-from decoder.model.problem import Activity, Link, LinkType, Mode, Pin, Problem, Progress, Project, Task
+from decoder.model.problem import Activity, Link, Mode, Pin, Problem, Progress, Project, Task
 from decoder.model.timeline import Timeline
+from decoder.model.values import LinkType
 
 
 class Arc(NamedTuple):
@@ -45,6 +46,10 @@ class Node:
     arcs: list[Arc] = field(default_factory=list)
     advances_from: int | None = None
 
+    def calendar_in(self, position: int) -> str | None:
+        """The calendar that it works to in this mode, and whose days that mode's are."""
+        return self.work.modes[position].calendar or self.calendar
+
 
 class Phase(NamedTuple):
     """The ticks of a task's work, from `first` to `end`, that advance only while all these calendars work."""
@@ -74,14 +79,15 @@ def stint_ticks(timeline: Timeline, node: Node, position: int, left: int) -> dic
     A stint takes in every tick that it touches.
     """
     mode = node.work.modes[position]
-    days = mode_days(mode, node.quantity, timeline.work_ticks_per_day(node.calendar) / 60)
+    calendar = node.calendar_in(position)
+    days = mode_days(mode, node.quantity, timeline.work_ticks_per_day(calendar) / 60)
     done = max(0, days - node.remaining.get(position, days))
     found = {}
     for resource, stints in mode.during.items():
         spans = []
         for stint in stints:
-            begin = max(0, timeline.whole_work_ticks(stint.from_ - done, node.calendar))
-            end = min(left, timeline.work_ticks(stint.from_ + stint.days - done, node.calendar))
+            begin = max(0, timeline.whole_work_ticks(stint.from_ - done, calendar))
+            end = min(left, timeline.work_ticks(stint.from_ + stint.days - done, calendar))
             if begin < end:
                 spans.append((begin, end))
         found[resource] = merged(sorted(spans))
@@ -93,6 +99,8 @@ def work_phases(
 ) -> list[Phase]:
     """The `left` ticks of a mode's work, cut wherever a stint brings in its resource's calendar or takes it away."""
     mode = node.work.modes[position]
+    if mode.calendar:
+        resource_calendars = {}
     binding = {name: resource_calendars.get(name) for name, units in mode.demand.items() if units}
     stints = stint_ticks(timeline, node, position, left) if mode.during else {}
     cuts = {0, left}.union(*(span for spans in stints.values() for span in spans))
@@ -100,7 +108,7 @@ def work_phases(
     for first, end in pairwise(sorted(cuts)):
         resting = {name for name, spans in stints.items() if not any(begin <= first < stop for begin, stop in spans)}
         theirs = (calendar for name, calendar in binding.items() if calendar and name not in resting)
-        calendars = frozenset([node.calendar, *theirs])
+        calendars = frozenset([node.calendar_in(position), *theirs])
         if phases and phases[-1].calendars == calendars:
             phases[-1] = phases[-1]._replace(end=end)
         else:
@@ -131,12 +139,12 @@ def unlinked_nodes(problem: Problem) -> list[Node]:
     for work in works:
         project = projects.get(work.project, no_project)
         calendar = work.calendar or project.calendar or timeline.default_calendar
-        hours_per_day = timeline.work_ticks_per_day(calendar) / 60
+        modes = [(mode, mode.calendar or calendar) for mode in work.modes]
         earliest = max(0, timeline.start_tick(work.not_before), timeline.start_tick(project.release))
         deadlines = [timeline.finish_tick(own.deadline) for own in (work, project) if own.deadline is not None]
         for name, location, quantity, pin in _pieces(work):
-            days = [mode_days(mode, quantity, hours_per_day) for mode in work.modes]
-            lengths = [timeline.work_ticks(own, calendar) for own in days]
+            days = [mode_days(mode, quantity, timeline.work_ticks_per_day(own) / 60) for mode, own in modes]
+            lengths = [timeline.work_ticks(count, own) for count, (_, own) in zip(days, modes, strict=True)]
             deadline = min(deadlines) if deadlines else None
             left = _days_left(under_way[name], work.modes, days) if name in under_way else {}
             nodes.append(Node(name, work, location, quantity, earliest, lengths, calendar, deadline, pin, left))
@@ -174,6 +182,38 @@ def expand(problem: Problem) -> list[Node]:
     return nodes
 
 
+class Relinking(NamedTuple):
+    """A measure in single tasks, by their positions in the network."""
+
+    dropped: set[tuple[int, int]]  # the earlier and the later task of each link that no longer holds
+    added: list[tuple[int, Arc]]  # each with its later task
+    sharing: list[int]  # the tasks of which only so many may be under way
+
+
+def relinkings(problem: Problem, nodes: list[Node]) -> list[Relinking]:
+    """One for each of the problem's measures."""
+    if not problem.measures:
+        return []
+    links = _Links(problem, nodes)
+    timeline = Timeline(problem)
+    found = []
+    for measure in problem.measures:
+        dropped = set()
+        for pair in measure.drop:
+            sources = set(links.whole[pair.from_])
+            for later in links.whole[pair.to]:
+                dropped |= {(arc.earlier, later) for arc in nodes[later].arcs if arc.earlier in sources}
+        added = []
+        for new in measure.add:
+            link = Link(id=new.from_, type=new.type, lag=new.lag)
+            for later in links.whole[new.to]:
+                for earlier in links.awaited(nodes[later], link):
+                    added.append((later, _arc(timeline, link, earlier, new.calendar or nodes[earlier].calendar)))
+        names = measure.at_most.tasks if measure.at_most else []
+        found.append(Relinking(dropped, added, sorted({task for name in names for task in links.whole[name]})))
+    return found
+
+
 def _arc(timeline: Timeline, link: Link, earlier: int, calendar: str | None) -> Arc:
     lag = timeline.work_ticks(link.lag, calendar)
     max_lag = None if link.max_lag is None else timeline.whole_work_ticks(link.max_lag, calendar)
@@ -207,10 +247,13 @@ class _Links:
         self._count(sum(len(node.work.after) for node in nodes))
         for node in nodes:
             for link in node.work.after:
-                if (awaited := self._known(node.work, link, node.location)) is None:
-                    awaited = self._inherit(link.id, node.location)
-                self._count(max(0, len(awaited) - 1))
-                yield node, link, awaited
+                yield node, link, self.awaited(node, link)
+
+    def awaited(self, node: Node, link: Link) -> Sequence[int]:
+        if (awaited := self._known(node.work, link, node.location)) is None:
+            awaited = self._inherit(link.id, node.location)
+        self._count(max(0, len(awaited) - 1))
+        return awaited
 
     def _count(self, links: int) -> None:
         self.count += links

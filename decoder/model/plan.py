@@ -14,7 +14,7 @@ from decoder.errors import InputError
 from decoder.model.values import moment_text
 
 COST_PARTS = ("labor", "equipment", "material", "fixed", "transfer", "idle", "indirect", "flex", "lateness")
-FORMAT = 2
+FORMAT = 4  # of a plan that takes measures, as of its problem. Format 3 changed nothing in plans.
 _MOST_FAULTS = 20
 
 
@@ -77,7 +77,7 @@ class Move(_Detailed, _Move):  # type: ignore[misc]
 
 @dataclass(frozen=True)
 class Plan:
-    """Times are days from day 0; `costs` has each of `COST_PARTS`."""
+    """Times are days from day 0; `costs` has each of `COST_PARTS`; `measures` has the ids of those that it takes."""
 
     duration: float
     cost: float
@@ -86,6 +86,7 @@ class Plan:
     tasks: list[PlannedTask]
     transfers: list[Move]
     finish_at: datetime.datetime | None = field(default=None, compare=False)
+    measures: list[str] = field(default_factory=list)
 
     def to_data(self) -> dict[str, Any]:
         """The plain data of a plan file. It is format 1 unless a reader of that format would misjudge it."""
@@ -95,7 +96,7 @@ class Plan:
     def __reduce__(self) -> tuple[Any, ...]:
         """Plain tuples and dicts pickle several times as fast as tasks and moves do."""
         figures = (self.duration, self.cost, self.steps, self.costs)
-        return _unpickled, (figures, _columns(self.tasks), _columns(self.transfers), self.finish_at)
+        return _unpickled, (figures, _columns(self.tasks), _columns(self.transfers), self.finish_at, self.measures)
 
     @classmethod
     def from_data(cls, data: object, source: str = "plan") -> "Plan":
@@ -109,6 +110,7 @@ class Plan:
             tasks=[row.task() for row in file.tasks],
             transfers=[row.move() for row in file.transfers],
             finish_at=file.finish_at,
+            measures=file.measures,
         )
 
     @classmethod
@@ -127,12 +129,14 @@ def plan_data(plan: Plan, tasks: list[dict[str, Any]]) -> dict[str, Any]:
     """As `Plan.to_data`, with these rows for its tasks."""
     started = any(task.actual_start is not None for task in plan.tasks)
     rerouted = any(move.at or move.via or move.quantity % 1 for move in plan.transfers)
+    version = 2 if started or rerouted else 1
     return {
-        "format": FORMAT if started or rerouted else 1,
+        "format": FORMAT if plan.measures else version,
         "duration": plan.duration,
         "cost": plan.cost,
         **({"finish_at": moment_text(plan.finish_at)} if plan.finish_at else {}),
         "steps": dict(plan.steps),
+        **({"measures": list(plan.measures)} if plan.measures else {}),
         "costs": dict(plan.costs),
         "tasks": tasks,
         "transfers": [
@@ -158,8 +162,9 @@ def _unpickled(
     tasks: _Columns,
     moves: _Columns,
     finish_at: datetime.datetime | None,
+    measures: list[str],
 ) -> Plan:
-    return Plan(*figures, with_details(PlannedTask, *tasks), with_details(Move, *moves), finish_at)
+    return Plan(*figures, with_details(PlannedTask, *tasks), with_details(Move, *moves), finish_at, measures)
 
 
 _Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -205,6 +210,7 @@ class _PlanFile(_Row):
     cost: _Number
     finish_at: NaiveDatetime | None = None
     steps: dict[str, int] = {}
+    measures: list[str] = []
     costs: dict[str, _Number]
     tasks: list[_TaskRow]
     transfers: list[_MoveRow] = []

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, field_serializer, field_validator, m
 
 from decoder.model import limits
 from decoder.model.calendars import Calendar, WorkCalendar
+from decoder.model.measures import Measure
 from decoder.model.values import (
     LOWER_CASE,
     NUMBER,
@@ -15,6 +16,7 @@ from decoder.model.values import (
     Count,
     Id,
     Label,
+    LinkType,
     Moment,
     Positive,
     Record,
@@ -23,7 +25,6 @@ from decoder.model.values import (
 )
 from decoder.model.versions import FORMAT, format_of
 
-LinkType = Literal["FS", "SS", "FF", "SF"]
 GROUP_SEPARATOR = " > "
 
 _Share = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), NUMBER]
@@ -144,6 +145,8 @@ class Mode(Record):
     """One way to do a piece of work: a duration in days or in hours or, in an activity, a productivity.
 
     A resource that `during` names is needed, and paid, only for those stints.
+    With a `calendar`, the task and its crews work to that one in place of their own, and its days are that one's.
+    If it is `assumed`, what its `cost` has above the first mode's is a price of ours, and not the planner's money.
     """
 
     id: Id | None = None
@@ -155,6 +158,8 @@ class Mode(Record):
     labor_cost: Amount = 0
     equipment_cost: Amount = 0
     cost: Amount = 0
+    calendar: Id | None = None
+    assumed: bool = False
 
 
 class Link(Record):
@@ -322,7 +327,10 @@ class Progress(Record):
 
 
 class Problem(Record):
-    """Work, the resources that it shares, and what time and travel cost."""
+    """Work, the resources that it shares, and what time and travel cost.
+
+    With a `milestone`, the front trades cost against the finish of that task, in place of the last finish.
+    """
 
     format: Literal[1, 2, 3, 4] = 1
     name: Label = ""
@@ -345,6 +353,8 @@ class Problem(Record):
     hammocks: list[Hammock] = []
     risks: list[Risk] = Field(default=[], max_length=limits.RISKS)
     progress: list[Progress] = []
+    measures: list[Measure] = Field(default=[], max_length=limits.MEASURES)
+    milestone: Id | None = None
 
     @field_validator("format", mode="before")
     @classmethod

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -111,6 +111,7 @@ Units = Annotated[
     AfterValidator(_whole_if_it_is),
     PlainSerializer(lambda units: units),
 ]
+LinkType = Literal["FS", "SS", "FF", "SF"]
 Date = Annotated[datetime.date, BeforeValidator(_not_a_timestamp)]
 Shift = Annotated[str, AfterValidator(_tidy_shift)]
 # Days from day 0, a date, or a date with a time. `Timeline` turns one into days.

@@ -12,7 +12,7 @@ from decoder.model.validation.faults import KeyPath, hint, key_text, shown
 NAMED_BY = {
     **dict.fromkeys(("calendars", "locations", "resources", "projects", "tasks", "activities", "modes", "after"), "id"),
     **dict.fromkeys(("units", "at"), "location"),
-    **dict.fromkeys(("hammocks", "risks"), "id"),
+    **dict.fromkeys(("hammocks", "risks", "measures"), "id"),
     "progress": "task",
 }
 

@@ -38,14 +38,17 @@ _FORMAT_1 = _keys(
 
 def format_of(problem: Any) -> int:
     """The oldest format that can say it."""
+    works = (*problem.tasks, *problem.activities)
     if (
         problem.float_to != "last_finish"
+        or problem.measures
+        or problem.milestone is not None
+        or any(mode.calendar or mode.assumed for work in works for mode in work.modes)
         or any(task.priority for task in problem.tasks)
         or any(row.may_change_mode for row in problem.progress)
         or any(own.flex and (own.flex.whole_units or own.flex.assumed) for own in problem.resources)
     ):
         return 4
-    works = (*problem.tasks, *problem.activities)
     if (
         problem.hammocks
         or problem.risks

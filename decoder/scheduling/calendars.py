@@ -39,7 +39,7 @@ class Calendars:
         if not length or not self._timeline.dated:
             return ELAPSED
         if not self._of_resources:
-            return self.number(node.calendar)
+            return self.number(node.calendar_in(position))
         phases = work_phases(self._timeline, node, position, length, self._of_resources)
         throughout = frozenset.intersection(*(phase.calendars for phase in phases))
         if len(phases) == 1:

@@ -11,6 +11,7 @@ from decoder.scheduling.forward_pass import Edges
 from decoder.scheduling.pricing import DIRECT_PARTS, lateness_rate
 from decoder.scheduling.remaining import Option, RemainingWork
 
+ASSUMED = "assumed"  # the part of the charges that rest on prices of ours
 _AT_WORK = DIRECT_PARTS[:2]  # paid day by day; the others are paid when the task starts
 
 
@@ -75,7 +76,7 @@ class Ledger:
         self.overhead = work.problem.indirect_cost / per_day + math.fsum(self._flex_rates.values())
         self.projects = project_terms(work)
         self.charges = [charge for task in range(len(edges)) for charge in self._of_task(task)]
-        self.charges += (charge for charge in self._overheads() if charge.amount)
+        self.charges += (charge for charge in (*self._of_measures(), *self._overheads()) if charge.amount)
 
     def _of_task(self, task: int) -> Iterator[Charge]:
         work = self._work
@@ -84,7 +85,13 @@ class Ledger:
         start, finish = self._edges[task]
         prices = work.paid(own, option)
         stints = work.stints(own, option) if prices else {}
+        mode = own.node.work.modes[option.position]
         for part, resource, amount in prices:
+            if part == "fixed" and mode.assumed:
+                assumed = work.assumed.of_modes.get((own.node.id, work.mode_names[task][option.position]), 0)
+                yield Charge(ASSUMED, assumed, start, start)
+                yield Charge(part, amount - assumed, start, start, option.calendar, task)
+                continue
             if resource not in stints:
                 yield Charge(
                     part, amount, start, finish if part in _AT_WORK else start, option.calendar, task, resource
@@ -94,6 +101,17 @@ class Ledger:
             for first, last in stints[resource]:
                 begin, end = time.span_of_part(work.table, option.calendar, start, first, last)
                 yield Charge(part, amount * (last - first) / ticks, begin, end, option.calendar, task, resource)
+
+    def _of_measures(self) -> Iterator[Charge]:
+        """Each is paid when the first task that it bears on starts."""
+        work = self._work
+        for number in work.taken:
+            measure = work.problem.measures[number]
+            dropped, added, sharing = work.relinkings[number]
+            touched = [*(later for _, later in dropped), *(later for later, _ in added), *sharing]
+            starts = (self._edges[work.open_positions[task]][0] for task in touched if work.is_open(task))
+            moment = min(starts, default=work.timeline.as_of)
+            yield Charge(ASSUMED if measure.assumed else "fixed", measure.cost, moment, moment)
 
     def _overheads(self) -> Iterator[Charge]:
         work = self._work
@@ -105,7 +123,7 @@ class Ledger:
         yield Charge("indirect", work.problem.indirect_cost / work.timeline.ticks_per_day * to_go, as_of, end)
         for name, rate in self._flex_rates.items():
             flex = work.resources[name].flex
-            yield Charge("assumed" if flex and flex.assumed else "flex", rate * to_go, as_of, end, resource=name)
+            yield Charge(ASSUMED if flex and flex.assumed else "flex", rate * to_go, as_of, end, resource=name)
         for hammock in work.hammocks:
             opened, closed = hammock.span(edges, as_of)
             yield Charge("indirect", hammock.cost(work.table, opened, closed), opened, closed, hammock.calendar)

@@ -7,7 +7,7 @@ night or a weekend off, so a mirrored plan is advice to the next forward pass, a
 import numpy as np
 
 from decoder.scheduling.calendars import mirrored_table
-from decoder.scheduling.instance import NEVER, Array, Instance, modes_of_needs
+from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, Array, Instance, modes_of_needs
 from decoder.scheduling.time import span_from
 
 LONG_AGO = -(2**42)
@@ -17,18 +17,25 @@ def mirrored(instance: Instance) -> Instance:
     """Deadlines become release dates. Pins stay, release dates are dropped, and no task counts as started."""
     tasks = instance.tasks.copy()
     tasks["started"] = tasks["goes_on"] = False
-    return instance._replace(
+    return with_links_of(instance, instance)._replace(
         tasks=tasks,
         modes=_mirrored_modes(instance),
         needs=_mirrored_needs(instance),
-        links=instance.links[::-1].copy(),
-        link_bounds=instance.link_bounds[::-1].copy(),
-        back_links=_mirrored_back_links(instance.back_links),
         absences=_mirrored_absences(instance),
         trip_table=instance.trip_table.transpose(0, 2, 1).copy(),
         calendars=instance.calendars and mirrored_table(instance.calendars),
         going_on=0,
         as_of=LONG_AGO,
+    )
+
+
+def with_links_of(mirror: Instance, instance: Instance) -> Instance:
+    """A mirror with the links of an instance of the same tasks, mirrored."""
+    return mirror._replace(
+        links=instance.links.take([BACKWARD, FORWARD], axis=0),
+        link_bounds=instance.link_bounds[::-1].copy(),
+        back_links=_mirrored_back_links(instance.back_links),
+        back_link_bounds=instance.back_link_bounds,
     )
 
 

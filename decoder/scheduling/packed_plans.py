@@ -17,15 +17,18 @@ from decoder.model.problem import Problem
 from decoder.scheduling.encoding import Encoding
 from decoder.scheduling.instance import Array, Instance, tasks_of_modes
 from decoder.scheduling.pricing import DIRECT_PARTS, OVERHEAD_PARTS
-from decoder.scheduling.remaining import key_of
+from decoder.scheduling.remaining import RemainingWork, key_of
 from decoder.scheduling.schedule import AWAY, DIRECT, FIRST_STATION, FROM_POOL, OFF_HIRE, POOL, FlatPlan
 
 MOVE = np.dtype([("quantity", "<f8"), ("resource", "<i4"), ("source", "<i4"), ("to", "<i4"), ("way", "<i4")])
 _VIA = {OFF_HIRE: "off_hire", AWAY: "away"}
 
 
-class PackedPlan(msgspec.Struct):
-    """A plan in numbers. `edges` are 64-bit ticks, `modes` 32-bit positions, and `moves` rows of MOVE."""
+class PackedPlan(msgspec.Struct, omit_defaults=True):
+    """A plan in numbers. `edges` are 64-bit ticks, `modes` 32-bit positions, and `moves` rows of MOVE.
+
+    `measures` has the places of those that it takes. Its `cost` includes theirs.
+    """
 
     duration: int
     cost: float
@@ -34,6 +37,7 @@ class PackedPlan(msgspec.Struct):
     edges: bytes
     modes: bytes
     moves: bytes
+    measures: list[int] = []
 
     def to_bytes(self) -> bytes:
         return zlib.compress(msgspec.msgpack.encode(self), 1)
@@ -84,7 +88,34 @@ def pack_plan(encoding: Encoding, plan: Plan) -> PackedPlan:
         np.array([round(day * per_day) for task in tasks for day in (task.start, task.finish)], "<i8").tobytes(),
         np.array([own.index(task.mode) for own, task in zip(work.mode_names, tasks, strict=True)], "<i4").tobytes(),
         number_moves(encoding, plan.transfers).tobytes(),
+        number_measures(work.problem, plan),
     )
+
+
+def pack_earlier(encoding: Encoding, plan: Plan) -> PackedPlan:
+    """The order, modes, levels and measures of a plan for another state of the problem. It has no figures or moves."""
+    work = encoding.work
+    planned = {task.id: task for task in plan.tasks}
+    edges = np.zeros((len(work.tasks), 2), "<i8")
+    positions = np.zeros(len(work.tasks), "<i4")
+    for task, (name, modes) in enumerate(zip(work.names, work.mode_names, strict=True)):
+        if earlier := planned.get(name):
+            edges[task] = round(earlier.start * work.timeline.ticks_per_day)
+            positions[task] = modes.index(earlier.mode) if earlier.mode in modes else 0
+    levels = [plan.steps.get(resource.id, 0) for resource in work.problem.resources]
+    return PackedPlan(0, 0, levels, {}, edges.tobytes(), positions.tobytes(), b"", number_measures(work.problem, plan))
+
+
+def number_measures(problem: Problem, plan: Plan) -> list[int]:
+    """The places of those that it takes. One that the problem no longer has is left out."""
+    return [number for number, measure in enumerate(problem.measures) if measure.id in plan.measures]
+
+
+def assumed_for_changes(work: RemainingWork, packed: PackedPlan) -> float:
+    """What the prices that we assumed for its modes and measures come to."""
+    _, positions, _ = packed.arrays()
+    modes = [(work.names[task], work.mode_names[task][positions[task]]) for task in np.flatnonzero(positions).tolist()]
+    return work.assumed.of_choices(modes, (work.problem.measures[number].id for number in packed.measures))
 
 
 def number_moves(encoding: Encoding, moves: list[Move]) -> Array:
@@ -122,13 +153,17 @@ def unpack_plan(encoding: Encoding, packed: PackedPlan) -> Plan:
     direct = encoding.direct_costs[modes_at(encoding.instance, positions)]
     # The search counts whole ticks, but an actual finish between two of them may be the last of all.
     last_finish = max(packed.duration, encoding.work.last_actual_finish)
+    costs = dict(zip(DIRECT_PARTS, map(math.fsum, direct.T.tolist()), strict=True)) | packed.overheads
+    measures = [encoding.problem.measures[number] for number in packed.measures]
+    costs["fixed"] += math.fsum(measure.cost for measure in measures)
     plan = Plan(
         duration=last_finish / encoding.work.timeline.ticks_per_day,
         cost=packed.cost,
         steps=named_steps(encoding.problem, packed.levels),
-        costs=dict(zip(DIRECT_PARTS, map(math.fsum, direct.T.tolist()), strict=True)) | packed.overheads,
+        costs=costs,
         tasks=_planned_tasks(encoding, edges, positions),
         transfers=_named_moves(encoding, moves),
+        measures=[measure.id for measure in measures],
     )
     return encoding.work.timeline.with_dates(plan)
 

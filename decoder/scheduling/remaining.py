@@ -1,14 +1,17 @@
 """The work that is left to plan. Progress, pins and deadlines all become a window on each mode's start."""
 
+import copy
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from decoder.model.assumed import AssumedPrices
 from decoder.model.calendars import Span
-from decoder.model.network import Arc, Node, expand, mode_ids, stint_ticks, tasks_by_name
+from decoder.model.measures import Measure
+from decoder.model.network import Arc, Node, expand, mode_ids, relinkings, stint_ticks, tasks_by_name
 from decoder.model.problem import Activity, Problem, Task, pooled_resources
 from decoder.model.timeline import Timeline
 from decoder.scheduling import time
@@ -100,10 +103,14 @@ class RemainingWork:
     """`tasks` are the open ones. `facts` and `open_positions` go by position in the whole network, `nodes`.
 
     `lapsed` has the two tasks of each maximal lag that ran out before `as_of`, and so is dropped.
+    It is the work with no measure `taken`. `taking` gives the same with some.
     """
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.timeline, self.nodes = problem, Timeline(problem), expand(problem)
+        self.relinkings = relinkings(problem, self.nodes)  # by measure
+        self.taken: list[int] = []
+        self._untaken = self
         self.facts = self._read_facts()
         self.last_actual_finish = max([0, *(fact.ended or 0 for fact in self.facts.values())])  # in ticks, not rounded
         self.resources = {resource.id: resource for resource in problem.resources}
@@ -111,24 +118,73 @@ class RemainingWork:
         self.calendars = Calendars(problem, self.timeline)
         self.resource_calendars = [self.calendars.number(resource.calendar) for resource in problem.resources]
         self._common_modes = self._modes_of_whole_activities()
-        self.tasks = [
-            self._open(n) for n in range(len(self.nodes)) if n not in self.facts or self.facts[n].finish is None
-        ]
+        self.tasks = [self._open(number) for number in range(len(self.nodes)) if self.is_open(number)]
         self.open_positions = {task.number: position for position, task in enumerate(self.tasks)}
         names = dict.fromkeys([None, *(name for node in self.nodes for name in _calendar_names(node))])
         names |= dict.fromkeys(hammock.calendar for hammock in problem.hammocks)
+        names |= dict.fromkeys(arc.calendar for own in self.relinkings for _, arc in own.added)
         self.calendar_numbers = {name: self.calendars.number(name) for name in names}
         self.arrays = self.calendars.table()
         self.table = as_lists(self.arrays) if self.timeline.dated else None
         self.time = KnownTime(self.table)
         self._order: list[int] = []
         self._paid: dict[tuple[int, int, int], list[Price]] = {}
-        self.lapsed: list[tuple[str, str]] = []
+        self.lapsed: dict[tuple[str, str], None] = {}
         for task in self.tasks:
             self._link(task)
             self._bound(task)
         self.hammocks = self._hammocks()
         self.taking_turns = self._activities_taking_turns()
+
+    def taking(self, measures: Collection[str]) -> "RemainingWork":
+        """The same work, with the links that hold in a plan which takes just these measures."""
+        untaken = self._untaken
+        taken = [number for number, measure in enumerate(self.problem.measures) if measure.id in measures]
+        if taken == self.taken:
+            return self
+        arcs: dict[int, list[Arc]] = {}
+        for earlier, later in (pair for number in taken for pair in self.relinkings[number].dropped):
+            arcs[later] = [arc for arc in arcs.get(later, untaken.nodes[later].arcs) if arc.earlier != earlier]
+        for later, arc in (added for number in taken for added in self.relinkings[number].added):
+            arcs[later] = [*arcs.get(later, untaken.nodes[later].arcs), arc]
+        work = untaken.with_arcs(arcs)
+        work.taken = taken
+        return work
+
+    def with_arcs(self, arcs: Mapping[int, list[Arc]]) -> "RemainingWork":
+        """A copy in which these tasks, by their positions in the whole network, have these links and no others."""
+        work = copy.copy(self)
+        for name in ("options_by_mode", "followers", "max_lags", "crews"):
+            vars(work).pop(name, None)
+        work._order = []
+        work.nodes = list(self.nodes)
+        work.tasks = list(self.tasks)
+        for number, own in arcs.items():
+            work.nodes[number] = replace(self.nodes[number], arcs=own)
+            if self.is_open(number):
+                work.tasks[self.open_positions[number]] = self.task_with(number, own)
+        return work
+
+    def task_with(self, number: int, arcs: list[Arc]) -> OpenTask:
+        """An open task as it would be with these links and no others."""
+        task = self._open(number)
+        task.node = replace(task.node, arcs=arcs)
+        self._link(task)
+        self._bound(task)
+        return task
+
+    def is_open(self, number: int) -> bool:
+        return number not in self.facts or self.facts[number].finish is None
+
+    def sharing(self, measure: int) -> list[int]:
+        """The open tasks of which a measure lets only so many be under way."""
+        return [self.open_positions[number] for number in self.relinkings[measure].sharing if self.is_open(number)]
+
+    @cached_property
+    def crews(self) -> list[tuple[Measure, list[int], int]]:
+        """Each measure taken that has `at_most`: with its open tasks, and how many of them may be under way."""
+        taken = ((self.problem.measures[number], self.sharing(number)) for number in self.taken)
+        return [(measure, tasks, measure.at_most.at_once) for measure, tasks in taken if measure.at_most]
 
     def stints(self, task: OpenTask, option: Option) -> dict[str, list[Span]]:
         """By resource: the ticks of the work that is left for which `during` asks for it."""
@@ -139,7 +195,7 @@ class RemainingWork:
     def prices(self, task: OpenTask, option: Option) -> list[Price]:
         """What is left to pay for a task in this mode."""
         node = task.node
-        per_day = self.timeline.work_ticks_per_day(node.calendar)
+        per_day = self.timeline.work_ticks_per_day(node.calendar_in(option.position))
         stints = self.stints(task, option)
         stint_days = {name: sum(end - begin for begin, end in spans) / per_day for name, spans in stints.items()}
         material = node.quantity * node.work.material_cost if isinstance(node.work, Activity) else 0
@@ -156,6 +212,10 @@ class RemainingWork:
         if key not in self._paid:
             self._paid[key] = [(part, name, amount) for part, name, amount in self.prices(task, option) if amount]
         return self._paid[key]
+
+    @cached_property
+    def assumed(self) -> AssumedPrices:
+        return AssumedPrices(self.problem) if self is self._untaken else self._untaken.assumed
 
     @cached_property
     def names(self) -> list[str]:
@@ -264,14 +324,15 @@ class RemainingWork:
         for row in self.problem.progress:
             node, start_day = self.nodes[numbers[row.task]], timeline.start_day(row.start)
             finish_day = None if row.finish is None else timeline.finish_day(row.finish)
+            mode = 0 if row.mode is None else _mode_position(node, row.mode)
             facts[numbers[row.task]] = Fact(
-                0 if row.mode is None else _mode_position(node, row.mode),
+                mode,
                 timeline.round_up(start_day),
                 None if finish_day is None else timeline.round_up(finish_day),
                 None if finish_day is None else timeline.exact_ticks(finish_day),
                 start_day,
                 finish_day,
-                timeline.work_ticks(row.remaining or 0, node.calendar),
+                timeline.work_ticks(row.remaining or 0, node.calendar_in(mode)),
                 max(timeline.as_of, 0 if row.resume is None else timeline.start_tick(row.resume)),
             )
         return facts
@@ -290,7 +351,8 @@ class RemainingWork:
     def _open(self, number: int) -> OpenTask:
         node, fact = self.nodes[number], self.facts.get(number)
         if fact:
-            choices = [(mode, self.timeline.work_ticks(days, node.calendar)) for mode, days in node.remaining.items()]
+            left = node.remaining.items()
+            choices = [(mode, self.timeline.work_ticks(days, node.calendar_in(mode))) for mode, days in left]
         else:
             pinned = node.pin and node.pin.mode
             only = _mode_position(node, pinned) if pinned else self._common_modes.get(node.work.id)
@@ -303,7 +365,7 @@ class RemainingWork:
 
     def _calendar(self, node: Node, position: int, length: int) -> int:
         if not length and isinstance(node.work, Task) and node.work.start_milestone:
-            return self.calendars.number(node.calendar)
+            return self.calendars.number(node.calendar_in(position))
         return self.calendars.of_mode(node, position, length)
 
     def _link(self, task: OpenTask) -> None:
@@ -330,7 +392,7 @@ class RemainingWork:
         table, calendar, to_finish = self.table, self.calendar_numbers[arc.calendar], arc.type[1] == "F"
         limit = self._end_of_max_lag(arc, actual)
         if limit is not None and limit < self.timeline.as_of:
-            self.lapsed.append((self.nodes[arc.earlier].id, task.node.id))
+            self.lapsed[self.nodes[arc.earlier].id, task.node.id] = None
             limit = None
         for option in task.options:
             start = time.linked_start(table, calendar, actual, arc.lag, to_finish, option.calendar, option.length)
@@ -371,7 +433,9 @@ def key_of(node: Node) -> str | None:
 
 
 def _calendar_names(node: Node) -> list[str | None]:
-    return [node.calendar, *(arc.calendar for arc in node.arcs)] if node.calendar else []
+    if not node.calendar:
+        return []
+    return [node.calendar, *(arc.calendar for arc in node.arcs), *(mode.calendar for mode in node.work.modes)]
 
 
 def _mode_position(node: Node, name: str) -> int:

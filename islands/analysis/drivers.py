@@ -106,8 +106,8 @@ class Drivers:
             yield Cause("link", start, earlier, wait)
         if work.facts:
             yield from self._links_to_facts(task)
-        if task in network.turns:
-            yield Cause("turn", edges[network.turns[task]][1], network.turns[task])
+        for earlier in network.turns.get(task, ()):
+            yield Cause("turn", edges[earlier][1], earlier)
         if open_task.started and (resume := work.facts[open_task.number].resume) > work.timeline.as_of:
             yield Cause("resume", resume)
         elif not open_task.started and node.earliest > work.timeline.as_of:

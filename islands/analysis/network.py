@@ -1,11 +1,11 @@
 """A plan as a network, in which crew routes and limits on crews bind tasks as links do."""
 
-import bisect
 import functools
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from decoder.model.network import Arc
 from decoder.model.plan import Plan
 from decoder.model.problem import Activity, Mode
 from decoder.scheduling import time
@@ -13,6 +13,7 @@ from decoder.scheduling.forward_pass import Edges
 from decoder.scheduling.ledger import Ledger
 from decoder.scheduling.passing import ON_LEAVE, Passing, passings
 from decoder.scheduling.remaining import RemainingWork, Wait
+from decoder.scheduling.turns import turns_among
 from islands.analysis.journeys import Fleet
 
 
@@ -26,10 +27,14 @@ class Handover(NamedTuple):
 
 
 class PlanNetwork:
-    """A checked plan's open tasks, by their position in `work.tasks`. Times are ticks. `rows` has all its tasks."""
+    """A checked plan's open tasks, by their position in `work.tasks`. Times are ticks. `rows` has all its tasks.
+
+    Its `work` has the links that hold under the plan's measures.
+    """
 
     def __init__(self, work: RemainingWork, fleet: Fleet, plan: Plan) -> None:
-        self.work, self.fleet, self.plan = work, fleet, plan
+        self.work = work = work.taking(plan.measures)
+        self.fleet, self.plan = fleet, plan
         planned, per_day = {task.id: task for task in plan.tasks}, work.timeline.ticks_per_day
         self.rows = [planned[node.id] for node in work.nodes]
         rows = [self.rows[task.number] for task in work.tasks]
@@ -55,26 +60,38 @@ class PlanNetwork:
         return self.work.time.work_between(calendar, earlier, later) / ticks_per_day
 
     @functools.cached_property
-    def turns(self) -> dict[int, int]:
-        """Where an activity's units take turns: for a unit, the one that frees its place among the `crews`."""
+    def turns(self) -> dict[int, list[int]]:
+        """Where tasks take turns, as an activity's units or under a measure: those that free a crew for each."""
         return self.crew_turns(longest_free=True)
 
-    def crew_turns(self, longest_free: bool) -> dict[int, int]:
-        """As `turns`, where each unit takes the crew that has been free longest, or else the one freed last."""
-        turns: dict[int, int] = {}
-        if not self.work.taking_turns:
-            return turns
-        last_units = defaultdict[str, list[tuple[int, int]]](list)  # of each crew, by finish
-        for task in sorted(range(len(self.edges)), key=self.edges.__getitem__):
-            activity = self.work.tasks[task].node.work
-            start, finish = self.edges[task]
-            if isinstance(activity, Activity) and activity.id in self.work.taking_turns and finish > start:
-                crews = last_units[activity.id]
-                free = bisect.bisect_right(crews, start, key=lambda crew: crew[0])
-                if len(crews) >= activity.crews and free:
-                    turns[task] = crews.pop(0 if longest_free else free - 1)[1]
-                bisect.insort(crews, (finish, task))
+    def crew_turns(self, longest_free: bool) -> dict[int, list[int]]:
+        """As `turns`, where each task takes the crew that has been free longest, or else the one freed last."""
+        units = defaultdict[tuple[str, int], list[int]](list)
+        for task, own in enumerate(self.work.tasks if self.work.taking_turns else ()):
+            activity = own.node.work
+            if isinstance(activity, Activity) and activity.id in self.work.taking_turns:
+                units[activity.id, activity.crews].append(task)
+        sharing = [(tasks, crews) for (_, crews), tasks in units.items()]
+        sharing += [(tasks, crews) for _, tasks, crews in self.work.crews]
+
+        turns: dict[int, list[int]] = {}
+        for tasks, crews in sharing:
+            for task, earlier in turns_among(tasks, self.edges, crews, longest_free):
+                turns.setdefault(task, []).append(earlier)
         return turns
+
+    @functools.cached_property
+    def work_in_turn(self) -> RemainingWork:
+        """Its `work`, with a link for each step of the crews that its measures have set free."""
+        work = self.work
+        arcs: dict[int, list[Arc]] = {}
+        for _, tasks, crews in work.crews:
+            for task, earlier in turns_among(tasks, self.edges, crews):
+                later, source = work.tasks[task], work.tasks[earlier]
+                own = arcs.setdefault(later.number, list(later.node.arcs))
+                if not any(arc.earlier == source.number and arc.type == "FS" and arc.lag >= 0 for arc in own):
+                    own.append(Arc(source.number, "FS", 0, calendar=source.node.calendar))
+        return work.with_arcs(arcs) if arcs else work
 
     @functools.cached_property
     def _passings(self) -> list[tuple[str, Passing]]:
@@ -127,10 +144,10 @@ class PlanNetwork:
         """For each task: its links, then its turn and its `crew_waits`."""
         return self.waits_with(self.turns)
 
-    def waits_with(self, turns: dict[int, int]) -> list[list[Wait]]:
+    def waits_with(self, turns: dict[int, list[int]]) -> list[list[Wait]]:
         waits = [task.waits.copy() for task in self.work.tasks]
-        for task, earlier in turns.items():
-            waits[task].append(Wait(earlier, True, False, 0, None, time.ELAPSED))
+        for task, freeing in turns.items():
+            waits[task] += (Wait(earlier, True, False, 0, None, time.ELAPSED) for earlier in freeing)
         for task, wait in self.crew_waits:
             waits[task].append(wait)
         return waits

@@ -40,7 +40,7 @@ class _Postponing:
         self._edges = list(network.edges)
         self._trial = list(network.edges)
         self._tasks = [task for task in reversed(work.topological_order()) if self._may_move(task)]
-        self._followers = work.followers
+        self._followers = network.work_in_turn.followers
         held = {name for task in self._tasks for name in network.mode(task).demand}
         self._free = {name for name in held if moves_for_nothing(network, name)}
         self._profiles = {name: self._loads.empty_profile(name, self._step(name)) for name in self._free}
@@ -56,6 +56,8 @@ class _Postponing:
 
     def _may_move(self, task: int) -> bool:
         own = self._work.tasks[task]
+        if own.node.id == self._work.problem.milestone:
+            return False
         return isinstance(own.node.work, Task) and own.node.work.as_late_as_possible is not None and not own.started
 
     def _step(self, resource: str) -> int:

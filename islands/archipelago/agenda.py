@@ -101,6 +101,10 @@ class Agenda(Struct):
     scopes: Allocator = field(default_factory=Allocator)  # between the slices and the whole
     next_slicing_at: int = 0  # in evaluations, where the last plan tried was too wide to cut
 
+    # Choosing measures
+    choosers: Allocator = field(default_factory=Allocator)  # between the deme that does, and all that take none
+    earlier_packed: list[bytes] = []  # another run's plans, for its first round
+    sent: dict[int, list[str]] = {}  # by island: the keys of the merged front's plans that it has had
     # Assembling plans from parts
     polishing_credit: float = 0.0  # the evaluations that are saved up for polishing assembled plans
     markup: float = 0.0  # the share by which they have lately cost more than their parts had reckoned
@@ -118,3 +122,4 @@ class Agenda(Struct):
     def forget_hosts(self) -> None:
         """From now on every deme is new to every island, and so is sent seeds."""
         self.hosted = [{} for _ in self.hosted]
+        self.sent = {}

@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from decoder.scheduling.instance import Instance
+from decoder.scheduling.encoding.measures import MeasureTables
+from decoder.scheduling.instance import NONE, Instance
 from islands.archipelago.slice_rounds import why_no_slices
 from islands.search.breeding import reasons_off
 from islands.search.kinds import kinds_left_out
-from islands.search.messages import PARTS, SLICES, Earning, Kind
+from islands.search.measures.exchanging import Exchanging
+from islands.search.measures.steps import WHY_ONLY_EXCHANGING
+from islands.search.messages import MEASURES, PARTS, SLICES, Earning, Kind
 from islands.search.parameters import Parameters
 
 
@@ -25,12 +28,23 @@ class Earnings:
     """The totals of all epochs so far, by operator and kind of subproblem."""
 
     def __init__(
-        self, instance: Instance, method: str, kinds: list[Kind], parameters: Parameters, why_no_parts: str | None
+        self,
+        instance: Instance,
+        method: str,
+        kinds: list[Kind],
+        parameters: Parameters,
+        why_no_parts: str | None,
+        measures: MeasureTables | None = None,
     ) -> None:
         self.totals: dict[str, Earning] = {}
-        self._reasons_off = _operators_reasons_off(instance, method, kinds, parameters)
+        self._reasons_off = _operators_reasons_off(instance, method, kinds, parameters, measures)
         self._reasons_off[SLICES] = why_no_slices(instance, kinds, parameters)
         self._reasons_off[PARTS] = why_no_parts
+        if measures:
+            self._reasons_off[MEASURES] = None
+        if measures and measures.milestone != NONE:
+            others = self._reasons_off.keys() - {Exchanging.name, MEASURES}
+            self._reasons_off |= dict.fromkeys(others, WHY_ONLY_EXCHANGING)
 
     def add(self, earnings: Mapping[str, Earning]) -> None:
         """Adds an epoch's earnings to the totals."""
@@ -38,7 +52,7 @@ class Earnings:
             self.totals.setdefault(name, Earning()).add(earning)
 
     def stats(self) -> list[OperatorStats]:
-        """A row for each operator, then one for slices and one for parts."""
+        """A row for each operator, then one for slices, one for parts, and one for measures if there are any."""
         stats = []
         for name, reason in self._reasons_off.items():
             earning = self.totals.get(name, Earning())
@@ -47,11 +61,11 @@ class Earnings:
 
 
 def _operators_reasons_off(
-    instance: Instance, method: str, kinds: list[Kind], parameters: Parameters
+    instance: Instance, method: str, kinds: list[Kind], parameters: Parameters, measures: MeasureTables | None
 ) -> dict[str, str | None]:
     """For every operator of the method, in order of name: why it is off, or None."""
-    reasons: dict[str, str | None] = {}
-    for kind, reason in kinds_left_out(instance, method).items():
+    reasons: dict[str, str | None] = {Exchanging.name: parameters.why_off(Exchanging.name)} if measures else {}
+    for kind, reason in kinds_left_out(instance, method, measures is not None).items():
         reasons |= dict.fromkeys(reasons_off(instance, kind, parameters), reason)
     for kind in kinds:
         reasons |= reasons_off(instance, kind, parameters)

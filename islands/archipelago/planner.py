@@ -12,6 +12,7 @@ from decoder.scheduling.instance import Array, Instance
 from islands.archipelago import effort
 from islands.archipelago.agenda import ROUNDS_IN_FLIGHT, Agenda, Budget, Work, points_of, without_point
 from islands.archipelago.assemblies import note_assemblies
+from islands.archipelago.measure_rounds import MeasureRounds
 from islands.archipelago.migration import Migration
 from islands.archipelago.part_rounds import PartRounds
 from islands.archipelago.partition import Block
@@ -21,7 +22,7 @@ from islands.archipelago.topology import FASTEST, Topology
 from islands.search.allocator import Terms
 from islands.search.breeding import reasons_off
 from islands.search.dominance import Point, staircase
-from islands.search.messages import WHOLE, Assembly, Assignment, Find, Grouping, Kind, Migrant, Order, Report
+from islands.search.messages import MEASURES, WHOLE, Assembly, Assignment, Find, Grouping, Kind, Migrant, Order, Report
 from islands.search.operators.polishing import Polishing
 from islands.search.parameters import Parameters
 
@@ -42,9 +43,11 @@ class Planner:
         parameters: Parameters,
         bound: int,
         kinds: list[Kind],
+        measure_rounds: MeasureRounds | None = None,
     ) -> None:
         """`blocks` are by island, and `bound` is the lower bound on duration."""
         self._tasks = len(instance.tasks)
+        self._measure_rounds = measure_rounds
         self._islands = len(blocks)
         self._parameters = parameters
         topology = Topology(blocks, seeks_fastest=len(kinds) > 1)
@@ -89,7 +92,12 @@ class Planner:
         agenda = self.agenda
         self._stages.advance(agenda, budget, self.most_seeds())
         total = self._round_size(number, budget, most)
-        if not self._stages.in_parts(agenda):
+        for_measures = self._measure_rounds.share_of(agenda, total) if self._measure_rounds else 0
+        total -= for_measures
+        most = most and most - for_measures
+        if not total:
+            work = [Work(0, [], []) for _ in range(self._islands)]
+        elif not self._stages.in_parts(agenda):
             work = self._plan_whole(number, total, most, budget, front)
         elif agenda.stage == 0 and number <= agenda.stage_first_round:
             work = self._part_rounds.plan_first(total)
@@ -100,6 +108,8 @@ class Planner:
             _end_at(longest, assignments)
         effort.share_fronts(assignments)
         orders = [self._order(island, number, own, front) for island, own in enumerate(work)]
+        if self._measure_rounds:
+            self._measure_rounds.add_to(agenda, orders, for_measures)
         agenda.offer_again = False
         agenda.earlier_plans = []
         return orders
@@ -120,7 +130,9 @@ class Planner:
         agenda = self.agenda
         self._migration.collect(agenda, reports)
         note_assemblies(agenda, reports)
-        self._whole_rounds.note(agenda, orders, contributors)
+        self._whole_rounds.note(agenda, orders, contributors - {MEASURES})
+        if self._measure_rounds:
+            self._measure_rounds.note(agenda, orders, contributors)
         if reports:
             agenda.merged_rounds = reports[0].epoch + 1
         if agenda.stage_has_reported():
@@ -224,7 +236,10 @@ class WholeRounds:
         for_levels = sum(own.evaluations for own in assignments if own.block and not own.makespan_only)
         if not for_levels:  # It was a round of parts.
             return
-        work = {FASTEST: sum(order.evaluations for order in orders) - for_levels, _LEVELS: for_levels}
+        work = {
+            FASTEST: sum(order.evaluations - order.for_measures for order in orders) - for_levels,
+            _LEVELS: for_levels,
+        }
         has_gained = {FASTEST: FASTEST in contributors, _LEVELS: bool(contributors - {FASTEST})}
         for aim, evaluations in work.items():
             agenda.aims.record(_AIMS, aim, evaluations, evaluations * has_gained[aim])

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from msgspec.structs import asdict, replace
 
+from decoder.model.finish import finish_of
 from decoder.model.levels import check_held_steps, may_choose
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
@@ -18,14 +19,17 @@ from decoder.relaxation.bound import CostBound
 from decoder.scheduling.bounds import bounds
 from decoder.scheduling.chromosome import to_bytes
 from decoder.scheduling.encoding import encode as encode_problem
+from decoder.scheduling.encoding.measures import encode_measures
 from decoder.scheduling.instance import instance_to_bytes
-from decoder.scheduling.packed_plans import PackedPlan, named_steps, pack_plan, unpack_plan
+from decoder.scheduling.packed_plans import PackedPlan, named_steps, pack_earlier, pack_plan, unpack_plan
 from decoder.scheduling.seeding import chromosome_of_packed
+from decoder.scheduling.switching import Switchboard
 from islands.archipelago.agenda import ROUNDS_IN_FLIGHT, Budget
 from islands.archipelago.earnings import Earnings, OperatorStats
 from islands.archipelago.front import Elite, Horizon, MergedFront, key_of, most_plans
 from islands.archipelago.grouping import group_projects
 from islands.archipelago.level_fronts import LevelFronts
+from islands.archipelago.measure_rounds import MeasureRounds
 from islands.archipelago.partition import lay_out
 from islands.archipelago.planner import Planner
 from islands.archipelago.snapshot import Identity, Ledger, Memories, Snapshot, Workings
@@ -81,24 +85,32 @@ class Archipelago:
         instance = self.encoding.instance
         self._tasks = len(instance.tasks)
         self._ticks_per_day = self.encoding.work.timeline.ticks_per_day
-        kinds = kinds_for(instance, method)
-        self._shortest_wins = only_duration_counts(instance)
+        has_measures = bool(problem.measures) or problem.milestone is not None
+        self.measures = encode_measures(self.encoding, dict(held_steps)) if has_measures else None
+        self.kinds = kinds = kinds_for(instance, method, has_measures)
+        self._shortest_wins = only_duration_counts(instance) and not has_measures
         top_only = self._shortest_wins and method == "best"
         self._blocks, self.notes = lay_out(self.encoding, islands, cores, top_only)
         self._identity = Identity(method, seed, len(self._blocks), dict(held_steps))
 
-        self._bounds = bounds(instance)
+        untaken = bounds(instance)
+        # What bounds the front must hold whichever measures a plan takes.
+        self.loosest = Switchboard(self.measures).loosest(instance) if self.measures else instance
+        self._bounds = bounds(self.loosest) if self.measures else untaken
         self.lower_bound = max(self._bounds.duration, self.encoding.work.last_actual_finish) / self._ticks_per_day
         self.has_costs = not self._shortest_wins or bool(instance.indirect_cost or instance.modes["cost"].any())
+        if problem.milestone is not None:  # The bounds are on the last finish.
+            self.lower_bound = instance.as_of / self._ticks_per_day
+            self.has_costs = False
         self.cost_bound: CostBound | None = None
 
         grouping, why_no_parts = group_projects(instance, kinds, parameters)
-        self._earnings = Earnings(instance, method, kinds, parameters, why_no_parts)
-        self._briefing = Briefing(instance_to_bytes(instance), method, kinds, parameters, grouping)
-        self._planner = Planner(instance, self._blocks, grouping, parameters, self._bounds.duration, kinds)
-
+        self._earnings = Earnings(instance, method, kinds, parameters, why_no_parts, self.measures)
+        self._briefing = Briefing(instance_to_bytes(instance), method, kinds, parameters, grouping, self.measures)
         self._horizon = horizon
         self._front = MergedFront(most_plans(self._tasks), self._last_tick)
+        measure_rounds = MeasureRounds(self._front, problem.milestone is not None) if has_measures else None
+        self._planner = Planner(instance, self._blocks, grouping, parameters, untaken.duration, kinds, measure_rounds)
         self._level_fronts = LevelFronts([])
         self._nearest: tuple[float, bytes] | None = None  # while there is no front: the least violation, and its plan
         self._ledgers = [Ledger() for _ in self._blocks]
@@ -169,12 +181,17 @@ class Archipelago:
         """Takes in another run's plans, before the first round. The checker has passed and priced `still_feasible`."""
         start = warm_start(self.encoding, earlier, self._planner.most_seeds())
         self._planner.seed(start.seeds, 0, 0)
-        self._planner.try_first(start.polished, start.as_they_are)
+        if self.encoding.problem.milestone is None:
+            self._planner.try_first(start.polished, start.as_they_are)
+        if self.measures:
+            packed_plans = (pack_earlier(self.encoding, plan) for plan in spread(earlier, self._planner.most_seeds()))
+            self._planner.agenda.earlier_packed = [packed.to_bytes() for packed in packed_plans]
         finds = []
         for plan in still_feasible:
             if may_choose(self.encoding.problem, plan.steps, self._identity.held_steps):
                 packed = pack_plan(self.encoding, plan)
-                find = Find(packed.duration, packed.cost, tuple(packed.levels), packed.to_bytes(), deme="")
+                finish = self.encoding.work.timeline.finish_tick(finish_of(self.encoding.problem, plan))
+                find = Find(finish, packed.cost, tuple(packed.levels), packed.to_bytes(), deme="")
                 finds.append((0, find))  # The first island gets the credit.
         self._merge_finds(finds)
 

@@ -109,7 +109,11 @@ def reading_options(command: Any) -> Any:
         type=click.Choice(["stated", "planned", "flexible"]),
         help="Of such a file: its own (the default), also what its own plan uses, or any fleet up to that.",
     )
-    return option("--with", "choices", type=_Files(), multiple=True, help=text)(limits(encoding_option(command)))
+    sooner = option(
+        "--sooner", is_flag=True, help="Of such a file: offer more hours, bigger crews, more gangs and other orders."
+    )
+    choices = option("--with", "choices", type=_Files(), multiple=True, help=text)
+    return choices(limits(sooner(encoding_option(command))))
 
 
 def running_options(command: Any) -> Any:

@@ -53,7 +53,8 @@ def _held(study: Study, resources: dict[str, int]) -> Iterator[tuple[int, int, i
     uses = site.fleet.loads.of_plan(network.options, network.edges) if site.unmoved else {}
     for key in sorted(site.unmoved):
         for begin, end, units, task, offset, rest in uses[key]:
-            per_day = site.timeline.work_ticks_per_day(site.work.tasks[task].node.calendar)
+            calendar = site.work.tasks[task].node.calendar_in(network.options[task].position)
+            per_day = site.timeline.work_ticks_per_day(calendar)
             days = round((network.options[task].length - offset - rest) / per_day, 5)
             quantity = round(units / site.fleet.loads.scales[key].factor, 5)
             yield task, resources[key], begin - network.edges[task][0], end - begin, quantity, days

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from decoder.errors import InputError
 from decoder.formats.planners.schedule import Names
 from decoder.messages import Message
-from decoder.model.levels import assumed_cost
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
+from decoder.scheduling.ledger import ASSUMED
 from islands.analysis.network import PlanNetwork
 from islands.results.changes import Change, change, require_dates_alike
 from islands.results.choice import at_same_cost, at_same_finish, roles
@@ -58,8 +58,14 @@ class Rebased:
 
     def assumed(self, plan: Plan) -> float:
         """The part of that cost which nobody pays."""
-        days_left = plan.duration - self._site.days(max(self._moment, self._site.timeline.as_of))
-        return assumed_cost(self._site.problem, plan.steps, max(0, days_left))
+        site = self._site
+        since = max(self._moment, site.timeline.as_of)
+        assumed = site.work.assumed.of_limits(plan.steps, plan.duration, site.days(since))
+        if site.work.assumed.are_of_changes:
+            charges = PlanNetwork(site.work, site.fleet, plan).ledger.charges
+            of_changes = (own for own in charges if own.part == ASSUMED and not own.resource)
+            assumed += sum(own.amount for own in of_changes if own.begin >= since)
+        return round(assumed, 2)
 
 
 class Find(NamedTuple):

@@ -28,7 +28,7 @@ def reason(site: Site, network: PlanNetwork, task: int, cause: Cause) -> Reason:
     if closed := _closure(site, cause.moment, could_start):
         kind = "calendar" if kind == "start" else kind
         text += f"; then {wording.days(closed, 2)} until {_calendars(site, network, task)}"
-    calendar = site.work.tasks[task].node.calendar
+    calendar = site.work.tasks[task].node.calendar_in(own.position)
     work = site.work.tasks[task].node.work
     if held := site.work.time.work_between(own.calendar, could_start, start):
         why = "to be as late as possible" if getattr(work, "as_late_as_possible", None) else "by the plan"
@@ -46,7 +46,7 @@ def _working_time(site: Site, ticks: int, calendar: str | None) -> str:
 
 
 def _cause(site: Site, network: PlanNetwork, task: int, cause: Cause) -> Reason:
-    own = site.work.tasks[task]
+    own = network.work.tasks[task]
     other = "" if cause.task is None else _brief(site.work.tasks[cause.task].node)
     when = wording.start(site, site.days(cause.moment)) if cause.task is None else ""
     match cause.kind, cause.detail:
@@ -64,7 +64,7 @@ def _cause(site: Site, network: PlanNetwork, task: int, cause: Cause) -> Reason:
         case "away", Journey() as journey:
             return Reason("calendar", f"{_units(site, journey)}, back from time away")
         case "turn", _:
-            return Reason("crew", f"a free crew of its activity, after {other}")
+            return Reason("crew", f"a free crew, after {other}")
         case "max_lag", _:
             return Reason("constraint", f"its maximal lag to {other}")
         case "pin", _:
@@ -112,6 +112,8 @@ def _closure(site: Site, ready: int, start: int) -> float:
 
 
 def _calendars(site: Site, network: PlanNetwork, task: int) -> str:
+    if calendar := network.mode(task).calendar:
+        return f"calendar {calendar} opens"
     demanded = (site.resources[key].calendar for key, units in network.mode(task).demand.items() if units)
     names = list(dict.fromkeys(filter(None, [site.work.tasks[task].node.calendar, *demanded])))
     return f"calendar {names[0]} opens" if len(names) == 1 else f"calendars {' and '.join(names)} are open"

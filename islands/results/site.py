@@ -4,7 +4,7 @@ import datetime
 import math
 from collections import Counter
 
-from decoder.model.levels import assumed_cost, flexible_limits, has_assumed_prices, limit_at
+from decoder.model.levels import flexible_limits, limit_at
 from decoder.model.network import Node, mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Mode, Problem, Project, Resource
@@ -18,7 +18,7 @@ COST_LABELS = {
     "labor": ("Labor", "crews at work"),
     "equipment": ("Equipment", "machines at work"),
     "material": ("Material", "quantities and stock"),
-    "fixed": ("Fixed", "the modes' lump sums"),
+    "fixed": ("Fixed", "lump sums of modes and measures"),
     "transfer": ("Transfer", "cost of the moves"),
     "idle": ("Idle", "waiting or travelling"),
     "indirect": ("Indirect", "daily overheads and hammocks"),
@@ -41,7 +41,7 @@ class Site:
         self.projects = {project.id: project for project in problem.projects}
         self._project_of = {node.id: node.work.project for node in self.nodes}
         self.flexible = [self.resources[key] for key in flexible_limits(problem, {})]
-        self.has_assumed_prices = has_assumed_prices(problem)
+        self.has_assumed_prices = bool(self.work.assumed)
         self._pays_for_flex = any(own.flex and not own.flex.assumed for own in problem.resources)
         unlimited = {key for key, own in self.resources.items() if own.renewable and own.capacity is None}
         self.unmoved = unlimited | self.work.pooled  # the crews and machines that plans list no moves of
@@ -125,15 +125,17 @@ class Site:
 
     def assumed(self, plan: Plan) -> float:
         """The part of its cost that nobody pays."""
-        return assumed_cost(self.problem, plan.steps, plan.duration - self.days(self.timeline.as_of))
+        return self.work.assumed.of_plan(plan)
 
     def spend(self, plan: Plan) -> float:
         return round(plan.cost - self.assumed(plan), 2)
 
     def spend_by_part(self, plan: Plan) -> dict[str, float]:
-        flex = round(plan.costs["flex"] - self.assumed(plan), 2)
+        assumed = self.work.assumed
+        flex = round(plan.costs["flex"] - assumed.of_limits(plan.steps, plan.duration), 2)
+        fixed = round(plan.costs["fixed"] - assumed.of_changes(plan), 2)
         # The checker and we may round the same sum to neighbouring cents.
-        return plan.costs | {"flex": flex if self._pays_for_flex else 0}
+        return plan.costs | {"flex": flex if self._pays_for_flex else 0, "fixed": fixed if abs(fixed) > 0.01 else 0}
 
     def project_finishes(self, plan: Plan | EarlierPlan) -> dict[str, float]:
         """The last finish of each project that has work."""

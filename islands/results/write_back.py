@@ -60,7 +60,11 @@ def write_back(saved: SavedRun, study: Study, target: Path, overwrite: bool, by_
 def _crew_moves(study: Study) -> list[CrewMove]:
     network = study.network
     work = network.work
-    turns = [(task, Wait(earlier, True, False, 0, None, time.ELAPSED)) for task, earlier in network.turns.items()]
+    turns = [
+        (task, Wait(earlier, True, False, 0, None, time.ELAPSED))
+        for task, freeing in network.turns.items()
+        for earlier in freeing
+    ]
     moves = []
     for task, wait in network.crew_waits + turns:
         ready = time.after(work.table, wait.calendar, network.edges[wait.earlier][1], wait.lag)

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from decoder.model.levels import assumed_cost
 from decoder.model.problem import Task, duration_factors, is_in_group
 from decoder.scheduling import time
+from decoder.scheduling.ledger import ASSUMED
 from decoder.scheduling.remaining import RemainingWork
 from islands.analysis.network import PlanNetwork
 from islands.risk.exposure import exposures
@@ -26,14 +26,11 @@ class CountedCost(NamedTuple):
 
 def counted_cost(network: PlanNetwork) -> CountedCost:
     """Without the prices that we assumed, which nobody pays."""
-    work = network.work
     plan = network.plan
-    per_day = work.timeline.ticks_per_day
-    assumed = assumed_cost(work.problem, plan.steps, plan.duration - work.timeline.as_of / per_day)
+    assumed = network.work.assumed.of_plan(plan)
     planned = round(plan.cost - assumed, 2) if assumed else plan.cost
-    assumed_overhead = sum(
-        row.amount / (row.end - row.begin) for row in network.ledger.charges if row.part == "assumed"
-    )
+    of_limits = (row for row in network.ledger.charges if row.part == ASSUMED and row.resource)
+    assumed_overhead = sum(row.amount / (row.end - row.begin) for row in of_limits)
     return CountedCost(planned, network.ledger.overhead - assumed_overhead)
 
 

@@ -23,7 +23,7 @@ def seek_cost_bound(archipelago: Archipelago, rules: StopRules, tally: Tally) ->
     from decoder.relaxation.solver import Allowance
 
     allowance, per_day = Allowance(reckoned, by_clock), archipelago.encoding.work.timeline.ticks_per_day
-    instance = with_trip_table(archipelago.encoding.instance)
+    instance = with_trip_table(archipelago.loosest)
     shortest = archipelago.encoding.work.timeline.finish_tick(archipelago.lower_bound)
     if bound := cost_bound(instance, shortest, per_day, allowance):
         archipelago.cost_bound = tally.cost_bound = bound

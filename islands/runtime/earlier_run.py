@@ -8,8 +8,8 @@ from functools import cached_property
 from decoder.errors import InfeasibleError, InputError
 from decoder.formats.planners.opening import EarlierFile, Opened
 from decoder.messages import Message, Option
+from decoder.model.assumed import AssumedPrices
 from decoder.model.identity import Identity, matched_ids
-from decoder.model.levels import assumed_cost
 from decoder.model.matching import same_tasks, with_gone
 from decoder.model.network import unlinked_nodes
 from decoder.model.plan import Plan, PlannedTask
@@ -116,7 +116,7 @@ class EarlierRun:
             plan = on_timeline(renamed(self._plans[0], ids), now)
             # Without its own problem, there is no telling how much of its cost has been spent since.
             cost = plan.cost if problem.as_of is None else None
-            assumed = assumed_cost(problem, plan.steps, plan.duration)
+            assumed = AssumedPrices(problem).of_plan(plan)
             tasks = [_earlier_task(task, *_whole_span(task)) for task in plan.tasks]
             return EarlierPlan(label=self._source, duration=plan.duration, cost=cost, assumed=assumed, tasks=tasks)
         return _of_run(self._saved, self._entry, problem, ids)

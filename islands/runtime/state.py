@@ -5,9 +5,9 @@ import time
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from decoder.model.levels import assumed_cost, has_assumed_prices
 from decoder.model.plan import PlannedTask
 from decoder.model.problem import Problem
+from decoder.scheduling.packed_plans import PackedPlan, assumed_for_changes
 from islands.monitoring.status import Status
 from islands.runtime.checked_front import CheckedFront
 from islands.runtime.stopping import StopRules
@@ -96,15 +96,20 @@ class RunState:
 
     def _to_spend(self, elite: "Elite") -> tuple[float, float]:
         """Its duration, and its cost without the prices that we assumed."""
-        timeline = self.archipelago.encoding.work.timeline
+        work = self.archipelago.encoding.work
         steps = {resource.id: level for resource, level in zip(self.problem.resources, elite.levels, strict=True)}
-        assumed = assumed_cost(self.problem, steps, elite.duration - timeline.as_of / timeline.ticks_per_day)
+        if work.assumed.are_of_changes:
+            packed = PackedPlan.from_bytes(elite.packed)
+            assumed = work.assumed.of_limits(steps, packed.duration / work.timeline.ticks_per_day)
+            assumed += assumed_for_changes(work, packed)
+        else:
+            assumed = work.assumed.of_limits(steps, elite.duration)
         return elite.duration, round(elite.cost - assumed, 2)
 
     def status(self) -> Status:
         archipelago, tally, front = self.archipelago, self.tally, self.archipelago.front
         # A bound on a cost that includes assumed prices says nothing of the money to spend.
-        bound = None if has_assumed_prices(self.problem) else archipelago.cost_bound
+        bound = None if archipelago.encoding.work.assumed else archipelago.cost_bound
         return Status(
             name=self.problem.name,
             state=self.phase,

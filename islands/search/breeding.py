@@ -1,5 +1,7 @@
 """A deme's epoch: the allocator picks an operator, it takes a step, NSGA-II selects, and the gain is measured."""
 
+from collections.abc import Collection
+
 from decoder.scheduling.instance import Instance
 from islands.search.deme import Deme
 from islands.search.dominance import share_gained
@@ -35,10 +37,11 @@ def reasons_off(instance: Instance, kind: Kind, parameters: Parameters) -> dict[
 class Breeder:
     """A strategy, and the operators that apply to its instance."""
 
-    def __init__(self, strategy: Strategy) -> None:
+    def __init__(self, strategy: Strategy, without: Collection[str] = ()) -> None:
         self.strategy = strategy
         reasons = reasons_off(strategy.instance, strategy.kind, strategy.parameters)
-        self._operators = {own.name: own(strategy) for own in _OPERATORS[strategy.kind] if not reasons[own.name]}
+        wanted = (own for own in _OPERATORS[strategy.kind] if own.name not in without)
+        self._operators = {own.name: own(strategy) for own in wanted if not reasons[own.name]}
         # Polished plans would crowd out those that can still be improved, so the two cannot be judged as rivals.
         polishing = self._operators.pop(Polishing.name, None)
         self.polishing = polishing if isinstance(polishing, Polishing) else None

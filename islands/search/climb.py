@@ -11,7 +11,7 @@ from decoder.relaxation.network import network_of, on_axis
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.instance import FORWARD, NONE, Array, Instance, modes_within, tasks_of_modes
 from decoder.scheduling.ordering import arrange
-from decoder.scheduling.schedule import copy_of, plan_in
+from decoder.scheduling.schedule import FlatPlan, copy_of, plan_in
 from islands.search.deme import Deme, Rung
 from islands.search.dominance import extends, staircase, undominated
 from islands.search.messages import WHOLE, Kind
@@ -61,14 +61,12 @@ class Climb:
     """
 
     def __init__(self, strategy: Strategy, classes: Array, deme: Deme, place: float, rungs_in_all: float) -> None:
-        self._strategy = strategy
-        self._deme = deme
         instance = strategy.instance
         first, last = _range_of_deadlines(instance, deme)
         members = deme.best()
         durations = on_axis(instance, deme.population.members["duration"][members])
         nearest = np.abs(durations - (first + place * (last - first))).argsort(kind="stable")
-        self._cut_network(members[nearest[0]], classes)
+        self._begin(strategy, classes, deme, members[nearest[0]])
 
         # The network may have faster plans than any found, and cheaper ones.
         probe = new_ladder(self.network, np.zeros(0, "i8"))
@@ -81,11 +79,19 @@ class Climb:
         spacing = grain * max(1, math.ceil((last - first) / rungs_in_all / grain))
         self.rung_share = spacing / max(spacing, last - first)  # of the whole range
         rungs_from_fastest = round((first + place * (last - first) - fastest) / spacing)
-        self.deadlines = fastest + spacing * (rungs_from_fastest + np.arange(RUNGS) - RUNGS // 2)
+        self._stand(fastest + spacing * (rungs_from_fastest + np.arange(RUNGS) - RUNGS // 2), members[nearest[:RUNGS]])
 
-        self._ladder = new_ladder(self.network, self.deadlines)
-        self._fill_rungs(members[nearest[:RUNGS]])
-        self.spend(_TO_CUT + _TO_CUT_A_TASK * len(instance.tasks))
+    def _begin(self, strategy: Strategy, classes: Array, deme: Deme, parent: int) -> None:
+        self._strategy = strategy
+        self._deme = deme
+        self._cut_network(parent, classes)
+
+    def _stand(self, deadlines: Array, members: Array) -> None:
+        """Puts the ladder at these deadlines on the axis, with these members on its rungs."""
+        self.deadlines = deadlines
+        self._ladder = new_ladder(self.network, deadlines)
+        self._fill_rungs(members)
+        self.spend(_TO_CUT + _TO_CUT_A_TASK * len(self._strategy.instance.tasks))
 
     def spend(self, tasks_placed: float) -> None:
         self._deme.spent += math.ceil(tasks_placed / (len(self._parent.order) + OVERHEAD_TASKS))
@@ -109,10 +115,13 @@ class Climb:
         most = min(_MOST_DEADLINES, _MOST_TASKS_KEPT // len(self._parent.order))
         experience.rungs = undominated(experience.rungs, lambda rung: (rung.duration, rung.cost), max(RUNGS, most))
 
+    def _plan_of(self, slot: int) -> FlatPlan:
+        return copy_of(self._strategy.decode(self._deme.chromosome(slot)))
+
     def _cut_network(self, slot: int, classes: Array) -> None:
         strategy = self._strategy
         instance = strategy.instance
-        plan = copy_of(strategy.decode(self._deme.chromosome(slot)))
+        plan = self._plan_of(slot)
         self._parent = self._deme.copy_of(slot)
         self._parent.genes["hold"] = 0
         self._parent.genes["overtakes"] = False

@@ -110,6 +110,7 @@ class DemeMemory(Struct):
 
 class Memory(Struct):
     demes: dict[str, DemeMemory] = {}
+    measures: bytes = b""  # the memory of the deme that chooses them
 
 
 class Outlet(Protocol):

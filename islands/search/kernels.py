@@ -14,9 +14,11 @@ from decoder.compiling.jit import IS_INTERPRETED
 from decoder.compiling.parallel import OnProgress, compile_in_children
 from decoder.model.problem import Problem
 from decoder.scheduling.encoding import encode as encode_problem
+from decoder.scheduling.encoding.measures import encode_measures
 from decoder.scheduling.instance import instance_from_bytes, instance_to_bytes
 from islands.backends.base import usable_cores
 from islands.search.breeding import reasons_off
+from islands.search.measures.bench import Bench
 from islands.search.messages import Assignment, Briefing, Kind, Order, decode, encode
 from islands.search.operators.crashing import Crashing
 from islands.search.operators.easing import Easing
@@ -35,16 +37,21 @@ class Variant(NamedTuple):
     kind: Kind
     has_calendars: bool
     is_full: bool = False
+    has_measures: bool = False
 
     @property
     def name(self) -> str:
-        marks = {"with-calendars": self.has_calendars, "full": self.is_full}
+        marks = {"with-calendars": self.has_calendars, "full": self.is_full, "measures": self.has_measures}
         return "-".join([self.kind, *filter(marks.get, marks)])
 
 
 _KINDS_OF_BEST = (Kind.ROUTING, Kind.GAP_FILLING, Kind.MAKESPAN)
 VARIANTS = (
-    *(Variant(kind, has_calendars, is_full=True) for has_calendars in (True, False) for kind in _KINDS_OF_BEST),
+    *(
+        Variant(kind, has_calendars, is_full=True, has_measures=kind != Kind.MAKESPAN)
+        for has_calendars in (True, False)
+        for kind in _KINDS_OF_BEST
+    ),
     Variant(Kind.PUBLISHED, has_calendars=False),
 )
 _OF_FULL_VARIANTS = {Crashing.name, Easing.name, Resequencing.name}
@@ -72,7 +79,8 @@ def compile_kernels(briefing: bytes | None = None, on_progress: OnProgress = lam
             gc.enable()
     for variant in missing:
         leave_mark(_mark(variant))
-        leave_mark(_mark(variant._replace(is_full=False)))
+        leave_mark(_mark(variant._replace(has_measures=False)))
+        leave_mark(_mark(variant._replace(is_full=False, has_measures=False)))
 
 
 def variants_for(briefing: bytes | None) -> list[Variant]:
@@ -85,6 +93,9 @@ def variants_for(briefing: bytes | None) -> list[Variant]:
     for kind in content.kinds:
         in_use = {name for name, reason in reasons_off(instance, kind, content.parameters).items() if not reason}
         variants.append(Variant(kind, instance.calendars is not None, is_full=bool(in_use & _OF_FULL_VARIANTS)))
+    if content.measures:  # Their crews are pooled, which takes the kernels that know calendars.
+        has_calendars = instance_from_bytes(content.measures.instance).calendars is not None
+        variants.append(Variant(content.kinds[0], has_calendars, is_full=True, has_measures=True))
     return variants
 
 
@@ -98,6 +109,17 @@ def search_samples(variants: Iterable[Variant]) -> None:
         _search_sample(variant._replace(is_full=False))
         if variant.is_full:
             _search_sample(variant)
+        if variant.has_measures:
+            _sample_measures(variant)
+
+
+def _sample_measures(variant: Variant) -> None:
+    """Calls the kernels that only the choice of measures has."""
+    tables = encode_measures(encode_problem(sample_problem(variant)), {})
+    bench = Bench(tables, variant.kind, _SAMPLE_PARAMETERS)
+    proposal = bench.as_it_stands()
+    bench.room(proposal, bench.date(proposal).finish)
+    bench.chain(proposal, 0)
 
 
 def _search_sample(variant: Variant) -> None:

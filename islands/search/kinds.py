@@ -24,29 +24,31 @@ def _moves_are_free(instance: Instance) -> bool:
     return not (resources["idle_rate"].any() or resources["fare"].any() or instance.travel_rows["fare"].any())
 
 
-def kinds_for(instance: Instance, method: str) -> list[Kind]:
+def kinds_for(instance: Instance, method: str, has_measures: bool = False) -> list[Kind]:
     """The strategy of the demes at each level; then MAKESPAN, if one more deme seeks the fastest plan."""
+    if has_measures and method != "best":
+        raise InputError(f"--method {method} is as published, and has no measures and no milestone. Drop the option.")
     if method != "best":
         _require_published_keys(instance, method)
         return [Kind.PUBLISHED]
-    left_out = kinds_left_out(instance, method)
-    return [kind for kind in (_kind_for_a_trade_off(instance), Kind.MAKESPAN) if kind not in left_out]
+    left_out = kinds_left_out(instance, method, has_measures)
+    return [kind for kind in (kind_for_a_trade_off(instance), Kind.MAKESPAN) if kind not in left_out]
 
 
-def kinds_left_out(instance: Instance, method: str) -> dict[Kind, str]:
+def kinds_left_out(instance: Instance, method: str, has_measures: bool = False) -> dict[Kind, str]:
     """The one of the two kinds of deme that the problem does without, if any, with the reason for a planner."""
     if method != "best":
         return {}
     if reason := why_not_packed(instance):
         return {Kind.MAKESPAN: reason}
-    if only_duration_counts(instance) and not has_site_orders(instance):
-        return {_kind_for_a_trade_off(instance): "no plan is cheaper than the shortest"}
+    if only_duration_counts(instance) and not has_site_orders(instance) and not has_measures:
+        return {kind_for_a_trade_off(instance): "no plan is cheaper than the shortest"}
     if not (only_duration_counts(instance) or len(instance.needs) or instance.activities["end_lane"].any()):
         return {Kind.MAKESPAN: "no task waits for a crew"}
     return {}
 
 
-def _kind_for_a_trade_off(instance: Instance) -> Kind:
+def kind_for_a_trade_off(instance: Instance) -> Kind:
     return Kind.GAP_FILLING if _moves_are_free(instance) and not travels(instance) else Kind.ROUTING
 
 

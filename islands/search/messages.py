@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from msgspec import Struct, msgpack
 
+from decoder.scheduling.encoding.measures import MeasureTables
 from islands.search.dominance import Point
 from islands.search.parameters import Parameters
 
@@ -21,6 +22,7 @@ WHOLE: Groups = (0, 0)
 # The kinds of subproblem
 PARTS = "parts"
 SLICES = "slices"
+MEASURES = "measures"  # also the name of the one deme that chooses them
 
 
 class Kind(StrEnum):
@@ -46,6 +48,7 @@ class Briefing(Struct):
     kinds: list[Kind]
     parameters: Parameters
     grouping: Grouping | None = None
+    measures: MeasureTables | None = None
 
 
 class Migrant(Struct, array_like=True):
@@ -117,6 +120,8 @@ class Order(Struct, kw_only=True):
     slicing: Slicing | None = None
     front: list[Point] = []
     offer_again: bool = False  # the merged front has lost a plan
+    for_measures: int = 0  # the evaluations of the deme that chooses them, beyond those of the assignments
+    plans: list[bytes] = []  # packed ones that this deme has not seen on the island
 
 
 class Find(Struct, array_like=True):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from decoder.scheduling.chromosome import Chromosome, to_bytes
 from decoder.scheduling.instance import Array, Instance
-from decoder.scheduling.packed_plans import pack_flat_plan
+from decoder.scheduling.packed_plans import PackedPlan, pack_flat_plan
 from decoder.scheduling.schedule import FlatPlan, plan_in
 from islands.search.deme import Deme
 from islands.search.dominance import Point, covers, extends, staircase
@@ -30,26 +30,28 @@ class Elites:
     def offer(self, plan: FlatPlan, deme: str) -> None:
         """Reports a plan of the whole problem: in full if it extends the front, and otherwise just its figures."""
         totals = plan.totals[0]
-        if totals["violation"]:
-            self._offer_infeasible(plan, float(totals["violation"]))
-            return
-        duration = int(totals["duration"])
-        cost = float(totals["cost"])
-        packed = None
-        if extends(self.front, duration, cost):
-            packed = pack_flat_plan(self._instance, plan).to_bytes()
-            self.front = staircase([*self.front, (duration, cost)], most=len(self.front) + 1)
-            for find in self._report.finds:
-                if covers(duration, cost, find.duration, find.cost):
-                    find.plan = None  # It would only weigh the report down.
-        levels = tuple(plan.stocks["level"].tolist())
-        self._report.finds.append(Find(duration, cost, levels, packed, deme))
+        find = Find(int(totals["duration"]), float(totals["cost"]), tuple(plan.stocks["level"].tolist()), None, deme)
+        self._offer(find, float(totals["violation"]), lambda: pack_flat_plan(self._instance, plan))
 
-    def _offer_infeasible(self, plan: FlatPlan, violation: float) -> None:
+    def offer_packed(self, plan: PackedPlan, finish: int, violation: float, deme: str) -> None:
+        """The same, of a plan that the front is to judge by this finish."""
+        self._offer(Find(finish, plan.cost, tuple(plan.levels), None, deme), violation, lambda: plan)
+
+    def _offer(self, find: Find, violation: float, packed: Callable[[], PackedPlan]) -> None:
         """While there is no feasible plan, the report holds the one that misses its windows least."""
-        least = self._report.nearest[0] if self._report.nearest else math.inf
-        if not self.front and violation < least:
-            self._report.nearest = violation, pack_flat_plan(self._instance, plan).to_bytes()
+        if violation:
+            least = self._report.nearest[0] if self._report.nearest else math.inf
+            if not self.front and violation < least:
+                self._report.nearest = violation, packed().to_bytes()
+            return
+
+        if extends(self.front, find.duration, find.cost):
+            find.plan = packed().to_bytes()
+            self.front = staircase([*self.front, (find.duration, find.cost)], most=len(self.front) + 1)
+            for other in self._report.finds:
+                if covers(find.duration, find.cost, other.duration, other.cost):
+                    other.plan = None  # It would only weigh the report down.
+        self._report.finds.append(find)
 
     def collect(self, strategy: Strategy, deme: Deme) -> None:
         """Ends a deme's epoch: offers the new members of its first front, and chooses emigrants of them."""

@@ -1,8 +1,9 @@
 """How a deme's chromosomes become plans: one strategy for each kind of deme."""
 
+import copy
 import functools
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from decoder.scheduling.instance import (
     modes_within,
     tasks_of_modes,
 )
+from decoder.scheduling.mirror import with_links_of
 from decoder.scheduling.ordering import arrange, new_scratch
 from decoder.scheduling.packed_plans import pack_flat_plan
 from decoder.scheduling.schedule import FlatPlan, Schedule, new_schedule, plan_in
@@ -87,6 +89,14 @@ class Strategy(ABC):
     def rules(self) -> PriorityRules:
         return PriorityRules(self.instance)
 
+    def relinked(self, instance: Instance) -> Self:
+        """For an instance that differs only in having fewer links, and narrower windows. It shares the work arrays."""
+        other = copy.copy(self)
+        other.instance = instance
+        other.pools = self.pools
+        vars(other).pop("rules", None)
+        return other
+
     def prepare(self, deme: Deme) -> None:
         """Gets ready for a deme whose memory was just loaded."""
         deme.experience.age = max(deme.experience.age, deme.assignment.age)
@@ -107,6 +117,10 @@ class Strategy(ABC):
     @abstractmethod
     def decode(self, chromosome: Chromosome) -> Schedule:
         """With its draws. The schedule is overwritten by the next call of any method."""
+
+    def date(self, chromosome: Chromosome) -> None:
+        """As `decode`, but it may leave out the draws, and then prices the plan at the chromosome's levels."""
+        self.decode(chromosome)
 
     def emigrant(self, chromosome: Chromosome) -> Chromosome:
         """A member in the form that all strategies read."""
@@ -150,9 +164,17 @@ class GapFillingStrategy(Strategy):
     def __init__(self, instance: Instance, parameters: Parameters, size: int) -> None:
         super().__init__(with_common_calendar(instance), parameters, size)
 
-    def decode(self, chromosome: Chromosome) -> Schedule:
+    def relinked(self, instance: Instance) -> Self:
+        other = super().relinked(instance)
+        other.packer = self.packer._replace(mirror=with_links_of(self.packer.mirror, instance))
+        return other
+
+    def date(self, chromosome: Chromosome) -> None:
         self.schedule.stocks["limit"] = limits_at(self.instance, chromosome.levels)
         decode_by_gaps(self.instance, chromosome, self.schedule, self.packer, self.scratch, False)
+
+    def decode(self, chromosome: Chromosome) -> Schedule:
+        self.date(chromosome)
         hand_over(self.instance, chromosome, self.schedule, self.packer, self.pools, self.scratch)
         return self.schedule
 

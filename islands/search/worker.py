@@ -1,5 +1,6 @@
 """Runs epochs. An epoch is a pure function of its order and the island's memory, so any worker can run any island."""
 
+import functools
 import math
 import time
 
@@ -10,7 +11,10 @@ from decoder.scheduling.polishing import polish
 from decoder.scheduling.schedule import copy_of
 from decoder.scheduling.travel import with_trip_table
 from islands.search.deme import Deme, Memory
+from islands.search.measures.deme import MeasureDeme, MeasureMemory
+from islands.search.measures.steps import Stepper
 from islands.search.messages import (
+    MEASURES,
     WHOLE,
     Assembly,
     Briefing,
@@ -57,6 +61,12 @@ class Worker:
 
         after = Memory()
         evaluations_not_made = 0.0
+        if self._briefing.measures:
+            memory = decode(before.measures, MeasureMemory) if before.measures else MeasureMemory()
+            evaluations_not_made += self._choose_measures(
+                order, MeasureDeme(self._stepper.bench, memory, random, stop_at), report, elites
+            )
+            after.measures = encode(memory)
         for assignment in order.assignments:
             if assignment.slice is not None and time.monotonic() >= stop_at:
                 evaluations_not_made += assignment.evaluations * _share_in_slice(order, assignment.slice)
@@ -79,6 +89,20 @@ class Worker:
         report.evaluations = max(0, order.evaluations - round(evaluations_not_made))
         report.busy = time.thread_time() - began
         return encode(report), encode(after)
+
+    @functools.cached_property
+    def _stepper(self) -> Stepper:
+        assert self._briefing.measures
+        return Stepper(self._briefing.measures, self._briefing.kinds[0], self._briefing.parameters)
+
+    def _choose_measures(self, order: Order, deme: MeasureDeme, report: Report, elites: Elites) -> float:
+        """Runs the deme that does so. Returns the evaluations that it had no time for."""
+        earnings, left = self._stepper.spend(deme, order.for_measures, order.plans)
+        deme.hand_back(elites)
+        for step, earning in earnings.items():
+            for name in (step, MEASURES):
+                report.earnings.setdefault(name, Earning()).add(earning)
+        return left
 
     def _assemble(self, assembly: Assembly, report: Report, elites: Elites, stop_at: float) -> None:
         """Decodes a plan with the whole fleet, polishes it if that is asked, and offers it to the merged front."""

@@ -8,7 +8,7 @@ from decoder.checker import Checker
 from decoder.checker.limits import limit_at
 from decoder.model.plan import Plan
 from decoder.scheduling import time
-from decoder.scheduling.loads import Use
+from decoder.scheduling.loads import Profile, Span, Use
 from decoder.scheduling.remaining import Option
 from islands.analysis.free_resources import moves_for_nothing, new_moves
 from islands.analysis.network import PlanNetwork
@@ -29,6 +29,7 @@ class Timetable:
     def __init__(self, network: PlanNetwork, checker: Checker) -> None:
         self._network = network
         self._checker = checker
+        _, self._remainders = checker.order_of(network.plan)
         self.work = work = network.work
         self._time = work.time
         self.options = list(network.options)
@@ -41,10 +42,16 @@ class Timetable:
         self._loads = network.fleet.loads
         limited = [own.id for own in work.problem.resources if own.renewable and own.capacity is not None]
         self._profiles = {name: self._loads.empty_profile(name, self._step(name)) for name in limited}
-        self.uses: dict[str, dict[int, list[Use]]] = {name: {} for name in limited}
+        # The crews that measures have set free are held like resources. No resource's id begins with a line break.
+        self._sharing: dict[int, list[str]] = {}
+        for measure, tasks, crews in work.crews:
+            self._profiles[f"\n{measure.id}"] = Profile(crews)
+            for task in tasks:
+                self._sharing.setdefault(task, []).append(f"\n{measure.id}")
+        self.uses: dict[str, dict[int, list[Use]]] = {name: {} for name in self._profiles}
         self._holding: dict[int, list[str]] = {}  # by placed task: the resources that it has `uses` of
         # Most tasks of a schedule file hold no limited resource in any mode, and then only links matter to them.
-        self._users = self._loads.limited_users
+        self._users = self._loads.limited_users | self._sharing.keys()
         self._free = [name for name in limited if moves_for_nothing(network, name)]
         routed = (name for name in limited if name not in self._free)
         self._routes = {name: Routes(network, name, self.edges, self.uses[name]) for name in routed}
@@ -55,6 +62,10 @@ class Timetable:
     def _step(self, resource: str) -> int:
         return self._network.plan.steps.get(resource, 0)
 
+    def finish_as_given(self, task: int) -> int:
+        """Before any change."""
+        return self._network.edges[task][1]
+
     def crews(self, task: int, option: Option) -> list[str]:
         """The limited resources that it holds in this mode."""
         return [name for name in self._demand(task, option) if name in self._profiles]
@@ -63,10 +74,14 @@ class Timetable:
         return self.work.tasks[task].node.work.modes[option.position].demand
 
     def _uses_from(self, task: int, option: Option, start: int) -> Iterator[tuple[str, Use]]:
-        span = self._time.span_from(option.calendar, start, option.length)
+        return self._uses(task, option, self._time.span_from(option.calendar, start, option.length))
+
+    def _uses(self, task: int, option: Option, span: Span) -> Iterator[tuple[str, Use]]:
         for name, use in self._loads.of_task(task, option, span):
             if name in self._profiles:
                 yield name, use
+        for name in self._sharing.get(task, ()) if option.length else ():
+            yield name, Use(*span, units=1, task=task)
 
     def shortage(self, task: int, option: Option, start: int) -> tuple[str, int] | None:
         """A resource that lacks room for a lifted task at this start, and the first moment at which it does."""
@@ -117,11 +132,10 @@ class Timetable:
     def _take_crews(self, task: int) -> None:
         if task not in self._users:
             return
-        for name, use in self._loads.of_task(task, self.options[task], self.edges[task]):
-            if name in self._profiles:
-                self._profiles[name].take(use.begin, use.end, use.units)
-                self.uses[name].setdefault(task, []).append(use)
-                self._holding.setdefault(task, []).append(name)
+        for name, use in self._uses(task, self.options[task], self.edges[task]):
+            self._profiles[name].take(use.begin, use.end, use.units)
+            self.uses[name].setdefault(task, []).append(use)
+            self._holding.setdefault(task, []).append(name)
 
     def undo(self) -> None:
         for task in self._changing:
@@ -179,11 +193,11 @@ class Timetable:
 
     def _waits_without_cause(self, task: int) -> bool:
         """Work that is under way goes on at once, unless a link holds it back or one of its crews is short."""
-        remainders = self._checker.remainders
+        remainders = self._remainders
         goes_on = remainders.going_on.get(self.work.tasks[task].node.id)
         if goes_on is None or self.edges[task][0] <= goes_on:
             return False
-        held = (name for name, uses in self.uses.items() if task in uses)
+        held = (name for name, uses in self.uses.items() if task in uses and name in self.work.resources)
         return not any(remainders.is_short(name, self._step(name)) for name in held)
 
     def _overdraws_a_stock(self, task: int) -> bool:

@@ -11,7 +11,8 @@ import msgspec
 
 from decoder.errors import InputError
 from decoder.messages import Message
-from decoder.model.levels import assumed_cost, flexible_limits
+from decoder.model.assumed import AssumedPrices
+from decoder.model.levels import flexible_limits
 from decoder.model.plan import COST_PARTS, Plan, plan_data
 from decoder.model.problem import Problem, Resource
 from decoder.model.timeline import Timeline
@@ -30,6 +31,7 @@ class Documents:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._timeline = Timeline(problem)
+        self._assumed = AssumedPrices(problem)
         self._known_dates = functools.lru_cache(_MOST_SPANS)(self._dates)
 
     def entry(self, number: int, plan: Plan, file: str | None) -> dict[str, Any]:
@@ -44,8 +46,7 @@ class Documents:
         return {"id": plan_id(number), **figures, "limits": limits, **self._finish(plan), "file": file}
 
     def assumed(self, plan: Plan) -> float:
-        today = self._timeline.as_of / self._timeline.ticks_per_day
-        return assumed_cost(self._problem, plan.steps, plan.duration - today)
+        return self._assumed.of_plan(plan)
 
     def front(
         self, entries: list[dict[str, Any]], run: dict[str, Any], step_fronts: list[Any], bound: CostBound | None = None
@@ -77,7 +78,7 @@ class Documents:
         table = csv.writer(text, lineterminator="\n")
         steps_header = [f"step {resource}" for resource in flexible]
         limits_header = [f"limit {resource}" for resource in flexible_limits(self._problem, {})]
-        assumed = ["assumed"] if any(own.flex and own.flex.assumed for own in self._problem.resources) else []
+        assumed = ["assumed"] if self._assumed else []
         header = ["id", "duration", "cost", *date, *steps_header, *COST_PARTS, "file", *moment, *limits_header]
         table.writerow(header + assumed)
         for entry, plan in zip(entries, plans, strict=True):

@@ -40,5 +40,6 @@ def _plan_of_format_1(packed: bytes, modes: Any) -> PackedPlan:
     for column in ("resource", "source", "to"):
         moves[column] = np.frombuffer(data[column], "<i4")
     moves["way"] = np.where(moves["source"] < 0, FROM_POOL, DIRECT)
-    arrays = np.column_stack([starts, starts + lengths]).astype("<i8"), positions.astype("<i4"), moves
-    return PackedPlan(data["duration"], data["cost"], data["steps"], data["overheads"], *(a.tobytes() for a in arrays))
+    edges = np.column_stack([starts, starts + lengths]).astype("<i8").tobytes()
+    figures = data["duration"], data["cost"], data["steps"], data["overheads"]
+    return PackedPlan(*figures, edges, positions.astype("<i4").tobytes(), moves.tobytes())

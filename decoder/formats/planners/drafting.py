@@ -21,6 +21,7 @@ from decoder.formats.planners.importing import (
 from decoder.formats.planners.late_constraints import missed_constraints
 from decoder.formats.planners.p6.xer import XerFile
 from decoder.formats.planners.project_finishes import Kept, finishes_to_keep, project_finishes, within_reach
+from decoder.formats.planners.sooner.offering import Sooner
 from decoder.formats.planners.summary import Blame, blame_limits, summary
 from decoder.messages import at
 from decoder.model.problem import Problem
@@ -41,15 +42,29 @@ def draft_of(imported: Imported, files: Sequence[Path]) -> Draft:
     if files:
         draft = _without_late_constraints(imported, reduce(changed, files, draft))
     kept = _kept_finishes(imported, draft.problem(), has_what_if=bool(files))
-    if kept.deadlines:
-        draft = _after(draft, [kept.change])
+    sooner = _sooner(imported, draft)
+    if changes := [*([kept.change] if kept.deadlines else []), *(sooner.changes if sooner else [])]:
+        draft = _after(draft, changes)
     blame = _blame(imported, draft.problem())
     return replace(
         draft,
-        notes=_warnings(imported, blame, kept) + imported.file_notes + draft.notes,
-        summary=lambda _: _summary(imported, blame, kept),
-        result_files=lambda problem: _result_files(imported, blame, problem),
+        notes=_warnings(imported, blame, kept, sooner) + imported.file_notes + draft.notes,
+        summary=lambda _: _summary(imported, blame, kept) | (sooner.summary() if sooner else {}),
+        result_files=lambda problem: (
+            _result_files(imported, blame, problem) | (sooner.result_files() if sooner else {})
+        ),
     )
+
+
+def _sooner(imported: Imported, draft: Draft) -> Sooner | None:
+    """It comes last, so that it starts from the work as the choices and the files of changes have left that."""
+    if not imported.offer:
+        return None
+    work = draft.work or RemainingWork(draft.problem())
+    days_to_go = (imported.own_plan.end - work.timeline.as_of) / work.timeline.ticks_per_day
+    before = imported.work.resources
+    chosen = imported.chosen_limits | {name for name, own in work.resources.items() if before.get(name) != own}
+    return Sooner(work, imported.schedule.activities, imported.offer, chosen, imported.file.begun_our_way(), days_to_go)
 
 
 def _after(draft: Draft, changes: list[Change]) -> Draft:
@@ -101,12 +116,12 @@ def _blame(imported: Imported, problem: Problem) -> Blame:
     return blame_limits(imported.schedule.tool, imported.work, imported.own_plan, overloads, imported.chosen_limits)
 
 
-def _warnings(imported: Imported, blame: Blame, kept: Kept) -> list[str]:
+def _warnings(imported: Imported, blame: Blame, kept: Kept, sooner: Sooner | None) -> list[str]:
     notes = [blame.warning]
     file = imported.file.found.file
     if isinstance(file, XerFile) and not file.is_whole:
         notes.append("does not end with %E, so it may be cut short; if so, copy or export it again")
-    notes += [*imported.notes, kept.warning]
+    notes += [*imported.notes, kept.warning, *(sooner.warnings() if sooner else ())]
     if late := _late_in_own_plan(imported):
         notes.append(f"its own plan misses the deadline of {listed(late)}; ours keep it, so they may cost more")
     raised = [resource.id for resource in imported.resources.raised if resource.id not in imported.loadings]

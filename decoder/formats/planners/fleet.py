@@ -34,9 +34,17 @@ class Flexible(NamedTuple):
 
 
 def crews_of(
-    resources: Resources, work: RemainingWork, own_plan: OwnPlan, peaks: Mapping[str, float], left_out: Collection[str]
+    resources: Resources,
+    work: RemainingWork,
+    own_plan: OwnPlan,
+    peaks: Mapping[str, float],
+    left_out: Collection[str],
+    may_rise: bool = False,
 ) -> list[Crew]:
-    """All but those `left_out`. `peaks` are those that the file remembers."""
+    """All but those `left_out`. `peaks` are those that the file remembers.
+
+    Where limits `may_rise` at a price, those count alone: a higher peak in the file is one that our plan has bought.
+    """
     demands: dict[str, list[float]] = {}
     for task, option in zip(work.tasks, own_plan.options, strict=True):
         for name, units in task.node.work.modes[0].demand.items() if option.length else ():
@@ -47,7 +55,10 @@ def crews_of(
         if resource.kind == "material" or name in left_out or name not in demands:
             continue
         stated = resources.periods[resource]
-        planned = limits.as_planned(stated or [Period(datetime.min, 0)], own_plan.load(name), peaks.get(name, 0))
+        load = own_plan.load(name)
+        if may_rise and name in peaks:
+            load = [(moment, min(units, peaks[name])) for moment, units in load]
+        planned = limits.as_planned(stated or [Period(datetime.min, 0)], load, peaks.get(name, 0))
         crews.append(Crew(name, work.resources[name].rate, demands[name], planned, bool(stated)))
     return crews
 

@@ -26,6 +26,7 @@ from decoder.formats.planners.opening import EarlierFile, Opened, Unmarked, unma
 from decoder.formats.planners.own_plan import OwnPlan
 from decoder.formats.planners.resources import Resources
 from decoder.formats.planners.schedule import Schedule
+from decoder.formats.planners.sooner.terms import Offer
 from decoder.formats.planners.source import load
 from decoder.formats.planners.tool_rules import with_tool_rules
 from decoder.formats.planners.translation import Translation
@@ -55,6 +56,7 @@ class Imported:
     file_notes: list[str]
     pricing: str = ""
     loadings: Sequence[str] = ()  # the resources that are money or effort, and no crews
+    offer: Offer | None = None  # the changes by which it may finish sooner, if that is asked
     with_late_constraints: Data | None = None  # the data before those that no plan keeps were left out
 
     @property
@@ -109,6 +111,7 @@ def import_schedule(
     workbook: Path | None = None,
     rule: str | None = None,
     earlier: EarlierFile | None = None,
+    sooner: bool = False,
 ) -> Imported:
     """A file with our marks undone, the planner's choices made, and its limits and late constraints settled."""
     file_notes: list[str] = []
@@ -117,8 +120,13 @@ def import_schedule(
         source = with_missing_marks(source, earlier)
     choices = Choices(workbook) if workbook else None
     file = unmarked(source)
-    rule = rule or (choices.words[layout.LIMITS] if choices else limits.STATED)
+    sooner = sooner or bool(choices and choices.words[layout.FINISH_SOONER] == "yes")
+    if not rule and choices and layout.LIMITS in choices.given:
+        rule = choices.words[layout.LIMITS]
+    rule = rule or (limits.PLANNED if sooner else limits.STATED)
     imported = _translated(file, choices, rule, file_notes, knows_holds=bool(earlier) or file.has_marks)
+    if sooner:
+        imported = replace(imported, offer=Offer(imported.schedule.activities, choices))
     return _settled(imported)
 
 
@@ -196,7 +204,14 @@ def _with_limits(imported: Imported) -> Imported:
     if imported.rule == limits.STATED:
         return imported
     left_out = imported.chosen_limits.union(imported.loadings)
-    crews = fleet.crews_of(imported.resources, imported.work, imported.own_plan, imported.file.peaks, left_out)
+    crews = fleet.crews_of(
+        imported.resources,
+        imported.work,
+        imported.own_plan,
+        imported.file.peaks,
+        left_out,
+        may_rise=bool(imported.offer),
+    )
     if imported.rule == limits.PLANNED:
         return imported.after([fleet.planned_limits(crews)])
     flexible = fleet.flexible_limits(crews, imported.choices.holding_share if imported.choices else None)

@@ -128,9 +128,9 @@ class _Builder:
         if dates[FINISH] < self.as_of and node.id not in self.facts:
             dates = self.as_of, self.as_of  # In a problem with no dates, this morning and last evening are one.
         throughout = (name for name, units in mode.demand.items() if units and name not in mode.during)
-        named = [self.native_resources[name].calendar for name in throughout]
+        named = [self.native_resources[name].calendar for name in throughout if not mode.calendar]
         calendars = [self.calendars[name] for name in named if name and dates[START] < dates[FINISH]]
-        calendar = functools.reduce(shared_calendar, calendars, self.calendars[node.calendar])
+        calendar = functools.reduce(shared_calendar, calendars, self.calendars[node.calendar_in(position)])
         is_start_milestone = isinstance(work, model.Task) and work.start_milestone
         if dates[FINISH] < calendar.next_start(self.as_of) and not is_start_milestone and node.id not in self.facts:
             calendar = ELAPSED  # P6 would make this finish milestone wait for its calendar to open.
@@ -171,10 +171,10 @@ class _Builder:
     def _add_costs(self, activity: Activity, node: Node, position: int) -> None:
         """For the whole task. The writers share them out between what is done and what is left."""
         mode = node.work.modes[position]
-        days = activity.duration / 60 / self.hours_per_day(node.calendar)
+        days = activity.duration / 60 / self.hours_per_day(node.calendar_in(position))
         material = node.quantity * node.work.material_cost if isinstance(node.work, model.Activity) else 0
         stints = stint_ticks(self.timeline, node, position, round(activity.remaining / self.minutes_per_tick))
-        per_day = self.timeline.work_ticks_per_day(node.calendar)
+        per_day = self.timeline.work_ticks_per_day(node.calendar_in(position))
         stint_days = {name: sum(end - begin for begin, end in spans) / per_day for name, spans in stints.items()}
         for _, name, cost in mode_prices(mode, self.native_resources, days, stint_days, material, started=False):
             if name is None:

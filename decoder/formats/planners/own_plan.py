@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from decoder.formats.planners.comparison import Comparison, difference
 from decoder.formats.planners.limits import unit_months
 from decoder.formats.planners.schedule import Dates, Schedule
-from decoder.model.levels import assumed_cost, flexible_limits, step_to_hire
+from decoder.model.levels import flexible_limits, step_to_hire
 from decoder.model.network import mode_ids
 from decoder.model.problem import Problem
 from decoder.model.validation.resources import passes
 from decoder.scheduling.forward_pass import Edges
-from decoder.scheduling.ledger import Ledger
+from decoder.scheduling.ledger import ASSUMED, Ledger
 from decoder.scheduling.loads import Loads, load_steps
 from decoder.scheduling.remaining import RemainingWork
 
@@ -139,7 +139,7 @@ class OwnPlan:
             "label": f"the plan in the {self._schedule.tool} file",
             "duration": self.end / per_day,
             "cost": None if _prices_moves(work.problem) else round(ledger.total(), 2),
-            "assumed": assumed_cost(work.problem, steps, (self.end - work.timeline.as_of) / per_day),
+            "assumed": round(math.fsum(charge.amount for charge in ledger.charges if charge.part == ASSUMED), 2),
             "steps": steps,
             "unit_months": {name: unit_months(self.load(name)) for name in steps},
             "limits": flexible_limits(work.problem, steps),

@@ -37,6 +37,13 @@ def _named_calendars(problem: Problem) -> Iterator[tuple[KeyPath, str]]:
         for position, link in enumerate(work.after):
             if link.calendar:
                 yield (*path, "after", position, "calendar"), link.calendar
+        for position, mode in enumerate(work.modes):
+            if mode.calendar:
+                yield (*path, "modes", position, "calendar"), mode.calendar
+    for number, measure in enumerate(problem.measures):
+        for position, added in enumerate(measure.add):
+            if added.calendar:
+                yield ("measures", number, "add", position, "calendar"), added.calendar
 
 
 def _undated_faults(problem: Problem) -> Iterator[Fault]:

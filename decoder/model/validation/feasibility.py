@@ -65,8 +65,11 @@ def _lags_between_steps(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
     calendars = {name: node.calendar for node in nodes for name in (node.id, node.work.id)}
     begun = {row.task for row in problem.progress}
     touched = begun | {node.work.id for node in nodes if node.id in begun}
+    droppable = {(pair.from_, pair.to) for measure in problem.measures for pair in measure.drop}
     for path, work in each_work(problem):
         for position, link in enumerate(work.after):
+            if (link.id, work.id) in droppable:
+                continue
             if link.max_lag is None or link.max_lag < link.lag or not touched.isdisjoint((work.id, link.id)):
                 continue
             calendar = link.calendar or calendars.get(link.id)

@@ -99,7 +99,7 @@ def _need(timeline: Timeline, node: Node, resource: Resource, row: Progress | No
     lengths = dict(enumerate(node.lengths))
     if row:
         left = node.remaining or {0: 0}  # Finished work needs nothing.
-        lengths = {position: timeline.work_ticks(days, node.calendar) for position, days in left.items()}
+        lengths = {position: timeline.work_ticks(days, node.calendar_in(position)) for position, days in left.items()}
     elif node.pin and node.pin.mode:
         position = mode_ids(node).index(node.pin.mode)
         lengths = {position: lengths[position]}
@@ -131,8 +131,10 @@ def _hires(timeline: Timeline, resource: Resource, needs: list[_Need]) -> Iterat
         if not (bound := [need for need in needs if passes(need.units, left)]):
             continue
         begin = max(timeline.as_of, min(need.node.earliest for need in bound))
-        calendars = list(dict.fromkeys(need.node.calendar for need in bound))
-        shifts = _working_time(timeline, calendars, resource.calendar, begin, end)
+        modes = [(need.node, mode) for need in bound for mode in need.node.work.modes]
+        calendars = list(dict.fromkeys(mode.calendar or node.calendar for node, mode in modes))
+        own_calendar = None if any(mode.calendar for _, mode in modes) else resource.calendar
+        shifts = _working_time(timeline, calendars, own_calendar, begin, end)
         per_day = timeline.work_ticks_per_day(calendars[0])
         yield Hire(
             resource=resource,

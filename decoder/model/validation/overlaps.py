@@ -53,7 +53,7 @@ def overlap_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
             if not is_worked or key in seen:
                 continue
             seen.add(key)
-            work = overlaps.timeline.work_ticks(left, node.calendar)
+            work = overlaps.timeline.work_ticks(left, node.calendar_in(position))
             phases = overlaps.of_mode(node, position, work or node.lengths[position])
             if len(phases) > 1:
                 phased.add(tuple(phases))

@@ -12,6 +12,7 @@ from decoder.model.validation.calendars import calendar_faults
 from decoder.model.validation.cycles import unit_cycles, work_cycles
 from decoder.model.validation.faults import Fault, KeyPath, in_words, key_text
 from decoder.model.validation.feasibility import feasibility_faults
+from decoder.model.validation.measures import measure_name_faults, relinking_faults
 from decoder.model.validation.overlaps import overlap_faults
 from decoder.model.validation.progress import progress_faults
 from decoder.model.validation.references import hammock_faults, link_faults, reference_faults, work_id_faults
@@ -80,6 +81,7 @@ def _meaning_faults(problem: Problem, doomed: bool) -> list[Fault]:
     if miscounted := list(count_faults(problem)):
         return miscounted
     unlinkable = [*work_id_faults(problem), *link_faults(problem), *work_cycles(problem)]
+    unlinkable += measure_name_faults(problem)
     oversized = list(span_faults(problem))
     faults = [*reference_faults(problem), *unlinkable, *resource_faults(problem), *oversized]
     faults += [*calendar_faults(problem), *window_faults(problem), *progress_faults(problem)]
@@ -94,10 +96,11 @@ def _meaning_faults(problem: Problem, doomed: bool) -> list[Fault]:
 def _network_faults(problem: Problem, linkable: bool) -> list[Fault]:
     try:
         nodes = expand(problem) if linkable else unlinked_nodes(problem)
+        faults = list(relinking_faults(problem, nodes)) if linkable else []
     except InputError as error:
         return [Fault(("activities",), str(error))]
     checks = (unit_cycles, travel_faults, stint_faults, overlap_faults, horizon_faults)
-    return [fault for check in checks for fault in check(problem, nodes)]
+    return faults + [fault for check in checks for fault in check(problem, nodes)]
 
 
 def _digest(problem: Problem) -> bytes:

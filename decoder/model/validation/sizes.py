@@ -54,7 +54,7 @@ def horizon_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
     if timeline.dated:
         horizon += 366 * limits.CALENDAR_YEARS * timeline.ticks_per_day  # Every day until then may be a holiday.
     for node in nodes:
-        rest = timeline.work_ticks(max(node.remaining.values()), node.calendar) if node.remaining else 0
+        rest = max([0, *(timeline.work_ticks(days, node.calendar_in(n)) for n, days in node.remaining.items())])
         if timeline.dated:
             horizon += max(overlaps.longest_of_mode(node, mode, max(rest, n)) for mode, n in enumerate(node.lengths))
             lags = ((max(abs(arc.lag), abs(arc.max_lag or 0)), frozenset([arc.calendar])) for arc in node.arcs)
@@ -80,6 +80,8 @@ def _longest_move(problem: Problem, overlaps: Overlaps) -> int:
 def _spans(problem: Problem) -> Iterator[tuple[KeyPath, float]]:
     """In days of 24 hours where it matters, which no calendar's day exceeds."""
     yield from _travels(problem)
+    for position, measure in enumerate(problem.measures):
+        yield from ((("measures", position, "add", n, "lag"), link.lag) for n, link in enumerate(measure.add))
     yield from (
         (("progress", n, "remaining"), row.remaining) for n, row in enumerate(problem.progress) if row.remaining
     )

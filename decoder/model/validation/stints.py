@@ -19,8 +19,8 @@ def stint_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
     obstacles = {own.id: _obstacle(problem, own, visited[own.id]) for own in problem.resources if own.id in pooled}
     calendars = {node.work.id: node.calendar for node in nodes}
     for path, work in each_work(problem):
-        hours_per_day = timeline.work_ticks_per_day(calendars.get(work.id)) / 60
         for position, mode in enumerate(work.modes):
+            hours_per_day = timeline.work_ticks_per_day(mode.calendar or calendars.get(work.id)) / 60
             for name in mode.during:
                 place = (*path, "modes", position, "during", name)
                 if obstacle := obstacles.pop(name, None):  # Once is enough for a resource.

@@ -1,7 +1,7 @@
 """A problem as the flat arrays that compiled code reads."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,11 +38,14 @@ def encode(problem: Problem, held_steps: Mapping[str, int] | None = None) -> Enc
     return encode_work(RemainingWork(problem), held_steps)
 
 
-def encode_work(work: RemainingWork, held_steps: Mapping[str, int] | None = None) -> Encoding:
+def encode_work(
+    work: RemainingWork, held_steps: Mapping[str, int] | None = None, crews: Sequence[list[int]] = ()
+) -> Encoding:
+    """Each of `crews` is some open tasks. It becomes a further resource, whose level is how many may be under way."""
     problem = work.problem
     work.keep_one_open()
     locations = _number_locations(work)
-    resources = ResourceTables(work, locations, held_steps or {})
+    resources = ResourceTables(work, locations, held_steps or {}, crews)
     tasks = TaskTables(work, locations, resources)
     projects = _projects(work)
     hammocks, hammock_edges = _hammocks(work)

@@ -5,7 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.scheduling.encoding.loose_links import loose_links
-from decoder.scheduling.instance import BACK_LINK, FORWARD, LINK, NO_MAX_LAG, Array, Instance, owners_of_links
+from decoder.scheduling.instance import (
+    BACK_LINK,
+    BACKWARD,
+    FORWARD,
+    LINK,
+    NO_MAX_LAG,
+    Array,
+    Instance,
+    joined,
+    owners_of_links,
+)
 from decoder.scheduling.remaining import RemainingWork
 
 
@@ -64,6 +74,42 @@ def columns_of(instance: Instance) -> LinkColumns:
     return LinkColumns(*np.array([*columns, links["calendar"], links["loose"]], "i8"))
 
 
+class LinkFilter:
+    """Gives an instance some of another's links. That is many times quicker than laying them out anew."""
+
+    def __init__(self, source: Instance, limited: list[int]) -> None:
+        """`limited` has the rows of its forward links that have a maximal lag."""
+        self._source = source
+        links = columns_of(source)
+        links.max_lag[:] = NO_MAX_LAG
+        links.max_lag[limited] = 0
+        # The forward link that each row of the other tables stands for
+        self._of_backward = np.argsort(links.earlier, kind="stable")
+        owners, rows = _back_link_owners(links)
+        self._of_back_links = rows[np.argsort(owners, kind="stable")]
+
+    def applied(self, instance: Instance, holds: Array) -> Instance:
+        """`holds` marks the forward links to keep."""
+        source = self._source
+        forward, forward_bounds = _kept(source.links[FORWARD], source.link_bounds[FORWARD], holds)
+        backward, backward_bounds = _kept(
+            source.links[BACKWARD], source.link_bounds[BACKWARD], holds[self._of_backward]
+        )
+        back_links, back_link_bounds = _kept(source.back_links, source.back_link_bounds, holds[self._of_back_links])
+        return instance._replace(
+            links=joined([forward, backward]).reshape(2, -1),
+            link_bounds=np.stack([forward_bounds, backward_bounds]),
+            back_links=back_links,
+            back_link_bounds=back_link_bounds,
+        )
+
+
+def _kept(rows: Array, bounds: Array, holds: Array) -> tuple[Array, Array]:
+    kept_before = np.zeros(len(holds) + 1, "i4")
+    np.cumsum(holds, out=kept_before[1:])
+    return rows.take(np.flatnonzero(holds)), kept_before[bounds]
+
+
 def _columns(work: RemainingWork) -> LinkColumns:
     loose = loose_links(work)
     rows = []
@@ -78,9 +124,7 @@ def _columns(work: RemainingWork) -> LinkColumns:
 
 def _back_links(links: LinkColumns, tasks: int) -> tuple[Array, Array]:
     """The links that are loose or have a maximal lag, each under both its tasks; and their bounds by task."""
-    chosen = np.flatnonzero(links.loose | (links.max_lag != NO_MAX_LAG))
-    owners = np.concatenate([links.earlier[chosen], links.later[chosen]])
-    twice = np.tile(chosen, 2)
+    owners, twice = _back_link_owners(links)
     return _by_owner(
         BACK_LINK,
         owners,
@@ -92,6 +136,12 @@ def _back_links(links: LinkColumns, tasks: int) -> tuple[Array, Array]:
         max_lag=links.max_lag[twice],
         calendar=links.calendar[twice],
     )
+
+
+def _back_link_owners(links: LinkColumns) -> tuple[Array, Array]:
+    """Both tasks of each such link, and the link of each of those."""
+    chosen = np.flatnonzero(links.loose | (links.max_lag != NO_MAX_LAG))
+    return np.concatenate([links.earlier[chosen], links.later[chosen]]), np.tile(chosen, 2)
 
 
 def _by_owner(kind: np.dtype, owners: Array, tasks: int, **columns: Array) -> tuple[Array, Array]:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -23,7 +23,13 @@ class ResourceTables:
     A resource with no limit keeps its row, but no mode needs it.
     """
 
-    def __init__(self, work: RemainingWork, locations: dict[str | None, int], held_steps: Mapping[str, int]) -> None:
+    def __init__(
+        self,
+        work: RemainingWork,
+        locations: dict[str | None, int],
+        held_steps: Mapping[str, int],
+        crews: Sequence[list[int]] = (),
+    ) -> None:
         self._work = work
         self._locations = locations
         self._absences: list[tuple[int, int, int]] = []
@@ -31,13 +37,13 @@ class ResourceTables:
         self._stations: list[tuple[int, int]] = []
         self.station_names: list[tuple[str, str]] = []
         self.scales = scales_of(work.problem)
-        self.rows = np.zeros(len(work.problem.resources), RESOURCE)
+        self.rows = np.zeros(len(work.problem.resources) + len(crews), RESOURCE)
         self.rows["pace"] = -1
         self.rows["off_hire"] = -1
         self.rows["scale"] = 1
         self.rows["levels_per_hire"] = 1
-        self.rows["calendar"] = work.resource_calendars
-        for row, resource in zip(self.rows, work.problem.resources, strict=True):
+        self.rows["calendar"][: len(work.problem.resources)] = work.resource_calendars
+        for row, resource in zip(self.rows, work.problem.resources, strict=False):
             if resource.capacity is None:
                 continue
             self._set_limit(row, resource, held_steps)
@@ -47,9 +53,22 @@ class ResourceTables:
                 self._add_stations(row, resource)
             else:
                 self._deduct_consumed(row, resource)
+        self.crews_of: dict[str, list[int]] = {}  # by the id of a task
+        for number, tasks in enumerate(crews, start=len(work.problem.resources)):
+            self._add_crew(number, tasks)
         self.absences = np.array(self._absences, ABSENCE)
         self.leaves = np.array(self._leaves, LEAVE)
         self.stations = np.array(self._stations, STATION)
+
+    def _add_crew(self, number: int, tasks: list[int]) -> None:
+        """It is pooled, as it neither travels nor has moves."""
+        row = self.rows[number]
+        row["level_units"] = row["lowest_level"] = 1
+        row["highest_level"] = len(tasks)
+        row["renewable"] = row["pooled"] = True
+        row["ticks_per_day"] = self._work.timeline.ticks_per_day
+        for task in tasks:
+            self.crews_of.setdefault(self._work.names[task], []).append(number)
 
     def has_pool_rules(self) -> bool:
         """Whether any resource has absences, stations, off-hire or stints."""

@@ -146,6 +146,8 @@ class TaskTables:
                 pooled += [(units, number, begin, end - begin) for begin, end in stints[name]]
             elif units and option.length:
                 (pooled if name in self._work.pooled else held).append(throughout)
+        if option.length:
+            pooled += [(1, crew, 0, 0) for crew in self._tables.crews_of.get(task.node.id, ())]
         return pooled, held, consumed
 
 

@@ -62,9 +62,7 @@ class Crashing(Operator):
         is_first_sweep = deme.experience.sweep < 1
         climb = self._first_ladder(deme) if is_first_sweep else self._later_ladder(deme)
         depth = 0 if is_first_sweep else int(log_uniform_between(deme.random, *_DEPTHS))
-        mix = _mix(climb, deme, depth)
-        climb.take_steps(np.zeros(0) if mix is None else mix, _FIRST_STEPS if is_first_sweep else _STEPS)
-        climb.add_plans()
+        climb_with_programme(climb, deme, depth, _FIRST_STEPS if is_first_sweep else _STEPS)
 
     def _first_ladder(self, deme: Deme) -> Climb:
         return self._sweep_on(deme, _FIRST_RUNGS, _FIRST_STRIDE)
@@ -89,6 +87,13 @@ class Crashing(Operator):
         share_of_stretch = stride * RUNGS * climb.rung_share / (last - first)
         deme.experience.sweep += min(share_of_stretch, deme.random.uniform(*_LONGEST_STRIDES))
         return climb
+
+
+def climb_with_programme(climb: Climb, deme: Deme, depth: int, steps: int = _STEPS) -> None:
+    """Takes steps on a ladder with the programme's mix, after a dive so deep, and adds the new plans to the deme."""
+    mix = _mix(climb, deme, depth)
+    climb.take_steps(np.zeros(0) if mix is None else mix, steps)
+    climb.add_plans()
 
 
 def _mix(climb: Climb, deme: Deme, depth: int) -> Array | None:

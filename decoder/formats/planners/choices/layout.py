@@ -34,7 +34,7 @@ LIMITS = Column(
     "limits",
     "",
     "name",
-    "stated (default): the file's. planned: also what its own plan uses. flexible: from one task's need up to that.",
+    "stated (default; planned to finish sooner): the file's. planned: also what its own plan uses. flexible: from one task's need up to that.",
 )
 HOLDING_COST = Column(
     "holding cost",
@@ -42,7 +42,16 @@ HOLDING_COST = Column(
     "factor",
     "With flexible limits: the share of its rate that you pay a day to have a further unit. Empty: you pay nothing.",
 )
-WORDS = {LIMITS: RULES, START_CONSTRAINTS: (KEEP, IGNORE_ALL, IGNORE), FINISH_CONSTRAINTS: (KEEP_IF_MET, KEEP, IGNORE)}
+FINISH_SOONER = Column("sooner", "", "name", "yes: offer the changes of the sheet Sooner, to finish sooner. Or no.")
+GANG_DAY = Column(
+    "gang day", "", "money", "To finish sooner: what one gang's day costs. Empty: the median of the file's site work."
+)
+WORDS = {
+    LIMITS: RULES,
+    START_CONSTRAINTS: (KEEP, IGNORE_ALL, IGNORE),
+    FINISH_CONSTRAINTS: (KEEP_IF_MET, KEEP, IGNORE),
+    FINISH_SOONER: ("no", "yes"),
+}
 SETTING_KEYS = ("indirect_cost", "name", "currency", "uncertainty")
 
 IS_CREW = Column("is a crew", "is_crew", "switch", "yes or no, where we have taken it for the wrong thing.")
@@ -134,6 +143,33 @@ MODES = Layout(
     ),
     "mode|ways",
 )
+SOONER = Layout(
+    "Sooner",
+    (
+        Column(
+            "kind",
+            "kind",
+            "name",
+            f"more hours, bigger crew, any order, another gang, overlap or limit; {ANY} for all but overlap. "
+            "A row is for the tasks that fit all you fill in, and outranks those above it.",
+        ),
+        *_MATCHING,
+        Column(
+            "offer",
+            "offer",
+            "name",
+            "no: not on these tasks. only: on no others. yes: on these, even if we took them for structure or no site work.",
+        ),
+        Column("premium", "premium", "factor", "How much more the crews and machines cost in all, such as 25%."),
+        Column("lump sum", "lump_sum", "money", "A cost for each such change; of a limit, for each step up."),
+        Column("time", "time", "factor", "Of a bigger crew: the share of the time that it takes. Default 75%."),
+        Column("crew", "crew", "factor", "Of a bigger crew: its size. Default 150%."),
+        Column("days a week", "days_a_week", "units", "Of more hours. By default a five-day week gets a sixth."),
+        Column("hours a day", "hours_a_day", "units", "Of more hours. By default a longer week gets 2 more each day."),
+        Column("days", "days", "duration", "Of an overlap: how much sooner these tasks may follow other site work."),
+    ),
+    since=4,
+)
 TASKS = Layout(
     "Tasks",
     (
@@ -163,4 +199,4 @@ NEW_RESOURCES = Layout(
 )
 AWAY = dated_layout.AWAY._replace(since=3)
 RISKS = live_layout.RISKS
-LAYOUTS = (native.SETTINGS, RESOURCES, PROJECTS, LOCATIONS, TRAVEL, MODES, TASKS, NEW_RESOURCES, AWAY, RISKS)
+LAYOUTS = (native.SETTINGS, RESOURCES, PROJECTS, LOCATIONS, TRAVEL, MODES, SOONER, TASKS, NEW_RESOURCES, AWAY, RISKS)

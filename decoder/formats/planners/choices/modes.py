@@ -65,11 +65,11 @@ def _mode_by_rule(
     first: Data, activity: Activity, translation: Translation, rule: Data, resources: _Resources
 ) -> tuple[Data | None, list[str]]:
     """The mode, and what to tell the planner, each remark with a place for the tasks that it is true of."""
-    if activity.expected_finish or any(one.edge == FINISH and one.not_before for one in activity.constraints):
+    if finish_is_set(activity):
         return None, ["is not open to {}, whose finish the file sets"]
     days_before = first["duration"] if "duration" in first else first["hours"] * 60 / translation.day_minutes(activity)
     minutes = max(1, round(days_before * translation.day_minutes(activity)))
-    mode = _mode(first, minutes, rule, resources)
+    mode = scaled_mode(first, minutes, rule, resources)
     days = days_before * mode["hours"] * 60 / minutes
     before = _costs(first, days_before, resources)
     now = _costs(mode, days, resources)
@@ -101,6 +101,11 @@ def _mode_by_rule(
     return mode, remarks
 
 
+def finish_is_set(activity: Activity) -> bool:
+    """Then no mode can make it finish sooner."""
+    return bool(activity.expected_finish) or any(one.edge == FINISH and one.not_before for one in activity.constraints)
+
+
 def _is_to_do(activity: Activity, first: Data) -> bool:
     is_over = activity.actual_start and not activity.remaining
     return bool(first.get("duration") or first.get("hours")) and not is_over
@@ -122,7 +127,8 @@ def _is_sound(table: Table, row: int, rule: dict[str, Any]) -> bool:
     return "id" in rule and faults == len(table.book.draft.faults)
 
 
-def _mode(first: dict[str, Any], minutes: int, rule: dict[str, Any], resources: _Resources) -> dict[str, Any]:
+def scaled_mode(first: Data, minutes: int, rule: Data, resources: _Resources) -> Data:
+    """A mode that takes so many minutes, with the rule's shares of its `time` and its `crew`."""
     crew = rule.get("crew", 1)
     shortened = max(1, round(minutes * rule.get("time", 1)))
     return {

@@ -12,6 +12,7 @@ from decoder.formats.planners.comparison import Comparison
 from decoder.formats.planners.constraints import FINISH
 from decoder.formats.planners.importing import Imported
 from decoder.formats.planners.schedule import Schedule
+from decoder.formats.planners.sooner.terms import DEFAULTS
 from decoder.formats.sheets import layout as native
 from decoder.formats.sheets.columns import Layout
 from decoder.formats.sheets.ods import ods_bytes
@@ -43,6 +44,7 @@ def choices_workbook(target: Path, imported: Imported, filled: Filled) -> bytes:
             _page(layout.LOCATIONS, _places(imported.schedule)),
             _page(layout.TRAVEL, [[layout.ANY, layout.ANY]]),
             _page(layout.MODES, (_cells(layout.MODES, mode) for mode in filled.modes)),
+            _page(layout.SOONER, (_cells(layout.SOONER, {"kind": kind.replace("-", " ")}) for kind in DEFAULTS)),
             *(_page(sheet, []) for sheet in (layout.TASKS, layout.NEW_RESOURCES, layout.AWAY, layout.RISKS)),
         ]
     )
@@ -68,7 +70,7 @@ def _settings(filled: Mapping[str, object]) -> Page:
     )
     overheads = overheads._replace(note="Overheads for each calendar day, until the last work ends.")
     values = {version: FORMAT, overheads: None} | {setting: words[0] for setting, words in layout.WORDS.items()}
-    values[layout.HOLDING_COST] = None
+    values |= dict.fromkeys([layout.LIMITS, layout.HOLDING_COST, layout.GANG_DAY])  # The limits depend on the question.
     values |= {row: None for row in native.SETTING_ROWS if row.key.startswith("uncertainty.")}
     page = _page(native.SETTINGS, ([row.heading, filled.get(row.heading, value)] for row, value in values.items()))
     page.text_columns = set()

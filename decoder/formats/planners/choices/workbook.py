@@ -27,7 +27,7 @@ _MOST_SHARE = 5
 class Choices:
     """`words` has the settings that are the choices' own, and `book.data` those that any workbook has.
 
-    `holding_share` is None unless the planner has given one.
+    Of the words, those not `given` have their defaults. `holding_share` and `gang_day` are None unless given.
     """
 
     def __init__(self, path: Path) -> None:
@@ -50,8 +50,10 @@ class Choices:
     def _open(self, sheets: Sheets, numbers: NumberReader, dates: DateReader) -> None:
         self.book = book = Book(sheets, numbers, dates)
         pairs = setting_pairs(book)
+        self.given: set[Column] = set()
         self.words = {setting: self._take_word(pairs, setting, words) for setting, words in layout.WORDS.items()}
         share = self._take_share(pairs)
+        self.gang_day = self._take_gang_day(pairs)
         read_settings(book)
         # Until format 4, every new workbook came with our own share filled in.
         self.holding_share = None if book.version < 4 and share == HOLDING_SHARE else share
@@ -72,6 +74,8 @@ class Choices:
 
     def _take_word(self, pairs: list[tuple[Spot, Spot]], setting: Column, words: tuple[str, ...]) -> str:
         text, place = self._take(pairs, setting)
+        if text:
+            self.given.add(setting)
         word: str = (text or words[0]).casefold()
         if word not in words:
             self.book.fault(place, f"must be one of {listed(words)}, not {shown(word)}")
@@ -83,6 +87,13 @@ class Choices:
             self.book.fault(place, f"is {share:.0%}, and must be above 0 and at most {_MOST_SHARE:.0%}; type it as 25%")
             return None
         return share
+
+    def _take_gang_day(self, pairs: list[tuple[Spot, Spot]]) -> float | None:
+        cost, place = self._take(pairs, layout.GANG_DAY)
+        if cost is not None and cost <= 0:
+            self.book.fault(place, f"is {cost:g}, and must be above 0; give what one gang's day costs, or empty it")
+            return None
+        return cost
 
     def has_rows(self, sheet: Layout) -> bool:
         return next(self.rows(sheet), None) is not None
