@@ -8,6 +8,7 @@ import click
 
 from islands.console.options import (
     HeldStep,
+    Lines,
     data_option,
     encoding_option,
     option,
@@ -51,6 +52,8 @@ def main() -> None:
 @option("--islands", type=int, metavar="N", help="Number of islands (default: from the steps and the cores).")
 @option("--method", type=click.Choice(["best", "paper", "adjacent"]), help="best (the default), or a published one.")
 @option("--step", "steps", type=HeldStep(), multiple=True, help="Hold a flexible limit at one step. May be repeated.")
+@option("--milestone", metavar="ID", help="Trade cost against this task's finish, in place of the last finish.")
+@option("--without", type=Lines(), metavar="ID", multiple=True, help="Rule out a change, or a kind. May be repeated.")
 @reading_options
 @running_options
 def solve(problem: str, out: str | None, log_format: str, quiet: bool, **options: Any) -> None:
@@ -64,6 +67,8 @@ def solve(problem: str, out: str | None, log_format: str, quiet: bool, **options
       islands solve example:bridge --out runs/bridge --time-limit 10
       islands solve site.xlsx --evaluations 500000 --islands 7 --seed 3
       islands solve site.xlsx --out runs/april --from runs/march/plans/004.json --freeze 14
+      islands solve site.xer --sooner --out runs/site
+      islands solve site.xer --sooner --out runs/again --from runs/site --without any-order
       islands solve site.xer --limits flexible --with choices.xlsx
       islands solve site.xlsx --out runs/fixed --step labor=0
       islands solve s3://plans/site.json --out s3://plans/run --resume --address auto --time-limit 86400

@@ -3,7 +3,7 @@
 import json
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import fields
 from typing import Any
@@ -37,6 +37,9 @@ def solve(
     choices: Choices = None,
     encoding: str | None = None,
     limits: str | None = None,
+    sooner: bool = False,
+    milestone: str | None = None,
+    without: Sequence[str] = (),
     on_progress: OnProgress | None = None,
 ) -> Result:
     """Search for a problem's time-cost front.
@@ -45,7 +48,8 @@ def solve(
     with none, nothing is written. An earlier run there is replaced with `overwrite`, carried on with `resume`, and
     otherwise refused. `on_progress` is called with a Progress, up to about four times a second.
     `start_from` is an earlier result folder or plan file; `freeze` pins what that plan starts within so many days.
-    `choices`, `encoding` and `limits` go with a file, as in `decoder.read`.
+    `choices`, `encoding`, `limits` and `sooner` go with a file, as in `decoder.read`. With a `milestone`, the front
+    is of that task's finish. `without` has the ids or the kinds of changes that no plan may make.
 
     Raises InputError for bad input, InfeasibleError where there is no plan, RuntimeError where the run fails, and
     KeyboardInterrupt after a signal. A search that ends in any of these ways saves its front and a checkpoint first.
@@ -57,7 +61,9 @@ def solve(
         raise InputError("There is no run to resume without a result folder. Give `out`.")
     with watch_signals() as signals:
         # Before the folder is touched, as the earlier run may lie in it.
-        loaded, earlier, extras = take_in(problem, start_from, freeze, choices, encoding, limits)
+        loaded, earlier, extras = take_in(
+            problem, start_from, freeze, choices, encoding, limits, sooner, milestone, without
+        )
         text = as_json(to_data(loaded))
         with nullcontext() if out is None else ResultFolder(os.fspath(out)).locked() as folder:
             checkpoint = None

@@ -85,7 +85,9 @@ class Archipelago:
         instance = self.encoding.instance
         self._tasks = len(instance.tasks)
         self._ticks_per_day = self.encoding.work.timeline.ticks_per_day
-        has_measures = bool(problem.measures) or problem.milestone is not None
+        has_measures = (
+            bool(problem.measures) or problem.milestone is not None or self.encoding.work.assumed.are_of_changes
+        )
         self.measures = encode_measures(self.encoding, dict(held_steps)) if has_measures else None
         self.kinds = kinds = kinds_for(instance, method, has_measures)
         self._shortest_wins = only_duration_counts(instance) and not has_measures

@@ -48,7 +48,7 @@ def _count(saved: SavedRun, rows: Sequence[Entry]) -> str:
     if len(saved.shown) < len(saved.front):
         text += (
             ", the best for each finish date"
-            if saved.site.has_assumed_prices
+            if saved.site.has_assumed_prices and not saved.seeks_sooner
             else ", the cheapest for each finish date"
         )
     return text + (f"; {len(rows)} are shown" if len(rows) < len(saved.shown) else "")

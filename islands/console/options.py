@@ -28,9 +28,11 @@ class HeldStep(click.ParamType):
         self.fail(f"{value!r} is not a resource and a whole step, such as labor=-1.", param, ctx)
 
 
-class _Files(click.ParamType):
-    name = "FILE"
-    envvar_list_splitter = "\n"  # A path may have spaces, and a URL has colons.
+class Lines(click.ParamType):
+    """Texts that may be repeated, of which a variable has one to a line: a path may have spaces, and a URL colons."""
+
+    name = "TEXT"
+    envvar_list_splitter = "\n"
 
 
 def _seconds(flag: str, text: str) -> Decorator:
@@ -112,7 +114,7 @@ def reading_options(command: Any) -> Any:
     sooner = option(
         "--sooner", is_flag=True, help="Of such a file: offer more hours, bigger crews, more gangs and other orders."
     )
-    choices = option("--with", "choices", type=_Files(), multiple=True, help=text)
+    choices = option("--with", "choices", type=Lines(), metavar="FILE", multiple=True, help=text)
     return choices(limits(sooner(encoding_option(command))))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from decoder.model.plan import Plan
 from islands.console import text
+from islands.console.change_list import show_changes
 from islands.console.look_ahead import show_look_ahead
 from islands.console.tables import table
 from islands.console.text import say
@@ -18,6 +19,7 @@ from islands.results.records import Entry
 from islands.results.risk_words import risk_lines
 from islands.results.saved import SavedRun, path_in, read_front
 from islands.results.site import COST_LABELS, Site, limit, name_of
+from islands.results.sooner_words import assumed_words
 from islands.results.study import Study
 from islands.risk.records import PlanRisk
 from islands.storage.folder import REPORTS, ResultFolder
@@ -37,7 +39,7 @@ def pick(folder: str, wishes: Wishes, output: Output) -> None:
     study = Study(site, plan)
     neighbours = list(_neighbours(saved, entry))
     written = hand_out(saved, study, entry, output, ahead)
-    text.out().print(text.plain(picked.headline(site, plan)), style="bold")
+    text.out().print(text.plain(picked.headline(saved, plan)), style="bold")
     if ahead:
         show_look_ahead(study, ahead, output.all_moves)
         say(*site.notices, *written)
@@ -45,10 +47,15 @@ def pick(folder: str, wishes: Wishes, output: Output) -> None:
     risk = saved.risk_of(entry)
     say(*neighbours, *_changes(saved, study, entry))
     say(*(risk_lines(site, risk, wishes.confidence) if risk else ()), *site.notices)
-    _show_costs(site, plan, entry)
-    _show_fleet(site, plan)
-    _show_projects(site, plan, risk)
-    _show_chain(study)
+    if saved.lists_changes:
+        show_changes(saved, saved.change_lists.of(study.network))
+    if not saved.seeks_sooner:  # That list is its whole answer. The report has the rest.
+        _show_costs(site, plan, entry)
+        _show_fleet(site, plan)
+        _show_projects(site, plan, risk)
+        _show_chain(study)
+    elif entry.assumed:
+        say(assumed_words(saved))
     say("", f"Plan file: {path_in(folder, entry.file)}", *written)
 
 
@@ -67,7 +74,8 @@ def _neighbours(saved: SavedRun, entry: Entry) -> Iterator[str]:
     slower = [other for other, gap in gaps.items() if gap > 0]
     for other in faster[-1:] + slower[:1] if entry in money_savers(saved.front) else ():
         saved.plan(other)
-        amount = wording.money(site, abs(other.spend - entry.spend)) + (" more" if gaps[other] < 0 else " less")
+        amount = wording.money(site, abs(other.price - entry.price)) + (" more" if gaps[other] < 0 else " less")
+        amount += ", with what is assumed" if other.buys_days and (other.assumed or entry.assumed) else ""
         price = wording.money(site, day_price(other, entry))
         when = wording.shift(site, entry.duration, other.duration)
         yield f"Plan {other.id} ends {when} for {amount} ({price} a day)."
@@ -78,6 +86,9 @@ def _changes(saved: SavedRun, study: Study, entry: Entry) -> Iterator[str]:
     if site.earlier is None:
         return
     yield from compared(saved)
+    if saved.seeks_sooner:
+        yield from wording.unexplained(site.earlier, entry)
+        return
     yield from wording.overloads(site)
     remaining = [change for task, change in study.changes.items() if study.open_position(task) is not None]
     later, sooner = sum(c.finish > 0 for c in remaining), sum(c.finish < 0 for c in remaining)

@@ -9,7 +9,18 @@ from islands import api
 from islands.settings import Settings
 from islands.urls import without_secrets
 
-_NOT_SETTINGS = ("overwrite", "resume", "start_from", "freeze", "choices", "encoding", "limits")
+_NOT_SETTINGS = (
+    "overwrite",
+    "resume",
+    "start_from",
+    "freeze",
+    "choices",
+    "encoding",
+    "limits",
+    "sooner",
+    "milestone",
+    "without",
+)
 
 
 def solve(problem: str, out: str | None, options: dict[str, Any]) -> None:

@@ -1,7 +1,8 @@
 """Choosing from a front: a list of plans by rising duration and falling cost.
 
 Where a part of the cost is assumed, a later plan may have a smaller fleet and spend no less. The suggestion weighs the
-fleet as the search did. Budgets and the price of a day go by the planner's own money alone.
+fleet as the search did. Budgets and the price of a day go by the planner's own money alone, unless what is assumed
+is the price of the changes that buy the days.
 """
 
 from collections.abc import Sequence
@@ -48,7 +49,7 @@ def on_target(front: Sequence[Entry], target: float | None) -> Entry | None:
 
 def day_price(faster: Entry, slower: Entry) -> float:
     """What each day saved costs, in going from the slower plan to the faster."""
-    return (faster.spend - slower.spend) / (slower.duration - faster.duration)
+    return (faster.price - slower.price) / (slower.duration - faster.duration)
 
 
 def money_savers(front: Sequence[Entry]) -> list[Entry]:
@@ -57,7 +58,7 @@ def money_savers(front: Sequence[Entry]) -> list[Entry]:
         return list(front)
     kept = [front[0]]
     for entry in front[1:]:
-        if entry.spend < kept[-1].spend - ROUNDING:
+        if entry.price < kept[-1].price - ROUNDING:
             kept.append(entry)
     return kept
 
@@ -85,7 +86,7 @@ def day_prices(front: Sequence[Entry]) -> list[float | None]:
 
 def _height(entry: Entry, faster: Entry, slower: Entry) -> float:
     """How far a plan's cost lies above the straight line between two others."""
-    return entry.spend - slower.spend - day_price(faster, slower) * (slower.duration - entry.duration)
+    return entry.price - slower.price - day_price(faster, slower) * (slower.duration - entry.duration)
 
 
 def roles(front: Sequence[Entry], suggested: Entry | None = None) -> dict[Entry, list[str]]:

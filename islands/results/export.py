@@ -15,7 +15,12 @@ from islands.storage.csv_text import safe_cell
 
 
 def plan_files(
-    study: Study, plan_id: str, target: Path, all_moves: bool = False, ahead: LookAhead | None = None
+    study: Study,
+    plan_id: str,
+    target: Path,
+    all_moves: bool = False,
+    ahead: LookAhead | None = None,
+    changes: list[Column] | None = None,
 ) -> dict[Path, bytes]:
     """The extension of `target` chooses the format. `ahead` narrows the schedule and the dispatch list."""
     if target.suffix.lower() not in (".xlsx", ".csv"):
@@ -27,9 +32,10 @@ def plan_files(
     cash_flow = cash_flow_table(site, study.cash_flow)
     if target.suffix.lower() == ".xlsx":
         sheets = {"Schedule": schedule, "Dispatch": dispatch, "Costs": costs, "Driving tasks": chain_table(study)}
+        sheets = {"Changes": changes} | sheets if changes else sheets
         sheets |= {"Waiting": shortage_table(study)} if study.shortages else {}
         return {target: workbook_bytes(sheets | {"Cash flow": cash_flow})}
-    beside = {"dispatch": dispatch, "costs": costs, "cash-flow": cash_flow}
+    beside = {"dispatch": dispatch, "costs": costs, "cash-flow": cash_flow} | ({"changes": changes} if changes else {})
     files = {target.with_stem(f"{target.stem}-{name}"): csv_bytes(columns) for name, columns in beside.items()}
     return {target: csv_bytes(schedule)} | files
 

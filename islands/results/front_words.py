@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from decoder.formats.planners.limits import is_much_later
 from decoder.messages import Message
-from islands.results import fleets, wording
+from islands.results import fleets, sooner_words, wording
 from islands.results.choice import day_prices, money_savers, on_target, trades_fleet_alone
 from islands.results.missed_dates import missed_dates, project_slips
 from islands.results.records import Entry
@@ -26,6 +26,8 @@ def alarm(saved: SavedRun) -> list[str]:
 
 def findings(saved: SavedRun) -> list[str]:
     """A line that begins with spaces belongs to the one above it."""
+    if saved.seeks_sooner:
+        return sooner_words.findings(saved)
     return [
         *fleets.smallest_fleet(saved),
         *compared(saved),
@@ -40,12 +42,16 @@ def findings(saved: SavedRun) -> list[str]:
 
 def compared(saved: SavedRun) -> list[str]:
     """The front against the earlier plan."""
+    if saved.seeks_sooner:
+        return []  # Each of its plans is told against that.
     has_slips = bool(project_slips(saved.site, saved.suggested_plan))
     return wording.compared(saved.site, saved.shown, saved.suggested, has_slips)
 
 
 def front_rows(saved: SavedRun, shown: Sequence[Entry]) -> tuple[list[str], list[list[str]]]:
     """The headings, and a row for each of these plans. A column may be empty."""
+    if saved.seeks_sooner:
+        return sooner_words.front_rows(saved, shown)
     site = saved.site
     prices = dict(zip(saved.shown, day_prices(saved.shown), strict=True))
     has_costs = any(entry.spend for entry in shown)
@@ -75,7 +81,7 @@ def _suggestion(saved: SavedRun) -> list[str]:
 
 def best_words(saved: SavedRun, entry: Entry) -> str:
     """In what a plan is the best of those that end no later."""
-    if not saved.site.has_assumed_prices:
+    if saved.seeks_sooner or not saved.site.has_assumed_prices:
         return "the cheapest"
     in_time = [other for other in saved.front if other.duration <= entry.duration]
     if len(money_savers(in_time)) == 1:

@@ -38,6 +38,11 @@ def hand_out(saved: SavedRun, study: Study, entry: Entry, output: Output, ahead:
     if output.hold:
         says = "{--hold} says how P6 or MS Project is to hold the plan."
         raise InputError(Message("nothing-to-hold", says, remedy="Add {--out} with an .xer or .xml file."))
-    files = plan_files(study, entry.id, target, output.all_moves, ahead) if target else {}
+    if not target:
+        return []
+    changes = None
+    if saved.lists_changes:
+        changes = saved.change_lists.table(study.network, for_people=target.suffix.lower() != ".csv")
+    files = plan_files(study, entry.id, target, output.all_moves, ahead, changes)
     save_files(files, output.overwrite)
     return [f"Wrote {path}" for path in files]

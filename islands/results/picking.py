@@ -8,7 +8,7 @@ from typing import NamedTuple
 from decoder.errors import InfeasibleError, InputError
 from decoder.messages import Message, Option, at
 from decoder.model.plan import Plan
-from islands.results import wording
+from islands.results import sooner_words, wording
 from islands.results.choice import on_target
 from islands.results.front_words import best_words
 from islands.results.missed_dates import missed_dates, project_slips
@@ -35,11 +35,18 @@ class Pick(NamedTuple):
     entry: Entry
     reason: str
 
-    def headline(self, site: Site, plan: Plan) -> str:
+    def headline(self, saved: SavedRun, plan: Plan) -> str:
         """With the dates that its plan misses."""
-        figures = wording.outline(site, self.entry.duration, self.entry.spend)
+        site = saved.site
+        figures = _outline(saved, self.entry)
         first = f"Plan {self.entry.id}{self.reason and f', {self.reason}'}: {figures}."
         return " ".join([first, *missed_dates(site, plan)])
+
+
+def _outline(saved: SavedRun, entry: Entry) -> str:
+    if saved.seeks_sooner:
+        return sooner_words.outline(saved, entry)
+    return wording.outline(saved.site, entry.duration, entry.spend)
 
 
 class _Bound(NamedTuple):
@@ -70,7 +77,7 @@ def pick_plan(saved: SavedRun, wishes: Wishes) -> Pick:
     if not allowed:
         raise _refusal(saved, judged, in_time, affordable, sure)
     if worth is not None:
-        best = min(allowed, key=lambda plan: (round(plan.spend + worth * plan.duration, 2), plan.cost))
+        best = min(allowed, key=lambda plan: (round(plan.price + worth * plan.duration, 2), plan.cost))
         among = "".join(f" {word} {bound.words}" for word, bound in zip(("that", "and"), bounds, strict=False))
         reason = f"the best at {wording.money(site, worth)} a day{among}"
     else:
@@ -82,6 +89,8 @@ def pick_plan(saved: SavedRun, wishes: Wishes) -> Pick:
 def _why_suggested(saved: SavedRun) -> str:
     if len(saved.shown) == 1:
         return "the only one on the front" if len(saved.front) == 1 else "the cheapest for the one finish date"
+    if saved.seeks_sooner and (target := saved.site.target) is not None and on_target(saved.front, target):
+        return f"the cheapest that keeps {wording.finish(saved.site, target)}"
     if on_target(saved.front, saved.site.target):
         is_of_a_file = saved.site.earlier and saved.site.earlier.limits
         finish = "the file's own finish" if is_of_a_file else "the earlier finish"
@@ -96,7 +105,7 @@ def _cheapness(plan: Entry) -> tuple[float, float]:
 
 
 def _thrift(plan: Entry) -> tuple[float, float]:
-    return plan.spend, plan.duration
+    return plan.price, plan.duration
 
 
 def _speed(plan: Entry) -> tuple[float, float]:
@@ -144,7 +153,8 @@ def _deadline(site: Site, text: str) -> _Bound:
 def _budget(site: Site, text: str) -> _Bound:
     budget = read_amount(Option("budget", text), site.problem.currency)
     to_the_cent = f"{wording.figure(budget, 2)} {site.problem.currency}".strip()
-    return _Bound(f"costs at most {to_the_cent}", lambda plan: plan.spend <= budget)
+    counted = ", with what is assumed" if site.work.assumed.are_of_changes else ""
+    return _Bound(f"costs at most {to_the_cent}{counted}", lambda plan: plan.price <= budget)
 
 
 def _worth(site: Site, text: str) -> float:
@@ -158,13 +168,14 @@ def _refusal(
 ) -> InfeasibleError:
     def named(plan: Entry) -> str:
         saved.plan(judged[plan])
-        return (
-            f"plan {plan.id}{sure and ', at that confidence'}: {wording.outline(saved.site, plan.duration, plan.spend)}"
-        )
+        return f"plan {plan.id}{sure and ', at that confidence'}: {_outline(saved, plan)}"
 
     for bound, nearness in ((in_time, _speed), (affordable, _thrift)):
         if bound and not any(map(bound.allows, judged)):
-            return InfeasibleError(f"No plan {bound.words}{sure}. The nearest is {named(min(judged, key=nearness))}.")
+            lines = [f"No plan {bound.words}{sure}. The nearest is {named(min(judged, key=nearness))}."]
+            if bound is in_time and saved.seeks_sooner:
+                lines += sooner_words.what_holds(saved)
+            return InfeasibleError("\n".join(lines))
     assert in_time and affordable
     return InfeasibleError(
         f"No plan both {in_time.words} and {affordable.words}{sure}.\n"

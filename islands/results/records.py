@@ -1,7 +1,7 @@
 """What the report reads of front.json, earlier.json and history.jsonl."""
 
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
@@ -18,11 +18,33 @@ class Entry(_Record):
     cost: float
     assumed: float = 0
     file: str = Field(pattern=r"^plans/[\w-]+\.json$")
+    buys_days: bool = Field(default=False, exclude=True)  # with what is assumed, which then does more than rank fleets
 
     @property
     def spend(self) -> float:
         """The planner's own money. Every sum that people are told is this one."""
         return round(self.cost - self.assumed, 2) if self.assumed else self.cost
+
+    @property
+    def price(self) -> float:
+        """What its days are weighed against. Overtime at an assumed price is not free, though it is in no sum."""
+        return self.cost if self.buys_days else self.spend
+
+
+class Trade(NamedTuple):
+    """What a task is and where, in words; and the `kind` of work that it was taken for."""
+
+    trade: str
+    place: str
+    kind: str
+
+
+class TradesFile(_Record):
+    """trades.json. `prices` says how those that are assumed were reckoned."""
+
+    format: Literal[1] = 1
+    prices: str = ""
+    tasks: dict[str, Trade] = {}
 
 
 class StepFront(_Record):

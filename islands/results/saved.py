@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -12,20 +12,24 @@ from decoder.checker import Checker
 from decoder.errors import InfeasibleError, InputError
 from decoder.formats import from_data
 from decoder.messages import Message, joined
+from decoder.model.finish import finish_of
 from decoder.model.plan import FORMAT as PLAN_FORMAT
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from decoder.model.versions import FORMAT as PROBLEM_FORMAT
 from islands.results.choice import knee, on_target
-from islands.results.records import EarlierPlan, Entry, FrontFile, Progress
+from islands.results.records import EarlierPlan, Entry, FrontFile, Progress, TradesFile
 from islands.results.site import Site
 from islands.risk.records import PlanRisk, RiskFile
 from islands.storage.documents import read_document
-from islands.storage.folder import EARLIER, FRONT, HISTORY, PROBLEM, RISK
+from islands.storage.folder import EARLIER, FRONT, HISTORY, OWN_PLAN, PROBLEM, RISK, TRADES
 from islands.storage.stores import Store, open_store
 from islands.urls import without_secrets
 
-_Extra = TypeVar("_Extra", EarlierPlan, RiskFile)
+if TYPE_CHECKING:
+    from islands.results.change_list import ChangeLists
+
+_Extra = TypeVar("_Extra", EarlierPlan, RiskFile, TradesFile)
 
 _REMEDY = Message("results-damaged", "", remedy="Restore the file, or write the results again with 'islands resume'.")
 
@@ -38,17 +42,21 @@ class SavedRun:
 
     def __init__(self, folder: str, checked: Sequence[Plan] | None = None, problem: Problem | None = None) -> None:
         front = read_front(folder)
-        self.front = [Entry(**plan.model_dump()) for plan in front.plans]
         self.limits = {plan.id: plan.limits for plan in front.plans}
         self.cost_gaps = {plan.id: plan.cost_gap for plan in front.plans}
         self.search = front.run
         self.step_fronts = front.step_fronts
         self.cost_lower_bounds = front.cost_lower_bounds
         self.store = open_store(folder)
-        self._at_hand = {} if checked is None else dict(zip(self.front, checked, strict=True))
         problem = problem or from_data(_read_json(self.store, PROBLEM), path_in(folder, PROBLEM))
         notices: list[str] = []
-        self.site = Site(problem, self.front[-1].duration, read_extra(self.store, EARLIER, EarlierPlan, notices))
+        self.site = Site(problem, front.plans[-1].duration, read_extra(self.store, EARLIER, EarlierPlan, notices))
+        self._trades = read_extra(self.store, TRADES, TradesFile, notices)
+        self.price_basis = self._trades.prices if self._trades else ""
+        # Then its plans are told by the days that they gain, and the changes that they need.
+        self.seeks_sooner = bool(self._trades or problem.milestone or self.site.work.assumed.are_of_changes)
+        self.front = [Entry(**plan.model_dump(), buys_days=self.seeks_sooner) for plan in front.plans]
+        self._at_hand = {} if checked is None else dict(zip(self.front, checked, strict=True))
         self.risk = read_extra(self.store, RISK, RiskFile, notices)
         if self.risk and not self._is_of_this_front(self.risk):
             self.risk = None
@@ -60,6 +68,19 @@ class SavedRun:
     @cached_property
     def _checker(self) -> Checker:
         return Checker(self.site.problem, self._note_correction)
+
+    @property
+    def lists_changes(self) -> bool:
+        """Whether a plan can differ from the problem as it stands in more than its dates and its fleet."""
+        has_other_modes = any(len(task.options) > 1 for task in self.site.work.tasks)
+        is_of_a_file = has_other_modes and self.store.read(OWN_PLAN) is not None
+        return self.seeks_sooner or is_of_a_file or bool(self.site.problem.measures)
+
+    @cached_property
+    def change_lists(self) -> "ChangeLists":
+        from islands.results.change_list import ChangeLists  # Late, as it brings in the search's kernels.
+
+        return ChangeLists(self.site, self._trades.tasks if self._trades else {})
 
     @cached_property
     def shown(self) -> list[Entry]:
@@ -102,8 +123,10 @@ class SavedRun:
         except InfeasibleError as error:
             raise InputError(joined("\n", f"{path}: {error}", _REMEDY)) from None
         same_cost = math.isclose(plan.cost, entry.cost, rel_tol=1e-9, abs_tol=0.05)
-        if not (same_cost and math.isclose(plan.duration, entry.duration, abs_tol=1e-6)):
-            listed, found = (f"{item.duration:g} days at {item.cost:,.2f}" for item in (entry, plan))
+        finish = finish_of(self.site.problem, plan)
+        if not (same_cost and math.isclose(finish, entry.duration, abs_tol=1e-6)):
+            listed = f"{entry.duration:g} days at {entry.cost:,.2f}"
+            found = f"{finish:g} days at {plan.cost:,.2f}"
             raise _damage(self.store, FRONT, f"plan {entry.id} is listed as {listed}, but {entry.file} has {found}")
         return plan
 

@@ -145,6 +145,9 @@ def assumed(site: Site, amount_assumed: float) -> str:
 def assumed_apart(site: Site, entry: Entry) -> list[str]:
     if not entry.assumed:
         return []
+    if entry.buys_days:
+        amount_assumed = money(site, entry.assumed)
+        return [f"Its changes add {amount_assumed} at prices that we assumed. That is in no cost or cash flow here."]
     return [
         f"To rank fleets, the search assumed a price for holding units: {assumed(site, entry.assumed)} in plan "
         f"{entry.id}. That is not your money, and is in no cost, saving or cash flow here."

@@ -38,16 +38,16 @@ class Kept(NamedTuple):
 @collector_paused()
 def write_back(saved: SavedRun, study: Study, target: Path, overwrite: bool, by_links: bool) -> list[str]:
     """Returns what to tell the planner."""
-    problem = saved.site.problem
+    work = study.network.work_in_turn  # The way of a crew that was set free is written as links.
     plan = study.plan
     kept = kept_source(saved)
     moves = _crew_moves(study) if by_links else []
     try:
         if kept and kept.source.suffix == target.suffix.lower():
-            export = patched(kept.source, problem, plan.tasks, moves)
+            export = patched(kept.source, work, plan.tasks, moves)
             origin = f"a copy of {kept.name} with this plan"
         else:
-            export = new_file(target, problem, plan.tasks, plan.steps, moves)
+            export = new_file(target, work, plan.tasks, plan.steps, moves)
             origin = "a new XER file" if target.suffix.lower() == ".xer" else "a new MS Project XML file"
     except InputError as error:
         raise InputError(*(at(f"{target} was not written", fault) for fault in error.faults)) from None

@@ -9,6 +9,7 @@ from decoder.errors import InfeasibleError, InputError
 from decoder.formats.planners.opening import EarlierFile, Opened
 from decoder.messages import Message, Option
 from decoder.model.assumed import AssumedPrices
+from decoder.model.finish import finish_among
 from decoder.model.identity import Identity, matched_ids
 from decoder.model.matching import same_tasks, with_gone
 from decoder.model.network import unlinked_nodes
@@ -23,7 +24,7 @@ from islands.results.saved import SavedRun
 from islands.results.write_back import kept_source
 from islands.runtime.searched_on import what_if_keys
 from islands.storage.documents import as_json, read_document
-from islands.storage.folder import FRONT
+from islands.storage.folder import FRONT, WITHOUT
 from islands.storage.stores import local_copy, open_store
 from islands.urls import without_secrets
 
@@ -100,6 +101,17 @@ class EarlierRun:
         note("warm_start", f"Starting from {self._source}. {counts}")
         timeline = Timeline(problem)
         return [on_timeline(renamed(plan, ids), timeline) for plan in self._plans]
+
+    @property
+    def without(self) -> list[str]:
+        """The changes that it ruled out."""
+        data = read_document(self._saved.store, WITHOUT) if self._saved else None
+        return [str(name) for name in (data or {}).get("changes", [])]
+
+    def finish_in(self, problem: Problem) -> float:
+        """That of its plan, as this problem counts days and judges plans."""
+        tasks = self._plan_to_compare(problem).tasks
+        return finish_among(problem, (PlannedTask(task.id, "", task.start, task.finish) for task in tasks))
 
     def comparison(self, problem: Problem, target: float | None = None) -> bytes:
         """earlier.json: the plan that the problem's own are compared with. Its finish is to be kept, or `target`."""

@@ -2,19 +2,21 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from decoder.errors import InputError
 from decoder.formats.reading import Choices
 from decoder.messages import Message
+from decoder.model.finish import finish_among
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
 from decoder.model.python_values import plain_data
 from decoder.model.validation import require_feasible, validate
 from decoder.model.validation.review import checked
+from islands.runtime.striking_out import struck_out, with_milestone
 from islands.runtime.warm_start import frozen
-from islands.storage.folder import EARLIER, OWN_PLAN
+from islands.storage.folder import EARLIER, OWN_PLAN, TRADES
 from islands.storage.own_plan import own_plan_file
 from islands.storage.problem_files import read_anywhere
 
@@ -37,36 +39,60 @@ def take_in(
     choices: Choices = None,
     encoding: str | None = None,
     limits: str | None = None,
+    sooner: bool = False,
+    milestone: str | None = None,
+    without: Sequence[str] = (),
 ) -> Intake:
     """The arguments are those of `islands.solve`. Raises InputError or InfeasibleError."""
     if freeze is not None and start_from is None:
         says = "{--freeze} keeps the near part of an earlier plan."
         raise InputError(Message("nothing-to-freeze", says, remedy="Name that plan with {--from}."))
     run = None if start_from is None else _earlier_run(os.fspath(start_from))
-    problem, extras = _load(given, choices, encoding, limits, run)
+    problem, extras = _load(given, choices, encoding, limits, sooner, run)
+    problem, ruled_out = struck_out(
+        problem, [without] if isinstance(without, str) else without, run.without if run else []
+    )
+    extras |= ruled_out
+    if milestone is not None:
+        problem = with_milestone(problem, milestone)
     earlier = run.plans_for(problem) if run else _own_plan(extras)
     if freeze is not None:
         problem = frozen(problem, earlier, freeze)
-    if EARLIER in extras:  # It is still the file's own plan, which an earlier run's may now replace.
-        extras[OWN_PLAN] = own_plan_file(json.loads(extras[EARLIER])["tasks"])
-    if run:
-        extras[EARLIER] = run.comparison(problem, json.loads(extras.get(EARLIER, "{}")).get("target"))
+    own = json.loads(extras.get(EARLIER, "{}"))
+    if own:  # It is still the file's own plan, which an earlier run's may now replace.
+        extras[OWN_PLAN] = own_plan_file(own["tasks"])
+    if own and (TRADES in extras or problem.milestone is not None):
+        extras[EARLIER] = json.dumps(_to_finish_sooner_than(own, problem, run)).encode()
+    elif run:
+        extras[EARLIER] = run.comparison(problem, own.get("target"))
     return Intake(problem, earlier, extras)
 
 
+def _to_finish_sooner_than(own: dict[str, Any], problem: Problem, run: "EarlierRun | None") -> dict[str, Any]:
+    """Days are gained on the file's own plan, also where the search goes on from a run. That gives the date to keep."""
+    if problem.milestone is not None:
+        finish = finish_among(problem, (PlannedTask(**task) for task in own["tasks"]))
+        own = own | {"duration": finish, "target": None, "unexplained": 0}
+    return own | {"target": run.finish_in(problem)} if run else own
+
+
 def _load(
-    given: Given, choices: Choices, encoding: str | None, limits: str | None, run: "EarlierRun | None"
+    given: Given, choices: Choices, encoding: str | None, limits: str | None, sooner: bool, run: "EarlierRun | None"
 ) -> tuple[Problem, dict[str, bytes]]:
     if isinstance(given, Mapping):
         given = checked(plain_data(given), Problem)
     if isinstance(given, Problem):
-        if choices or encoding or limits:
-            raise InputError("`choices`, `encoding` and `limits` go with a file. Give its path, not a Problem.")
+        if choices or encoding or limits or sooner:
+            raise InputError(
+                "`choices`, `encoding`, `limits` and `sooner` go with a file. Give its path, not a Problem."
+            )
         validate(given)
         require_feasible(given)
         return given, {}
     earlier = run.file if run else None
-    problem, draft = read_anywhere(os.fspath(given), choices, encoding=encoding, limits=limits, earlier=earlier)
+    problem, draft = read_anywhere(
+        os.fspath(given), choices, encoding=encoding, limits=limits, sooner=sooner, earlier=earlier
+    )
     require_feasible(problem)
     return problem, draft.result_files(problem)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from decoder.errors import InfeasibleError
 from decoder.formats.reading import collector_paused
 from decoder.messages import Message, joined
+from decoder.model.finish import finish_among
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
 from islands.archipelago.front import FOR_A_SCHEDULE_FILE, Horizon
@@ -116,7 +117,7 @@ class Run:
     def _horizon(self, in_file: list[PlannedTask]) -> Horizon | None:
         share = self.settings.horizon
         if in_file:
-            return Horizon(FOR_A_SCHEDULE_FILE if share is None else share, max(task.finish for task in in_file))
+            return Horizon(FOR_A_SCHEDULE_FILE if share is None else share, finish_among(self.problem, in_file))
         return None if share is None else Horizon(share)
 
     def _open_backend(self, held: ExitStack) -> Backend:

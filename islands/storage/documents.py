@@ -12,6 +12,7 @@ import msgspec
 from decoder.errors import InputError
 from decoder.messages import Message
 from decoder.model.assumed import AssumedPrices
+from decoder.model.finish import finish_of
 from decoder.model.levels import flexible_limits
 from decoder.model.plan import COST_PARTS, Plan, plan_data
 from decoder.model.problem import Problem, Resource
@@ -37,13 +38,23 @@ class Documents:
     def entry(self, number: int, plan: Plan, file: str | None) -> dict[str, Any]:
         """A plan's line in front.json."""
         figures = {
-            "duration": plan.duration,
+            "duration": (finish := finish_of(self._problem, plan)),
             "cost": plan.cost,
             "assumed": self.assumed(plan),
             "steps": dict(plan.steps),
         }
         limits = flexible_limits(self._problem, plan.steps)
-        return {"id": plan_id(number), **figures, "limits": limits, **self._finish(plan), "file": file}
+        return {
+            "id": plan_id(number),
+            **figures,
+            "limits": limits,
+            **self._finish(finish),
+            "file": file,
+        } | self._measures(plan)
+
+    def _measures(self, plan: Plan) -> dict[str, list[str]]:
+        """Where there are any to take, also a plan that takes none says so."""
+        return {"measures": list(plan.measures)} if self._problem.measures else {}
 
     def assumed(self, plan: Plan) -> float:
         return self._assumed.of_plan(plan)
@@ -52,6 +63,8 @@ class Documents:
         self, entries: list[dict[str, Any]], run: dict[str, Any], step_fronts: list[Any], bound: CostBound | None = None
     ) -> dict[str, Any]:
         labels = {"name": self._problem.name, "currency": self._problem.currency}
+        if self._problem.milestone is not None:  # Each plan's `duration` is then that task's finish.
+            labels["milestone"] = self._problem.milestone
         status = {"as_of": self._timeline.as_of / self._timeline.ticks_per_day} if self._timeline.as_of else {}
         by_step = [{"steps": steps, "points": points} for steps, points in step_fronts]
         front = {"format": FORMAT, **labels, **status, "plans": entries, "run": run, "step_fronts": by_step}
@@ -61,14 +74,14 @@ class Documents:
         return front
 
     def plan_file(self, plan: Plan) -> bytes:
-        if not (finish := self._finish(plan)):
-            return _in_rows(_plan_text(plan.to_data()))
+        if not (finish := self._finish(plan.duration)):
+            return _in_rows(_plan_text(plan.to_data() | self._measures(plan)))
         tasks = []
         for task in plan.tasks:
             name, mode, start, end = task
             dates = self._known_dates(start, end)  # as text, in place of those among its details
             tasks.append({"id": name, "mode": mode, "start": start, "finish": end, **task.__dict__, **dates})
-        return _in_rows(_plan_text(plan_data(plan, tasks) | finish))
+        return _in_rows(_plan_text(plan_data(plan, tasks) | finish | self._measures(plan)))
 
     def front_csv(self, entries: list[dict[str, Any]], plans: list[Plan]) -> bytes:
         """Scripts may count columns, so new ones go last."""
@@ -82,17 +95,17 @@ class Documents:
         header = ["id", "duration", "cost", *date, *steps_header, *COST_PARTS, "file", *moment, *limits_header]
         table.writerow(header + assumed)
         for entry, plan in zip(entries, plans, strict=True):
-            head = [entry["id"], f"{plan.duration:.10g}", f"{plan.cost:.2f}", *(entry.get(key, "") for key in date)]
+            head = [entry["id"], f"{entry['duration']:.10g}", f"{plan.cost:.2f}", *(entry.get(key, "") for key in date)]
             steps = [plan.steps.get(resource, 0) for resource in flexible]
             tail = [entry["file"], *(entry.get(key, "") for key in moment), *entry["limits"].values()]
             tail += [f"{entry[key]:.2f}" for key in assumed]
             table.writerow([*head, *steps, *(f"{plan.costs[part]:.2f}" for part in COST_PARTS), *tail])
         return text.getvalue().encode(errors="replace")
 
-    def _finish(self, plan: Plan) -> dict[str, str]:
-        if not self._timeline.has_dates(plan.duration):
+    def _finish(self, day: float) -> dict[str, str]:
+        if not self._timeline.has_dates(day):
             return {}
-        dates = self._dates(0, plan.duration)
+        dates = self._dates(0, day)
         return {key: dates[key] for key in ("finish_date", "finish_at")}
 
     def _dates(self, start: float, finish: float) -> dict[str, str]:

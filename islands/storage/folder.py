@@ -15,11 +15,26 @@ FRONT, FRONT_CSV, PROBLEM, HISTORY, STATUS = "front.json", "front.csv", "problem
 REPORTS = ("report.html", "plans.xlsx")
 EARLIER, RISK = "earlier.json", "risk.json"
 OWN_PLAN = "own-plan.json"  # the modes and dates in a P6 or MS Project file, to which its plans are settled
+TRADES = "trades.json"  # each task's trade and place, as they were found in such a file
+WITHOUT = "without.json"  # the changes that were ruled out
 _KEPT_SOURCE = ("kept-source.json", "kept-source.xer", "kept-source.xml")  # of a P6 or MS Project file
 
 _PLAN_FILE = re.compile(r"plans/([0-9]{3,20}|live-[0-9a-f]{16})\.json")
 # Cleared in this order: front.json before the plans that it names, and last the checkpoint that marks a run.
-_FIRST_TO_GO = (FRONT, FRONT_CSV, *REPORTS, RISK, EARLIER, OWN_PLAN, *_KEPT_SOURCE, HISTORY, STATUS, PROBLEM)
+_FIRST_TO_GO = (
+    FRONT,
+    FRONT_CSV,
+    *REPORTS,
+    RISK,
+    EARLIER,
+    OWN_PLAN,
+    TRADES,
+    WITHOUT,
+    *_KEPT_SOURCE,
+    HISTORY,
+    STATUS,
+    PROBLEM,
+)
 
 
 def is_result(name: str) -> bool:

@@ -69,8 +69,9 @@ class Differences:
         """A task works while its own calendar does, and that of each resource that it holds throughout."""
         mode = now.node.work.modes[option.position]
         held = [name for name, units in mode.demand.items() if units and option.length and name not in mode.during]
-        names = filter(None, (self.work.resources[name].calendar for name in held))
-        calendar = functools.reduce(shared_calendar, map(self.calendar, names), self.calendar(now.node.calendar))
+        names = filter(None, (self.work.resources[name].calendar for name in held if not mode.calendar))
+        own = self.calendar(now.node.calendar_in(option.position))
+        calendar = functools.reduce(shared_calendar, map(self.calendar, names), own)
         if calendar.works_like(self._in_file[str(before.node.calendar)]):
             return change
         activity = self._activity(before)
@@ -109,9 +110,10 @@ class Differences:
             return change  # A milestone cannot be scaled, nor scaled back. The file is refused if its dates differ.
         # The tool scales the assignments' costs by the work, so only what goes beyond that is an expense.
         daily = chosen.labor_cost + chosen.equipment_cost - crew * (first.labor_cost + first.equipment_cost)
-        days = option.length / self.work.timeline.work_ticks_per_day(now.node.calendar)
-        extra_cost = round(chosen.cost - first.cost + daily * days, 2)
+        days = option.length / self.work.timeline.work_ticks_per_day(now.node.calendar_in(option.position))
         name = mode_ids(now.node)[option.position] if option.position else WHAT_IF
+        assumed = self.work.assumed.of_modes.get((now.node.id, name), 0)  # It is not the planner's money.
+        extra_cost = round(chosen.cost - assumed - first.cost + daily * days, 2)
         return change._replace(mode=name, time=minutes / old_minutes, crew=crew, extra_cost=extra_cost)
 
     def _activity(self, task: OpenTask) -> Activity:

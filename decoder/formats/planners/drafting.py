@@ -170,7 +170,20 @@ def _result_files(imported: Imported, blame: Blame, problem: Problem) -> dict[st
         own_plan["unexplained"] = round(imported.comparison.unexplained_days(), 4)
     if imported.rule == limits.FLEXIBLE and not fleet.prices_time(imported.data):
         own_plan["target"] = own_plan["duration"]
+    if imported.offer and (date := _date_to_get_back_to(imported, own_plan["duration"])):
+        own_plan["target"] = date
     return imported.file.found.source.result_files() | {"earlier.json": json.dumps(own_plan).encode()}
+
+
+def _date_to_get_back_to(imported: Imported, own_finish: float) -> float | None:
+    """In days: the last project's due date, if the file misses it. Or its own finish, if that is a plan of ours."""
+    timeline = imported.work.timeline
+    finishes = project_finishes(imported.work, imported.own_plan.edges)
+    last = max(finishes, key=finishes.__getitem__, default=None)
+    due = next((own.due for own in imported.problem.projects if own.id == last), None)
+    if due is not None and timeline.finish_day(due) < own_finish:
+        return timeline.finish_day(due)
+    return own_finish if imported.file.has_marks else None
 
 
 def _contract_dates(imported: Imported, problem: Problem) -> list[dict[str, Any]]:

@@ -15,7 +15,6 @@ from decoder.formats.planners.project_finishes import project_finishes
 from decoder.formats.planners.refusals import refuse_other_work
 from decoder.formats.planners.source import Source
 from decoder.formats.planners.writing import Export, Writing
-from decoder.model.network import unlinked_nodes
 from decoder.model.plan import PlannedTask
 from decoder.model.problem import Problem
 from decoder.model.validation.faults import listed
@@ -23,14 +22,21 @@ from decoder.scheduling.critical_path import critical_path
 from decoder.scheduling.remaining import RemainingWork
 
 
-def patched(source: Source, problem: Problem, tasks: Sequence[PlannedTask], moves: Sequence[CrewMove] = ()) -> Export:
-    """A copy of the file that the problem was read from. The crews' `moves`, if given, become links.
+def _work_of(solved: Problem | RemainingWork) -> RemainingWork:
+    """A plan that takes measures comes with its own work, which has the links that then hold."""
+    return solved if isinstance(solved, RemainingWork) else RemainingWork(solved)
+
+
+def patched(
+    source: Source, solved: Problem | RemainingWork, tasks: Sequence[PlannedTask], moves: Sequence[CrewMove] = ()
+) -> Export:
+    """A copy of the file that what was `solved` was read from. The crews' `moves`, if given, become links.
 
     InputError if the tool would not schedule the copy to the plan's dates.
     """
     file = unmarked(source)
     base = file.base
-    work = RemainingWork(problem)
+    work = _work_of(solved)
     refuse_other_work(base, work, tasks)
     differences = Differences(base, work)
     changes = differences.changes(tasks)
@@ -54,17 +60,22 @@ def patched(source: Source, problem: Problem, tasks: Sequence[PlannedTask], move
 
 
 def new_file(
-    target: Path, problem: Problem, tasks: Iterable[PlannedTask], steps: dict[str, int], moves: Sequence[CrewMove] = ()
+    target: Path,
+    solved: Problem | RemainingWork,
+    tasks: Iterable[PlannedTask],
+    steps: dict[str, int],
+    moves: Sequence[CrewMove] = (),
 ) -> Export:
     """An XER file, or MS Project XML."""
-    schedule, warnings = schedule_of(problem, tasks, steps)
+    work = _work_of(solved)
+    schedule, warnings = schedule_of(work.problem, work.nodes, tasks, steps)
     source = (new_xer if target.suffix.lower() == ".xer" else new_msproject)(str(target), schedule)
     warnings += [f"{kind[0].upper()}{kind[1:]}: {count:,}." for kind, count in schedule.changes.items()]
     if source.suffix == ".xer" and source.encoding != "cp1252":
         warnings.append(f"For its names it is written in {source.encoding}, which P6 must be set to read.")
     base = Opened(source)
     planned = {one.key: one.planned for one in schedule.activities if one.planned and not one.actual_finish}
-    keys = {node.id: one.key for node, one in zip(unlinked_nodes(problem), schedule.activities, strict=True)}
+    keys = {node.id: one.key for node, one in zip(work.nodes, schedule.activities, strict=True)}
     ids = {one.key: one.id for one in base.stored.activities}
     renamed = [CrewMove(ids[keys[earlier]], ids[keys[later]], ready) for earlier, later, ready in moves]
     export = Writing(base, planned).held(renamed)
@@ -72,5 +83,6 @@ def new_file(
 
 
 def at_early_dates(target: Path, problem: Problem) -> Export:
-    path = critical_path(RemainingWork(problem))
-    return new_file(target, problem, (PlannedTask(*task[:4]) for task in path.tasks), {})
+    work = RemainingWork(problem)
+    path = critical_path(work)
+    return new_file(target, work, (PlannedTask(*task[:4]) for task in path.tasks), {})

@@ -102,8 +102,8 @@ def unmarked(source: Source) -> Unmarked:
         )
     if undone.rearranged:
         notes.append(
-            f"the links or calendars that a what-if gave {listed(list(dict.fromkeys(undone.rearranged)))} were undone; "
-            "to plan with them, give that what-if again"
+            f"the links or calendars that our plan gave {listed(list(dict.fromkeys(undone.rearranged)))} were undone; "
+            "to plan with them, ask to finish sooner again, or give that what-if again"
         )
     if undone.without_calendar:
         notes.append(

@@ -23,14 +23,14 @@ from decoder.formats.planners.schedule import (
 )
 from decoder.model import calendars as native
 from decoder.model import problem as model
-from decoder.model.network import Node, expand, mode_id, stint_ticks, tasks_by_name
+from decoder.model.network import Node, mode_id, stint_ticks, tasks_by_name
 from decoder.model.plan import PlannedTask
 from decoder.model.timeline import Timeline
 from decoder.scheduling.pricing import mode_prices
 
 
 def schedule_of(
-    problem: model.Problem, tasks: Iterable[PlannedTask], steps: dict[str, int]
+    problem: model.Problem, nodes: list[Node], tasks: Iterable[PlannedTask], steps: dict[str, int]
 ) -> tuple[Schedule, list[str]]:
     """With warnings. Activities' keys count from 1."""
     warnings = []
@@ -38,11 +38,13 @@ def schedule_of(
         monday = (today := datetime.date.today()) + (7 - today.weekday()) * DAY
         problem = problem.model_copy(update={"calendar": native.Calendar(start=monday)})
         warnings.append(f"The problem has no calendar, so it starts on {monday} and works Monday to Friday.")
-    return _Builder(problem, {task.id: task for task in tasks}, steps).schedule, warnings
+    return _Builder(problem, nodes, {task.id: task for task in tasks}, steps).schedule, warnings
 
 
 class _Builder:
-    def __init__(self, problem: model.Problem, planned: dict[str, PlannedTask], steps: dict[str, int]) -> None:
+    def __init__(
+        self, problem: model.Problem, nodes: list[Node], planned: dict[str, PlannedTask], steps: dict[str, int]
+    ) -> None:
         assert problem.calendar
         self.problem, self.timeline = problem, (timeline := Timeline(problem))
         end = max(task.finish for task in planned.values())
@@ -71,7 +73,6 @@ class _Builder:
         self.project_names: dict[str | None, str] = {one.id: one.name or one.id for one in problem.projects}
         self.resources = {one.id: self._resource(one, steps.get(one.id, 0)) for one in problem.resources}
         self.schedule.resources = list(self.resources.values())
-        nodes = expand(problem)
         self.schedule.activities = [self._activity(n + 1, node, planned[node.id]) for n, node in enumerate(nodes)]
         for node, later in zip(nodes, self.schedule.activities, strict=True):
             for arc in dict.fromkeys(node.arcs):

@@ -97,7 +97,7 @@ def do_pick(results: str, options: dict[str, Any], stem: str) -> dict[str, Any]:
     picked = pick_plan(saved, wishes)
     entry = picked.entry
     study = Study(saved.site, saved.plan(entry))
-    said = entry.model_dump(exclude={"file"}) | {"headline": picked.headline(saved.site, study.plan)}
+    said = entry.model_dump(exclude={"file"}) | {"headline": picked.headline(saved, study.plan)}
     if risk := saved.risk_of(entry):
         said["risk"] = list(level_lines(saved.site, risk, asked.confidence))
     if asked.format is None:

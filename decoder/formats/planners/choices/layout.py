@@ -34,7 +34,8 @@ LIMITS = Column(
     "limits",
     "",
     "name",
-    "stated (default; planned to finish sooner): the file's. planned: also what its own plan uses. flexible: from one task's need up to that.",
+    "stated: the file's. planned: also what its own plan uses. flexible: from one task's need up to that. "
+    "Empty: stated or, to finish sooner, planned.",
 )
 HOLDING_COST = Column(
     "holding cost",
@@ -44,7 +45,7 @@ HOLDING_COST = Column(
 )
 FINISH_SOONER = Column("sooner", "", "name", "yes: offer the changes of the sheet Sooner, to finish sooner. Or no.")
 GANG_DAY = Column(
-    "gang day", "", "money", "To finish sooner: what one gang's day costs. Empty: the median of the file's site work."
+    "gang day", "", "money", "To finish sooner: what one gang's day costs. Empty: reckoned from the file's rates."
 )
 WORDS = {
     LIMITS: RULES,
@@ -158,7 +159,7 @@ SOONER = Layout(
             "offer",
             "offer",
             "name",
-            "no: not on these tasks. only: on no others. yes: on these, even if we took them for structure or no site work.",
+            "no: not on these tasks. only: on no others. yes: on these, even if we took them for no site work.",
         ),
         Column("premium", "premium", "factor", "How much more the crews and machines cost in all, such as 25%."),
         Column("lump sum", "lump_sum", "money", "A cost for each such change; of a limit, for each step up."),

@@ -127,9 +127,9 @@ class CrewLinks:
                 if spot.place == here and other not in seen:
                     seen.add(other)
                     unseen.append(other)
-                elif spot.place == self._spots[earlier].place and spot.trade != self._spots[name].trade:
-                    if other != earlier and self._logic.leads_to(other, earlier) and name != later:
-                        return True
+                is_below = spot.place == self._spots[earlier].place and spot.trade != self._spots[name].trade
+                if is_below and name != later and other != earlier and self._logic.leads_to(other, earlier):
+                    return True
         return False
 
     def _predecessors(self, name: str) -> list[str]:

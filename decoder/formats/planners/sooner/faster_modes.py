@@ -25,9 +25,10 @@ class FasterModes:
         self.added: dict[str, list[Data]] = {}  # by task
         for task in job.work.tasks:
             activity = job.activities.get(task.node.id)
-            if activity and activity.key not in begun_our_way and not finish_is_set(activity):
-                if modes := self._modes(task):
-                    self.added[activity.id] = modes
+            if not activity or activity.key in begun_our_way or finish_is_set(activity):
+                continue
+            if modes := self._modes(task):
+                self.added[activity.id] = modes
 
     @property
     def change(self) -> Change:
@@ -44,11 +45,11 @@ class FasterModes:
         for kind, build in ((MORE_HOURS, self._more_hours), (BIGGER_CREW, self._bigger_crew)):
             terms = job.offer.terms(kind, job.activities[name])
             is_long_enough = days >= _LEAST_DAYS or (days and terms.is_offered)
-            if is_long_enough and task.node.lengths[0] and job.is_offered(kind, name) and kind not in taken:
-                if mode := build(task, terms):
-                    work = terms.crew * mode["hours"] * 60 / task.node.lengths[0]
-                    price = job.prices.of(terms, [name], (work - 1) * days * job.crew_costs[name].daily)
-                    modes.append(mode | {"id": kind, "cost": mode["cost"] + price.amount, "assumed": price.is_assumed})
+            is_open = is_long_enough and task.node.lengths[0] and job.is_offered(kind, name) and kind not in taken
+            if is_open and (mode := build(task, terms)):
+                work = terms.crew * mode["hours"] * 60 / task.node.lengths[0]
+                price = job.prices.of(terms, [name], (work - 1) * days * job.crew_costs[name].daily)
+                modes.append(mode | {"id": kind, "cost": mode["cost"] + price.amount, "assumed": price.is_assumed})
         return modes
 
     def _scaled(self, task: OpenTask, time: float, crew: float) -> Data:

@@ -27,7 +27,8 @@ class Job:
 
         self.crew_costs = dict(zip(work.names, map(self._crew_cost, range(len(work.tasks))), strict=True))
         on_site = (name for name, one in self.activities.items() if self.site_work.is_on_site(one))
-        self.prices = Prices(self.crew_costs, on_site, offer.gang_day)
+        rates = [own.rate for own in self.problem.resources if own.renewable and own.kind == "labor" and own.rate]
+        self.prices = Prices(self.crew_costs, on_site, rates, offer.gang_day)
 
     def _crew_cost(self, task: int) -> CrewCost:
         own = self.work.tasks[task]

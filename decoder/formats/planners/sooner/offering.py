@@ -15,7 +15,6 @@ from decoder.formats.planners.sooner.terms import Offer
 from decoder.model.validation.faults import listed
 from decoder.scheduling.remaining import RemainingWork
 
-TRADES = "trades.json"  # in a result folder: each task's trade, its place, and the kind of work that it was taken for
 _KIND_WORDS = {
     SITE_WORK: "site work",
     UNREAD: "taken for site work, with nothing to say so",
@@ -71,7 +70,11 @@ class Sooner:
 
     def summary(self) -> dict[str, str]:
         """For `check`."""
-        return {"work": "\n".join(self._kinds()), "crew links": "\n".join(self._links()), "prices": self._prices()}
+        return {
+            "work": "\n".join(self._kinds()),
+            "crew links": "\n".join(self._links()),
+            "prices": f"assumed ones are {self._prices()}",
+        }
 
     def _kinds(self) -> list[str]:
         lines = []
@@ -107,15 +110,17 @@ class Sooner:
 
     def _prices(self) -> str:
         prices = self._job.prices
-        source = "the median of the file's site work" if prices.is_from_file else "a guess, as the file prices no crew"
+        source = "from the file's rates" if prices.is_from_file else "a guess, as the file prices no crew"
         amount = f"{prices.gang_day:,.0f} {self._job.problem.currency}".strip()
-        return f"assumed, unless the sheet Sooner gives yours; a gang's day is {amount} ({'yours' if prices.is_chosen else source})"
+        basis = f"reckoned from a gang's day at {amount} ({'yours' if prices.is_chosen else source})"
+        return f"{basis}; the sheet Sooner of the choices takes your own"
 
     def result_files(self) -> dict[str, bytes]:
+        """What a run keeps: each task's trade, its place, and the kind of work that it was taken for."""
         job = self._job
         tasks = {
             name: [job.trade(name), job.place(name), job.site_work.kinds[activity]]
             for name, activity in job.activities.items()
             if name not in job.finished
         }
-        return {TRADES: json.dumps({"format": 1, "prices": self._prices(), "tasks": tasks}).encode()}
+        return {"trades.json": json.dumps({"format": 1, "prices": self._prices(), "tasks": tasks}).encode()}

@@ -105,7 +105,7 @@ def _without_places(text: str) -> str:
 
 
 def _guesses(activity: Activity, spot: Spot) -> Iterator[tuple[_Label, str]]:
-    """What may be its place, each with what its trade then is: its WBS elements, its codes, and a number in its name."""
+    """What may be its place, each with what its trade then is: its WBS, its codes, and a number in its name."""
     for depth, heading in enumerate(activity.group):
         yield _Label(f"wbs {depth}", folded(heading), heading), spot.trade
     for name, *spellings in activity.codes:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from decoder.formats.planners.sooner.terms import Terms
 
+_WORKERS_A_GANG = 4
 _GANG_DAY_WITH_NO_PRICES = 1000
 
 
@@ -22,15 +23,19 @@ class CrewCost(NamedTuple):
 
 
 class Prices:
-    """`gang_day` is the planner's, or else the median of what the file's site work costs a day in crews and machines."""
+    """`gang_day` is the planner's. Or else it is what the crews and machines of the file's median site task cost a day,
+    but no less than four workers at its median rate: many files price only a part of each crew.
+    """
 
-    def __init__(self, costs: Mapping[str, CrewCost], site_work: Iterable[str], chosen_gang_day: float | None) -> None:
+    def __init__(
+        self, costs: Mapping[str, CrewCost], site_work: Iterable[str], rates: list[float], chosen_gang_day: float | None
+    ) -> None:
         self._costs = costs
         daily = [costs[name].daily for name in site_work if name in costs and costs[name].daily]
+        by_file = max(statistics.median(daily or [0]), _WORKERS_A_GANG * statistics.median(rates or [0]))
         self.is_chosen = chosen_gang_day is not None
-        self.is_from_file = bool(daily) and not self.is_chosen
-        typical = float(f"{statistics.median(daily):.2g}") if daily else _GANG_DAY_WITH_NO_PRICES
-        self.gang_day = typical if chosen_gang_day is None else chosen_gang_day
+        self.is_from_file = bool(by_file) and not self.is_chosen
+        self.gang_day = chosen_gang_day or float(f"{by_file:.2g}") or _GANG_DAY_WITH_NO_PRICES
 
     def of(self, terms: Terms, tasks: Iterable[str], paid_by_rates: float = 0) -> Price:
         """Of a change to these tasks. The file's own rates already pay for so much of its premium."""

@@ -82,7 +82,8 @@ class LinkMeasures:
         if self._open_to(ANOTHER_GANG, sequence) != sequence:
             return
         last_step, first_step = sequence[0]
-        what = f"A second set, so that {self._job.trade(first_step)} need not wait for {self._job.trade(last_step)} next door"
+        steps = f"{self._job.trade(first_step)} to {self._job.trade(last_step)}"
+        what = f"A second gang and its equipment, for the steps from {steps}"
         tasks = [name for pair in sequence for name in pair]
         measure = self._add(ANOTHER_GANG, f"{last_step}:{first_step}", what, tasks, sequence, _SECOND_SET)
         for pair, (_, next_but_one) in pairwise(sequence):

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from decoder.formats.changes import Change
 from decoder.formats.planners.limits import HOLDING_SHARE
 from decoder.formats.planners.sooner.job import Job
-from decoder.formats.planners.sooner.terms import LIMIT
+from decoder.model.changes import LIMIT
 
 _STEPS_A_GANG = 2  # A step is half of the usual gang, which is what a bigger crew adds.
 _MOST_STEPS = 8

@@ -10,6 +10,7 @@ from decoder.formats.planners.choices.workbook import Choices, record
 from decoder.formats.planners.schedule import Activity
 from decoder.formats.sheets.book import Spot
 from decoder.formats.sheets.table import Table
+from decoder.model.changes import LIMIT
 from decoder.model.validation.faults import listed, shown
 
 MORE_HOURS = "more-hours"
@@ -17,7 +18,6 @@ BIGGER_CREW = "bigger-crew"
 ANY_ORDER = "any-order"
 ANOTHER_GANG = "another-gang"
 OVERLAP = "overlap"
-LIMIT = "limit"
 
 _YES, _NO, _ONLY = _OFFERS = ("yes", "no", "only")
 # The least and the most that a cell may hold
@@ -36,8 +36,8 @@ _RANGES = {
 class Terms:
     """Of one kind of change to one activity. `is_offered` is None where our own guess decides.
 
-    It costs a `premium` on the crews of the work that it touches, and a lump sum: so many `gang_days`, or the planner's.
-    It `is_priced` once the planner has given either.
+    It costs a `premium` on the crews of the work that it touches, and a lump sum: so many `gang_days`, or the
+    planner's. It `is_priced` once the planner has given either.
     """
 
     premium: float
@@ -105,7 +105,7 @@ def _is_offered(offer: str, is_aimed: bool, kind: str, before: Terms) -> bool | 
         return before.is_offered
     if offer == _NO:
         return False
-    return True if offer == _YES and is_aimed else (True if kind == OVERLAP and is_aimed else None)
+    return True if is_aimed and (offer == _YES or kind == OVERLAP) else None
 
 
 def _kinds(table: Table, row: int, rule: dict[str, Any]) -> list[str]:

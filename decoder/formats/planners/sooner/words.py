@@ -59,9 +59,10 @@ NOT_ON_SITE = {
         "набор прочности, сушк, *معالجة, *养护",
     ),
     "inspection": any_of(
-        "inspect, inspec, test, commission, comission, precommission, snag, punch, audit, check$, witness, walk",
+        "inspect, inspec, test, commission, comission, precommission, snag, punch, audit$, check$, witness, walk",
         "handover, hand over, handing, taking over, acceptance, balancing, start up, trial",
-        "prueba, ensayo, ensaio, vistoria, essai, controle, recepti, recepci, *abnahme, *prufung, inbetrieb, *keuring",
+        "prueba, ensayo, ensaio, vistoria, essai, controle, reception des, recepcion de",
+        "*abnahme, *prufung, inbetrieb, *keuring",
         "*oplever, *schouw, collaud, odbior, proby, muayene, pengujian, испытан, приемк, пусконалад, *فحص, *اختبار",
         "*استلام, *验收, *试验, *调试",
     ),
@@ -73,8 +74,11 @@ NOT_ON_SITE = {
         "mijlpaal, мобилизац, *تجهيز الموقع",
     ),
 }
-# Said of a heading, these outweigh the words above, as in "Design and build".
-BUILDING = any_of("construct, build$, civil, install, erection, execution, site work, obra, travaux, uitvoering, смр$")
+# In a heading these outweigh the words above, as in "Design and build" or "Training room".
+BUILDING = any_of(
+    "construct, build, civil, install, erection, execution, site work, obra, travaux, uitvoering, смр$",
+    "room, hall$, lobby, bay$, area$, lab$, laborator, office, centre, center, facility, yard$, workshop",
+)
 # Those who work in offices, and those who work for others
 OFFICE_STAFF = any_of(
     "inspector, architect, engineer, designer, owner, client, manager, consultant, authority, officer, planner",
@@ -91,18 +95,22 @@ STRUCTURE = any_of(
     "*beton, coffr, ferraill, dalle, poteau, voile, maconn, *schalung, *bewehr, *mauerwerk, rohbau, *gerust, decke",
     "*wapening, *bekist, *stort, *metsel, *lijmwerk, *kalkzand, *steiger, *breedplaat, *kolom, *balk, *trap, *kist",
     "calcestr, solaio, muratur, casser, zbroj, szalun, strop, murow, kalip, donati, бетон, арматур, армиров",
-    "опалуб, перекрыт, колонн, кладк, каркас, фундамент, *خرسان, *حدادة, *نجارة مسلحة, *مباني, *混凝土, *钢筋, *模板, *砌",
+    "опалуб, перекрыт, колонн, кладк, каркас, фундамент, *خرسان, *حدادة, *نجارة مسلحة, *مباني",
+    "*混凝土, *钢筋, *模板, *砌",
 )
 # Work that is done in a place that stands already
 FITTING_OUT = any_of(
     "finish, finsh, fit out, fitout, interior, mep$, mechanical, electr, plumb, sanitar, hvac, duct, sprinkler, wiring",
-    "cable, conduit, lighting, fix$, rough in, plaster, render, paint, decorat, texture, wallpaper, tile, tiling",
+    "cable, conduit, lighting, fix$, rough in",
+    "plaster, render, paint, decorat, texture, wallpaper, tile, tiling",
     "ceramic, marble, granite, screed, flooring, floors$, carpet, vinyl, skirting, ceiling, drywall, gypsum, partition",
     "door, window, glaz, joinery, cabinet, kitchen, trim, insulat, handrail, fixture, furnitur, clean, caulk",
-    "acabad, acabament, pintur, peintur, yeso, gesso, reboco, enlucid, revoque, alicat, solado, puerta, porta$, ventana",
+    "acabad, acabament, pintur, peintur, yeso, gesso, reboco, enlucid, revoque",
+    "alicat, solado, puerta, porta$, ventana",
     "fontaner, platr, carrel, menuiser, plomber, cloison, *putz, maler, *fliesen, estrich, trockenbau, *elektr, *turen",
     "*afbouw, *stuc, *schilder, *tegel, dekvloer, intonac, piastrell, tynk, malow, siva, boya, отделк, штукатур",
-    "окраск, маляр, плитк, стяжк, электро, сантех, двер, *تشطيب, *دهان, *لياسة, *بلاط, *装修, *抹灰, *涂料",
+    "окраск, маляр, плитк, стяжк, электро, сантех, двер, *تشطيب, *دهان, *لياسة, *بلاط",
+    "*装修, *抹灰, *涂料",
 )
 # Work that goes forward from where it last ended: the next place can be reached only through this one.
 ADVANCING = any_of(
@@ -118,5 +126,6 @@ OTHER_SITE_WORK = any_of(
     "steel, wall, stone, metal, alumin, glass, subbase, sub base, base course, culvert, manhole, bearing, parapet",
     "barrier, marking, utilit, connect, coat, repair, works$, montaje, montagem, colocac, relleno, cubierta, pose$",
     "montage, remblai, einbau, verleg, *dach, plaatsen, leggen, stellen, aanbreng, *werk$, *dak, posa$, montaz",
+    "opstell, maatvoer, uitzet, goot, hekwerk, aanvul, aanslu",
     "montaj, pemasangan, pekerjaan, монтаж, устройств, укладк, установк, *تركيب, *اعمال, *安装, *施工",
 )
