@@ -1,6 +1,7 @@
 """Seeded dated problems that crowd the model's corners, and those with the keys of formats 3 and 4 besides."""
 
 import copy
+import random
 
 from tests.random_dated_problems import KEYS, DatedDraw
 
@@ -38,6 +39,49 @@ def with_format_4(data: dict) -> dict:
             halved = {"step": flex["step"] / 2, "cost": flex.get("cost", 0) / 2}
             flex |= halved | {side: 2 * flex.get(side, 0) for side in ("down", "up")}
             flex |= {"whole_units": True, "assumed": True}
+    return data
+
+
+def with_measures(data: dict, seed: int, count: int = 3) -> dict:
+    """Each drops some links, adds one that the old links imply, or lets its tasks share a crew. None closes a cycle."""
+    data = copy.deepcopy(data)
+    dice = random.Random(seed)
+    works = [*data.get("tasks", []), *data.get("activities", [])]
+    links = [
+        (link if isinstance(link, str) else link["id"], own["id"]) for own in works for link in own.get("after", [])
+    ]
+    data["measures"] = []
+    for number in range(count):
+        dropped = dice.sample(sorted(set(links)), min(len(set(links)), dice.randint(1, 2)))
+        measure = {"id": f"m{number}", "name": f"Measure {number}", "cost": dice.choice([0, 5, 40, 300])}
+        measure |= {
+            "assumed": dice.random() < 0.3,
+            "drop": [{"from": earlier, "to": later} for earlier, later in dropped],
+        }
+        if dropped and dice.random() < 0.5:
+            lag = {
+                "lag": dice.randint(0, 2),
+                "calendar": dice.choice([None, "elapsed"]) if "calendars" in data else None,
+            }
+            measure["add"] = [measure["drop"][0] | {"type": dice.choice(["SS", "FF"])} | lag]
+        if dropped and dice.random() < 0.5:
+            tasks = sorted({name.partition("@")[0] for pair in dropped for name in pair})
+            measure["at_most"] = {"tasks": tasks, "at_once": dice.randint(1, 2)}
+        data["measures"].append(measure)
+    return data
+
+
+def with_longer_hours(data: dict, seed: int) -> dict:
+    """In a dated problem, some tasks may keep to a seven-day week, at a price that may be assumed."""
+    data = copy.deepcopy(data)
+    dice = random.Random(seed)
+    begun = {row["task"] for row in data.get("progress", [])}
+    data["calendars"].append({"id": "all week", "workdays": "mon-sun", "hours": ["06:00-18:00"]})
+    for task in data.get("tasks", []):
+        if task["id"] not in begun and dice.random() < 0.6:
+            usual = task["modes"][0]
+            price = {"cost": usual.get("cost", 0) + dice.randint(1, 90), "assumed": dice.random() < 0.5}
+            task["modes"].append(copy.deepcopy(usual) | {"id": "all week", "calendar": "all week"} | price)
     return data
 
 

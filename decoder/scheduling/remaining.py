@@ -217,6 +217,11 @@ class RemainingWork:
     def assumed(self) -> AssumedPrices:
         return AssumedPrices(self.problem) if self is self._untaken else self._untaken.assumed
 
+    @property
+    def has_changes_to_buy(self) -> bool:
+        """Whether a search is for the changes that a date needs, and not just for a fleet and its modes."""
+        return bool(self.problem.measures) or self.problem.milestone is not None or self.assumed.are_of_changes
+
     @cached_property
     def names(self) -> list[str]:
         """The open tasks' ids."""

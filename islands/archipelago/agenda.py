@@ -103,6 +103,7 @@ class Agenda(Struct):
 
     # Choosing measures
     choosers: Allocator = field(default_factory=Allocator)  # between the deme that does, and all that take none
+    untaken_debt: float = 0.0  # the evaluations that those have overspent, for which they sit out some rounds
     earlier_packed: list[bytes] = []  # another run's plans, for its first round
     sent: dict[int, list[str]] = {}  # by island: the keys of the merged front's plans that it has had
     # Assembling plans from parts

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from decoder.scheduling.encoding.measures import MeasureTables
-from decoder.scheduling.instance import NONE, Instance
+from decoder.scheduling.instance import Instance
 from islands.archipelago.slice_rounds import why_no_slices
 from islands.search.breeding import reasons_off
 from islands.search.kinds import kinds_left_out
 from islands.search.measures.exchanging import Exchanging
-from islands.search.measures.steps import WHY_ONLY_EXCHANGING
+from islands.search.measures.steps import steps_off
 from islands.search.messages import MEASURES, PARTS, SLICES, Earning, Kind
+from islands.search.operators.annealing import Annealing
 from islands.search.parameters import Parameters
 
 
@@ -35,6 +36,7 @@ class Earnings:
         parameters: Parameters,
         why_no_parts: str | None,
         measures: MeasureTables | None = None,
+        why_no_other_demes: str | None = None,
     ) -> None:
         self.totals: dict[str, Earning] = {}
         self._reasons_off = _operators_reasons_off(instance, method, kinds, parameters, measures)
@@ -42,9 +44,11 @@ class Earnings:
         self._reasons_off[PARTS] = why_no_parts
         if measures:
             self._reasons_off[MEASURES] = None
-        if measures and measures.milestone != NONE:
-            others = self._reasons_off.keys() - {Exchanging.name, MEASURES}
-            self._reasons_off |= dict.fromkeys(others, WHY_ONLY_EXCHANGING)
+        if measures and why_no_other_demes:
+            in_use = {MEASURES, *(name for name, off in steps_off(measures, instance, kinds[0]).items() if not off)}
+            if Annealing.name in in_use:  # That step breeds with all the usual operators.
+                in_use.update(reasons_off(instance, kinds[0], parameters))
+            self._reasons_off |= dict.fromkeys(self._reasons_off.keys() - in_use, why_no_other_demes)
 
     def add(self, earnings: Mapping[str, Earning]) -> None:
         """Adds an epoch's earnings to the totals."""

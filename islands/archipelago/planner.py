@@ -132,7 +132,7 @@ class Planner:
         note_assemblies(agenda, reports)
         self._whole_rounds.note(agenda, orders, contributors - {MEASURES})
         if self._measure_rounds:
-            self._measure_rounds.note(agenda, orders, contributors)
+            self._measure_rounds.note(agenda, orders, reports, contributors)
         if reports:
             agenda.merged_rounds = reports[0].epoch + 1
         if agenda.stage_has_reported():

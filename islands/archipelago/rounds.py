@@ -29,7 +29,7 @@ from islands.archipelago.earnings import Earnings, OperatorStats
 from islands.archipelago.front import Elite, Horizon, MergedFront, key_of, most_plans
 from islands.archipelago.grouping import group_projects
 from islands.archipelago.level_fronts import LevelFronts
-from islands.archipelago.measure_rounds import MeasureRounds
+from islands.archipelago.measure_rounds import MeasureRounds, why_no_other_demes
 from islands.archipelago.partition import lay_out
 from islands.archipelago.planner import Planner
 from islands.archipelago.snapshot import Identity, Ledger, Memories, Snapshot, Workings
@@ -85,14 +85,14 @@ class Archipelago:
         instance = self.encoding.instance
         self._tasks = len(instance.tasks)
         self._ticks_per_day = self.encoding.work.timeline.ticks_per_day
-        has_measures = (
-            bool(problem.measures) or problem.milestone is not None or self.encoding.work.assumed.are_of_changes
-        )
+        has_measures = self.encoding.work.has_changes_to_buy
+        why_alone = why_no_other_demes(self.encoding.work)
         self.measures = encode_measures(self.encoding, dict(held_steps)) if has_measures else None
-        self.kinds = kinds = kinds_for(instance, method, has_measures)
+        all_kinds = kinds_for(instance, method, has_measures)
+        self.kinds = kinds = all_kinds[:1] if why_alone else all_kinds
         self._shortest_wins = only_duration_counts(instance) and not has_measures
         top_only = self._shortest_wins and method == "best"
-        self._blocks, self.notes = lay_out(self.encoding, islands, cores, top_only)
+        self._blocks, self.notes = lay_out(self.encoding, islands or (cores if why_alone else None), cores, top_only)
         self._identity = Identity(method, seed, len(self._blocks), dict(held_steps))
 
         untaken = bounds(instance)
@@ -106,12 +106,12 @@ class Archipelago:
             self.has_costs = False
         self.cost_bound: CostBound | None = None
 
-        grouping, why_no_parts = group_projects(instance, kinds, parameters)
-        self._earnings = Earnings(instance, method, kinds, parameters, why_no_parts, self.measures)
+        grouping, why_no_parts = (None, why_alone) if why_alone else group_projects(instance, kinds, parameters)
+        self._earnings = Earnings(instance, method, all_kinds, parameters, why_no_parts, self.measures, why_alone)
         self._briefing = Briefing(instance_to_bytes(instance), method, kinds, parameters, grouping, self.measures)
         self._horizon = horizon
         self._front = MergedFront(most_plans(self._tasks), self._last_tick)
-        measure_rounds = MeasureRounds(self._front, problem.milestone is not None) if has_measures else None
+        measure_rounds = MeasureRounds(self._front, bool(why_alone)) if has_measures else None
         self._planner = Planner(instance, self._blocks, grouping, parameters, untaken.duration, kinds, measure_rounds)
         self._level_fronts = LevelFronts([])
         self._nearest: tuple[float, bytes] | None = None  # while there is no front: the least violation, and its plan

@@ -75,7 +75,7 @@ def name_of_last(status: dict[str, Any]) -> str:
     _, fastest_cost = status["fastest"]
     _, last_cost = status["cheapest"]
     saves_nothing = status["front_size"] > 1 and round(last_cost) >= round(fastest_cost)
-    return "smallest fleet" if saves_nothing else "cheapest"
+    return "smallest fleet" if saves_nothing and not status.get("buys_days") else "cheapest"
 
 
 def _effort(status: dict[str, Any]) -> str:

@@ -25,6 +25,7 @@ class Status:
     front_size: int
     fastest: tuple[float, float] | None
     cheapest: tuple[float, float] | None
+    buys_days: bool = False  # with changes at assumed prices, which the points leave out
     duration_lower_bound: float
     cost_lower_bound: float | None = None
     cost_gap: float | None = None

@@ -2,13 +2,19 @@
 
 import base64
 import json
+import math
 import zlib
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from decoder.scheduling import time
 from islands.results.study import Study
 
+if TYPE_CHECKING:
+    from islands.results.change_list import Row
+
+_CHANGE_KEYS = ("change", "trade", "place", "what", "cost", "assumed", "links")
 _POOL = -1
 _MOST_CHAINS = 100
 _COMPRESSION_LEVEL = 4  # the default takes three times as long, to save a twentieth
@@ -20,7 +26,7 @@ def pack(data: object) -> str:
     return base64.b64encode(zlib.compress(text.encode(), _COMPRESSION_LEVEL)).decode()
 
 
-def pack_plan(study: Study) -> str:
+def pack_plan(study: Study, changes: Sequence["Row"] | None = None) -> str:
     """Open tasks, modes and resources go by position, and times in ticks. `loadDetails` in data.js reads it back.
 
     The page knows no calendars, so it is given every moment that it draws, as a distance from another.
@@ -41,10 +47,16 @@ def pack_plan(study: Study) -> str:
             "chainCount": len(chains),
             "cashFlow": study.cash_flow._asdict(),
             "shortages": [[resources[key], *figures] for key, *figures in study.shortages],
+            "changes": None if changes is None else list(map(_change, changes)),
             "held": list(_held(study, resources)),
             "moves": columns | {"receiver": gaps(columns["receiver"])},
         }
     )
+
+
+def _change(row: "Row") -> dict[str, object]:
+    days = None if row.days == math.inf else row.days
+    return {key: getattr(row, key) for key in _CHANGE_KEYS} | {"days": days}
 
 
 def _held(study: Study, resources: dict[str, int]) -> Iterator[tuple[int, int, int, int, float, float]]:

@@ -23,6 +23,7 @@ _VIEWS = (
     "projects",
     "drivers",
     "changes",
+    "change_list",
     "risk",
     "outline",
     "gantt",

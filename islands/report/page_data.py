@@ -7,15 +7,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from decoder.model import limits
+from decoder.model.finish import finish_of
 from decoder.model.network import Node, mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Activity, Project, Resource, Task
 from islands.report.packing import gaps
-from islands.results import fleets, wording
+from islands.results import fleets, sooner_words, wording
 from islands.results.choice import day_prices, hull, roles, trades_fleet_alone
 from islands.results.front_words import compared, room_to_save
 from islands.results.missed_dates import missed_dates
-from islands.results.records import Progress
+from islands.results.records import Entry, Progress
 from islands.results.risk_words import assumptions_text, tornado
 from islands.results.saved import SavedRun
 from islands.results.site import COST_LABELS, Site, name_of
@@ -29,7 +30,7 @@ _HISTORY_POINTS = 500
 def plan_figures(site: Site, plan: Plan) -> Data:
     """What the page shows of a plan even where it has no room for its tasks and moves."""
     return {
-        "duration": plan.duration,
+        "duration": finish_of(site.problem, plan),
         "cost": site.spend(plan),
         "costs": site.spend_by_part(plan),
         "missed": missed_dates(site, plan),
@@ -58,13 +59,15 @@ def run_data(saved: SavedRun, figures: Sequence[Data]) -> Data:
                 {"id": entry.id, "roles": notable.get(entry, []), "dayPrice": price, "onHull": entry in on_hull, **plan}
                 | {"risk": risk and _risk_data(site, risk), "assumed": wording.assumed_apart(site, entry)}
                 | {"fleet": fleet, "fleetSize": fleets.fleet_size(saved, entry)}
+                | {"price": entry.price, "sooner": _sooner_data(saved, entry) if saved.seeks_sooner else None}
                 for entry, price, plan, risk, fleet in zip(front, day_prices(front), figures, risks, names, strict=True)
             ],
             "hasAssumedPrices": site.has_assumed_prices,
             "tradesFleetAlone": trades_fleet_alone(front),
             "fleetHeading": fleets.size_heading(site),
             "namesFleetsByDifferences": fleets.is_named_by_differences(site),
-            "smallestFleet": fleets.smallest_fleet(saved),
+            "seeksSooner": saved.seeks_sooner,
+            "verdict": sooner_words.verdict(saved) if saved.seeks_sooner else fleets.smallest_fleet(saved),
             "isOneADate": len(front) < len(saved.front),
             "hasCosts": any(amount for plan in figures for amount in plan["costs"].values()),
             "costParts": [
@@ -79,6 +82,15 @@ def run_data(saved: SavedRun, figures: Sequence[Data]) -> Data:
             "earlier": _earlier_data(saved),
         }
     )
+
+
+def _sooner_data(saved: SavedRun, entry: Entry) -> Data:
+    return {
+        "days": sooner_words.days_sooner(saved, entry),
+        "spend": sooner_words.extra_spend(saved, entry),
+        "assumed": entry.assumed,
+        "words": sooner_words.price_words(saved, entry),
+    }
 
 
 def time_data(site: Site, longest: float) -> Data:
@@ -113,18 +125,24 @@ def _problem_data(site: Site) -> Data:
         "works": [_work_data(site, work) | {"project": project_positions[work.project]} for work in works.values()],
         "tasks": [[node.id, work_positions[node.work.id], node.location, _lengths(site, node)] for node in site.nodes],
         "facts": [
-            [number, fact.mode, fact.start_day, fact.finish_day, _work_days(site, site.nodes[number], fact.remaining)]
+            [
+                number,
+                fact.mode,
+                fact.start_day,
+                fact.finish_day,
+                _work_days(site, site.nodes[number], fact.mode, fact.remaining),
+            ]
             for number, fact in site.work.facts.items()
         ],
     }
 
 
-def _work_days(site: Site, node: Node, ticks: int) -> float:
-    return round(ticks / site.timeline.work_ticks_per_day(node.calendar), 5)
+def _work_days(site: Site, node: Node, mode: int, ticks: int) -> float:
+    return round(ticks / site.timeline.work_ticks_per_day(node.calendar_in(mode)), 5)
 
 
 def _lengths(site: Site, node: Node) -> list[float]:
-    return [_work_days(site, node, ticks) for ticks in node.lengths]
+    return [_work_days(site, node, mode, ticks) for mode, ticks in enumerate(node.lengths)]
 
 
 def _resource_data(site: Site, resource: Resource) -> Data:

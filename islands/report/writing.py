@@ -49,6 +49,8 @@ def write_report(folder: str, checked: Sequence[Plan] | None = None, problem: Pr
         for entry in saved.front:
             if entry not in saved.shown:
                 saved.plan(entry)  # so that a damaged one is noticed
+    if saved.buys_changes:
+        _ = saved.change_lists.trimmer  # Made now, all the helpers share it.
     # Reading a plan may add a notice to the page, which another process could not do.
     sheets, *parts = map(operator.call, jobs) if checked is None else on_all_cores(operator.call, jobs, tasks)
     figures = [own for own, _ in parts]
@@ -61,8 +63,11 @@ def write_report(folder: str, checked: Sequence[Plan] | None = None, problem: Pr
 def _page_part(saved: SavedRun, entry: Entry, is_detailed: bool) -> tuple[Data, str | None]:
     """A plan's figures, and perhaps its packed tasks and moves."""
     plan = saved.plan(entry)
-    packed = pack_plan(Study(saved.site, plan)) if is_detailed else None
-    return plan_figures(saved.site, plan), packed
+    figures = plan_figures(saved.site, plan)
+    if not is_detailed:
+        return figures, None
+    study = Study(saved.site, plan)
+    return figures, pack_plan(study, saved.change_lists.of(study.network) if saved.buys_changes else None)
 
 
 def _workbook(saved: SavedRun) -> bytes:
@@ -75,6 +80,8 @@ def _workbook(saved: SavedRun) -> bytes:
         study = Study(site, saved.plan(entry))
         role = notable[entry][0].capitalize()
         headed[f"Plan {entry.id}: {', '.join(notable[entry])}"] = study.plan
+        if saved.buys_changes:
+            sheets[f"{role} changes"] = saved.change_lists.table(study.network, for_people=True)
         sheets[f"{role} schedule"] = schedule_table(study)
         sheets[f"{role} dispatch"] = dispatch_table(study)
         if study.cash_flow.parts:

@@ -11,7 +11,6 @@ from decoder.model.measures import Measure
 from decoder.model.plan import Plan
 from decoder.model.problem import GROUP_SEPARATOR, Activity, Mode
 from decoder.scheduling.encoding import encode_work
-from decoder.scheduling.encoding.measures import encode_measures
 from decoder.scheduling.remaining import Option
 from islands.analysis.network import PlanNetwork
 from islands.results import wording
@@ -52,8 +51,7 @@ class ChangeLists:
 
     @cached_property
     def trimmer(self) -> Trimmer:
-        encoding = encode_work(self._site.work)
-        return Trimmer(encoding, encode_measures(encoding, {}), by_date=self._site.earlier is not None)
+        return Trimmer(encode_work(self._site.work), by_date=self._site.earlier is not None)
 
     def of(self, network: PlanNetwork) -> list[Row]:
         """By trade, in the order in which the site needs them; the limits come last."""
@@ -169,9 +167,9 @@ class ChangeLists:
     def _way(self, measure: Measure, tasks: list[str]) -> str:
         """The places, in the order in which they now start."""
         places = list(dict.fromkeys(filter(None, (self.trade(task).place for task in tasks))))
-        return wording.some(
-            places, _MOST_PLACES, ", then " if measure.at_most and measure.at_most.at_once == 1 else "; "
-        )
+        if measure.at_most and measure.at_most.at_once == 1:  # The order is the instruction, so none is left out.
+            return ", then ".join(places)
+        return wording.some(places, _MOST_PLACES, "; ")
 
     def _link_words(self, earlier: str, later: str) -> str:
         def words(task: str) -> str:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from decoder.errors import InputError
 from decoder.formats.planners.schedule import Names
 from decoder.messages import Message
+from decoder.model.finish import finish_of
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
@@ -102,7 +103,8 @@ class Case:
         for number, plan in self._taker.gains(plans, source.saved.site.problem, loosened):
             find = finds[number]._replace(plan=plan)
             name = self._names.unique(f"{find.entry.id} of {find.run}")  # One plan may fit in several ways.
-            figures = {"duration": plan.duration, "cost": plan.cost, "assumed": self.saved.site.assumed(plan)}
+            finish = finish_of(self.saved.site.problem, plan)
+            figures = {"duration": finish, "cost": plan.cost, "assumed": self.saved.site.assumed(plan)}
             self._entries[name] = find.entry.model_copy(update={"id": name} | figures)
             self._taken[name] = plan
             self._taker.keep(plan)

@@ -64,7 +64,8 @@ def _cause(site: Site, network: PlanNetwork, task: int, cause: Cause) -> Reason:
         case "away", Journey() as journey:
             return Reason("calendar", f"{_units(site, journey)}, back from time away")
         case "turn", _:
-            return Reason("crew", f"a free crew, after {other}")
+            whose = "" if network.plan.measures else " of its activity"
+            return Reason("crew", f"a free crew{whose}, after {other}")
         case "max_lag", _:
             return Reason("constraint", f"its maximal lag to {other}")
         case "pin", _:

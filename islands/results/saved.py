@@ -70,11 +70,16 @@ class SavedRun:
         return Checker(self.site.problem, self._note_correction)
 
     @property
+    def buys_changes(self) -> bool:
+        """Whether its search was for the changes that a date needs."""
+        return self.seeks_sooner or self.site.work.has_changes_to_buy
+
+    @property
     def lists_changes(self) -> bool:
         """Whether a plan can differ from the problem as it stands in more than its dates and its fleet."""
         has_other_modes = any(len(task.options) > 1 for task in self.site.work.tasks)
         is_of_a_file = has_other_modes and self.store.read(OWN_PLAN) is not None
-        return self.seeks_sooner or is_of_a_file or bool(self.site.problem.measures)
+        return self.buys_changes or is_of_a_file
 
     @cached_property
     def change_lists(self) -> "ChangeLists":
@@ -96,6 +101,11 @@ class SavedRun:
     @cached_property
     def suggested_plan(self) -> Plan:
         return self._checked(self.suggested)
+
+    @cached_property
+    def utmost_plan(self) -> Plan:
+        """The fastest, with each further change that its driving chains can take."""
+        return self.change_lists.trimmer.utmost(self.plan(self.front[0]), self._checker)
 
     def _note_correction(self, fault: str) -> None:
         if not self._has_corrections:

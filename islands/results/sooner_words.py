@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from decoder.formats.planners.sooner.site_work import SITE_WORK, UNCLEAR, UNREAD
 from decoder.messages import Message
+from decoder.model.finish import finish_of
 from islands.results import wording
 from islands.results.choice import ROUNDING, day_prices, on_target
 from islands.results.records import Entry
 from islands.results.saved import SavedRun
 from islands.results.study import Study
 
-_MOST_NAMED = 3
-_ON_SITE = ("site work", "unread", "")
-_OTHER_WORK = {"unclear": "work that we did not take for site work", "general": "general or office work"}
+_WORTH_NAMING = 0.08  # of the driving chain
+_ON_SITE = (SITE_WORK, UNREAD, "")
+_OTHER_WORK = {UNCLEAR: "work that we did not take for site work", "general": "general or office work"}
 
 
 def subject(saved: SavedRun) -> str:
@@ -84,6 +86,15 @@ def front_rows(saved: SavedRun, shown: Sequence[Entry]) -> tuple[list[str], list
 
 def findings(saved: SavedRun) -> list[str]:
     """A line that begins with spaces belongs to the one above it."""
+    lines = verdict(saved)
+    if len(saved.shown) > 1:
+        remedy = "For the changes that a date needs: islands pick {folder} {--deadline DATE}"
+        lines.append(Message("pick-a-date", "", remedy=remedy, folder=saved.store.location))
+    return lines
+
+
+def verdict(saved: SavedRun) -> list[str]:
+    """The soonest finish and what holds it, the way to keep an earlier date, and whose the prices are."""
     site = saved.site
     fastest = saved.front[0]
     lines = [f"At the soonest, {outline(saved, fastest)} (plan {fastest.id})."]
@@ -98,9 +109,6 @@ def findings(saved: SavedRun) -> list[str]:
         lines.append(f"No plan that was found keeps {wording.finish(site, site.target)}.")
     if any(entry.assumed for entry in saved.front):
         lines.append(assumed_words(saved))
-    if len(saved.shown) > 1:
-        remedy = "For the changes that a date needs: islands pick {folder} {--deadline DATE}"
-        lines.append(Message("pick-a-date", "", remedy=remedy, folder=saved.store.location))
     return lines
 
 
@@ -110,30 +118,40 @@ def assumed_words(saved: SavedRun) -> str:
 
 
 def what_holds(saved: SavedRun) -> list[str]:
-    """What the fastest plan's driving chain is made of, and what the planner could do about that."""
+    """What the chain that no change can shorten is made of, and what the planner could do about that."""
     site = saved.site
-    study = Study(site, saved.plan(saved.front[0]))
+    study = Study(site, saved.utmost_plan)
     if not study.chain:
         return []
+    lines = _beginning(saved, study)
+    spans = _days_by_kind(saved, study)
+    totals = {kind: sum(tasks.values()) for kind, tasks in spans.items()}
+    for kind in sorted(totals, key=totals.__getitem__, reverse=True):
+        if totals[kind] < _WORTH_NAMING * sum(totals.values()):
+            break
+        longest = max(spans[kind], key=spans[kind].__getitem__)
+        others = f", and {len(spans[kind]) - 1:,} more" if len(spans[kind]) > 1 else ""
+        why = ", hastened wherever that is offered" if kind == SITE_WORK else ", which we do not shorten"
+        name = wording.task(site.work.tasks[longest].node)
+        lines.append(f"It is held by {wording.days(round(totals[kind]))} of {kind}{why}: {name}{others}.")
+    if (sooner := site.days_later(finish_of(site.problem, study.plan), saved.front[0].duration)) >= 1:
+        lines.append(f"A longer search can gain at least {wording.days(sooner)} more.")
+    return lines
+
+
+def _days_by_kind(saved: SavedRun, study: Study) -> dict[str, dict[int, float]]:
+    """By the kind of work, and then by task: the days by which it moves the driving chain on."""
+    site = saved.site
     edges = study.network.edges
-    spans = defaultdict[str, dict[int, float]](
-        dict
-    )  # by the kind of work: the days by which each task moves the chain on
+    spans = defaultdict[str, dict[int, float]](dict)
     reached = edges[study.chain[0]][0]
     for task in study.chain:
         kind = saved.change_lists.trade(site.work.names[task]).kind
         start, finish = edges[task]
         if (days := site.days(finish - max(start, reached))) > 0:
-            spans["site work" if kind in _ON_SITE else _OTHER_WORK.get(kind, kind)][task] = days
+            spans[SITE_WORK if kind in _ON_SITE else _OTHER_WORK.get(kind, kind)][task] = days
         reached = max(reached, finish)
-
-    lines = _beginning(saved, study)
-    for kind, tasks in sorted(spans.items(), key=lambda item: -sum(item[1].values())):
-        longest = sorted(tasks, key=tasks.__getitem__, reverse=True)
-        names = wording.some([wording.task(site.work.tasks[task].node) for task in longest], _MOST_NAMED)
-        why = "" if kind == "site work" else ", which we do not shorten"
-        lines.append(f"Its driving chain has {wording.days(round(sum(tasks.values())))} of {kind}{why}: {names}.")
-    return lines
+    return spans
 
 
 def _beginning(saved: SavedRun, study: Study) -> list[str]:

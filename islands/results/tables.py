@@ -13,7 +13,6 @@ from islands.results.site import COST_LABELS, Site, name_of
 from islands.risk.records import RiskFile
 
 _MOST_PROJECT_COLUMNS = 16_000  # Excel holds 16,384
-_ASSUMED = "Assumed to rank fleets, and not paid"
 
 Cell = str | float | datetime.date | None
 
@@ -51,9 +50,10 @@ def front_table(saved: SavedRun) -> list[Column]:
         *(
             Column(f"Limit of {name_of(r)}", "number", [saved.limits[entry.id].get(r.id) for entry in front])
             for r in site.flexible
+            if not saved.seeks_sooner  # A plan's changes name the few that it raises.
         ),
         Column("Best buy", "text", ["yes" if entry in on_hull else None for entry in front]),
-        Column(_ASSUMED, "money", [entry.assumed for entry in front] if site.has_assumed_prices else []),
+        Column(_assumed_heading(site), "money", [entry.assumed for entry in front] if site.has_assumed_prices else []),
     )
 
 
@@ -80,7 +80,7 @@ def risk_table(site: Site, risk: RiskFile) -> list[Column]:
 def cost_table(site: Site, plans: Mapping[str, Plan]) -> list[Column]:
     """A column for each plan, under its heading."""
     labels = [*(label for label, _ in COST_LABELS.values()), "Total"]
-    labels += [_ASSUMED] if site.has_assumed_prices else []
+    labels += [_assumed_heading(site)] if site.has_assumed_prices else []
     columns = []
     for name, plan in plans.items():
         amounts = [*map(site.spend_by_part(plan).get, COST_LABELS), site.spend(plan), site.assumed(plan)]
@@ -96,6 +96,12 @@ def cash_flow_table(site: Site, flow: CashFlow) -> list[Column]:
         Column("total", "money", flow.totals),
         Column("cumulative", "money", [round(amount, 2) for amount in accumulate(flow.totals)]),
     ]
+
+
+def _assumed_heading(site: Site) -> str:
+    if site.work.assumed.are_of_changes:
+        return "Changes, at prices that we assumed"
+    return "Assumed to rank fleets, and not paid"
 
 
 def in_currency(heading: str, site: Site) -> str:

@@ -42,7 +42,10 @@ TALLY = _record("delays late last_delay", "overrun added saved")
 
 
 class Layout(NamedTuple):
-    """A plan as arrays. It ends at `done` or later, and at `end` if all goes to plan."""
+    """A plan as arrays. It ends at `done` or later, and at `end` if all goes to plan.
+
+    With a `milestone`, its end is the finish of that task. Overheads still run until the last work is done.
+    """
 
     tasks: Any
     waits: Any
@@ -54,6 +57,7 @@ class Layout(NamedTuple):
     done: int
     end: int
     overhead: float
+    milestone: int
 
 
 class Luck(NamedTuple):
@@ -111,8 +115,11 @@ def replay(table: Table, plan: Layout, luck: Luck, states: Any, outcomes: Outcom
             cost += handover.rate * waited
         cost += _project_costs(plan, states, outcomes.opened[run], outcomes.closed[run])
         cost += _hammock_costs(table, plan, states)
-        outcomes.ends[run] = end
         outcomes.costs[run] = cost + plan.overhead * end
+        if plan.milestone != NONE:
+            last = plan.milestone
+            end = states[last].finish
+        outcomes.ends[run] = end
         if end != plan.end and last != NONE:
             _share_out(plan, states, last, end - plan.end, tallies, run)
 

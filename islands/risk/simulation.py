@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from decoder.model.finish import finish_of
 from islands.analysis.network import PlanNetwork
 from islands.risk.layout import (
     counted_cost,
@@ -54,14 +55,19 @@ def risk_by_record(plan_id: str, network: PlanNetwork, record: TrackRecord, repl
     longer = _sample_of_record(network, as_planned, without_late_starts(exposed), record, replays)
     longer.tallies.tasks["saved"] = 0
     culprits = _worst_culprits(network, longer)
-    by_longer_work = (longer.durations - network.plan.duration).clip(0)
-    by_late_starts = (sample.durations - network.plan.duration - by_longer_work).clip(0)
+    by_longer_work = (longer.durations - _finish(network)).clip(0)
+    by_late_starts = (sample.durations - _finish(network) - by_longer_work).clip(0)
     causes = {
         "culprits": culprits,
         "other_tasks": _cause(by_longer_work, less=sum(row.adds for row in culprits)),
         "late_starts": _cause(by_late_starts),
     }
     return summarise(plan_id, network, sample).model_copy(update=causes)
+
+
+def _finish(network: PlanNetwork) -> float:
+    """The planned day of the finish that counts."""
+    return finish_of(network.work.problem, network.plan)
 
 
 def _cause(delays: Any, less: float = 0) -> Cause:
@@ -73,9 +79,9 @@ def beside_the_record(risk: PlanRisk, network: PlanNetwork, record: TrackRecord)
     """Adds what the record gives to what the planner's own figures gave."""
     as_planned = lay_out(network)
     sample = _sample_of_record(network, as_planned, exposed_to_the_record(network, as_planned), record, _PERCENTILES)
-    duration = _spread(network.plan.duration, sample.durations)
+    duration = _spread(_finish(network), sample.durations)
     timeline = network.work.timeline
-    to_go = network.plan.duration - timeline.as_of / timeline.ticks_per_day
+    to_go = _finish(network) - timeline.as_of / timeline.ticks_per_day
     is_much_later = duration.p80 - risk.duration.p80 >= max(1, _MUCH_LATER * to_go)
     by_record = OnRecord(
         duration=duration,
@@ -97,7 +103,7 @@ def _sample(network: PlanNetwork, as_planned: Layout, plan: Layout, luck: Iterab
     outcomes, tallies = _replayed(network, plan, luck, replays)
     per_day = work.timeline.ticks_per_day * parts_of_a_tick(work)
     costs = counted_cost(network).planned + (outcomes.costs - _planned_cost(network, as_planned))
-    durations = network.plan.duration + (outcomes.ends - plan.end) / per_day
+    durations = _finish(network) + (outcomes.ends - plan.end) / per_day
     projects = [project.id for project in network.ledger.projects if project.tasks]
     return Sample(durations, costs, projects, outcomes.closed / per_day, tallies)
 
@@ -123,12 +129,12 @@ def _planned_cost(network: PlanNetwork, plan: Layout) -> float:
 
 
 def summarise(plan_id: str, network: PlanNetwork, sample: Sample) -> PlanRisk:
-    plan = network.plan
+    finish = _finish(network)
     return PlanRisk(
         id=plan_id,
-        duration=_spread(plan.duration, sample.durations),
+        duration=_spread(finish, sample.durations),
         cost=_cost_spread(network, sample),
-        on_time=_share(sample.durations, plan.duration),
+        on_time=_share(sample.durations, finish),
         due_dates=_due_dates(network, sample),
         deadlines=sorted(_deadlines(network, sample), key=lambda row: row.chance)[:_MOST_LISTED],
         culprits=_worst_culprits(network, sample),

@@ -62,7 +62,7 @@ class CheckedFront:
     def _trimmer(self) -> Trimmer | None:
         """It is made when first needed, as its kernels are ready only by then."""
         tables = self._archipelago.measures
-        return Trimmer(self._archipelago.encoding, tables, by_date=self._own_finish is not None) if tables else None
+        return Trimmer(self._archipelago.encoding, self._own_finish is not None, tables) if tables else None
 
     def _settled(self, plan: Plan) -> Plan:
         """Settling changes the order of the tasks, in which a further change may prove needless."""

@@ -155,6 +155,7 @@ class Report(Struct, kw_only=True):
     island: int
     epoch: int
     evaluations: int = 0
+    overspent: float = 0.0  # further evaluations, by the steps of demes that ran past their shares
     busy: float = 0.0  # CPU seconds
     senders: list[int] = []  # the island of each migrant that was tried
     accepted: int = 0

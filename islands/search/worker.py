@@ -82,6 +82,7 @@ class Worker:
 
             share_of_tasks = len(strategy.instance.tasks) / len(self._instance.tasks)
             evaluations_not_made += max(0, assignment.evaluations - deme.spent) * share_of_tasks
+            report.overspent += max(0, deme.spent - assignment.evaluations) * share_of_tasks
             for operator, earning in deme.earnings.items():
                 for name in filter(None, (operator, subproblem.kind)):
                     report.earnings.setdefault(name, Earning()).add(earning, share_of_tasks)

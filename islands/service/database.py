@@ -6,7 +6,7 @@ from pathlib import Path
 from decoder.errors import InputError
 
 # Of the whole data folder. A later one must migrate from each before it.
-FORMAT = 1
+FORMAT = 2  # Its recipes may ask to finish sooner, which a server of format 1 would pass over.
 
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
@@ -39,7 +39,7 @@ def open_database(path: Path) -> sqlite3.Connection:
     try:
         database = sqlite3.connect(path, isolation_level=None)
         (found,) = database.execute("PRAGMA user_version").fetchone()
-        if found == 0:
+        if found < FORMAT:
             database.executescript(_SCHEMA)
     except sqlite3.Error as error:
         raise InputError(f"{path}: cannot be opened ({error}). Restore it, or name another --data.") from None

@@ -44,6 +44,9 @@ class JobSettings(Search):
 
     name: str | None = Field(default=None, max_length=_LONGEST_NAME)
     limits: LimitRule | None = None
+    sooner: bool | None = Field(default=None, strict=True, description="Offer the changes that could finish it sooner.")
+    milestone: str | None = Field(default=None, description="The task whose finish counts, in place of the last.")
+    without: list[str] | None = Field(default=None, description="Changes or kinds of change to rule out.")
     encoding: str | None = Field(
         default=None, pattern=r"^[\w-]{1,40}$", description="The file's code page, such as cp1251."
     )
@@ -79,6 +82,9 @@ class Recipe(BaseModel):
     choices: str | None = None
     changes: list[str] = []
     limits: LimitRule | None = None
+    sooner: bool = False
+    milestone: str | None = None
+    without: list[str] = []
     encoding: str | None = None
     earlier: str | None = None
     earlier_plan: str | None = None
@@ -116,7 +122,7 @@ class PickOptions(Asked):
     format: Literal["xer", "xml", "xlsx", "csv"] | None = Field(
         default=None, description="With none, says which plan it is."
     )
-    part: Literal["dispatch", "costs", "cash-flow"] | None = Field(
+    part: Literal["dispatch", "costs", "cash-flow", "changes"] | None = Field(
         default=None, description="A CSV file beside the schedule."
     )
     id: str | None = None

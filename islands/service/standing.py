@@ -36,6 +36,7 @@ class JobInFull(JobLine):
     activity: str | None = Field(description="What it is doing or waiting for, in words.")
     warnings: list[str]
     currency: str
+    buys_days: bool = Field(description="Its plans differ by the changes that they buy, not by their fleets.")
     front: list[dict[str, Any]] = Field(description="The plans so far, as front.json lists them.")
 
 
@@ -60,6 +61,7 @@ def job_in_full(job: Job, results: Path, activity: str | None) -> JobInFull:
         activity=activity,
         warnings=job.warnings,
         currency=front.get("currency", ""),
+        buys_days=front.get("buys_days", False),
         front=front.get("plans", []),
     )
 

@@ -67,6 +67,8 @@ def gather(data: DataFolder, folder: Path, sent: Submission, parent: Job | None,
             _copy_results(data.uploads(parent.id) / recipe.earlier, folder / recipe.earlier)
     if parent:
         recipe.limits = parent.recipe.limits
+        recipe.sooner = parent.recipe.sooner
+        recipe.milestone = parent.recipe.milestone
         recipe.encoding = parent.recipe.encoding
         recipe.search = parent.recipe.search
 
@@ -87,7 +89,8 @@ def gather(data: DataFolder, folder: Path, sent: Submission, parent: Job | None,
     if settings.changes:
         recipe.changes.append(free_name(folder, "changes.json"))
         (folder / recipe.changes[-1]).write_text(json.dumps(settings.changes), encoding="utf-8")
-    given = settings.model_dump(include={"limits", "encoding", "freeze"}, exclude_none=True)
+    given = settings.model_dump(include={"limits", "sooner", "milestone", "encoding", "freeze"}, exclude_none=True)
+    recipe.without = list(dict.fromkeys([*recipe.without, *(settings.without or ())]))
     return recipe.model_copy(update=given | {"search": changed_search(recipe.search, settings)})
 
 

@@ -23,6 +23,7 @@ class _PageVoice(Voice):
             "unexplained-days": "The check of the file lists the dates that differ, and what was left out.",
             "nothing-to-hold": "Add format=xer or format=xml.",
             "horizon": "",
+            "pick-a-date": "The report, and the download for Excel, list the changes that each plan needs.",
             "table-held": "",
             "folder-taken": "",
             "folder-has-run": "",

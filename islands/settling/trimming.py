@@ -1,4 +1,4 @@
-"""A finished plan's changes: taking back those that it does not need, and finding what each of the rest is worth."""
+"""A finished plan's changes: which it does not need, what each of the rest is worth, and what no change can gain."""
 
 import math
 
@@ -10,19 +10,18 @@ from decoder.scheduling.encoding import Encoding
 from decoder.scheduling.encoding.measures import MeasureTables
 from decoder.scheduling.packed_plans import pack_plan, unpack_plan
 from islands.search.dominance import is_cheaper
-from islands.search.kinds import kind_for_a_trade_off
-from islands.search.measures.bench import Bench, Outcome, Proposal
+from islands.search.measures.bench import Outcome, Proposal, bench_for
+from islands.search.measures.hastening import Hastener
 from islands.search.measures.pruning import Pruner, Undoing
-from islands.search.parameters import Parameters
 
 
 class Trimmer:
     """Of one problem's checked plans. With `by_date`, a change that gains only hours of the last day is needless."""
 
-    def __init__(self, encoding: Encoding, tables: MeasureTables, by_date: bool) -> None:
+    def __init__(self, encoding: Encoding, by_date: bool, tables: MeasureTables | None = None) -> None:
         self._encoding = encoding
         self._timeline = encoding.work.timeline
-        self._bench = Bench(tables, kind_for_a_trade_off(encoding.instance), Parameters())
+        self._bench = bench_for(encoding, tables)
         self._pruner = Pruner(self._bench)
         self._by_date = by_date
 
@@ -45,6 +44,20 @@ class Trimmer:
             return plan
         packed = self._bench.packed(pruned)
         if self._bench.schedule.totals[0]["violation"] or is_cheaper(plan.cost, packed.cost):
+            return plan
+        return checker.verify(unpack_plan(self._encoding, packed))
+
+    def utmost(self, plan: Plan, checker: Checker) -> Plan:
+        """With each further change that its driving chains can take, so that the last of them is what holds it.
+
+        It is the very plan given, where that would end later or break a rule.
+        """
+        proposal, outcome, _ = self._dated(plan)
+        hastened, result = Hastener(self._bench, self._pruner).to_the_utmost(proposal)
+        if hastened is proposal or result.violation or result.finish > outcome.finish:
+            return plan
+        packed = self._bench.packed(hastened)
+        if self._bench.schedule.totals[0]["violation"]:
             return plan
         return checker.verify(unpack_plan(self._encoding, packed))
 

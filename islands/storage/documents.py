@@ -65,9 +65,10 @@ class Documents:
         labels = {"name": self._problem.name, "currency": self._problem.currency}
         if self._problem.milestone is not None:  # Each plan's `duration` is then that task's finish.
             labels["milestone"] = self._problem.milestone
+        kind = {"buys_days": True} if self._assumed.are_of_changes else {}
         status = {"as_of": self._timeline.as_of / self._timeline.ticks_per_day} if self._timeline.as_of else {}
         by_step = [{"steps": steps, "points": points} for steps, points in step_fronts]
-        front = {"format": FORMAT, **labels, **status, "plans": entries, "run": run, "step_fronts": by_step}
+        front = {"format": FORMAT, **labels, **kind, **status, "plans": entries, "run": run, "step_fronts": by_step}
         if bound and entries:
             front["plans"] = [own | {"cost_gap": round(bound.gap(own["duration"], own["cost"]), 6)} for own in entries]
             front["cost_lower_bounds"] = bound.reaching(entries[-1]["duration"])

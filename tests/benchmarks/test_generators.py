@@ -10,7 +10,7 @@ from decoder.formats import from_data
 from decoder.model.network import expand
 from decoder.model.validation import require_feasible
 from tests.random_dated_problems import random_dated_problem
-from tests.random_live_problems import random_live_problem, with_format_4
+from tests.random_live_problems import random_live_problem, with_format_4, with_longer_hours, with_measures
 from tests.random_problems import random_problem
 
 
@@ -60,6 +60,9 @@ def test_random_problems_use_every_key_that_bears_on_the_search():
         draw(seed) for draw in (random_problem, random_dated_problem, random_live_problem) for seed in range(100)
     ]
     problems += [with_format_4(data) for data in problems]
+    dated = (data for data in problems if "calendars" in data)
+    problems += [with_longer_hours(with_measures(data, seed), seed) for seed, data in enumerate(list(dated))]
+    problems.append(problems[0] | {"milestone": "t0"})
     used = keys_set([Problem.model_validate(data) for data in problems])
     unused = {(record, key) for record, _ in used for key in record.model_fields} - used
     assert {key for _, key in unused} == {"uncertainty", "risks"}

@@ -36,7 +36,7 @@ def test_a_number_is_read_as_its_text():
         pytest.param("[" * 100_000, "not readable as JSON", id="deep"),
         ("[]", "not a plan"),
         ('{"format": 1, "plans": []}', "not a plan"),
-        ('{"format": 3, "tasks": []}', "upgrade"),
+        ('{"format": 5, "tasks": []}', "upgrade"),
         ('{"tasks": [{"id": "a"}]}', "tasks[0].mode: missing"),
         ('{"tasks": [{"start": NaN}]}', "tasks[0].start: should be a finite number"),
         ('{"tasks": [], "transfers": [7]}', "transfers[0]: should be an object"),

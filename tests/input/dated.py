@@ -14,6 +14,7 @@ EVERY_KEY = {
     "out_of_sequence": "override",
     "finish_links": "working_time",
     "float_to": "project_finish",
+    "milestone": "ready",
     "uncertainty": {"low": 0.9, "high": 1.4, "correlation": 0.5},
     "calendars": [
         {
@@ -79,7 +80,10 @@ EVERY_KEY = {
             "uncertainty": {"low": 1, "high": 1},
             "pin": {"start": "2027-03-14T22:00", "mode": "quick"},
             "after": [{"id": "survey", "type": "SS", "lag": 1, "max_lag": 30, "calendar": "elapsed"}],
-            "modes": [{"id": "quick", "hours": 12, "labor_cost": 200, "equipment_cost": 150, "cost": 75}],
+            "modes": [
+                {"id": "quick", "hours": 12, "labor_cost": 200, "equipment_cost": 150, "cost": 75},
+                {"id": "by day", "hours": 12, "calendar": "site", "cost": 95, "assumed": True},
+            ],
         },
         {
             "id": "ramp",
@@ -140,6 +144,18 @@ EVERY_KEY = {
             "resources": ["crane", "crew"],
         },
         {"id": "permit", "chance": 0.1, "days": {"low": 0, "likely": 5, "high": 20}, "tasks": ["road", "slab@west"]},
+    ],
+    "measures": [
+        {
+            "id": "early ramp",
+            "name": "Start the ramp after the survey",
+            "cost": 350,
+            "assumed": True,
+            "drop": [{"from": "slab@east", "to": "ramp"}],
+            "add": [{"from": "survey", "to": "ramp", "type": "SS", "lag": 1.5, "calendar": "elapsed"}],
+            "at_most": {"tasks": ["ramp", "road", "slab@west"], "at_once": 2},
+        },
+        {"id": "one gang", "at_most": {"tasks": ["kerb"]}},
     ],
     "progress": [
         {"task": "survey", "start": "2027-03-01T07:00", "finish": "2027-03-02", "may_change_mode": True},

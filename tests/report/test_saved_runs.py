@@ -38,7 +38,7 @@ DAMAGE = {
         "workdays",
     ),
     "no plan file": ("plans/003.json", lambda path: path.unlink(), "missing"),
-    "newer plan": ("plans/003.json", edited(lambda data: data.update(format=3)), "newer version"),
+    "newer plan": ("plans/003.json", edited(lambda data: data.update(format=5)), "newer version"),
     "infeasible plan": ("plans/003.json", edited(lambda data: data["tasks"][0].update(start=-1)), "infeasible"),
     "mispriced plan": ("plans/003.json", edited(lambda data: data.update(cost=1)), "1,300.00, not 1.00"),
 }

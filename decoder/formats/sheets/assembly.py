@@ -13,6 +13,7 @@ from decoder.formats.sheets.exports.headers import adapt_exports
 from decoder.formats.sheets.exports.outline import hand_down
 from decoder.formats.sheets.exports.summary_links import SummaryLinks
 from decoder.formats.sheets.headings import find_header
+from decoder.formats.sheets.measures import read_measures
 from decoder.formats.sheets.numbers import NumberReader
 from decoder.formats.sheets.progress import read_pins, read_progress
 from decoder.formats.sheets.resources import read_resources, read_whereabouts
@@ -84,6 +85,7 @@ def _read(book: Book) -> list[Constraint]:
     read_stints(book, work)
     read_hammocks(book, work)
     book.data["risks"] = read_risks(book, {*work.linkable, *(own.get("id", "") for own in book.data["resources"])})
+    book.data["measures"] = read_measures(book, work.linkable)
     read_pins(book)
     read_progress(book)
     constraints = []

@@ -6,6 +6,7 @@ from decoder.formats.sheets.columns import Column, Layout, added
 from decoder.formats.sheets.dated_layout import DATED_LAYOUTS
 from decoder.formats.sheets.exports.layout import ASSIGNMENTS, USER_DATA
 from decoder.formats.sheets.live_layout import LIVE_LAYOUTS
+from decoder.formats.sheets.measure_layout import MEASURE_LAYOUTS
 from decoder.formats.sheets.sheet import fold
 
 SETTING_ROWS = (
@@ -22,6 +23,7 @@ SETTING_ROWS = (
     ),
     added("finish links", "finish_links", "name", "exact (default), or working_time: P6's rule for FF and SF links."),
     Column("float to", "float_to", "name", "last_finish (default), or project_finish: each project's own.", since=4),
+    Column("milestone", "milestone", "name", "Optional: the task whose finish counts, in place of the last.", since=4),
     added("low factor", "uncertainty.low", "factor", "For the risk analysis: the least that work takes, such as 90%."),
     added("high factor", "uncertainty.high", "factor", "The most that work takes, such as 150% of its planned time."),
     Column(
@@ -155,6 +157,8 @@ MODES = Layout(
         Column("labor cost", "labor_cost", "rate", "Beyond the resources' rates.", "labour cost", unit="a day"),
         Column("equipment cost", "equipment_cost", "rate", "Beyond the resources' rates.", unit="a day"),
         Column("fixed cost", "cost", "money", "Paid once for each task or unit done this way.", "cost"),
+        Column("mode calendar", "calendar", "name", "In this mode, the work and its crews keep to it.", since=4),
+        Column("mode cost assumed", "assumed", "switch", "yes: its extra fixed cost is only a guess.", since=4),
     ),
     "mode",
 )
@@ -260,7 +264,7 @@ HOLIDAYS = Layout(
 
 LAYOUTS = (
     *(SETTINGS, ACTIVITIES, QUANTITIES, TASKS, MODES, RESOURCES, PROJECTS, LOCATIONS),
-    *(TRANSFERS, TRAVEL_DAYS, TRAVEL_COST, LINKS, HOLIDAYS, *DATED_LAYOUTS, *LIVE_LAYOUTS),
+    *(TRANSFERS, TRAVEL_DAYS, TRAVEL_COST, LINKS, HOLIDAYS, *DATED_LAYOUTS, *LIVE_LAYOUTS, *MEASURE_LAYOUTS),
 )
 HEADINGS = frozenset(
     spelling

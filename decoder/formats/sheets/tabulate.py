@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from decoder.errors import InputError
-from decoder.formats.sheets import dated_layout, layout, live_layout
+from decoder.formats.sheets import dated_layout, layout, live_layout, measure_layout
 from decoder.formats.sheets.assembly import named_places
 from decoder.formats.sheets.book import NO_SHIFTS
 from decoder.formats.sheets.columns import Column, Layout
@@ -74,7 +74,7 @@ def tabulate(data: _Record) -> list[Page]:
         *([_table(layout.LINKS, link_rows, version)] if link_rows or version > 1 else []),
         *(
             _table(one, rows, version)
-            for one, rows in (_dated_rows(data) | _live_rows(data)).items()
+            for one, rows in (_dated_rows(data) | _live_rows(data) | _measure_rows(data)).items()
             if one.since <= version
         ),
     ]
@@ -135,6 +135,20 @@ def _live_rows(data: _Record) -> dict[Layout, list[_Record]]:
     hammocks = [own | {key: _ids_cell(own[key]) for key in ("from", "to")} for own in data.get("hammocks", ())]
     risks = list(map(_risk_row, data.get("risks", ())))
     return {live_layout.DURING: stints, live_layout.HAMMOCKS: hammocks, live_layout.RISKS: risks}
+
+
+def _measure_rows(data: _Record) -> dict[Layout, list[_Record]]:
+    measures = [
+        own | {"at_most": own["at_most"] | {"tasks": _ids_cell(own["at_most"]["tasks"])}} if "at_most" in own else own
+        for own in data.get("measures", ())
+    ]
+    links = [
+        link | {"measure": own["id"], "change": change}
+        for own in measures
+        for change in measure_layout.LINK_CHANGES
+        for link in own.get(change, ())
+    ]
+    return {measure_layout.MEASURES: measures, measure_layout.MEASURE_LINKS: links}
 
 
 def _risk_row(risk: _Record) -> _Record:

@@ -31,10 +31,13 @@ class Times:
                     self._hours_as_days((*path, "modes", position, "hours"), mode)
                 self._settle_duration((*path, "modes", position, "duration"), work, mode)
                 for stint in itertools.chain(*mode.get("during", {}).values()):
-                    self._settle(stint, "from", self._calendar(work))
-                    self._settle(stint, "days", self._calendar(work))
+                    self._settle(stint, "from", self._calendar(work, mode))
+                    self._settle(stint, "days", self._calendar(work, mode))
         for path, link in self._links():
-            self._settle_lags(path, link)
+            self._settle_lags(path, link, link["id"])
+        for position, measure in enumerate(self.book.data["measures"]):
+            for number, link in enumerate(measure.get("add", ())):
+                self._settle_lags(("measures", position, "add", number), link, link.get("from", ""))
         for row in self.book.data.get("progress", ()):
             self._settle(row, "remaining", self._calendar(self._work(row.get("task", ""))))
         resources = {resource.get("id"): resource for resource in self.book.data["resources"]}
@@ -53,8 +56,12 @@ class Times:
         """A task or an activity, also by the id of one of its units."""
         return (self.works.get(name) or self.works.get(name.rpartition("@")[0]) or ((), {"modes": []}))[1]
 
-    def _calendar(self, work: _Record) -> str | None:
-        return work.get("calendar") or self.projects.get(work.get("project"), {}).get("calendar")
+    def _calendar(self, work: _Record, mode: _Record | None = None) -> str | None:
+        return (
+            (mode or {}).get("calendar")
+            or work.get("calendar")
+            or self.projects.get(work.get("project"), {}).get("calendar")
+        )
 
     def _settle(self, record: _Record, key: str, calendar: str | None, is_planned: bool = True) -> None:
         if isinstance(days := record.get(key), Days):
@@ -74,25 +81,26 @@ class Times:
         if self.is_dated and isinstance(days := mode.get("duration"), Days) and days.span.is_elapsed:
             if len(work["modes"]) == 1:
                 work.setdefault("calendar", ELAPSED)
-            if work.get("calendar") != ELAPSED:
+            if self._calendar(work, mode) != ELAPSED:
                 remedy = f"give the work the calendar {ELAPSED!r}, or give working days"
                 self.book.fault(self.book.origins[path], f"is elapsed time, but the work has working hours; {remedy}")
-        self._settle(mode, "duration", self._calendar(work))
+        self._settle(mode, "duration", self._calendar(work, mode))
 
-    def _settle_lags(self, path: KeyPath, link: _Record) -> None:
-        earlier = self._work(link["id"])
+    def _settle_lags(self, path: KeyPath, link: _Record, earlier_id: str) -> None:
+        earlier = self._work(earlier_id)
         for key in ("lag", "max_lag"):
             if isinstance(days := link.get(key), Days) and days.span.unit == "percent":
-                link[key], self.is_converted = self._share(path, link, earlier, days), True
+                link[key], self.is_converted = self._share(path, earlier_id, days), True
             elif isinstance(days, Days) and days.span.is_elapsed and self.is_dated:
                 link.setdefault("calendar", ELAPSED)
         for key in ("lag", "max_lag"):
             self._settle(link, key, link.get("calendar") or self._calendar(earlier))
 
-    def _share(self, path: KeyPath, link: _Record, earlier: _Record, share: float) -> float:
+    def _share(self, path: KeyPath, earlier_id: str, share: float) -> float:
+        earlier = self._work(earlier_id)
         durations = [mode.get("duration") for mode in earlier["modes"]]
         if len(set(durations)) > 1 or None in durations or ("id" in earlier and not durations):
-            message = f"a lag in per cent needs {shown(link['id'])} to have one duration in days; give the lag in days"
+            message = f"a lag in per cent needs {shown(earlier_id)} to have one duration in days; give the lag in days"
             self.book.fault(self.book.origins[path], message)
         return share * (durations[0] or 0) if durations else 0
 

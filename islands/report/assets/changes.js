@@ -6,8 +6,8 @@ function changesView(plan, details, project) {
   const { compared, cost, excess } = run.earlier;
   const caveat = "Both costs count from the status date, so work that has fallen behind adds to the difference.";
   return [
-    element("p", {}, compared.map((line) => line.trim()).join(" ")),
-    cost !== null && run.asOf > 0 && run.hasCosts && hint(caveat),
+    compared.length > 0 && element("p", {}, compared.map((line) => line.trim()).join(" ")),
+    !run.seeksSooner && cost !== null && run.asOf > 0 && run.hasCosts && hint(caveat),
     excess.length > 0 && hint(excess.join(" ")),
     details && element("h3", {}, `What moves in plan ${plan.id}`),
     details && movedTasks(details.tasks.filter((task) => !project || task.work.project === project)),

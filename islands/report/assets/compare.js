@@ -5,6 +5,7 @@ function showComparison(plan, details, other, otherDetails, project) {
     { label: toGoHeading(), of: (each) => daysToGo(each.duration), format: days, className: "total" },
     ...costPartsInUse().map(({ key, label }) => ({ label, of: (each) => each.costs[key], format: money })),
     { label: costHeading("Total cost"), of: (each) => each.cost, format: money, className: "total" },
+    ...(run.seeksSooner ? [{ label: "At prices that we assumed", of: (each) => each.sooner.assumed, format: money }] : []),
   ];
   const fleet = run.resources
     .flatMap((resource) => [

@@ -35,7 +35,7 @@ function convergenceView() {
 }
 
 function boundText(bound) {
-  if (bound === null) return "";
+  if (bound === null || run.seeksSooner) return "";
   if (daysLater(bound, run.front[0].duration) < NOISE) return "No plan can finish sooner than the fastest.";
   return `A longer search may find a faster plan, but none that ends before ${momentParts(bound, true)[0]}.`;
 }

@@ -82,6 +82,7 @@ async function loadDetails(plan) {
     }),
     chains: packed.chains.map((chain) => chain.map(([i, kind, reason]) => ({ task: open[i], kind, reason }))),
     chainCount: packed.chainCount,
+    changes: packed.changes,
     cashFlow: packed.cashFlow,
     shortages: packed.shortages.map(([i, waited, tasks, driving]) => ({
       resource: run.resources[i],

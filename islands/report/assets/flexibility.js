@@ -3,7 +3,7 @@
 const STEPS_CHARTED = 7;
 
 function flexibilityView() {
-  if (!run.hasFlex || !run.stepFronts.length) return null;
+  if (!showsFleets() || !run.stepFronts.length) return null;
   const fronts = run.stepFronts.map(({ steps, points }) => ({
     steps,
     points,

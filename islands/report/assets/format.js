@@ -78,8 +78,15 @@ const toGoText = (duration) => count(daysToGo(duration), "day") + (run.asOf ? " 
 const toGoHeading = () => (run.asOf ? "Days to go" : "Days");
 
 function planFigures(plan) {
+  if (plan.sooner) {
+    const gain = plan.sooner.days && `${count(Math.abs(plan.sooner.days), "day")} ${plan.sooner.days > 0 ? "sooner" : "later"}`;
+    return [finishDate(plan.duration) || toGoText(plan.duration), gain].filter(Boolean).join(" · ");
+  }
   return (finishDate(plan.duration) || toGoText(plan.duration)) + (run.hasCosts ? ` · ${withCurrency(money(plan.cost))}` : "");
 }
+
+/** A search for a sooner finish seeks no fleet. The few limits that a plan raises are among its changes. */
+const showsFleets = () => run.hasFlex && !run.seeksSooner;
 
 /** A plan's fleet where it stands alone. In a list, `plan.fleet` says how it differs from the plan before. */
 const fleetText = (plan) => (run.namesFleetsByDifferences ? `${units(plan.fleetSize)} ${run.fleetHeading}` : plan.fleet);

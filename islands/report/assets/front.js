@@ -8,12 +8,12 @@ function showFront(choose) {
     byId("cards"),
     notable.map((plan) => planCard(plan, choose)),
   );
-  byId("fleet-verdict").textContent = run.smallestFleet.map((line) => line.trim()).join(" ");
-  byId("fleet-verdict").hidden = !run.smallestFleet.length;
+  byId("fleet-verdict").textContent = run.verdict.map((line) => line.trim()).join(" ");
+  byId("fleet-verdict").hidden = !run.verdict.length;
   for (const node of document.querySelectorAll("[data-trades]")) {
     node.hidden = node.dataset.trades !== (run.tradesFleetAlone ? "fleet" : "money");
   }
-  byId("trade-off").hidden = run.front.length === 1 && !(run.hasCosts && (run.earlier || run.risk));
+  byId("trade-off").hidden = run.front.length === 1 && (run.seeksSooner || !(run.hasCosts && (run.earlier || run.risk)));
   fill(byId("front-chart"), frontChart(notable, choose));
   fill(byId("front-table"), frontTable(choose));
   const filter = byId("best-buys");
@@ -29,7 +29,7 @@ function showFront(choose) {
 function chooseByWorth(worth, choose) {
   byId("worth-verdict").textContent = "";
   if (!(worth >= 0)) return;
-  const total = (plan) => Math.round(100 * (plan.cost + worth * plan.duration));
+  const total = (plan) => Math.round(100 * (plan.price + worth * plan.duration));
   const best = run.front.reduce((a, b) => (total(b) <= total(a) ? b : a));
   byId("worth-verdict").textContent = `Take plan ${best.id}.`;
   choose(best);
@@ -46,7 +46,7 @@ function planCard(plan, choose) {
     element("span", { className: "role" }, `${rolesText(plan)} · plan ${plan.id}`),
     element("strong", {}, planFigures(plan)),
     run.calendar && element("span", {}, toGoText(plan.duration)),
-    run.hasFlex && element("span", {}, capitalised(shortened(fleetText(plan), 90))),
+    showsFleets() && element("span", {}, capitalised(shortened(fleetText(plan), 90))),
     plan.missed.length > 0 && element("span", { className: "late" }, plan.missed.join(" ")),
     element("small", {}, bargainText(plan)),
   );
@@ -54,6 +54,7 @@ function planCard(plan, choose) {
 
 /** What a plan gains on the next slower of the notable ones, and at what price. */
 function bargainText(plan) {
+  if (plan.sooner) return `For ${plan.sooner.words}.`;
   if (run.front.length === 1) {
     return run.hasCosts
       ? "No plan found is faster, and none is cheaper."
@@ -74,10 +75,10 @@ function frontTable(choose) {
   const columns = [
     textColumn("Plan", (plan) => withAside(linkButton(plan.id, null), plan.roles[0])),
     run.calendar && numberColumn("Finish", (plan) => finishDate(plan.duration)),
-    { ...numberColumn(toGoHeading(), (plan) => days(daysToGo(plan.duration))), className: run.calendar ? "number spare" : "number" },
-    !run.tradesFleetAlone && numberColumn(costHeading("Cost"), (plan) => money(plan.cost)),
+    !run.seeksSooner && { ...numberColumn(toGoHeading(), (plan) => days(daysToGo(plan.duration))), className: run.calendar ? "number spare" : "number" },
+    ...(run.seeksSooner ? soonerColumns() : [!run.tradesFleetAlone && numberColumn(costHeading("Cost"), (plan) => money(plan.cost))]),
     !run.tradesFleetAlone && numberColumn("A day saved", (plan) => (plan.dayPrice === null ? "–" : money(plan.dayPrice))),
-    run.hasAssumedPrices && { ...textColumn("Fleet", (plan) => plan.fleet), className: "fleet" },
+    run.hasAssumedPrices && !run.seeksSooner && { ...textColumn("Fleet", (plan) => plan.fleet), className: "fleet" },
   ];
   const rows = table(columns, run.front, (plan) => ({
     className: `choosable ${isBestBuy(plan) ? "" : "off-hull"} ${plan.roles.length || isPrinted(plan) ? "" : "minor"}`,
@@ -85,6 +86,16 @@ function frontTable(choose) {
   }));
   const sample = `A sample of the ${run.front.length} plans. All are in plans.xlsx.`;
   return [rows, !run.front.every(isPrinted) && element("p", { className: "hint on-paper" }, sample)];
+}
+
+function soonerColumns() {
+  const moneyColumn = (heading, key) =>
+    run.front.some((plan) => plan.sooner[key]) && numberColumn(costHeading(heading), (plan) => money(plan.sooner[key]));
+  return [
+    numberColumn("Days sooner", (plan) => days(plan.sooner.days)),
+    moneyColumn("Your cost, more", "spend"),
+    moneyColumn("Assumed", "assumed"),
+  ];
 }
 
 function markOnFront(plan) {

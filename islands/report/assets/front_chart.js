@@ -13,14 +13,24 @@ function planHover(plan) {
   return hoverText(
     `Plan ${plan.id}: ${planFigures(plan)}`,
     run.calendar && toGoText(plan.duration),
-    run.hasFlex && fleetText(plan),
-    run.namesFleetsByDifferences && plan.fleet,
+    plan.sooner && `for ${plan.sooner.words}`,
+    showsFleets() && fleetText(plan),
+    showsFleets() && run.namesFleetsByDifferences && plan.fleet,
     plan.dayPrice !== null && `${withCurrency(money(plan.dayPrice))} a day saved on the next slower best buy`,
   );
 }
 
 /** Where ending later saves no money, the chart is of time against the fleet, and every plan is on its line. */
-const heightOf = (plan) => (run.tradesFleetAlone ? plan.fleetSize : plan.cost);
+function heightOf(plan) {
+  if (run.seeksSooner) return plan.sooner ? plan.sooner.spend + plan.sooner.assumed : 0;
+  return run.tradesFleetAlone ? plan.fleetSize : plan.cost;
+}
+
+function heightHeading() {
+  if (run.seeksSooner) return costHeading(run.hasAssumedPrices ? "Price of the changes, with what is assumed" : "Price of the changes");
+  return run.tradesFleetAlone ? capitalised(run.fleetHeading) : costHeading(run.asOf ? "Cost still to spend" : "Cost");
+}
+
 const isBestBuy = (plan) => plan.onHull || run.tradesFleetAlone;
 const pointsOf = (plans) => ({ x: plans.map((plan) => plan.duration), y: plans.map(heightOf) });
 
@@ -38,7 +48,7 @@ function frontChart(notable, choose) {
     showlegend: true,
     legend: { ...LEGEND, font: { size: 11 } },
     xaxis: finishAxis(least(durations), most(durations)),
-    yaxis: axis(run.tradesFleetAlone ? capitalised(run.fleetHeading) : costHeading(run.asOf ? "Cost still to spend" : "Cost")),
+    yaxis: axis(heightHeading()),
     annotations: isNarrow() ? [] : notable.map(roleLabel),
   };
   const onClick = (at) => run.front[at] && choose(run.front[at]);
@@ -46,11 +56,11 @@ function frontChart(notable, choose) {
 }
 
 function planTraces() {
-  const groups = groupBy(run.front, (plan) => String(plan.steps));
+  const groups = groupBy(run.front, (plan) => showsFleets() && String(plan.steps));
   return groups.map((plans) => ({
     ...pointsOf(plans),
     name: chartText(shortened(run.namesFleetsByDifferences ? `${plans[0].id}: ${plans[0].fleet}` : plans[0].fleet, 64)),
-    showlegend: run.hasFlex && groups.length <= LEGEND_LIMITS && !isNarrow(),
+    showlegend: showsFleets() && groups.length <= LEGEND_LIMITS && !isNarrow(),
     mode: "markers",
     marker: {
       ...stepMarker(plans[0].steps),
@@ -68,11 +78,13 @@ function riskTraces() {
   if (!run.risk) return [];
   return ["p50", "p80"].map((level) => {
     const points = run.front.map(({ risk, fleetSize }) => ({ duration: risk.duration[level], cost: risk.cost[level], fleetSize }));
+    const heights = run.seeksSooner ? { y: run.front.map(heightOf) } : {};
     const hover = (point, i) =>
       hoverText(`Plan ${run.front[i].id} at ${level.toUpperCase()}: ${planFigures(point)}`);
     const [symbol, color] = level === "p50" ? ["circle-open", MUTED] : ["triangle-up-open", CRITICAL];
     return {
       ...pointsOf(points),
+      ...heights,
       name: level.toUpperCase(),
       mode: "markers",
       marker: { symbol, color, size: 7 },
@@ -100,7 +112,7 @@ function earlierTraces() {
 
 /** A bound far below the front would flatten it, and so waits in the legend until it is clicked. */
 function boundTraces() {
-  if (!run.costBounds.length) return [];
+  if (!run.costBounds.length || run.seeksSooner) return [];
   const [dearest, cheapest] = [run.front[0].cost, run.front.at(-1).cost];
   const isNear = cheapest - least(run.costBounds.map(([, cost]) => cost)) <= 1.5 * (dearest - cheapest);
   const points = [[Math.min(run.front[0].duration, run.costBounds[0][0]), run.costBounds[0][1]], ...run.costBounds];

@@ -31,6 +31,7 @@ async function choose(change) {
 
 function showDetails(plan, details, project) {
   const projects = project ? [project] : run.projects;
+  fillSection("change-list", details?.changes && changeListView(details.changes));
   fillSection("cash-flow", details && cashFlowView(details));
   fillSection("projects", details && projectsView(plan, details, projects, (one) => choose({ project: one })));
   fillSection("changes", run.earlier && changesView(plan, details, project));

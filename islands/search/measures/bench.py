@@ -8,7 +8,8 @@ import numpy as np
 from msgspec.structs import replace
 
 from decoder.scheduling.chromosome import Chromosome, new_chromosome
-from decoder.scheduling.encoding.measures import MeasureTables
+from decoder.scheduling.encoding import Encoding
+from decoder.scheduling.encoding.measures import MeasureTables, encode_measures
 from decoder.scheduling.instance import FORWARD, NONE, Array, as_bytes, tasks_of_modes
 from decoder.scheduling.ordering import arrange
 from decoder.scheduling.packed_plans import PackedPlan, modes_at, pack_flat_plan
@@ -16,6 +17,7 @@ from decoder.scheduling.schedule import plan_in
 from decoder.scheduling.seeding import chromosome_of_packed
 from decoder.scheduling.switching import Switchboard
 from decoder.scheduling.travel import with_trip_table
+from islands.search.kinds import kind_for_a_trade_off
 from islands.search.measures.paths import HITCH, find_chain, find_room
 from islands.search.messages import Kind
 from islands.search.parameters import OVERHEAD_TASKS, Parameters
@@ -163,3 +165,8 @@ class Bench:
         chromosome = strategy.immigrant(chromosome_of_packed(strategy.instance, replace(packed, levels=levels)))
         self.spent += 4 * self._call_price
         return self.taking(Proposal(chromosome, taken), taken)
+
+
+def bench_for(encoding: Encoding, tables: MeasureTables | None = None) -> Bench:
+    """One for use outside a search. `tables` are its encoded measures, where those are at hand."""
+    return Bench(tables or encode_measures(encoding, {}), kind_for_a_trade_off(encoding.instance), Parameters())

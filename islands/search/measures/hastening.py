@@ -58,8 +58,7 @@ class Hastener:
                 break
             last, wanted = self._worst_task(outcome, deadline, random)
             chain = bench.chain(proposal, last)
-            offers = self._modes(proposal, chain) + self._measures(proposal, chain, barred)
-            offers += self._limits(proposal, chain, outcome)
+            offers = self._offers(proposal, chain, outcome, barred)
             waits_for_a_crew = (chain["resource"] != NONE).any()
             bought = _best_buys(offers, wanted, foresight, random)
             if bought:
@@ -75,6 +74,18 @@ class Hastener:
             if not bought and outcome is before:
                 break
         return best
+
+    def to_the_utmost(self, proposal: Proposal) -> tuple[Proposal, Outcome]:
+        """With every change that shortens a driving chain, at any price, until a chain drives that none shortens."""
+        bench = self._bench
+        outcome = bench.date(proposal)
+        for _ in range(_MOST_ROUNDS):
+            offers = self._offers(proposal, bench.chain(proposal, int(self._last_tasks()[0])), outcome)
+            if not offers:
+                break
+            proposal = self._with(proposal, sorted(offers, key=lambda own: -own.gain))
+            outcome = bench.date(proposal)
+        return proposal, outcome
 
     def relisted(
         self, proposal: Proposal, outcome: Outcome, deadline: int, random: np.random.Generator
@@ -101,10 +112,18 @@ class Hastener:
                 task = int(random.choice(np.flatnonzero(misses > 0)))
                 return task, int(misses[task])
             return int(random.integers(len(misses))), int(outcome.violation)  # It is a maximal lag.
+        return int(random.choice(self._last_tasks())), outcome.finish - deadline
+
+    def _last_tasks(self) -> Array:
+        """Those whose finish counts, in the plan on the bench."""
         if (milestone := self._bench.tables.milestone) != NONE:
-            return milestone, outcome.finish - deadline
-        finishes = schedule.early_edges[1::2]
-        return int(random.choice(np.flatnonzero(finishes == finishes.max()))), outcome.finish - deadline
+            return np.array([milestone])
+        finishes = self._bench.schedule.early_edges[1::2]
+        return np.flatnonzero(finishes == finishes.max())
+
+    def _offers(self, proposal: Proposal, chain: Array, outcome: Outcome, barred: Collection[int] = ()) -> list[_Offer]:
+        modes = self._modes(proposal, chain)
+        return modes + self._measures(proposal, chain, barred) + self._limits(proposal, chain, outcome)
 
     def _modes(self, proposal: Proposal, chain: Array) -> list[_Offer]:
         instance = self._instance
@@ -160,7 +179,7 @@ class Hastener:
         bench = self._bench
         instance = self._instance
         taken = proposal.taken
-        for measure in (own.which for own in offers if own.kind == "measure"):
+        for measure in (own.which for own in reversed(offers) if own.kind == "measure"):
             taken = taken.difference(self._rivals[measure]) | {measure}
         trial = bench.copy_of(proposal) if taken == proposal.taken else bench.taking(proposal, taken)
 

@@ -8,6 +8,8 @@ from decoder.scheduling.instance import FORWARD, NONE, Array, owners_of_links
 from islands.search.dominance import is_cheaper
 from islands.search.measures.bench import Bench, Outcome, Proposal, Room
 
+_SHORTEST_SPAN = 0.9  # of a task's present one, at a place in the week that suits it better
+
 
 class Undoing(NamedTuple):
     """One change taken back, in whole or in part.
@@ -32,7 +34,9 @@ class Pruner:
         later_edges = 2 * owners_of_links(instance) + links["to_finish"]
         # By measure: the two ends of each link that it drops, where that keeps them in order.
         ordering = [[row for row in rows if links["lag"][row] >= 0] for rows in bench.board.drops]
-        self._dropped_ends = [(links["edge"][rows], later_edges[rows]) for rows in ordering]
+        self._dropped_ends = [
+            list(zip(links["edge"][rows].tolist(), later_edges[rows].tolist(), strict=True)) for rows in ordering
+        ]
         self._changes_alone = (instance.tasks["mode_leader"] == NONE)[bench.owners]
         self._is_own = np.isin(np.arange(len(instance.modes)), bench.own_modes)
 
@@ -125,14 +129,27 @@ class Pruner:
         room = self._bench.room(proposal, deadline)
         undoings = self._of_modes(proposal, room) + self._of_limits(proposal, outcome)
         for measure in sorted(proposal.taken):
-            earlier_edges, later_edges = self._dropped_ends[measure]
-            # That test leaves out the measure's own links and crew, so it may rule out too much.
-            if is_thorough or (room.early[earlier_edges] <= room.late[later_edges]).all():
+            # These tests leave out the measure's own links and crew, and the calendars, so may rule out too much.
+            if is_thorough or _links_fit(self._dropped_ends[measure], room):
                 undoings.append(Undoing("measure", measure, NONE, self._costs[measure]))
             for rival in self.rivals[measure]:
-                if (saving := self._costs[measure] - self._costs[rival]) > 0:
+                saving = self._costs[measure] - self._costs[rival]
+                if saving > 0 and (is_thorough or self._crew_fits(rival, room)):
                     undoings.append(Undoing("measure", measure, rival, saving))
         return undoings
+
+    def _crew_fits(self, measure: int, room: Room) -> bool:
+        """Whether, from each early start to each late finish, its crew has time for the tasks that lie between."""
+        tables = self._bench.tables
+        if (crew := tables.crews[measure]) == NONE:
+            return True
+        starts = 2 * np.array(tables.crew_tasks[crew - tables.resources])
+        starts = starts[np.argsort(-room.early[starts], kind="stable")]
+        first = room.early[starts]
+        last = room.late[starts + 1]
+        spans = _SHORTEST_SPAN * (room.early[starts + 1] - first)
+        work = np.cumsum(spans[:, None] * (last[:, None] <= last), axis=0)
+        return bool((work <= tables.at_once[measure] * (last - first[:, None]).clip(0).astype(float)).all())
 
     def _of_modes(self, proposal: Proposal, room: Room) -> list[Undoing]:
         bench = self._bench
@@ -157,3 +174,14 @@ class Pruner:
             for lower in dict.fromkeys([lowest, max(lowest, level - int(row["levels_per_hire"]))]):
                 undoings.append(Undoing("limit", resource, lower, step_price * (level - lower)))
         return undoings
+
+
+def _links_fit(ends: list[tuple[int, int]], room: Room) -> bool:
+    """Whether these links could hold again, within the late dates. Along a chain of them, the delay is passed on."""
+    delays: dict[int, float] = {}  # by task
+    for earlier, later in sorted(ends, key=lambda pair: room.early[pair[0]]):
+        moment = room.early[earlier] + _SHORTEST_SPAN * delays.get(earlier >> 1, 0)
+        if moment > room.late[later]:
+            return False
+        delays[later >> 1] = max(0, moment - room.early[later])
+    return True

@@ -30,14 +30,18 @@ def solve_arguments(recipe: Recipe) -> dict[str, Any]:
     start_from = recipe.earlier
     if recipe.earlier_plan:
         start_from = f"{recipe.earlier}/{recipe.earlier_plan}"
-    reading = {"choices": recipe.files(), "encoding": recipe.encoding, "limits": recipe.limits}
-    return reading | {"start_from": start_from, "freeze": recipe.freeze}
+    aims = {"milestone": recipe.milestone, "without": recipe.without}
+    return _reading(recipe) | aims | {"start_from": start_from, "freeze": recipe.freeze}
+
+
+def _reading(recipe: Recipe) -> dict[str, Any]:
+    return {"choices": recipe.files(), "encoding": recipe.encoding, "limits": recipe.limits, "sooner": recipe.sooner}
 
 
 @collector_paused()
 def do_check(recipe: dict[str, Any]) -> dict[str, Any]:
     given = Recipe.model_validate(recipe)
-    problem, draft = read_with_draft(given.problem, encoding=given.encoding, choices=given.files(), limits=given.limits)
+    problem, draft = read_with_draft(given.problem, **_reading(given))
     facts = checked_facts(problem, draft)
     return {
         "name": problem.name,

@@ -92,6 +92,8 @@ def do_pick(results: str, options: dict[str, Any], stem: str) -> dict[str, Any]:
     if asked.part and asked.format != "csv":
         raise InputError("part: names one of the CSV files. Add format=csv.")
     saved = SavedRun(results)
+    if asked.part == "changes" and not saved.lists_changes:
+        raise InputError("part: this job's plans have no changes to list. Start one with sooner.")
     ahead = look_ahead(saved.site, asked.look_ahead, asked.resource)
     wishes = Wishes(plan_id=asked.id, **asked.model_dump(include={"deadline", "budget", "day_worth", "confidence"}))
     picked = pick_plan(saved, wishes)

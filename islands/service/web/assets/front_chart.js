@@ -35,7 +35,11 @@ function dayTicks({ least, most }, gaps) {
 }
 
 /** What the chart's height shows: the planner's own money or, where ending later saves none, the fleet to hire. */
-function measureOf(plans, currency) {
+function measureOf(plans, currency, buysDays) {
+  if (buysDays) {
+    const heading = plans.some((plan) => plan.assumed) ? "Price of the changes, with what is assumed" : "Price of the changes";
+    return { height: (plan) => plan.cost - plans.at(-1).cost, heading, unit: currency, last: "Cheapest" };
+  }
   const spend = (plan) => plan.cost - (plan.assumed ?? 0);
   const savesMoney = plans.some((plan) => spend(plan) < spend(plans[0]) - 0.015);
   if (savesMoney || !plans.some((plan) => plan.assumed)) return { height: spend, heading: "Cost", unit: currency, last: "Cheapest" };
@@ -44,7 +48,7 @@ function measureOf(plans, currency) {
 }
 
 /** `chosen` is a plan's id. With `onChoose`, a click on a point calls it with that plan's. */
-function drawFront(place, { front, currency }, chosen, onChoose) {
+function drawFront(place, { front, currency, buys_days: buysDays }, chosen, onChoose) {
   if (!front.length) return place.replaceChildren();
   const hasDates = front.every((plan) => plan.finish_date);
   const finish = (plan) => (hasDates ? Date.parse(plan.finish_date) / DAY_MILLISECONDS : plan.duration);
@@ -52,7 +56,7 @@ function drawFront(place, { front, currency }, chosen, onChoose) {
   const when = (day) => (hasDates ? new Date(day * DAY_MILLISECONDS).toLocaleDateString("en-GB", dateFormat) : `day ${day}`);
   const money = (cost) => Math.round(cost).toLocaleString("en-GB");
   const plans = [...new Map(front.map((plan) => [finish(plan), plan])).values()]; // the cheapest for each date
-  const { height, heading, unit, last } = measureOf(plans, currency);
+  const { height, heading, unit, last } = measureOf(plans, currency, buysDays);
   const width = Math.max(place.clientWidth, CHART.narrowest);
   const left = Math.max(CHART.left, 16 + 7 * money(height(plans[0])).length);
   const [right, bottom] = [width - CHART.right, CHART.height - CHART.bottom];

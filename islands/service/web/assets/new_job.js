@@ -41,7 +41,7 @@ function showChoices() {
 /** How the file is to be read. */
 function readingSettings() {
   if (!isSchedule()) return {};
-  return { limits: fields.limits.value || null, encoding: fields.encoding.value || null };
+  return { limits: fields.limits.value || null, sooner: fields.sooner.checked, encoding: fields.encoding.value || null };
 }
 
 async function read() {
@@ -85,7 +85,8 @@ function formChoices() {
   };
 }
 
-function fillIn({ form: choices, limits, encoding }) {
+function fillIn({ form: choices, limits, sooner, encoding }) {
+  fields.sooner.checked = sooner;
   fields.limits.value = limits ?? choices?.limits ?? "";
   fields.encoding.value = encoding ?? "";
   fields.has_overtime.checked = Boolean(choices?.overtime);
@@ -109,6 +110,9 @@ one("#choices").addEventListener("change", () => {
   fields.limits.value = "";
   showChoices();
   read();
+});
+fields.sooner.addEventListener("change", () => {
+  if (fields.sooner.checked && fields.limits.value === "flexible") fields.limits.value = "planned";
 });
 one("#of-schedule").addEventListener("change", read);
 fields.encoding.addEventListener("change", read);
