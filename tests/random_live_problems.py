@@ -50,6 +50,8 @@ def with_measures(data: dict, seed: int, count: int = 3) -> dict:
     links = [
         (link if isinstance(link, str) else link["id"], own["id"]) for own in works for link in own.get("after", [])
     ]
+    repeated = {own["id"] for own in data.get("activities", [])}
+    links = [pair for pair in links if not repeated.issuperset(pair)]  # Two activities may share no location.
     data["measures"] = []
     for number in range(count):
         dropped = dice.sample(sorted(set(links)), min(len(set(links)), dice.randint(1, 2)))
@@ -76,6 +78,8 @@ def with_longer_hours(data: dict, seed: int) -> dict:
     data = copy.deepcopy(data)
     dice = random.Random(seed)
     begun = {row["task"] for row in data.get("progress", [])}
+    if "calendars" not in data:
+        return data
     data["calendars"].append({"id": "all week", "workdays": "mon-sun", "hours": ["06:00-18:00"]})
     for task in data.get("tasks", []):
         if task["id"] not in begun and dice.random() < 0.6:

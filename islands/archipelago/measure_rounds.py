@@ -13,7 +13,7 @@ from islands.search.messages import MEASURES, Order, Report
 from islands.spacing import spread
 
 _UNTAKEN = "untaken"  # all the other demes together
-_TERMS = {MEASURES: Terms(least=0.6, usual=0.85), _UNTAKEN: Terms(least=0.04, usual=0.15)}
+_TERMS = {MEASURES: Terms(least=0.6, usual=0.8), _UNTAKEN: Terms(least=0.1, usual=0.2)}
 _MOST_PLANS_SENT = 24  # to an island in a round
 
 

@@ -181,10 +181,12 @@ class ChangeLists:
     def _of_limits(self, plan: Plan, worth: Mapping[str, float]) -> Iterator[Row]:
         site = self._site
         days_to_go = max(0, plan.duration - site.days(site.timeline.as_of))
+        drawn = site.drawn(plan)
         for resource in site.flexible:
             if resource.flex and (change := limit_change(resource.id)) in worth:
                 cost = round(plan.steps[resource.id] * resource.flex.cost * days_to_go, 2)
-                before, now = (wording.figure(limit(resource, steps) or 0, 2) for steps in ({}, plan.steps))
-                what = f"Up to {now} {name_of(resource)} at once, not {before}"
+                usual = limit(resource, {}) or 0
+                needed = drawn[resource.id] if drawn[resource.id] > usual else limit(resource, plan.steps) or 0
+                what = f"{name_of(resource)}: up to {wording.figure(needed, 2)} at once, not {wording.figure(usual, 2)}"
                 assumed = cost if resource.flex.assumed else 0
                 yield Row(change, [], _LIMITS, "", what, cost, assumed, worth[change], site.timeline.as_of)

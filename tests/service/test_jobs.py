@@ -7,6 +7,7 @@ import pytest
 
 import decoder
 import islands
+from tests.planners.works import as_xer, tower
 from tests.runtime.harness import plans_in
 from tests.service.harness import BRIDGE, PORTFOLIO, QUICK, UNENDING, faults
 from tests.workbooks import grids
@@ -188,3 +189,14 @@ def test_a_job_with_no_choices_offers_a_workbook_to_fill_in(service, site_xer, b
     blank = service.client.get(f"/jobs/{job_id}/choices").content
     assert "workers" in str(grids(blank)["Resources"])
     assert "only with a P6 or MS Project file" in faults(service.client.get(f"/jobs/{bridge}/choices"), 422)
+
+
+def test_a_job_finishes_sooner_and_its_child_does_without_a_kind(service):
+    quick = QUICK | {"evaluations": 40_000}
+    first = service.submit(("tower.xer", as_xer(tower()).encode()), sooner=True, **quick)
+    service.ended(first)
+    second = service.submit(None, parent=first, start_from=first, without=["more-hours"], **quick)
+    service.ended(second)
+    before, after = (service.get(f"jobs/{job}/pick", id="001", format="csv", part="changes") for job in (first, second))
+    assert "more-hours:" in before.text
+    assert "more-hours:" not in after.text and "another-gang:" in after.text

@@ -9,7 +9,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 import decoder
-from tests.planners.files import p6_activity, p6_xml
+from tests.planners.files import p6_activity, p6_xml, save
+from tests.planners.works import as_xer, tower
 from tests.runtime.harness import ROOT
 from tests.service.harness import QUICK, TOKEN
 from tests.workbooks import grids
@@ -243,3 +244,22 @@ def test_by_keyboard_alone_and_under_a_proxy_s_path(visit, proxy, tmp_path):
     page.keyboard.press("Enter")
     page.wait_for_url(f"{proxy}/sign-in")
     assert page.context.cookies() == []
+
+
+def test_a_tick_asks_for_a_sooner_finish(service, visit, tmp_path):
+    planner = visit(service.url)
+    page = planner.page
+    planner.sign_in()
+    planner.upload(save(tmp_path, as_xer(tower())))
+    page.get_by_label("Finish sooner").check()
+    expect(page.get_by_label("Planned")).to_be_checked()
+    page.get_by_label("Search for").select_option("3600")
+    planner.click("Start the search")
+    page.locator("#chart circle").nth(1).wait_for()
+    planner.stop_when_there_are_plans()
+    expect(page.locator("#findings")).to_contain_text("At the soonest")
+    expect(page.locator("#chart")).to_contain_text("Price of the changes")
+    assert "islands pick" not in page.inner_text("#findings")
+    page.locator("input[name=plan]").first.check()
+    assert len(grids(planner.download("Download for Excel", tmp_path))["Changes"]) > 1
+    planner.finds_it_usable()

@@ -13,7 +13,7 @@ from decoder.scheduling.encoding.measures import MeasureTables, encode_measures
 from decoder.scheduling.instance import FORWARD, NONE, Array, as_bytes, tasks_of_modes
 from decoder.scheduling.ordering import arrange
 from decoder.scheduling.packed_plans import PackedPlan, modes_at, pack_flat_plan
-from decoder.scheduling.schedule import plan_in
+from decoder.scheduling.schedule import FlatPlan, plan_in
 from decoder.scheduling.seeding import chromosome_of_packed
 from decoder.scheduling.switching import Switchboard
 from decoder.scheduling.travel import with_trip_table
@@ -64,7 +64,7 @@ class Bench:
         self.owners = tasks_of_modes(instance)
         self.own_modes = modes_at(instance, np.array(tables.own_modes))
         self.spent = 0.0
-        self._call_price = 1 + _TASKS_A_CALL / (len(instance.tasks) + OVERHEAD_TASKS)
+        self.call_price = 1 + _TASKS_A_CALL / (len(instance.tasks) + OVERHEAD_TASKS)
         self._chain = np.zeros(len(instance.tasks), HITCH)
         self.under = functools.lru_cache(_MOST_SETS_KEPT)(self._under)
 
@@ -99,13 +99,13 @@ class Bench:
         strategy = self.under(taken)
         strategy.scratch.keys[:] = 0 if keys is None else keys
         arrange(strategy.instance, chromosome, FORWARD, strategy.scratch)
-        self.spent += self._call_price
+        self.spent += self.call_price
         return Proposal(chromosome, taken)
 
     def date(self, proposal: Proposal) -> Outcome:
         """Leaves its plan in `schedule`. A mode that passes a limit is changed for the nearest that does not."""
         strategy = self.under(proposal.taken)
-        self.spent += self._call_price
+        self.spent += self.call_price
         fixed_random_state = np.zeros(1, "u8")
         if excess := repair(strategy.instance, proposal.chromosome, self.schedule, fixed_random_state):
             return Outcome(MISFIT + excess, 0, 0)
@@ -131,7 +131,7 @@ class Bench:
         has_room = np.zeros(len(instance.modes), bool)
         modes = self.modes_of(proposal).astype("i4")
         find_room(instance, proposal.chromosome.order, modes, self.tables.milestone, deadline, dates, has_room)
-        self.spent += self._call_price
+        self.spent += self.call_price
         return Room(dates[0], dates[1], has_room)
 
     def chain(self, proposal: Proposal, last: int) -> Array:
@@ -142,20 +142,19 @@ class Bench:
         chain = self._chain[:count].copy()
         rows = np.append(np.flatnonzero(self.board.links_under(proposal.taken)), NONE)
         chain["link"] = rows[chain["link"]]
-        self.spent += self._call_price
+        self.spent += self.call_price
         return chain
 
     def packed(self, proposal: Proposal) -> PackedPlan:
         """Of one that `date` has passed: with its moves, and at the lowest levels that cover it."""
-        strategy = self.under(proposal.taken)
-        packed = pack_flat_plan(strategy.instance, plan_in(strategy.decode(proposal.chromosome)))
-        self.spent += self._call_price
-        return replace(
-            packed,
-            cost=packed.cost + self.price_of(proposal.taken),
-            levels=packed.levels[: self.tables.resources],
-            measures=sorted(proposal.taken),
-        )
+        self.spent += self.call_price
+        return self.packed_under(proposal.taken, plan_in(self.under(proposal.taken).decode(proposal.chromosome)))
+
+    def packed_under(self, taken: frozenset[int], plan: FlatPlan) -> PackedPlan:
+        """A plan of the instance that these measures make, with their price and without their crews."""
+        packed = pack_flat_plan(self.under(taken).instance, plan)
+        levels = packed.levels[: self.tables.resources]
+        return replace(packed, cost=packed.cost + self.price_of(taken), levels=levels, measures=sorted(taken))
 
     def proposal_for(self, packed: PackedPlan) -> Proposal:
         """With a plan's order, modes, levels and measures."""
@@ -163,7 +162,7 @@ class Bench:
         strategy = self.under(taken)
         levels = [*packed.levels, *self.board.crew_levels(taken).tolist()]
         chromosome = strategy.immigrant(chromosome_of_packed(strategy.instance, replace(packed, levels=levels)))
-        self.spent += 4 * self._call_price
+        self.spent += 4 * self.call_price
         return self.taking(Proposal(chromosome, taken), taken)
 
 

@@ -50,6 +50,7 @@ class MeasureDeme:
         self.memory = memory
         self.random = random
         self.stop_at = stop_at
+        self.polished: list[PackedPlan] = []  # plans that no chromosome gives again, for the merged front alone
         self._most = int(np.clip(_TASKS_IN_ALL_MEMBERS // len(bench.instance.tasks), *_MEMBERS))
 
     def in_time(self) -> bool:
@@ -105,6 +106,8 @@ class MeasureDeme:
     def hand_back(self, elites: Elites) -> None:
         """Offers the members that the merged front lacks."""
         bench = self.bench
+        for plan in self.polished:
+            elites.offer_packed(plan, plan.duration, 0, MEASURES)
         for member in self.memory.members:
             is_of_use = extends(elites.front, member.finish, member.cost) and member.violation < MISFIT
             if not is_of_use:

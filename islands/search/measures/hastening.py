@@ -53,15 +53,17 @@ class Hastener:
         best = proposal, outcome
         # Parallel chains must all be shortened, so a change may be of use beyond the days that this one needs.
         foresight = random.uniform(1, 3)
+        spent = {("measure", measure) for measure in barred}
         for _ in range(_MOST_ROUNDS):
             if outcome[:2] <= (0, deadline) or outcome.violation >= MISFIT or not in_time():
                 break
             last, wanted = self._worst_task(outcome, deadline, random)
             chain = bench.chain(proposal, last)
-            offers = self._offers(proposal, chain, outcome, barred)
+            offers = self._offers(proposal, chain, outcome, spent)
             waits_for_a_crew = (chain["resource"] != NONE).any()
             bought = _best_buys(offers, wanted, foresight, random)
             if bought:
+                spent.update(own[:2] for own in bought)
                 proposal = self._with(proposal, bought)
                 outcome = bench.date(proposal)
 
@@ -79,10 +81,12 @@ class Hastener:
         """With every change that shortens a driving chain, at any price, until a chain drives that none shortens."""
         bench = self._bench
         outcome = bench.date(proposal)
+        spent: set[tuple[str, int]] = set()
         for _ in range(_MOST_ROUNDS):
-            offers = self._offers(proposal, bench.chain(proposal, int(self._last_tasks()[0])), outcome)
+            offers = self._offers(proposal, bench.chain(proposal, int(self._last_tasks()[0])), outcome, spent)
             if not offers:
                 break
+            spent.update(own[:2] for own in offers)
             proposal = self._with(proposal, sorted(offers, key=lambda own: -own.gain))
             outcome = bench.date(proposal)
         return proposal, outcome
@@ -121,9 +125,12 @@ class Hastener:
         finishes = self._bench.schedule.early_edges[1::2]
         return np.flatnonzero(finishes == finishes.max())
 
-    def _offers(self, proposal: Proposal, chain: Array, outcome: Outcome, barred: Collection[int] = ()) -> list[_Offer]:
-        modes = self._modes(proposal, chain)
-        return modes + self._measures(proposal, chain, barred) + self._limits(proposal, chain, outcome)
+    def _offers(
+        self, proposal: Proposal, chain: Array, outcome: Outcome, spent: Collection[tuple[str, int]]
+    ) -> list[_Offer]:
+        """None is bought twice, as a mode that does not fit the limits is soon taken back. A limit may rise again."""
+        offers = self._modes(proposal, chain) + self._measures(proposal, chain)
+        return [own for own in offers if own[:2] not in spent] + self._limits(proposal, chain, outcome)
 
     def _modes(self, proposal: Proposal, chain: Array) -> list[_Offer]:
         instance = self._instance
@@ -138,7 +145,7 @@ class Hastener:
         columns = rows[helps].tolist(), prices[helps].tolist(), gains[helps].tolist()
         return [_Offer("mode", *own) for own in zip(*columns, strict=True)]
 
-    def _measures(self, proposal: Proposal, chain: Array, barred: Collection[int]) -> list[_Offer]:
+    def _measures(self, proposal: Proposal, chain: Array) -> list[_Offer]:
         """Those that drop a link of the chain, or let more of a crew's tasks be under way."""
         tables = self._bench.tables
         gaps: dict[int, int] = {}
@@ -152,7 +159,7 @@ class Hastener:
 
         offers = []
         for measure, gap in gaps.items():
-            if measure not in barred and measure not in proposal.taken:
+            if measure not in proposal.taken:
                 share = _GAINED_BY_ONE_CREW if tables.at_once[measure] == 1 else _GAINED_BY_MORE
                 spared = sum(tables.costs[rival] for rival in self._rivals[measure] if rival in proposal.taken)
                 offers.append(_Offer("measure", measure, tables.costs[measure] - spared, max(1, share * gap)))

@@ -15,7 +15,7 @@ from islands.search.allocator import Terms
 from islands.search.breeding import Breeder
 from islands.search.climb import RUNGS, Climb, mode_classes
 from islands.search.deme import Deme, Rung
-from islands.search.dominance import Point, share_gained
+from islands.search.dominance import Point, extends, share_gained, staircase
 from islands.search.measures.bench import Bench, Proposal
 from islands.search.measures.deme import MeasureDeme
 from islands.search.measures.exchanging import Exchanging
@@ -23,6 +23,7 @@ from islands.search.measures.pruning import Pruner
 from islands.search.messages import Assignment, Earning, Kind
 from islands.search.operators.annealing import Annealing
 from islands.search.operators.crashing import Crashing, climb_with_programme
+from islands.search.operators.polishing import Polishing
 from islands.search.parameters import OVERHEAD_TASKS, Parameters
 from islands.search.strategies import Strategy
 
@@ -31,11 +32,15 @@ _TERMS = {
     Crashing.name: Terms(least=0.1, usual=0.3, steps=12, trial=2),
     Annealing.name: Terms(least=0.02, usual=0.3, steps=8),
 }
+_BREEDING_A_SMALL_PROBLEM = Terms(least=0.5, usual=2)
 _RUNGS_IN_ALL = (40, 200)  # that would span the whole front
 _DEEPEST_DIVE = 4
 _NEIGHBOURS = 3  # on each side, with which a member's deme begins
+_CALLS_A_DEME = 20  # Making a deme and its operators takes as long as so many calls of a kernel.
 _WALKS = 2  # of the shortest, in one step
-_OTHER_MEASURES = 0.4  # the share of those steps that first take or give up a measure at random
+_ENOUGH_FOR_A_TASK = 100  # evaluations, in which a small problem can be searched from nothing
+_FRESH_STARTS = 0.7  # the share of a small problem's steps that do so
+_OTHER_MEASURES = 1.25  # that such a step first takes or gives up at random, on average
 
 
 def steps_off(tables: MeasureTables, instance: Instance, kind: Kind) -> dict[str, str | None]:
@@ -54,7 +59,10 @@ class Stepper:
 
     def __init__(self, tables: MeasureTables, kind: Kind, parameters: Parameters) -> None:
         self.bench = bench = Bench(tables, kind, parameters)
-        self._parameters = parameters
+        tasks = len(bench.instance.tasks)
+        self._epoch = max(_NEIGHBOURS, _WALKS * parameters.shortest_walk // (tasks + OVERHEAD_TASKS))  # in evaluations
+        self._is_small = _ENOUGH_FOR_A_TASK * tasks < self._epoch
+        self._polishes = not Polishing.why_off(bench.instance, kind)
         self._pruner = Pruner(bench)
         self._exchanging = Exchanging(bench, self._pruner)
         self._classes = mode_classes(bench.instance, kind)
@@ -64,6 +72,7 @@ class Stepper:
             Annealing.name: self._breed,
         }
         reasons = steps_off(tables, bench.instance, kind)
+        self._terms = _TERMS | ({Annealing.name: _BREEDING_A_SMALL_PROBLEM} if self._is_small else {})
         self._steps = {name: step for name, step in steps.items() if not (reasons[name] or parameters.why_off(name))}
 
     def spend(self, deme: MeasureDeme, evaluations: int, plans: list[bytes]) -> tuple[dict[str, Earning], float]:
@@ -78,7 +87,7 @@ class Stepper:
         earnings: dict[str, Earning] = {}
         while bench.spent < evaluations and deme.in_time():
             is_feasible = not memory.members[0].violation
-            rivals = {name: _TERMS[name] for name in self._steps if is_feasible or name != Crashing.name}
+            rivals = {name: self._terms[name] for name in self._steps if is_feasible or name != Crashing.name}
             if not rivals:
                 bench.spent = evaluations
                 break
@@ -127,17 +136,19 @@ class Stepper:
         members = deme.memory.members
         place = int(random.integers(len(members)))
         taken = frozenset(members[place].taken)
-        while bench.tables.costs and random.random() < _OTHER_MEASURES:
-            taken ^= {int(random.integers(len(bench.tables.costs)))}
+        if count := len(bench.tables.costs):
+            taken ^= set(np.flatnonzero(random.random(count) < min(0.5, _OTHER_MEASURES / count)).tolist())
 
         near = members[max(0, place - _NEIGHBOURS) : place + _NEIGHBOURS + 1]
-        parents = [bench.taking(deme.proposal(member), taken) for member in near]
-        evaluations = _WALKS * self._parameters.shortest_walk // (len(bench.instance.tasks) + OVERHEAD_TASKS)
-        inner = self._deme_under(deme, taken, parents, len(parents) + max(_NEIGHBOURS, evaluations))
+        if self._is_small and random.random() < _FRESH_STARTS:
+            inner = self._new_deme(deme, taken, self._epoch)
+        else:
+            parents = [bench.taking(deme.proposal(member), taken) for member in near]
+            inner = self._deme_under(deme, taken, parents, len(parents) + self._epoch)
         Breeder(bench.under(taken), without=[Crashing.name]).breed(inner)
         self._harvest(deme, inner, taken)
 
-    def _deme_under(self, deme: MeasureDeme, taken: frozenset[int], parents: list[Proposal], evaluations: int) -> Deme:
+    def _new_deme(self, deme: MeasureDeme, taken: frozenset[int], evaluations: int) -> Deme:
         """A deme of the usual kind, for one step. Its block holds each crew at the size that the measures give it."""
         bench = self.bench
         strategy = bench.under(taken)
@@ -146,8 +157,15 @@ class Stepper:
         block[:, bench.tables.resources :] = bench.board.crew_levels(taken)
         lowest, highest = map(tuple, block.tolist())
         assignment = Assignment(deme="", block=(lowest, highest), evaluations=evaluations)
-        inner = Deme(strategy.instance, strategy.population, assignment, deme.random, deme.stop_at, _NoOutlet())
+        outlet = _Outlet(deme, taken, is_open=self._polishes)
+        inner = Deme(strategy.instance, strategy.population, assignment, deme.random, deme.stop_at, outlet)
         inner.load(None)
+        return inner
+
+    def _deme_under(self, deme: MeasureDeme, taken: frozenset[int], parents: list[Proposal], evaluations: int) -> Deme:
+        """The same with these members, and with what earlier steps have learnt."""
+        strategy = self.bench.under(taken)
+        inner = self._new_deme(deme, taken, evaluations)
 
         experience = inner.experience = deme.memory.experience
         experience.seeded = True
@@ -165,7 +183,7 @@ class Stepper:
         slots = inner.best() if len(inner.best()) else inner.ranked()[:1]
         proposals = [Proposal(inner.copy_of(slot), taken) for slot in slots]
         inner.experience.rungs = []
-        bench.spent += inner.spent
+        bench.spent += inner.spent + _CALLS_A_DEME * bench.call_price
         for proposal in proposals:
             outcome = bench.date(proposal)
             if deme.may_gain(outcome, bench.price_of(taken)) and deme.in_time():
@@ -179,14 +197,25 @@ def _by_date(points: list[Point], bench: Bench) -> list[Point]:
     return list({bench.end_of_date(int(finish)): cost for finish, cost in points}.items())
 
 
-class _NoOutlet:
-    """Its front beats every plan, so none is offered. They lack the price of their measures."""
+class _Outlet:
+    """That of a deme under some measures, whose costs lack their price.
 
-    def __init__(self) -> None:
-        self.front: list[Point] = [(0, -math.inf)]
+    It takes plans only where polishing can gain. All others are harvested as chromosomes, and pruned.
+    """
+
+    def __init__(self, deme: MeasureDeme, taken: frozenset[int], is_open: bool) -> None:
+        self._deme = deme
+        self._taken = taken
+        price = deme.bench.price_of(taken)
+        self.front: list[Point] = [(finish, cost - price) for finish, cost in deme.points()]
+        if not is_open:
+            self.front = [(0, -math.inf)]
 
     def offer(self, plan: FlatPlan, deme: str) -> None:
-        """Drops it. The deme's best are harvested at the end of the step."""
+        duration, cost, violation = plan.totals[["duration", "cost", "violation"]][0].tolist()
+        if not violation and extends(self.front, duration, cost):
+            self.front = staircase([*self.front, (duration, cost)], most=len(self.front) + 1)
+            self._deme.polished.append(self._deme.bench.packed_under(self._taken, plan))
 
 
 class _ClimbUnderMeasures(Climb):
