@@ -127,7 +127,7 @@ def what_holds(saved: SavedRun) -> list[str]:
     spans = _days_by_kind(saved, study)
     totals = {kind: sum(tasks.values()) for kind, tasks in spans.items()}
     for kind in sorted(totals, key=totals.__getitem__, reverse=True):
-        if totals[kind] < _WORTH_NAMING * sum(totals.values()):
+        if totals[kind] < max(0.5, _WORTH_NAMING * sum(totals.values())):
             break
         longest = max(spans[kind], key=spans[kind].__getitem__)
         others = f", and {len(spans[kind]) - 1:,} more" if len(spans[kind]) > 1 else ""

@@ -12,7 +12,7 @@ import pytest
 import decoder
 from decoder.checker import Checker
 from islands.results.saved import SavedRun
-from tests.planners.files import Rescheduled, save
+from tests.planners.files import Rescheduled, activity, link, save, xer
 from tests.planners.test_round_trip import run
 from tests.planners.works import WRITERS, Work, as_xer, tower
 from tests.report.browsing import csv_rows, front_of, plan_of
@@ -171,3 +171,16 @@ def test_each_kind_of_copy_schedules_to_the_plan_and_next_month_nothing_is_appli
     assert done.returncode == 0, done.stderr
     for (copy, dates), tasks in zip(expected.items(), json.loads(done.stdout.splitlines()[-1]), strict=True):
         assert {name: tasks[name]["scheduled"] for name in dates} == dates, copy
+
+
+def test_a_delivery_that_is_pulled_up_to_its_work_comes_forward_with_it_and_cannot_come_before_its_order(tmp_path):
+    tasks = [activity("frame", 40, task_name="Erect frame"), activity("tile", 10, task_name="Lay tiles")]
+    tasks += [activity("order", 5, task_name="Approve tiles"), activity("deliver", 30, task_name="Deliver tiles")]
+    links = [link("frame", "tile"), link("tile", "deliver", "SF"), link("order", "deliver")]
+    solve(save(tmp_path, xer(*tasks, links=links)), tmp_path / "run")
+    front = front_of(tmp_path / "run")
+    for position in range(len(front)):
+        plan = {task["id"]: task for task in plan_of(tmp_path / "run", position)["tasks"]}
+        assert plan["deliver"]["finish"] <= plan["tile"]["start"]
+    fastest = {task["id"]: task for task in plan_of(tmp_path / "run", 0)["tasks"]}
+    assert fastest["deliver"]["start_date"] == "2027-03-08"  # as soon as it is approved

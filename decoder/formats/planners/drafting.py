@@ -61,11 +61,10 @@ def _sooner(imported: Imported, draft: Draft) -> Sooner | None:
     if not imported.offer:
         return None
     work = draft.work or RemainingWork(draft.problem())
-    end = max((finish for _, finish in imported.own_plan.by_logic.edges), default=0)  # whatever we have written back
-    days_to_go = (end - work.timeline.as_of) / work.timeline.ticks_per_day
+    edges = dict(zip(imported.work.names, imported.own_plan.by_logic.edges, strict=True))
     before = imported.work.resources
     chosen = imported.chosen_limits | {name for name, own in work.resources.items() if before.get(name) != own}
-    return Sooner(work, imported.schedule.activities, imported.offer, chosen, imported.file.begun_our_way(), days_to_go)
+    return Sooner(work, imported.schedule.activities, imported.offer, chosen, imported.file.begun_our_way(), edges)
 
 
 def _after(draft: Draft, changes: list[Change]) -> Draft:

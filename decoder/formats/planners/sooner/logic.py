@@ -38,7 +38,7 @@ class Logic:
             self._steps[name, "F"] = [_Step((name, "S"), None)]
         for (earlier, later), links in self.links_between.items():
             for link in links:
-                if link.lag >= 0:  # A lead implies no order.
+                if link.lag >= 0 and link.type != "SF":  # A lead implies no order, nor does pulling in a delivery.
                     self._steps[later, link.type[1]].append(_Step((earlier, link.type[0]), link))
 
         self.networks = self._networks()

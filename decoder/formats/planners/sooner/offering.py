@@ -2,12 +2,13 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from decoder.formats.changes import Change
 from decoder.formats.planners.schedule import Activity
 from decoder.formats.planners.sooner.faster_modes import FasterModes
 from decoder.formats.planners.sooner.job import Job
+from decoder.formats.planners.sooner.just_in_time import just_in_time
 from decoder.formats.planners.sooner.relinking import LinkMeasures
 from decoder.formats.planners.sooner.rising_limits import rising_limits
 from decoder.formats.planners.sooner.site_work import SITE_WORK, UNCLEAR, UNREAD, WAITING
@@ -36,14 +37,19 @@ class Sooner:
         offer: Offer,
         chosen_limits: Collection[str],
         begun_our_way: Collection[str],
-        days_to_go: float,
+        early_edges: Mapping[str, tuple[int, int]],
     ) -> None:
+        """`early_edges` are by the links alone, and so do not depend on what we have written back."""
+        end = max((finish for _, finish in early_edges.values()), default=0)
+        days_to_go = (end - work.timeline.as_of) / work.timeline.ticks_per_day
         self._job = job = Job(work, activities, offer)
         self._modes = FasterModes(job, begun_our_way)
         self._measures = LinkMeasures(job)
         taken = {measure.id for measure in job.problem.measures}
         measures = {own["id"]: own for own in self._measures.measures if own["id"] not in taken}
+        self._pulled = just_in_time(job, early_edges)
         self.changes = [
+            self._pulled,
             self._modes.change,
             Change({"measures": measures}),
             rising_limits(job, chosen_limits, days_to_go),
@@ -88,7 +94,12 @@ class Sooner:
         if structure:
             trades = [trade for trade, _ in Counter(map(self._job.trade, structure)).most_common()]
             lines.insert(1, f"  of which {len(structure):,} structure: {listed(trades, _MOST_EXAMPLES)}")
-        return [*lines, f"{len(self._modes.added):,} tasks may work more hours, or have a bigger crew"]
+        lines.append(f"{len(self._modes.added):,} may work more hours, or have a bigger crew")
+        if pulled := self._pulled.keys["tasks"]:
+            lines.append(
+                f"{len(pulled):,} have a start-to-finish link, and must end as the work that needs them starts"
+            )
+        return lines
 
     def _links(self) -> list[str]:
         job = self._job
