@@ -37,14 +37,10 @@ def our_row(file: Path, days: tuple[int, ...], seconds: float, seed: int, folder
     return [f"ours, seed {seed}", *cells, f"{days_sooner(saved, saved.front[0]):g}", f"{took:.0f} s"]
 
 
-def peer_rows(file: Path, days: tuple[int, ...], seconds: float) -> list[list[str]]:
+def peer_row(file: Path, days: tuple[int, ...], seconds: float) -> list[str]:
     problem = decoder.read(file, sooner=True)
-    found = [cheapest_modes(problem, wanted, seconds) for wanted in days]
-    rows = {"HiGHS, in its model": [own.in_its_model for own in found], "HiGHS, dated": [own.dated for own in found]}
-    return [
-        [name, *("none" if cost == math.inf else f"{cost:,.0f}" for cost in costs), "", ""]
-        for name, costs in rows.items()
-    ]
+    costs = (cheapest_modes(problem, wanted, seconds) for wanted in days)
+    return ["HiGHS, modes alone", *("none" if cost == math.inf else f"{cost:,.0f}" for cost in costs), "", ""]
 
 
 def seconds_to_find(file: Path) -> float:
@@ -71,8 +67,8 @@ def main(file: Path, days: tuple[int, ...], seconds: float, seeds: int, peer: bo
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(1, seeds + 1):
             click.echo(f"| {' | '.join(our_row(file, days, seconds, seed, Path(folder)))} |")
-    for row in peer_rows(file, days, seconds) if peer else ():
-        click.echo(f"| {' | '.join(row)} |")
+    if peer:
+        click.echo(f"| {' | '.join(peer_row(file, days, seconds))} |")
 
 
 if __name__ == "__main__":

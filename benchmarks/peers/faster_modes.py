@@ -1,12 +1,11 @@
 """HiGHS on a dated schedule's faster modes alone: a binary for each mode, and a row for each link.
 
 Several calendars fit no linear model. So lengths and lags are measured on the commonest calendar, where the file's own
-plan has them, and HiGHS's choice is then dated on the true ones. It may raise any limit for nothing.
+plan has them. Its choice may end some days late on the true ones, and it has no limits; both favour HiGHS.
 """
 
 import math
 import time
-from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -19,19 +18,9 @@ from decoder.scheduling.instance import FORWARD, NEVER, Array
 from decoder.scheduling.schedule import copy_of
 from islands.search.measures.bench import bench_for
 
-_TRIES = 3
 
-
-class Found(NamedTuple):
-    """Costs above the file's own plan, infinite where there is none. Only `dated` is known to keep the date."""
-
-    bound: float
-    in_its_model: float
-    dated: float
-
-
-def cheapest_modes(problem: Problem, days_sooner: int, seconds: float, cores: int = 2) -> Found:
-    """Each solve has so many seconds. Where its choice ends late, it is solved again for a sooner deadline."""
+def cheapest_modes(problem: Problem, days_sooner: int, seconds: float, cores: int = 2) -> float:
+    """The least that it finds for them, above the file's own plan. Infinite if it finds no choice."""
     bench = bench_for(encode(problem.model_copy(update={"measures": []})))
     instance = bench.instance
     own = bench.as_it_stands()
@@ -39,27 +28,15 @@ def cheapest_modes(problem: Problem, days_sooner: int, seconds: float, cores: in
     deadline = bench.end_of_date(bench.date(own).finish) - days_sooner * bench.tables.date_ticks
     plan = copy_of(bench.under(own.taken).decode(own.chromosome))
     network = network_of(instance, plan, own.chromosome.order, np.ones(len(instance.modes), bool), keeps_routes=False)
-    usual_cost = math.fsum(instance.modes["cost"][bench.own_modes])
-
-    aim = deadline
-    first = (math.inf, math.inf)
-    for _ in range(_TRIES):
-        options, bound = _solve(network, int(on_axis(instance, np.array([aim]))[0]), seconds, cores)
-        if options is None:
-            break
-        trial = bench.copy_of(own)
-        trial.chromosome.genes["mode"] = network.options["mode"][options[: len(instance.tasks)]]
-        cost = math.fsum(instance.modes["cost"][bench.modes_of(trial)]) - usual_cost
-        if aim == deadline:
-            first = (cost - (network.options["cost"][options].sum() - bound), cost)
-        if (late := bench.date(trial).finish - deadline) <= 0:
-            return Found(*first, cost)
-        aim -= max(late // 2, bench.tables.date_ticks // 2)
-    return Found(*first, math.inf)
+    options = _solve(network, int(on_axis(instance, np.array([deadline]))[0]), seconds, cores)
+    if options is None:
+        return math.inf
+    rows = instance.tasks["first_mode"] + network.options["mode"][options[: len(instance.tasks)]]
+    return math.fsum(instance.modes["cost"][rows] - instance.modes["cost"][bench.own_modes])
 
 
-def _solve(network: Network, deadline: int, seconds: float, cores: int) -> tuple[Array | None, float]:
-    """Each node's option, and HiGHS's bound on their cost."""
+def _solve(network: Network, deadline: int, seconds: float, cores: int) -> Array | None:
+    """Each node's option."""
     stop_at = time.perf_counter() + seconds
     nodes, options, arcs = network.nodes, network.options, network.arcs[FORWARD]
     owners = nodes_of_options(network)
@@ -85,6 +62,6 @@ def _solve(network: Network, deadline: int, seconds: float, cores: int) -> tuple
         solver.setOptionValue(name, value)
     solver.run()
     if solver.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-        return None, math.inf
+        return None
     values = np.array(solver.getSolution().col_value)
-    return np.flatnonzero(values[chosen] > 0.5), solver.getInfo().mip_dual_bound
+    return np.flatnonzero(values[chosen] > 0.5)

@@ -39,7 +39,7 @@ def show_changes(saved: SavedRun, rows: Sequence[Row]) -> None:
         say(f"and {len(rows) - _MOST_ROWS:,} more. --out plan.csv writes all to plan-changes.csv.")
 
     if links := [link for row in rows for link in row.links]:
-        say("", f"It drops {text.counted(len(links), 'link')}. Approve each: none may be a physical need.")
+        say("", f"It drops {text.counted(len(links), 'link')}. Check that none is a physical need:")
         say(*(f"  {link}" for link in links[:_MOST_LINKS]))
     if len(links) > _MOST_LINKS:
         say(f"  and {len(links) - _MOST_LINKS:,} more. --out plan.csv writes all to plan-changes.csv.")
