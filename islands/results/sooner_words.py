@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from decoder.formats.planners.sooner.site_work import SITE_WORK, UNCLEAR, UNREAD
 from decoder.messages import Message
@@ -145,9 +146,11 @@ def _days_by_kind(saved: SavedRun, study: Study) -> dict[str, dict[int, float]]:
     edges = study.network.edges
     spans = defaultdict[str, dict[int, float]](dict)
     reached = edges[study.chain[0]][0]
-    for task in study.chain:
+    for task, following in zip_longest(study.chain, study.chain[1:]):
         kind = saved.change_lists.trade(site.work.names[task]).kind
         start, finish = edges[task]
+        if following is not None:  # The chain may leave it by its start.
+            finish = min(finish, edges[following][0])
         if (days := site.days(finish - max(start, reached))) > 0:
             spans[SITE_WORK if kind in _ON_SITE else _OTHER_WORK.get(kind, kind)][task] = days
         reached = max(reached, finish)

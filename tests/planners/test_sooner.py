@@ -184,3 +184,17 @@ def test_a_delivery_that_is_pulled_up_to_its_work_comes_forward_with_it_and_cann
         assert plan["deliver"]["finish"] <= plan["tile"]["start"]
     fastest = {task["id"]: task for task in plan_of(tmp_path / "run", 0)["tasks"]}
     assert fastest["deliver"]["start_date"] == "2027-03-08"  # as soon as it is approved
+
+
+def test_the_copy_gets_no_link_that_its_other_links_imply(solved, tmp_path):
+    run("pick", solved, "--id", "001", "--out", tmp_path / "copy.xer")
+    own, copy = (
+        {(link.id, task.id) for task in Rescheduled(tmp_path / name).problem.tasks for link in task.after}
+        for name in ("site.xer", "copy.xer")
+    )
+
+    def followers(task, links):
+        return {far for earlier, later in links if earlier == task for far in (later, *followers(later, links))}
+
+    assert copy - own
+    assert [pair for pair in copy - own if pair[1] in followers(pair[0], copy - {pair})] == []

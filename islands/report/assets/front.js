@@ -8,7 +8,7 @@ function showFront(choose) {
     byId("cards"),
     notable.map((plan) => planCard(plan, choose)),
   );
-  byId("fleet-verdict").textContent = run.verdict.map((line) => line.trim()).join(" ");
+  byId("fleet-verdict").textContent = run.verdict.map((line) => line.trim()).join(run.seeksSooner ? "\n" : " ");
   byId("fleet-verdict").hidden = !run.verdict.length;
   for (const node of document.querySelectorAll("[data-trades]")) {
     node.hidden = node.dataset.trades !== (run.tradesFleetAlone ? "fleet" : "money");
