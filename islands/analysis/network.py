@@ -83,15 +83,23 @@ class PlanNetwork:
     @functools.cached_property
     def work_in_turn(self) -> RemainingWork:
         """Its `work`, with a link for each step of the crews that its measures have set free."""
-        work = self.work
         arcs: dict[int, list[Arc]] = {}
+        for later, arc in self.turn_links():
+            arcs.setdefault(later, list(self.work.nodes[later].arcs)).append(arc)
+        return self.work.with_arcs(arcs) if arcs else self.work
+
+    def turn_links(self) -> list[tuple[int, Arc]]:
+        """Those of them that its `work` lacks, each with its later task's position in the whole network."""
+        work = self.work
+        links = []
         for _, tasks, crews in work.crews:
             for task, earlier in turns_among(tasks, self.edges, crews):
                 later, source = work.tasks[task], work.tasks[earlier]
-                own = arcs.setdefault(later.number, list(later.node.arcs))
-                if not any(arc.earlier == source.number and arc.type == "FS" and arc.lag >= 0 for arc in own):
-                    own.append(Arc(source.number, "FS", 0, calendar=source.node.calendar))
-        return work.with_arcs(arcs) if arcs else work
+                if not any(
+                    own.earlier == source.number and own.type == "FS" and own.lag >= 0 for own in later.node.arcs
+                ):
+                    links.append((later.number, Arc(source.number, "FS", 0, calendar=source.node.calendar)))
+        return list(dict.fromkeys(links))
 
     @functools.cached_property
     def _passings(self) -> list[tuple[str, Passing]]:

@@ -13,7 +13,7 @@ from decoder.formats.reading import collector_paused
 from decoder.messages import at
 from decoder.scheduling import time
 from decoder.scheduling.remaining import Wait
-from islands.analysis.implied_links import without_implied
+from islands.analysis.written_links import work_to_write
 from islands.events import warn
 from islands.results.export import save_files
 from islands.results.saved import SavedRun, path_in
@@ -39,10 +39,8 @@ class Kept(NamedTuple):
 @collector_paused()
 def write_back(saved: SavedRun, study: Study, target: Path, overwrite: bool, by_links: bool) -> list[str]:
     """Returns what to tell the planner."""
-    work = study.network.work_in_turn  # The way of a crew that was set free is written as links.
+    work = work_to_write(study.network, saved.site.work)
     plan = study.plan
-    if plan.measures:
-        work = without_implied(work, saved.site.work)
     kept = kept_source(saved)
     moves = _crew_moves(study) if by_links else []
     try:

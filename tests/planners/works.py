@@ -48,11 +48,12 @@ def _numbered(works):
 def as_xer(works):
     rows, links, crews = _numbered(works)
     keys = {"proj_id": 1, "pred_proj_id": 1}
+    not_begun = {"status_code": "TK_NotStart", "act_start_date": None, "act_end_date": None}
     tables = files.resources(**dict.fromkeys(map(str, crews.values()), 1))
     for row, name in zip(tables["RSRC"], crews, strict=True):
         row |= {"rsrc_short_name": name, "rsrc_name": f"{name} gang", "rsrc_type": "RT_Labor"}
     return files.xer(
-        *(files.activity(n, work.days, task_name=work.name, status_code="TK_NotStart") for n, work in rows),
+        *(files.activity(n, work.days, task_name=work.name, **not_begun) for n, work in rows),
         links=[files.link(*pair) | keys | {"task_pred_id": n} for n, pair in enumerate(links, start=1)],
         TASKRSRC=[files.assignment(n, crews[w.crew], 1, w.days, taskrsrc_id=n, proj_id=1) for n, w in rows if w.crew],
         PROJWBS=[{"wbs_id": 1, "proj_id": 1, "proj_node_flag": "Y", "wbs_name": "Site"}],

@@ -10,6 +10,9 @@ from benchmarks.comparison import cheapest_within, undominated
 from benchmarks.peers.exact import cheapest_plan, shortest_plan, true_front
 from decoder.errors import InfeasibleError, InputError
 from decoder.model.finish import finish_of
+from decoder.relaxation.refinement import cost_bound
+from decoder.relaxation.solver import Allowance
+from decoder.scheduling.travel import with_trip_table
 from tests.random_dated_problems import random_dated_problem
 from tests.random_live_problems import random_live_problem, with_longer_hours, with_measures
 from tests.random_problems import random_problem
@@ -71,6 +74,11 @@ def test_the_front_is_the_true_one(seed):
     found = [(plan.duration, plan.cost) for plan in checked_plans(problem, archipelago)]
     assert np.array(found) == pytest.approx(np.array(truth), abs=0.03)
     assert archipelago.lower_bound <= truth[0][0]
+    per_day = problem.steps_per_day
+    bound = cost_bound(
+        with_trip_table(archipelago.loosest), round(archipelago.lower_bound * per_day), per_day, Allowance(0.2)
+    )
+    assert all(bound.within(days) <= cost + 0.03 for days, cost in truth)
 
 
 def proved(solve, data, figure):

@@ -56,7 +56,8 @@ class CrewLinks:
         self.kept = Counter[str]()
 
         pairs = [pair for pair, links in logic.links_between.items() if self._may_pass_a_crew(pair, links)]
-        is_open = {pair: pair[0] not in finished and pair[1] not in begun for pair in pairs}
+        fixed = logic.passed_on(finished)
+        is_open = {pair: pair[0] not in finished and pair[1] not in begun and pair not in fixed for pair in pairs}
         like = [pair for pair in pairs if self._spots[pair[0]].trade == self._spots[pair[1]].trade]
         self.chains = []
         for path in _paths(like, lambda pair: pair[0], lambda pair: pair[1]):

@@ -83,6 +83,19 @@ class Logic:
         is_joined = self._network_of[earlier] == self._network_of[later]
         return is_joined and bool(self._before[later, "F"] & self._bits[earlier, "S"])
 
+    def passed_on(self, finished: Collection[str]) -> set[Pair]:
+        """The open tasks that are linked by way of finished work. P6 keeps that order, and we change no such link."""
+        sources: dict[str, set[str]] = {}  # by finished task: the open ones that lead to it so
+        pairs = set()
+        for name in (name for edges in self.networks for name, end in edges if end == "S"):
+            linked = {link.id for link in self.links_to[name]}
+            by_finished_work = set[str]().union(*(sources.get(earlier, ()) for earlier in linked))
+            if name in finished:
+                sources[name] = by_finished_work | {earlier for earlier in linked if earlier not in finished}
+            else:
+                pairs |= {(earlier, name) for earlier in by_finished_work}
+        return pairs
+
     def edges_of(self, name: str) -> int:
         return self._bits[name, "S"] | self._bits[name, "F"]
 

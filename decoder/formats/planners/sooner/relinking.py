@@ -101,9 +101,11 @@ class LinkMeasures:
     def _overlaps(self) -> None:
         """Only the planner offers these. The later task still neither starts nor finishes before the earlier does."""
         job = self._job
+        fixed = self._logic.passed_on(job.finished)
         for (earlier, later), (link, *others) in self._logic.links_between.items():
             is_open = later in job.activities and later not in job.begun and earlier not in job.finished
-            if not (is_open and link.type == "FS" and not others and job.is_offered(OVERLAP, later)):
+            is_plain = link.type == "FS" and not others and (earlier, later) not in fixed
+            if not (is_open and is_plain and job.is_offered(OVERLAP, later)):
                 continue
             if earlier not in job.activities or not job.site_work.is_on_site(job.activities[earlier]):
                 continue  # An approval, a delivery or curing must be over.

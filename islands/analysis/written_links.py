@@ -1,10 +1,37 @@
-"""Leaving out the links that a plan adds, where its other links say as much."""
+"""The links that a plan with measures is written back with: enough to keep each freed crew's way, and no more."""
+
+from collections.abc import Mapping
 
 from decoder.model.network import Arc
 from decoder.scheduling.remaining import RemainingWork
+from islands.analysis.network import PlanNetwork
 
 
-def without_implied(work: RemainingWork, original: RemainingWork) -> RemainingWork:
+def work_to_write(network: PlanNetwork, original: RemainingWork) -> RemainingWork:
+    """`original` is the work with no measure taken."""
+    if not network.plan.measures:
+        return network.work
+    work = network.work
+    arcs: dict[int, list[Arc]] = {}
+    for later, arc in network.turn_links():
+        if not _follows(work, arcs, arc.earlier, later):  # A lead, or a link to a finish, may run against the crew.
+            arcs.setdefault(later, list(work.nodes[later].arcs)).append(arc)
+    return _without_implied(work.with_arcs(arcs), original)
+
+
+def _follows(work: RemainingWork, arcs: Mapping[int, list[Arc]], number: int, earlier: int) -> bool:
+    """By links of any kind. `arcs` replace those of some tasks."""
+    seen = {number}
+    unseen = [number]
+    while unseen and earlier not in seen:
+        number = unseen.pop()
+        found = {arc.earlier for arc in arcs.get(number, work.nodes[number].arcs)} - seen
+        seen |= found
+        unseen += found
+    return earlier in seen
+
+
+def _without_implied(work: RemainingWork, original: RemainingWork) -> RemainingWork:
     """`work` without each link that `original` lacks, that has no lag, and whose order the rest keep anyway."""
     order = [work.tasks[task] for task in work.topological_order()]
     ranks = {task.number: rank for rank, task in enumerate(order)}
