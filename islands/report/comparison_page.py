@@ -9,7 +9,7 @@ from islands.report.page_data import time_data
 from islands.results import slip_words, wording
 from islands.results.changes import Change
 from islands.results.comparing import Comparison
-from islands.results.comparison_tables import SAME_INPUTS, effect_lines, notices
+from islands.results.comparison_tables import SAME_INPUTS, effect_lines, notices, price_heading
 
 _MOST_DIFFERENCES = 200
 _SCRIPTS = ("data", "format", "elements", "charts", "comparison")
@@ -34,11 +34,15 @@ def _render(name: str, notices: list[str], blocks: dict[str, str], first: str, c
 def _chart_data(comparison: Comparison) -> dict[str, Any]:
     longest = max(case.front[-1].duration for case in comparison.cases)
     fronts = [
-        {"label": case.label, "front": [entry.model_dump() | {"cost": entry.spend} for entry in case.front]}
+        {"label": case.label, "front": [entry.model_dump() | {"cost": entry.price} for entry in case.front]}
         for case in comparison.cases
     ]
-    has_costs = any(entry.spend for case in comparison.cases for entry in case.front)
-    return time_data(comparison.site, longest) | {"cases": fronts, "hasCosts": has_costs}
+    has_costs = any(entry.price for case in comparison.cases for entry in case.front)
+    return time_data(comparison.site, longest) | {
+        "cases": fronts,
+        "hasCosts": has_costs,
+        "priceHeading": price_heading(comparison),
+    }
 
 
 def _change_data(change: Change) -> dict[str, Any]:

@@ -37,9 +37,9 @@ def at_same_finish(front: Sequence[Entry], duration: float) -> Entry | None:
     return min(in_time, key=lambda entry: entry.cost, default=None)
 
 
-def at_same_cost(front: Sequence[Entry], spend: float) -> Entry | None:
-    """The fastest plan that spends no more."""
-    return next((entry for entry in front if entry.spend <= spend + (ROUNDING if entry.assumed else _HALF_CENT)), None)
+def at_same_cost(front: Sequence[Entry], price: float) -> Entry | None:
+    """The fastest plan whose price is no higher."""
+    return next((entry for entry in front if entry.price <= price + (ROUNDING if entry.assumed else _HALF_CENT)), None)
 
 
 def on_target(front: Sequence[Entry], target: float | None) -> Entry | None:

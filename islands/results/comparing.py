@@ -193,7 +193,7 @@ class Comparison:
         effects = []
         for plan, names in roles(first.front, first.suggested).items():
             in_time = at_same_finish(case.front, self.site.end_of_date(plan.duration))
-            affordable = at_same_cost(case.front, plan.spend)
+            affordable = at_same_cost(case.front, plan.price)
             before = first.fleet(plan)
             after = case.fleet(in_time or case.front[0])
             units = {name: (before.get(name, 0), after.get(name, 0)) for name in before | after}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from islands.results import wording
+from islands.results import sooner_words, wording
 from islands.results.changes import Change
 from islands.results.comparing import Case, Comparison, Effect
 from islands.results.slip_words import cause_lines, caveats, headline
@@ -35,8 +35,13 @@ def effect_lines(comparison: Comparison, case: Case, effect: Effect) -> Iterator
     plan = effect.plan
     verb = "" if site.has_dates else "takes "
     figures = wording.outline(site, plan.duration, plan.spend)
+    if plan.buys_days and plan.assumed:
+        figures += f", with changes of {wording.money(site, plan.assumed)} at prices that we assumed"
     yield f"In place of the {effect.role}, plan {plan.id}, which {verb}{figures}:"
-    yield from wording.like_for_like(site, plan.duration, plan.spend, case.front)
+    if plan.buys_days or case.front[0].buys_days:
+        yield from sooner_words.like_for_like(site, plan, case.front)
+    else:
+        yield from wording.like_for_like(site, plan.duration, plan.spend, case.front)
     if fleet := fleet_text(effect):
         yield f"Its fleet {'for that date' if effect.at_same_finish else 'at its fastest'}: {fleet}."
 
@@ -65,6 +70,12 @@ def comparison_workbook(changes: Sequence[Change], comparison: Comparison | None
     return workbook_bytes(sheets, chart)
 
 
+def price_heading(comparison: Comparison) -> str:
+    """Where changes have assumed prices, the planner's own money alone would make every date seem to cost the same."""
+    is_assumed = any(entry.price != entry.spend for case in comparison.cases for entry in case.front)
+    return "Cost, with the changes at assumed prices" if is_assumed else "Cost"
+
+
 def _fronts(comparison: Comparison) -> list[Column]:
     """The last two columns are those of the chart."""
     site = comparison.site
@@ -74,7 +85,7 @@ def _fronts(comparison: Comparison) -> list[Column]:
         Column("Plan", "text", [entry.id for _, entry in rows]),
         Column(f"Duration ({site.day_kind})", "number", [entry.duration for _, entry in rows]),
         date_column(site, "Finish date", [site.finish(entry.duration) for _, entry in rows]),
-        Column(in_currency("Cost", site), "money", [entry.spend for _, entry in rows]),
+        Column(in_currency(price_heading(comparison), site), "money", [entry.price for _, entry in rows]),
     )
 
 
@@ -93,6 +104,11 @@ def _effects(comparison: Comparison) -> list[Column]:
         Column(in_currency("Its cost", site), "money", [one.plan.spend for one in effects]),
         Column("Plan for the same date", "text", [new.id if new else "none" for _, new in in_time]),
         Column("More cost at that date", "money", [new and round(new.spend - old.spend, 2) for old, new in in_time]),
+        Column(
+            "More assumed at that date",
+            "money",
+            [round(new.assumed - old.assumed, 2) if new and new.buys_days else None for old, new in in_time],
+        ),
         Column("Plan for the same cost", "text", [new.id if new else "none" for _, new in affordable]),
         Column(
             "Days later at that cost",

@@ -1,16 +1,17 @@
 """A search for a sooner finish in words: what a plan gains and at what price, and what holds the soonest."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from decoder.formats.planners.sooner.site_work import SITE_WORK, UNCLEAR, UNREAD
 from decoder.messages import Message
 from decoder.model.finish import finish_of
 from islands.results import wording
-from islands.results.choice import ROUNDING, day_prices, on_target
+from islands.results.choice import ROUNDING, at_same_cost, at_same_finish, day_prices, on_target
 from islands.results.records import Entry
 from islands.results.saved import SavedRun
+from islands.results.site import Site
 from islands.results.study import Study
 
 _WORTH_NAMING = 0.08  # of the driving chain
@@ -45,7 +46,7 @@ def price_words(saved: SavedRun, entry: Entry) -> str:
     site = saved.site
     parts = [f"{wording.money(site, entry.assumed)} at prices that we assumed"] if entry.assumed else []
     if extra := extra_spend(saved, entry):
-        parts.insert(0, f"{wording.money(site, abs(extra))} {'more' if extra > 0 else 'less'} at your own rates")
+        parts.insert(0, f"{wording.more_or_less(site, extra)} at your own rates")
     return ", and ".join(parts) or "nothing more"
 
 
@@ -55,6 +56,25 @@ def outline(saved: SavedRun, entry: Entry) -> str:
     shift = wording.shift(site, usual_finish(saved), entry.duration)
     when = f"{shift} {'than' if days_sooner(saved, entry) else 'as'} {against}"
     return f"{subject(saved)} ends {wording.finish(site, entry.duration)}, {when}, for {price_words(saved, entry)}"
+
+
+def like_for_like(site: Site, plan: Entry, front: Sequence[Entry]) -> Iterator[str]:
+    """What a front offers in place of another run's plan: the price of its finish, and the finish at its price."""
+    if in_time := at_same_finish(front, site.end_of_date(plan.duration)):
+        extras = {
+            "at your own rates": in_time.spend - plan.spend,
+            "at prices that we assumed": in_time.assumed - plan.assumed,
+        }
+        parts = [
+            f"{wording.more_or_less(site, extra)} {whose}" for whose, extra in extras.items() if abs(extra) > ROUNDING
+        ]
+        yield f"That finish costs {', and '.join(parts) or 'the same'} (plan {in_time.id})."
+    else:
+        shift = wording.shift(site, plan.duration, front[0].duration)
+        yield f"No plan keeps that finish. The fastest ends {shift} (plan {front[0].id})."
+    if affordable := at_same_cost(front, plan.price):
+        shift = wording.shift(site, plan.duration, affordable.duration)
+        yield f"For that price, with what is assumed, the work ends {shift} (plan {affordable.id})."
 
 
 def front_rows(saved: SavedRun, shown: Sequence[Entry]) -> tuple[list[str], list[list[str]]]:
@@ -165,7 +185,5 @@ def _beginning(saved: SavedRun, study: Study) -> list[str]:
     if kind != "constraint" or not is_own_date:
         return []
     task = wording.task(site.work.tasks[first].node)
-    remedy = "If that date can give way, change it, or set 'start constraints' to 'ignore all' in the choices."
-    return [
-        f"It is held by a date: {task} waits for {reason.partition(';')[0]}. {remedy if site.earlier else ''}".strip()
-    ]
+    remedy = "If that date only stands in for a link, put the link in its place; if it can give way, change it."
+    return [f"It is held by a date: {task} waits for {reason.partition(';')[0]}. {remedy}"]

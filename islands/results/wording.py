@@ -50,14 +50,14 @@ def shift(site: Site, before: float, after: float) -> str:
     return f"{days(abs(gap), 2)} {'later' if gap > 0 else 'sooner'}"
 
 
-def _more_or_less(site: Site, extra: float) -> str:
+def more_or_less(site: Site, extra: float) -> str:
     return f"{money(site, abs(extra))} {'more' if extra > 0 else 'less'}"
 
 
 def against(site: Site, earlier: EarlierPlan, entry: Entry, has_slips: bool) -> str:
     """With `has_slips`, some project ends later than it did."""
     extra = 0 if earlier.spend is None else round(entry.spend - earlier.spend, 2)
-    difference = _more_or_less(site, extra)
+    difference = more_or_less(site, extra)
     cost = f", and leaves {difference} to spend" if site.timeline.as_of else f", and costs {difference}"
     when = f"ends {shift(site, earlier.duration, entry.duration)}"
     if has_slips and not site.days_later(earlier.duration, entry.duration):
@@ -75,7 +75,7 @@ def like_for_like(site: Site, duration: float, spend: float | None, front: Seque
     elif not spend:
         yield f"That finish can be kept. The fastest plan ends {at_best}."
     elif abs(extra := round(in_time.spend - spend, 2)) > ROUNDING:
-        yield f"That finish costs {_more_or_less(site, extra)} (plan {in_time.id})."
+        yield f"That finish costs {more_or_less(site, extra)} (plan {in_time.id})."
     else:
         yield f"That finish costs the same (plan {in_time.id})."
     if not spend or (site.has_assumed_prices and in_time == fastest and in_time.spend <= spend + ROUNDING):
@@ -85,7 +85,7 @@ def like_for_like(site: Site, duration: float, spend: float | None, front: Seque
     else:
         cheapest = money_savers(front)[-1]
         extra = cheapest.spend - spend
-        yield f"No plan is as cheap. The cheapest costs {_more_or_less(site, extra)} (plan {cheapest.id})."
+        yield f"No plan is as cheap. The cheapest costs {more_or_less(site, extra)} (plan {cheapest.id})."
 
 
 def compared(site: Site, front: Sequence[Entry], entry: Entry, has_slips: bool) -> list[str]:

@@ -24,7 +24,7 @@ def test_init_writes_a_workbook_with_notes_and_overwrites_only_when_asked(tmp_pa
     assert run("init", path, "--overwrite").exit_code == 0
     assert read(path) == starter()
     with zipfile.ZipFile(path) as workbook:
-        assert sum(name.startswith("xl/comments") for name in workbook.namelist()) == 20
+        assert sum(name.startswith("xl/comments") for name in workbook.namelist()) == 22
 
 
 def test_check_sums_up_a_good_problem():

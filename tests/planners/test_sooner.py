@@ -124,7 +124,11 @@ def test_a_what_if_is_offered_the_other_runs_measures(solved, tmp_path):
     (tmp_path / "late.json").write_text(json.dumps({"tasks": {"1": {"not_before": "2027-03-08"}}}))
     options = ["--sooner", "--with", tmp_path / "late.json", "--evaluations", 1, "--backend", "local", "--no-report"]
     run("solve", tmp_path / "site.xer", *options, "--out", tmp_path / "late")
-    assert re.search(r"[1-9] days later", run("compare", solved, tmp_path / "late"))
+    said = run("compare", solved, tmp_path / "late")
+    assert re.search(r"The fastest plan ends [1-9] calendar days later", said)
+    cheapest = said.partition("In place of the cheapest")[2]
+    assert re.search(r"That finish costs [^.]*more at prices that we assumed", cheapest)
+    assert "with what is assumed, the work ends 7 days later" in cheapest
 
 
 def test_a_run_is_resumed_with_its_measures(solved):

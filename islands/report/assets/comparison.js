@@ -24,7 +24,7 @@ async function start() {
     height: 460,
     showlegend: true,
     xaxis: finishAxis(least(durations), most(durations)),
-    yaxis: axis(costHeading(run.asOf ? "Cost still to spend" : "Cost")),
+    yaxis: axis(costHeading(run.asOf ? run.priceHeading.replace("Cost", "Cost still to spend") : run.priceHeading)),
   };
   fill(byId("front-chart"), chart("The plans of each run, by finish and cost", traces, layout));
 }
