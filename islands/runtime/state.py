@@ -98,7 +98,7 @@ class RunState:
         """Its duration, and its cost without the prices that we assumed."""
         work = self.archipelago.encoding.work
         steps = {resource.id: level for resource, level in zip(self.problem.resources, elite.levels, strict=True)}
-        if work.assumed.are_of_changes:
+        if work.has_changes_to_buy:  # Units are held until the last finish, which may be after the milestone's.
             packed = PackedPlan.from_bytes(elite.packed)
             assumed = work.assumed.of_limits(steps, packed.duration / work.timeline.ticks_per_day)
             assumed += assumed_for_changes(work, packed)

@@ -201,3 +201,18 @@ def test_a_limit_means_the_same_in_a_workbook_and_in_toml(desk):
     assert by_workbook.resources[0].away
     stored = decoder.read(site, choices=choices(desk, Resources=rows, Settings=[["format", 3]]))
     assert not stored.resources[0].away
+
+
+def test_units_held_past_a_milestone_are_in_no_sum_to_spend(desk):
+    run = desk.solve(four_jobs(desk), *FLEXIBLE)
+    problem = json.loads((run.folder / "problem.json").read_text())
+    problem |= {"format": 4, "milestone": "a"}
+    for task in problem["tasks"]:
+        task["deadline"] = "2027-03-04"  # so that a second unit is needed
+    path = desk.folder / "milestone.json"
+    path.write_text(json.dumps(problem))
+
+    run = desk.solve(path)
+    status = json.loads((run.folder / "status.json").read_text())
+    assert run.front["plans"][0]["assumed"] > 0
+    assert status["fastest"][1] == 640
