@@ -113,8 +113,7 @@ class Taker:
             proposal.chromosome.genes["hold"] = 0
         if bench.date(proposal).violation:
             return None
-        packed = bench.packed(proposal)
-        return None if bench.schedule.totals[0]["violation"] else packed
+        return bench.packed_if_feasible(proposal)
 
     @cached_property
     def _bench(self) -> Bench | None:

@@ -42,8 +42,8 @@ class Trimmer:
         pruned, outcome = self._pruner.pruned(proposal, outcome, deadline)
         if pruned is proposal:
             return plan
-        packed = self._bench.packed(pruned)
-        if self._bench.schedule.totals[0]["violation"] or is_cheaper(plan.cost, packed.cost):
+        packed = self._bench.packed_if_feasible(pruned)
+        if packed is None or is_cheaper(plan.cost, packed.cost):
             return plan
         return checker.verify(unpack_plan(self._encoding, packed))
 
@@ -53,11 +53,11 @@ class Trimmer:
         It is the very plan given, where that would end later or break a rule.
         """
         proposal, outcome, _ = self._dated(plan)
-        hastened, result = Hastener(self._bench, self._pruner).to_the_utmost(proposal)
+        hastened, result = Hastener(self._bench).to_the_utmost(proposal)
         if hastened is proposal or result.violation or result.finish > outcome.finish:
             return plan
-        packed = self._bench.packed(hastened)
-        if self._bench.schedule.totals[0]["violation"]:
+        packed = self._bench.packed_if_feasible(hastened)
+        if packed is None:
             return plan
         return checker.verify(unpack_plan(self._encoding, packed))
 

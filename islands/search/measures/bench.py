@@ -63,6 +63,8 @@ class Bench:
         self.schedule = self._strategy.schedule
         self.owners = tasks_of_modes(instance)
         self.own_modes = modes_at(instance, np.array(tables.own_modes))
+        self.changes_alone = (instance.tasks["mode_leader"] == NONE)[self.owners]  # by row of the modes
+        self.rivals = _rivals(self.board.drops)
         self.spent = 0.0
         self.call_price = 1 + _TASKS_A_CALL / (len(instance.tasks) + OVERHEAD_TASKS)
         self._chain = np.zeros(len(instance.tasks), HITCH)
@@ -150,6 +152,11 @@ class Bench:
         self.spent += self.call_price
         return self.packed_under(proposal.taken, plan_in(self.under(proposal.taken).decode(proposal.chromosome)))
 
+    def packed_if_feasible(self, proposal: Proposal) -> PackedPlan | None:
+        """None if it breaks a rule once its moves are made."""
+        packed = self.packed(proposal)
+        return None if self.schedule.totals[0]["violation"] else packed
+
     def packed_under(self, taken: frozenset[int], plan: FlatPlan) -> PackedPlan:
         """A plan of the instance that these measures make, with their price and without their crews."""
         packed = pack_flat_plan(self.under(taken).instance, plan)
@@ -164,6 +171,17 @@ class Bench:
         chromosome = strategy.immigrant(chromosome_of_packed(strategy.instance, replace(packed, levels=levels)))
         self.spent += 4 * self.call_price
         return self.taking(Proposal(chromosome, taken), taken)
+
+
+def _rivals(drops: list[list[int]]) -> list[list[int]]:
+    """By measure: the others that drop the very same links, such as one gang or two for the same work."""
+    by_drops: dict[tuple[int, ...], list[int]] = {}
+    for measure, rows in enumerate(drops):
+        if rows:
+            by_drops.setdefault(tuple(rows), []).append(measure)
+    return [
+        [other for other in by_drops.get(tuple(rows), ()) if other != measure] for measure, rows in enumerate(drops)
+    ]
 
 
 def bench_for(encoding: Encoding, tables: MeasureTables | None = None) -> Bench:

@@ -21,7 +21,7 @@ class Exchanging:
     def __init__(self, bench: Bench, pruner: Pruner) -> None:
         self._bench = bench
         self._pruner = pruner
-        self._hastener = Hastener(bench, pruner)
+        self._hastener = Hastener(bench)
         later_tasks = owners_of_links(bench.instance)
         self._freed = [later_tasks[rows] for rows in bench.board.drops]  # by measure
 
@@ -105,6 +105,6 @@ class Exchanging:
         floats = late[::2] - early[::2]
         tried = random.integers(len(self._freed), size=1 + random.integers(1 + len(self._freed) // 4)).tolist()
         measure = min(tried, key=lambda own: (own in parent.taken, floats[self._freed[own]].min(initial=floats.max())))
-        trial = bench.taking(parent, parent.taken.difference(self._pruner.rivals[measure]) | {measure})
+        trial = bench.taking(parent, parent.taken.difference(bench.rivals[measure]) | {measure})
         trial, _ = self._hastener.relisted(trial, bench.date(trial), deadline, random)
         return trial

@@ -8,7 +8,6 @@ import numpy as np
 from decoder.model.weekdays import WEEK_MINUTES
 from decoder.scheduling.instance import NEVER, NONE, Array, Instance, is_dated
 from islands.search.measures.bench import Bench, Outcome, Proposal
-from islands.search.measures.pruning import Pruner
 from islands.search.population import MISFIT
 
 _MOST_ROUNDS = 400
@@ -32,12 +31,10 @@ class _Offer(NamedTuple):
 class Hastener:
     """Of the proposals of one bench."""
 
-    def __init__(self, bench: Bench, pruner: Pruner) -> None:
+    def __init__(self, bench: Bench) -> None:
         self._bench = bench
-        self._rivals = pruner.rivals
         self._instance = instance = bench.instance
         self._spans = _usual_spans(instance)
-        self._changes_alone = (instance.tasks["mode_leader"] == NONE)[bench.owners]
 
     def hastened(
         self,
@@ -53,17 +50,17 @@ class Hastener:
         best = proposal, outcome
         # Parallel chains must all be shortened, so a change may be of use beyond the days that this one needs.
         foresight = random.uniform(1, 3)
-        spent = {("measure", measure) for measure in barred}
+        ruled_out = {("measure", measure) for measure in barred}
         for _ in range(_MOST_ROUNDS):
             if outcome[:2] <= (0, deadline) or outcome.violation >= MISFIT or not in_time():
                 break
             last, wanted = self._worst_task(outcome, deadline, random)
             chain = bench.chain(proposal, last)
-            offers = self._offers(proposal, chain, outcome, spent)
+            offers = self._offers(proposal, chain, outcome, ruled_out)
             waits_for_a_crew = (chain["resource"] != NONE).any()
             bought = _best_buys(offers, wanted, foresight, random)
             if bought:
-                spent.update(own[:2] for own in bought)
+                ruled_out.update(own[:2] for own in bought)
                 proposal = self._with(proposal, bought)
                 outcome = bench.date(proposal)
 
@@ -81,12 +78,12 @@ class Hastener:
         """With every change that shortens a driving chain, at any price, until a chain drives that none shortens."""
         bench = self._bench
         outcome = bench.date(proposal)
-        spent: set[tuple[str, int]] = set()
+        ruled_out: set[tuple[str, int]] = set()
         for _ in range(_MOST_ROUNDS):
-            offers = self._offers(proposal, bench.chain(proposal, int(self._last_tasks()[0])), outcome, spent)
+            offers = self._offers(proposal, bench.chain(proposal, int(self._last_tasks()[0])), outcome, ruled_out)
             if not offers:
                 break
-            spent.update(own[:2] for own in offers)
+            ruled_out.update(own[:2] for own in offers)
             proposal = self._with(proposal, sorted(offers, key=lambda own: -own.gain))
             outcome = bench.date(proposal)
         return proposal, outcome
@@ -126,11 +123,11 @@ class Hastener:
         return np.flatnonzero(finishes == finishes.max())
 
     def _offers(
-        self, proposal: Proposal, chain: Array, outcome: Outcome, spent: Collection[tuple[str, int]]
+        self, proposal: Proposal, chain: Array, outcome: Outcome, ruled_out: Collection[tuple[str, int]]
     ) -> list[_Offer]:
         """None is bought twice, as a mode that does not fit the limits is soon taken back. A limit may rise again."""
         offers = self._modes(proposal, chain) + self._measures(proposal, chain)
-        return [own for own in offers if own[:2] not in spent] + self._limits(proposal, chain, outcome)
+        return [own for own in offers if own[:2] not in ruled_out] + self._limits(proposal, chain, outcome)
 
     def _modes(self, proposal: Proposal, chain: Array) -> list[_Offer]:
         instance = self._instance
@@ -141,7 +138,7 @@ class Hastener:
         present = np.repeat(firsts + proposal.chromosome.genes["mode"][tasks], counts)
         gains = self._spans[present] - self._spans[rows]
         prices = instance.modes["cost"][rows] - instance.modes["cost"][present]
-        helps = (gains > 0) & self._changes_alone[rows]
+        helps = (gains > 0) & self._bench.changes_alone[rows]
         columns = rows[helps].tolist(), prices[helps].tolist(), gains[helps].tolist()
         return [_Offer("mode", *own) for own in zip(*columns, strict=True)]
 
@@ -161,7 +158,7 @@ class Hastener:
         for measure, gap in gaps.items():
             if measure not in proposal.taken:
                 share = _GAINED_BY_ONE_CREW if tables.at_once[measure] == 1 else _GAINED_BY_MORE
-                spared = sum(tables.costs[rival] for rival in self._rivals[measure] if rival in proposal.taken)
+                spared = sum(tables.costs[rival] for rival in self._bench.rivals[measure] if rival in proposal.taken)
                 offers.append(_Offer("measure", measure, tables.costs[measure] - spared, max(1, share * gap)))
         return offers
 
@@ -187,7 +184,7 @@ class Hastener:
         instance = self._instance
         taken = proposal.taken
         for measure in (own.which for own in reversed(offers) if own.kind == "measure"):
-            taken = taken.difference(self._rivals[measure]) | {measure}
+            taken = taken.difference(self._bench.rivals[measure]) | {measure}
         trial = bench.copy_of(proposal) if taken == proposal.taken else bench.taking(proposal, taken)
 
         levels = trial.chromosome.levels

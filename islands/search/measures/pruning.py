@@ -37,17 +37,7 @@ class Pruner:
         self._dropped_ends = [
             list(zip(links["edge"][rows].tolist(), later_edges[rows].tolist(), strict=True)) for rows in ordering
         ]
-        self._changes_alone = (instance.tasks["mode_leader"] == NONE)[bench.owners]
         self._is_own = np.isin(np.arange(len(instance.modes)), bench.own_modes)
-
-        by_drops: dict[tuple[int, ...], list[int]] = {}
-        for measure, rows in enumerate(bench.board.drops):
-            by_drops.setdefault(tuple(rows), []).append(measure)
-        # By measure: the others that drop the very same links, such as one gang or two for the same work.
-        self.rivals = [
-            [other for other in by_drops[tuple(rows)] if other != measure] if rows else []
-            for measure, rows in enumerate(bench.board.drops)
-        ]
         self._costs = tables.costs
 
     def pruned(
@@ -132,7 +122,7 @@ class Pruner:
             # These tests leave out the measure's own links and crew, and the calendars, so may rule out too much.
             if is_thorough or _links_fit(self._dropped_ends[measure], room):
                 undoings.append(Undoing("measure", measure, NONE, self._costs[measure]))
-            for rival in self.rivals[measure]:
+            for rival in self._bench.rivals[measure]:
                 saving = self._costs[measure] - self._costs[rival]
                 if saving > 0 and (is_thorough or self._crew_fits(rival, room)):
                     undoings.append(Undoing("measure", measure, rival, saving))
@@ -157,7 +147,7 @@ class Pruner:
         present: Array = bench.modes_of(proposal)[bench.owners]
         savings = costs[present] - costs
         is_better = (savings > 0) | ((savings == 0) & self._is_own & ~self._is_own[present])
-        rows = np.flatnonzero(is_better & room.modes & self._changes_alone)
+        rows = np.flatnonzero(is_better & room.modes & self._bench.changes_alone)
         columns = bench.owners[rows].tolist(), rows.tolist(), savings[rows].tolist()
         return [Undoing("mode", task, row, saving) for task, row, saving in zip(*columns, strict=True)]
 
