@@ -148,8 +148,11 @@ def _pieces(work: Task | Activity) -> Iterator[tuple[str, str | None, float, Pin
 
 
 def _on_a_working_minute(job: Job, modes: Mapping[str, "_Tariff"], clock: Clock) -> Job:
-    instants = {key: own for key, own in job.options.items() if not own.length}
-    instants = {key: own._replace(calendar=clock.calendar(modes[key].calendar)) for key, own in instants.items()}
+    instants = {
+        key: own._replace(calendar=clock.calendar(modes[key].calendar))
+        for key, own in job.options.items()
+        if not own.length
+    }
     return job._replace(options=job.options | instants)
 
 

@@ -36,9 +36,10 @@ def without(problem: Problem, asked: Collection[str], carried: Collection[str] =
     Those `carried` were ruled out in an earlier run, and may be gone since.
     """
     known = dict.fromkeys(name for names in _all_names(problem) for name in names)
-    struck = {name if name in known else "-".join(name.lower().split()) for name in (*asked, *carried)}
+    as_ids = {name: name if name in known else "-".join(name.lower().split()) for name in (*asked, *carried)}
+    struck = set(as_ids.values())
     for name in asked:
-        if name not in known and "-".join(name.lower().split()) not in known and name not in carried:
+        if as_ids[name] not in known and name not in carried:
             remedy = "Copy an id from the column 'change' that `islands pick` gives, or name a kind, such as more-hours"
             raise InputError(
                 at(Option("without", name), f"there is no change {shown(name)}{hint(name, known)}. {remedy}.")

@@ -139,12 +139,13 @@ def unlinked_nodes(problem: Problem) -> list[Node]:
     for work in works:
         project = projects.get(work.project, no_project)
         calendar = work.calendar or project.calendar or timeline.default_calendar
-        modes = [(mode, mode.calendar or calendar) for mode in work.modes]
+        calendars = [mode.calendar or calendar for mode in work.modes]
+        hours_a_day = [timeline.work_ticks_per_day(own) / 60 for own in calendars]
         earliest = max(0, timeline.start_tick(work.not_before), timeline.start_tick(project.release))
         deadlines = [timeline.finish_tick(own.deadline) for own in (work, project) if own.deadline is not None]
         for name, location, quantity, pin in _pieces(work):
-            days = [mode_days(mode, quantity, timeline.work_ticks_per_day(own) / 60) for mode, own in modes]
-            lengths = [timeline.work_ticks(count, own) for count, (_, own) in zip(days, modes, strict=True)]
+            days = [mode_days(mode, quantity, hours) for mode, hours in zip(work.modes, hours_a_day, strict=True)]
+            lengths = [timeline.work_ticks(count, own) for count, own in zip(days, calendars, strict=True)]
             deadline = min(deadlines) if deadlines else None
             left = _days_left(under_way[name], work.modes, days) if name in under_way else {}
             nodes.append(Node(name, work, location, quantity, earliest, lengths, calendar, deadline, pin, left))

@@ -228,6 +228,11 @@ class RemainingWork:
         return [task.node.id for task in self.tasks]
 
     @cached_property
+    def milestone(self) -> int | None:
+        """The position of the open task whose finish counts, or None if the last finish does."""
+        return self.names.index(self.problem.milestone) if self.problem.milestone in self.names else None
+
+    @cached_property
     def keys(self) -> list[str | None]:
         """The open tasks' keys."""
         return [key_of(task.node) for task in self.tasks]

@@ -57,8 +57,8 @@ class Drivers:
         for handover in network.handovers:
             self._handovers.setdefault(handover.to, []).append(handover)
         self._last = [task for task in network.order if network.edges[task][1] == network.end]
-        if (milestone := network.work.problem.milestone) is not None:
-            self._last = [network.work.names.index(milestone)]
+        if network.work.milestone is not None:
+            self._last = [network.work.milestone]
         self.causes: dict[int, Cause] = {}
         binding = self._trace(range(len(network.edges)) if wanted is None else [*wanted, *self._last])
         self._forced = self._follow_forced_starts(binding)

@@ -26,6 +26,15 @@ class Handover(NamedTuple):
     wait: Wait
 
 
+def turn_waits(turns: dict[int, list[int]]) -> list[tuple[int, Wait]]:
+    """Each task, with a finish-to-start wait for each of those that free its crew."""
+    return [
+        (task, Wait(earlier, True, False, 0, None, time.ELAPSED))
+        for task, freeing in turns.items()
+        for earlier in freeing
+    ]
+
+
 class PlanNetwork:
     """A checked plan's open tasks, by their position in `work.tasks`. Times are ticks. `rows` has all its tasks.
 
@@ -154,9 +163,7 @@ class PlanNetwork:
 
     def waits_with(self, turns: dict[int, list[int]]) -> list[list[Wait]]:
         waits = [task.waits.copy() for task in self.work.tasks]
-        for task, freeing in turns.items():
-            waits[task] += (Wait(earlier, True, False, 0, None, time.ELAPSED) for earlier in freeing)
-        for task, wait in self.crew_waits:
+        for task, wait in turn_waits(turns) + self.crew_waits:
             waits[task].append(wait)
         return waits
 

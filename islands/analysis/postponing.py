@@ -56,7 +56,7 @@ class _Postponing:
 
     def _may_move(self, task: int) -> bool:
         own = self._work.tasks[task]
-        if own.node.id == self._work.problem.milestone:
+        if task == self._work.milestone:
             return False
         return isinstance(own.node.work, Task) and own.node.work.as_late_as_possible is not None and not own.started
 

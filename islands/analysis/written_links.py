@@ -51,10 +51,12 @@ def _without_implied(work: RemainingWork, original: RemainingWork) -> RemainingW
         for end in "SF":
             into = [arc for arc in arcs if arc.type[1] == end and not task.started]
             for arc in sorted(into, key=lambda arc: (may_go(number, arc), -ranks.get(arc.earlier, 0), arc.type)):
-                if may_go(number, arc) and not implied_by(arc) & ~follows:
+                adds_order = bool(implied_by(arc) & ~follows)
+                if may_go(number, arc) and not adds_order:
                     arcs.remove(arc)
                 follows |= implied_by(arc)
-            follows |= 1 << 2 * ranks[number] + (end == "F")
+            own_bit = 2 * ranks[number] + "SF".index(end)
+            follows |= 1 << own_bit
             before[number, end] = follows
         if len(arcs) < len(task.node.arcs):
             fewer[number] = arcs

@@ -89,16 +89,16 @@ class Archipelago:
         why_alone = why_no_other_demes(self.encoding.work)
         self.measures = encode_measures(self.encoding, dict(held_steps)) if has_measures else None
         all_kinds = kinds_for(instance, method, has_measures)
-        self.kinds = kinds = all_kinds[:1] if why_alone else all_kinds
+        kinds = all_kinds[:1] if why_alone else all_kinds
         self._shortest_wins = only_duration_counts(instance) and not has_measures
         top_only = self._shortest_wins and method == "best"
         self._blocks, self.notes = lay_out(self.encoding, islands or (cores if why_alone else None), cores, top_only)
         self._identity = Identity(method, seed, len(self._blocks), dict(held_steps))
 
-        untaken = bounds(instance)
+        own_bounds = bounds(instance)  # with no measure taken
         # What bounds the front must hold whichever measures a plan takes.
         self.loosest = Switchboard(self.measures).loosest(instance) if self.measures else instance
-        self._bounds = bounds(self.loosest) if self.measures else untaken
+        self._bounds = bounds(self.loosest) if self.measures else own_bounds
         self.lower_bound = max(self._bounds.duration, self.encoding.work.last_actual_finish) / self._ticks_per_day
         self.has_costs = not self._shortest_wins or bool(instance.indirect_cost or instance.modes["cost"].any())
         if problem.milestone is not None:  # The bounds are on the last finish.
@@ -112,7 +112,9 @@ class Archipelago:
         self._horizon = horizon
         self._front = MergedFront(most_plans(self._tasks), self._last_tick)
         measure_rounds = MeasureRounds(self._front, bool(why_alone)) if has_measures else None
-        self._planner = Planner(instance, self._blocks, grouping, parameters, untaken.duration, kinds, measure_rounds)
+        self._planner = Planner(
+            instance, self._blocks, grouping, parameters, own_bounds.duration, kinds, measure_rounds
+        )
         self._level_fronts = LevelFronts([])
         self._nearest: tuple[float, bytes] | None = None  # while there is no front: the least violation, and its plan
         self._ledgers = [Ledger() for _ in self._blocks]

@@ -77,9 +77,10 @@ class SavedRun:
     @property
     def lists_changes(self) -> bool:
         """Whether a plan can differ from the problem as it stands in more than its dates and its fleet."""
+        if self.buys_changes:
+            return True
         has_other_modes = any(len(task.options) > 1 for task in self.site.work.tasks)
-        is_of_a_file = has_other_modes and self.store.read(OWN_PLAN) is not None
-        return self.buys_changes or is_of_a_file
+        return has_other_modes and self.store.read(OWN_PLAN) is not None
 
     @cached_property
     def change_lists(self) -> "ChangeLists":

@@ -70,8 +70,7 @@ def like_for_like(site: Site, plan: Entry, front: Sequence[Entry]) -> Iterator[s
         ]
         yield f"That finish costs {', and '.join(parts) or 'the same'} (plan {in_time.id})."
     else:
-        shift = wording.shift(site, plan.duration, front[0].duration)
-        yield f"No plan keeps that finish. The fastest ends {shift} (plan {front[0].id})."
+        yield wording.finish_not_kept(site, plan.duration, front[0])
     if affordable := at_same_cost(front, plan.price):
         shift = wording.shift(site, plan.duration, affordable.duration)
         yield f"For that price, with what is assumed, the work ends {shift} (plan {affordable.id})."

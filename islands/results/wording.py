@@ -65,15 +65,18 @@ def against(site: Site, earlier: EarlierPlan, entry: Entry, has_slips: bool) -> 
     return f"Against {earlier.label}, plan {entry.id} {when}{cost if abs(extra) > ROUNDING else ''}."
 
 
+def finish_not_kept(site: Site, duration: float, fastest: Entry) -> str:
+    return f"No plan keeps that finish. The fastest ends {shift(site, duration, fastest.duration)} (plan {fastest.id})."
+
+
 def like_for_like(site: Site, duration: float, spend: float | None, front: Sequence[Entry]) -> Iterator[str]:
     """What a front offers in place of one plan: the cost at its finish, and the finish at its cost."""
     fastest = front[0]
-    at_best = shift(site, duration, fastest.duration)
     in_time = at_same_finish(front, site.end_of_date(duration))
     if in_time is None:
-        yield f"No plan keeps that finish. The fastest ends {at_best} (plan {fastest.id})."
+        yield finish_not_kept(site, duration, fastest)
     elif not spend:
-        yield f"That finish can be kept. The fastest plan ends {at_best}."
+        yield f"That finish can be kept. The fastest plan ends {shift(site, duration, fastest.duration)}."
     elif abs(extra := round(in_time.spend - spend, 2)) > ROUNDING:
         yield f"That finish costs {more_or_less(site, extra)} (plan {in_time.id})."
     else:

@@ -12,7 +12,7 @@ from decoder.formats.planners.source import KEPT, Source
 from decoder.formats.reading import collector_paused
 from decoder.messages import at
 from decoder.scheduling import time
-from decoder.scheduling.remaining import Wait
+from islands.analysis.network import turn_waits
 from islands.analysis.written_links import work_to_write
 from islands.events import warn
 from islands.results.export import save_files
@@ -61,13 +61,8 @@ def write_back(saved: SavedRun, study: Study, target: Path, overwrite: bool, by_
 def _crew_moves(study: Study) -> list[CrewMove]:
     network = study.network
     work = network.work
-    turns = [
-        (task, Wait(earlier, True, False, 0, None, time.ELAPSED))
-        for task, freeing in network.turns.items()
-        for earlier in freeing
-    ]
     moves = []
-    for task, wait in network.crew_waits + turns:
+    for task, wait in network.crew_waits + turn_waits(network.turns):
         ready = time.after(work.table, wait.calendar, network.edges[wait.earlier][1], wait.lag)
         # In an undated problem a day's end is the next one's start, and a link counts from the evening.
         moment = work.timeline.finish_at(study.site.days(ready)) if work.timeline.origin else None

@@ -44,8 +44,7 @@ def lay_out(network: PlanNetwork, as_soon_as_possible: bool = False) -> Layout:
     arrays = _Arrays(network)
     starts = _earliest_starts(network) if as_soon_as_possible else [start for start, _ in network.edges]
     done = max([0, *(fact.finish or 0 for fact in network.work.facts.values())])
-    work = network.work
-    milestone = work.names.index(work.problem.milestone) if work.problem.milestone in work.names else None
+    milestone = network.work.milestone
     return Layout(
         *arrays.tasks(starts),
         arrays.handovers(),

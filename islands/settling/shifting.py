@@ -36,7 +36,7 @@ class Shifter:
             return self._last_starts[key]
         links = self.timetable.links
         finish = self.last_finishes[self.timetable.work.tasks[task].node.work.project]
-        if self.timetable.work.names[task] == self.timetable.work.problem.milestone:
+        if task == self.timetable.work.milestone:
             finish = self.timetable.finish_as_given(task)
         in_time = self._time.start_to_finish_by(option.calendar, finish, option.length)
         start: int = min(in_time, links.last_start(task, option))

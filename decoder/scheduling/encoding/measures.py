@@ -75,7 +75,7 @@ def encode_measures(encoding: Encoding, held_steps: dict[str, int]) -> MeasureTa
         max_lags=[row for row, wait in enumerate(waits) if wait.max_lag is not None],
         windows=[window for task, switch, own in narrowed for window in _windows(instance, task, switch, own)],
         own_modes=[work.facts[task.number].mode if task.started else 0 for task in work.tasks],
-        milestone=NONE if problem.milestone is None else work.names.index(problem.milestone),
+        milestone=NONE if work.milestone is None else work.milestone,
         date_ticks=work.timeline.ticks_per_day if work.timeline.dated else 1,
     )
 

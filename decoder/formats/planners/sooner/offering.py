@@ -83,23 +83,26 @@ class Sooner:
         }
 
     def _kinds(self) -> list[str]:
+        job = self._job
+        by_kind = self._by_kind()
         lines = []
-        for kind, names in sorted(self._by_kind().items(), key=lambda item: (item[0] != SITE_WORK, -len(item[1]))):
-            trades = [trade for trade, _ in Counter(map(self._job.trade, names)).most_common()]
+        for kind, names in sorted(by_kind.items(), key=lambda item: (item[0] != SITE_WORK, -len(item[1]))):
             words = _KIND_WORDS.get(kind, f"left alone, as {kind}")
-            lines.append(f"{len(names):,} {words}: {listed(trades, _MOST_EXAMPLES)}")
-        structure = [
-            name for name in self._by_kind()[SITE_WORK] if self._job.site_work.is_structure(self._job.activities[name])
-        ]
+            lines.append(f"{len(names):,} {words}: {self._trades_of(names)}")
+        structure = [name for name in by_kind[SITE_WORK] if job.site_work.is_structure(job.activities[name])]
         if structure:
-            trades = [trade for trade, _ in Counter(map(self._job.trade, structure)).most_common()]
-            lines.insert(1, f"  of which {len(structure):,} structure: {listed(trades, _MOST_EXAMPLES)}")
+            lines.insert(1, f"  of which {len(structure):,} structure: {self._trades_of(structure)}")
         lines.append(f"{len(self._modes.added):,} may work more hours, or have a bigger crew")
         if pulled := self._pulled.keys["tasks"]:
             lines.append(
                 f"{len(pulled):,} have a start-to-finish link, and must end as the work that needs them starts"
             )
         return lines
+
+    def _trades_of(self, names: list[str]) -> str:
+        """The commonest, in words."""
+        counts = Counter(map(self._job.trade, names))
+        return listed([trade for trade, _ in counts.most_common()], _MOST_EXAMPLES)
 
     def _links(self) -> list[str]:
         job = self._job
