@@ -11,6 +11,7 @@ from islands.console.options import (
     Lines,
     data_option,
     encoding_option,
+    files_argument,
     option,
     reading_options,
     running_options,
@@ -42,7 +43,7 @@ def main() -> None:
 
 
 @main.command()
-@click.argument("problem", envvar="ISLANDS_PROBLEM")
+@files_argument("PROBLEM...")
 @option("--out", metavar="DIR", help="The result folder or object-store URL (default: runs/ and the problem's name).")
 @option("--overwrite", is_flag=True, help="Replace an earlier run in DIR. Other files there are kept.")
 @option("--resume", is_flag=True, help="Carry on from DIR's checkpoint if it has one, else start.")
@@ -56,11 +57,12 @@ def main() -> None:
 @option("--without", type=Lines(), metavar="ID", multiple=True, help="Rule out a change, or a kind. May be repeated.")
 @reading_options
 @running_options
-def solve(problem: str, out: str | None, log_format: str, quiet: bool, **options: Any) -> None:
+def solve(files: tuple[str, ...], out: str | None, log_format: str, quiet: bool, **options: Any) -> None:
     """Search for the time-cost front of a problem.
 
-    PROBLEM is a file, a folder of CSV files, an object-store URL or example:NAME. The search ends at the first of
-    the limits given; with none, when the front stops improving or after a minute.
+    PROBLEM is a file, a folder of CSV files, an object-store URL or example:NAME. Several P6 and MS Project files
+    are planned together, as sites that share crews. The search ends at the first of the limits given; with none,
+    when the front stops improving or after a minute.
 
     \b
     Examples:
@@ -70,13 +72,14 @@ def solve(problem: str, out: str | None, log_format: str, quiet: bool, **options
       islands solve site.xer --sooner --out runs/site
       islands solve site.xer --sooner --out runs/again --from runs/site --without any-order
       islands solve site.xer --limits flexible --with choices.xlsx
+      islands solve north.xer south.xml --limits flexible --paid-waiting 500 --out runs/firm
       islands solve site.xlsx --out runs/fixed --step labor=0
       islands solve s3://plans/site.json --out s3://plans/run --resume --address auto --time-limit 86400
     """
     with _messages(log_format, quiet):
         from islands.console import runs
 
-        runs.solve(problem, out, options)
+        runs.solve(files, out, options)
 
 
 @main.command()
@@ -116,10 +119,9 @@ def status(folder: str, as_json: bool, details: bool) -> None:
 
 
 @main.command()
-@click.argument("problem", envvar="ISLANDS_PROBLEM")
-@click.argument("plan", required=False)
+@files_argument("PROBLEM... [PLAN]")
 @reading_options
-def check(problem: str, plan: str | None, **reading: Any) -> None:
+def check(files: tuple[str, ...], **reading: Any) -> None:
     """Validate a problem; verify and price a plan.
 
     \b
@@ -130,15 +132,15 @@ def check(problem: str, plan: str | None, **reading: Any) -> None:
     with _messages():
         from islands.console import problems
 
-        problems.check(problem, plan, **reading)
+        problems.check(files, **reading)
 
 
 @main.command()
-@click.argument("problem", envvar="ISLANDS_PROBLEM")
+@files_argument("PROBLEM...")
 @option("--out", prefix="ISLANDS_SCHEDULE", metavar="FILE", help="Write the dates as .json, .csv or .xlsx.")
 @option("--overwrite", prefix="ISLANDS_SCHEDULE", is_flag=True, help="Replace FILE if it exists.")
 @reading_options
-def schedule(problem: str, out: str | None, overwrite: bool, **reading: Any) -> None:
+def schedule(files: tuple[str, ...], out: str | None, overwrite: bool, **reading: Any) -> None:
     """Give each task's early and late dates and its float.
 
     This is the critical path method: first modes, and no limit on resources.
@@ -151,15 +153,15 @@ def schedule(problem: str, out: str | None, overwrite: bool, **reading: Any) -> 
     with _messages():
         from islands.console.schedule import schedule
 
-        schedule(problem, out, overwrite, **reading)
+        schedule(files, out, overwrite, **reading)
 
 
 @main.command()
-@click.argument("source", metavar="IN")
+@click.argument("sources", metavar="IN...", nargs=-1, required=True)
 @click.argument("target", metavar="OUT")
 @option("--overwrite", prefix="ISLANDS_CONVERT", is_flag=True, help="Replace OUT if it exists.")
 @reading_options
-def convert(source: str, target: str, overwrite: bool, **reading: Any) -> None:
+def convert(sources: tuple[str, ...], target: str, overwrite: bool, **reading: Any) -> None:
     """Write a problem in another format.
 
     The extension of OUT chooses the format.
@@ -172,28 +174,35 @@ def convert(source: str, target: str, overwrite: bool, **reading: Any) -> None:
     with _messages():
         from islands.console import problems
 
-        problems.convert(source, target, overwrite, **reading)
+        problems.convert(sources, target, overwrite, **reading)
 
 
 @main.command()
-@click.argument("target", metavar="FILE")
+@click.argument("paths", metavar="FILE", nargs=-1, required=True)
 @option("--overwrite", prefix="ISLANDS_INIT", is_flag=True, help="Replace FILE if it exists.")
 @option(
-    "--for", "schedule", prefix="ISLANDS_INIT", metavar="SCHEDULE", help="Write choices for a P6 or MS Project file."
+    "--for",
+    "schedules",
+    prefix="ISLANDS_INIT",
+    type=Lines(),
+    multiple=True,
+    metavar="SCHEDULE...",
+    help="Write choices for a P6 or MS Project file, or for several.",
 )
 @encoding_option
-def init(target: str, overwrite: bool, schedule: str | None, encoding: str | None) -> None:
+def init(paths: tuple[str, ...], overwrite: bool, schedules: tuple[str, ...], encoding: str | None) -> None:
     """Write a filled-in example problem to start from.
 
     \b
     Examples:
       islands init site.xlsx
       islands init choices.xlsx --for site.xer
+      islands init choices.xlsx --for north.xer south.xml
     """
     with _messages():
         from islands.console import problems
 
-        problems.init(target, overwrite, schedule, encoding)
+        problems.init(paths, overwrite, schedules, encoding)
 
 
 @main.command()
@@ -203,7 +212,12 @@ def init(target: str, overwrite: bool, schedule: str | None, encoding: str | Non
 @option("--day-worth", prefix="ISLANDS_PICK", metavar="COST", help="The plan with the least cost + COST x duration.")
 @option("--confidence", prefix="ISLANDS_PICK", type=float, metavar="PERCENT", help="Judge by this level of risk.")
 @option("--id", "plan_id", prefix="ISLANDS_PICK", metavar="ID", help="The plan with this id, such as 003.")
-@option("--out", prefix="ISLANDS_PICK", metavar="FILE", help="Write the plan as .xlsx, .csv, .xer or .xml.")
+@option(
+    "--out",
+    prefix="ISLANDS_PICK",
+    metavar="FILE|FOLDER",
+    help="Write the plan as .xlsx, .csv, .xer or .xml; or into a copy of each file solved.",
+)
 @option(
     "--hold",
     prefix="ISLANDS_PICK",
@@ -227,6 +241,7 @@ def pick(folder: str, **options: Any) -> None:
       islands pick runs/valley --deadline 2027-09-17 --confidence 80
       islands pick runs/valley --budget 1,700,000 --out plan.xlsx
       islands pick runs/site --out new.xer --hold links
+      islands pick runs/firm --out new-plans
       islands pick runs/valley --look-ahead 21 --resource cranes
     """
     with _messages():

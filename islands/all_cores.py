@@ -13,7 +13,7 @@ from typing import Any, NoReturn, TypeVar
 
 import psutil
 
-from decoder.formats.reading import collector_paused
+from decoder.garbage import collector_paused
 from islands.backends.base import usable_cores
 from islands.backends.sharing import RUNS_AT_ONCE
 

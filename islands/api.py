@@ -10,7 +10,8 @@ from typing import Any
 
 from decoder.errors import InputError
 from decoder.formats import from_data, to_data
-from decoder.formats.reading import Choices
+from decoder.formats.asked import Asked
+from decoder.formats.reading import Choices, Location
 from decoder.model.problem import Problem
 from islands.result import OnProgress, Result
 from islands.runtime.intake import take_in
@@ -26,7 +27,7 @@ _IDENTITY = ("seed", "islands", "method", "steps")
 
 
 def solve(
-    problem: Problem | Mapping[str, Any] | str | os.PathLike[str],
+    problem: Problem | Mapping[str, Any] | Location | Sequence[Location],
     out: str | os.PathLike[str] | None = None,
     settings: Settings | None = None,
     *,
@@ -38,18 +39,21 @@ def solve(
     encoding: str | None = None,
     limits: str | None = None,
     sooner: bool = False,
+    paid_waiting: float | None = None,
+    move_cost: float | None = None,
+    keep_float: float | None = None,
     milestone: str | None = None,
     without: Sequence[str] = (),
     on_progress: OnProgress | None = None,
 ) -> Result:
     """Search for a problem's time-cost front.
 
-    `problem` is a Problem, a dict of its keys, a path, a URL or "example:NAME". `out` is the result folder or its URL;
-    with none, nothing is written. An earlier run there is replaced with `overwrite`, carried on with `resume`, and
-    otherwise refused. `on_progress` is called with a Progress, up to about four times a second.
-    `start_from` is an earlier result folder or plan file; `freeze` pins what that plan starts within so many days.
-    `choices`, `encoding`, `limits` and `sooner` go with a file, as in `decoder.read`. With a `milestone`, the front
-    is of that task's finish. `without` has the ids or the kinds of changes that no plan may make.
+    `problem` is a Problem, a dict of its keys, a path, a URL, "example:NAME", or a list of P6 and MS Project files.
+    `out` is the result folder or its URL; with none, nothing is written. An earlier run there is replaced with
+    `overwrite`, carried on with `resume`, and otherwise refused. `on_progress` is called with a Progress, up to about
+    four times a second. `start_from` is an earlier result folder or plan file; `freeze` pins what that plan starts
+    within so many days. From `choices` to `keep_float`, the arguments go with files, as in `decoder.read`. With a
+    `milestone`, the front is of that task's finish. `without` has the ids or kinds of changes that no plan may make.
 
     Raises InputError for bad input, InfeasibleError where there is no plan, RuntimeError where the run fails, and
     KeyboardInterrupt after a signal. A search that ends in any of these ways saves its front and a checkpoint first.
@@ -61,9 +65,8 @@ def solve(
         raise InputError("There is no run to resume without a result folder. Give `out`.")
     with watch_signals() as signals:
         # Before the folder is touched, as the earlier run may lie in it.
-        loaded, earlier, extras = take_in(
-            problem, start_from, freeze, choices, encoding, limits, sooner, milestone, without
-        )
+        asked = Asked(encoding, limits, sooner, paid_waiting, move_cost, keep_float)
+        loaded, earlier, extras = take_in(problem, start_from, freeze, choices, milestone, without, **asked._asdict())
         text = as_json(to_data(loaded))
         with nullcontext() if out is None else ResultFolder(os.fspath(out)).locked() as folder:
             checkpoint = None

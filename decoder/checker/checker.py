@@ -79,7 +79,7 @@ class Checker:
         elif faults:
             raise _refusal("The plan is infeasible", faults)
         costs = {"transfer": transfer, "idle": idle} | _direct_costs(table) | self._time_costs(plan, table)
-        costs["fixed"] += math.fsum(self._measures[name].cost for name in plan.measures)
+        costs["fixed"] += math.fsum(self._measures[name].cost for name in plan.measures) + self._cost_of_moving(table)
         return dataclasses.replace(
             plan,
             duration=self._duration(table),
@@ -148,6 +148,17 @@ class Checker:
             faults += remainders.faults(table, plan.steps)
             transfer, idle = self.fleet.follow(plan, table, faults)
         return list(dict.fromkeys(faults)), table, transfer, idle
+
+    def _cost_of_moving(self, table: Timetable) -> float:
+        """Of the tasks that do not start when they are to stay. On calendars, only the date counts."""
+        clock = self.clock
+        grain = clock.per_day if clock.dated else 1
+        staying = ((task.id, task.stay) for task in self._problem.tasks if task.stay and task.id not in self._facts)
+        return math.fsum(
+            stay.cost
+            for name, stay in staying
+            if table.start[name] // grain != clock.round_up(clock.start_day(stay.start)) // grain
+        )
 
     def _last_finish(self, tasks: Iterable[str], table: Timetable) -> float:
         """In ticks. An actual finish may lie between two."""

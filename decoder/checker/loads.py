@@ -47,6 +47,31 @@ class Load:
         last = bisect_left(self.steps, end, key=itemgetter(0))
         return max((at_work + away for _, at_work, away in self.steps[first:last]), default=0)
 
+    def waiting_costs(self) -> tuple[float, float]:
+        """The off-hire fees and the idle cost. Of the units that wait, those freed last are the first to be used."""
+        resource = self._resource
+        daily = resource.rate if resource.idle_rate is None else resource.idle_rate
+        calendar = self._clock.calendar(resource.calendar)
+        fees = idle = before = 0.0
+        waiting: list[tuple[int, float]] = []  # since when, and how many
+        for moment, at_work, _ in self.steps if daily else ():
+            needed = at_work - before
+            before = at_work
+            if needed < 0:
+                waiting.append((moment, -needed))
+            while needed > _NOISE and waiting:
+                since, there = waiting.pop()
+                taken = min(needed, there)
+                needed -= taken
+                if there - taken > _NOISE:
+                    waiting.append((since, there - taken))
+                pay = daily * calendar.between(since, moment) / self._clock.day_length(resource.calendar)
+                if resource.off_hire and resource.off_hire.cost < pay:
+                    fees += taken * resource.off_hire.cost
+                else:
+                    idle += taken * pay
+        return fees, idle
+
     def faults(self, limit: float, tolerance: float) -> Iterator[str]:
         """The first moment at which more are at work than are there."""
         for moment, at_work, away in self.steps:

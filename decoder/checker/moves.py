@@ -47,9 +47,12 @@ class Fleet:
         for key, resource in self._resources.items():
             limit = _limit(resource, plan.steps.get(key, 0), faults)
             if key in self.pooled:
-                moves.pop(key, None)  # Its units come and go for nothing, so moves say nothing of it.
+                moves.pop(key, None)  # Its units do not travel, so moves say nothing of it.
                 load = Load(resource, held[key], table, self._clock)
                 faults += load.faults(limit, self._tolerances[key])
+                fees, waits = load.waiting_costs()
+                transfer += fees
+                idle += waits
             elif key in self.journeys:
                 fares, waits = self.follow_routes(resource, moves.pop(key, []), held[key], table, limit, faults)
                 transfer, idle = transfer + fares, idle + waits

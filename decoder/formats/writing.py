@@ -2,25 +2,30 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from decoder.errors import InputError, InputWarning
+from decoder.formats.asked import Asked
 from decoder.formats.examples import STARTER
 from decoder.formats.native.keyed import json_bytes, toml_bytes
 from decoder.formats.native.plain import to_data
 from decoder.formats.native.yaml_file import yaml_bytes
-from decoder.formats.reading import read, require_planners_file
+from decoder.formats.reading import Location, each_path, existing_paths, read, require_planners_file
 from decoder.formats.sheets.csv_folder import csv_bytes, table_files
 from decoder.formats.sheets.layout import layout_named
 from decoder.formats.sheets.ods import ods_bytes
 from decoder.formats.sheets.tabulate import Page, tabulate
 from decoder.formats.sheets.xlsx import xlsx_bytes
+from decoder.garbage import collector_paused
 from decoder.model.problem import Problem
 from decoder.model.validation import validate
 from decoder.model.versions import FORMAT
+
+if TYPE_CHECKING:
+    from decoder.formats.planners.choices.template import Filled
 
 _WRITERS: dict[str, Callable[[dict[str, Any]], bytes]] = {
     ".toml": toml_bytes,
@@ -51,16 +56,29 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
         _write(to_data(problem), path)
 
 
-def write_choices(path: str | os.PathLike[str], schedule: str | os.PathLike[str], encoding: str | None = None) -> None:
-    """The workbook in which a planner adds to a P6 or MS Project file what that cannot say."""
+def write_choices(
+    path: Location,
+    schedules: Location | Sequence[Location],
+    encoding: str | None = None,
+    filled: "Filled | None" = None,
+) -> None:
+    """The workbook in which a planner adds to P6 or MS Project files what those cannot say."""
     from decoder.formats.planners.choices.template import Filled, choices_workbook
     from decoder.formats.planners.drafting import draft_of
-    from decoder.formats.planners.importing import import_schedule
+    from decoder.formats.planners.importing import import_original, read_original, read_portfolio
 
-    require_planners_file(schedule)
-    imported = import_schedule(Path(schedule), encoding)
-    draft_of(imported, []).problem_with_warnings()
-    _write_bytes(choices_workbook(Path(path), imported, Filled()), Path(path))
+    names = each_path(schedules)
+    require_planners_file(names[0])
+    paths = existing_paths(names)
+    with collector_paused():
+        portfolio = read_portfolio(paths, encoding, None) if len(paths) > 1 else None
+        original = portfolio.merged() if portfolio else read_original(paths[0], encoding, None)
+        imported = import_original(original, Asked(), None)
+        draft = draft_of(imported, [])
+        draft.notes += portfolio.faults if portfolio else []  # This workbook is where they are mended.
+        if filled is None:
+            draft.problem_with_warnings()
+        _write_bytes(choices_workbook(Path(path), imported, filled or Filled(), portfolio), Path(path))
 
 
 def _write_bytes(content: bytes, target: Path) -> None:

@@ -2,16 +2,29 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from decoder.model.network import mode_ids, unlinked_nodes
-from decoder.model.plan import Plan
+from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
 
 
-class AssumedPrices:
-    """Those of one problem: for holding units, for modes and for measures. It is false if there are none.
+class Stay(NamedTuple):
+    """A task costs so much more unless it starts from the tick `first` on, and before `end`."""
 
+    first: int
+    end: int
+    cost: float
+
+    def cost_at(self, start: int) -> float:
+        return 0 if self.first <= start < self.end else self.cost
+
+
+class AssumedPrices:
+    """Those of one problem: for holding units, for modes and measures, for moving tasks, and for projects' delays.
+
+    It is false if there are none. `stays` go by the ids of the tasks that have not begun.
     `of_modes` has each assumed sum of a mode that is still to be paid, by the ids of the task and the mode.
     """
 
@@ -22,17 +35,60 @@ class AssumedPrices:
         self._of_steps = {name: flex.cost for name, flex in flexible if flex.assumed and flex.cost}
         self._of_measures = {own.id: own.cost for own in problem.measures if own.assumed and own.cost}
         self.of_modes = _of_modes(problem)
+        self.stays = _stays(problem, timeline)
+        self._ticks_per_day = timeline.ticks_per_day
+        self._delays = {
+            own.id: (timeline.finish_day(own.due), own)
+            for own in problem.projects
+            if own.assumed and own.due is not None
+        }
+        nodes = unlinked_nodes(problem) if self._delays else []
+        self._delayed_project = {node.id: node.work.project for node in nodes if node.work.project in self._delays}
 
     def __bool__(self) -> bool:
-        return bool(self._of_steps or self.are_of_changes)
+        return self.are_of_fleets or self.are_of_changes or self.are_of_dates
+
+    @property
+    def are_of_fleets(self) -> bool:
+        return bool(self._of_steps)
+
+    @property
+    def are_of_delays(self) -> bool:
+        return bool(self._delays)
+
+    @property
+    def are_of_dates(self) -> bool:
+        return bool(self.stays) or self.are_of_delays
 
     @property
     def are_of_changes(self) -> bool:
-        """Whether any is for a mode or a measure. Otherwise they only rank fleets."""
+        """Whether any is for a mode or a measure. The others only rank plans."""
         return bool(self.of_modes or self._of_measures)
 
     def of_plan(self, plan: Plan) -> float:
-        return round(self.of_limits(plan.steps, plan.duration) + self.of_changes(plan), 2)
+        of_dates = self.of_moves(plan.tasks) + self.of_delays(plan.tasks)
+        return round(self.of_limits(plan.steps, plan.duration) + self.of_changes(plan) + of_dates, 2)
+
+    def moved(self, tasks: Iterable[PlannedTask]) -> list[str]:
+        """The ids of those that do not stay on their day."""
+        staying = ((task, self.stays.get(task.id)) for task in tasks) if self.stays else ()
+        return [task.id for task, stay in staying if stay and stay.cost_at(round(task.start * self._ticks_per_day))]
+
+    def of_moves(self, tasks: Iterable[PlannedTask]) -> float:
+        """What is in the cost part `fixed`, beside `of_changes`."""
+        return round(math.fsum(self.stays[name].cost for name in self.moved(tasks)), 2)
+
+    def of_delays(self, tasks: Iterable[PlannedTask]) -> float:
+        """What is in the cost part `lateness`."""
+        finishes: dict[str, float] = {}
+        for task in tasks if self._delays else ():
+            if project := self._delayed_project.get(task.id):
+                finishes[project] = max(task.finish, finishes.get(project, task.finish))
+        amounts = []
+        for name, finish in finishes.items():
+            due, terms = self._delays[name]
+            amounts.append((finish - due) * (terms.late_cost if finish > due else terms.early_bonus))
+        return round(math.fsum(amounts), 2)
 
     def of_limits(self, steps: Mapping[str, int], until: float, since: float | None = None) -> float:
         """What is in the cost part `flex`, between two days. It runs from the status date, unless another is given."""
@@ -49,6 +105,18 @@ class AssumedPrices:
         amounts = [self.of_modes.get(mode, 0) for mode in modes]
         amounts += [self._of_measures.get(name, 0) for name in measures]
         return round(math.fsum(amounts), 2)
+
+
+def _stays(problem: Problem, timeline: Timeline) -> dict[str, Stay]:
+    """On calendars a task stays if it starts on the same date."""
+    begun = {row.task for row in problem.progress}
+    ticks = timeline.ticks_per_day if timeline.dated else 1
+    stays = {}
+    for task in problem.tasks:
+        if task.stay and task.stay.cost and task.id not in begun:
+            first = timeline.start_tick(task.stay.start) // ticks * ticks
+            stays[task.id] = Stay(first, first + ticks, task.stay.cost)
+    return stays
 
 
 def _of_modes(problem: Problem) -> dict[tuple[str, str], float]:

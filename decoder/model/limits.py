@@ -29,3 +29,4 @@ HORIZON_STEPS = 10**12
 MEASURES = 20_000
 RISKS = 1_000
 RISK_DAYS = 10_000  # that one risk adds to a task
+FLOAT_DAYS = 1_000  # that are kept before a contract date

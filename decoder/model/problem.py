@@ -121,7 +121,11 @@ class Resource(Record):
 
 
 class Project(Record):
-    """A group of work with its own dates and daily costs."""
+    """A group of work with its own dates and daily costs.
+
+    If its lateness is `assumed`, then `due` and `late_cost` are ours and only steer the search: nobody pays them.
+    The date that it has been promised for is then `contract_due`.
+    """
 
     id: Id
     name: Label = ""
@@ -132,6 +136,13 @@ class Project(Record):
     late_cost: Amount = 0
     early_bonus: Amount = 0
     indirect_cost: Amount = 0
+    assumed: bool = False
+    contract_due: Moment | None = None
+
+    @property
+    def promised(self) -> Moment | None:
+        """The due date that people are told of."""
+        return self.contract_due if self.assumed else self.due
 
 
 class Stint(Record):
@@ -181,6 +192,13 @@ class Pin(Record):
 
     start: Moment | None = None
     mode: Id | None = None
+
+
+class Stay(Record):
+    """The start that the site expects, and a price for starting on another day, which only steers the search."""
+
+    start: Moment
+    cost: Amount = 0
 
 
 _PinIfAny = Annotated[Pin | None, AfterValidator(lambda pin: None if pin == Pin() else pin)]
@@ -233,6 +251,7 @@ class Task(Work):
     key: Id | None = None
     location: Id | None = None
     pin: _PinIfAny = None
+    stay: Stay | None = None
     start_milestone: bool = False
     priority: Signed = 0
     as_late_as_possible: Annotated[Literal["free_float", "total_float"], LOWER_CASE] | None = None

@@ -44,7 +44,9 @@ def format_of(problem: Any) -> int:
         or problem.measures
         or problem.milestone is not None
         or any(mode.calendar or mode.assumed for work in works for mode in work.modes)
-        or any(task.priority for task in problem.tasks)
+        or any(task.priority or task.stay for task in problem.tasks)
+        or any(project.assumed or project.contract_due is not None for project in problem.projects)
+        or _pays_stints_to_wait(problem)
         or any(row.may_change_mode for row in problem.progress)
         or any(own.flex and (own.flex.whole_units or own.flex.assumed) for own in problem.resources)
     ):
@@ -59,6 +61,13 @@ def format_of(problem: Any) -> int:
     ):
         return 3
     return 1 if _fit([problem], _FORMAT_1) else 2
+
+
+def _pays_stints_to_wait(problem: Any) -> bool:
+    limited = (own for own in problem.resources if own.capacity is not None)
+    paid = {own.id for own in limited if (own.rate if own.idle_rate is None else own.idle_rate)}
+    modes = (mode for work in (*problem.tasks, *problem.activities) for mode in work.modes)
+    return bool(paid) and any(name in paid for mode in modes for name in mode.during)
 
 
 def _fit(records: list[Any], keys: dict[str, Any]) -> bool:

@@ -71,7 +71,8 @@ class _Passes:
     def late_like_p6(self) -> Edges:
         """Float runs to a project's due date, its Must Finish By. A late finish is an evening, not the next morning."""
         work = self._work
-        due = {own.id: work.timeline.finish_tick(own.due) for own in work.problem.projects if own.due is not None}
+        promised = {own.id: own.promised for own in work.problem.projects}
+        due = {name: work.timeline.finish_tick(date) for name, date in promised.items() if date is not None}
         return _late(work, self._order, self._options, self._ends(due), self.max_lags_hold, self._early)
 
     def _ends(self, due: Mapping[str, int]) -> list[int]:

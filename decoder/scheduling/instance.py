@@ -83,6 +83,8 @@ PROJECT = record(
 )
 # It spans the edges that it has in `hammock_edges`. With no start among them it runs from `as_of`.
 HAMMOCK = record(rate="f8", done="i8", done_part="f8", calendar="i4", first_edge="i4", end_edge="i4")
+# A task costs so much more unless it starts from `first` on, and before `end`.
+STAY = record(first="i8", end="i8", cost="f8", task="i4")
 RESOURCE = record(
     capacity="i8",
     level_units="i8",
@@ -136,6 +138,7 @@ class Instance(NamedTuple):
     projects: Array
     hammocks: Array
     hammock_edges: Array
+    stays: Array
     resources: Array
     absences: Array
     leaves: Array
@@ -151,6 +154,7 @@ class Instance(NamedTuple):
     indirect_cost: float
     has_windows: bool
     delay_can_pay: bool
+    is_schedule: bool  # Its tasks are the activities of P6 or MS Project files.
 
 
 _ARRAY = 1
@@ -244,6 +248,10 @@ def count_demands(tasks: Array, modes: Array) -> int:
 def most_draws(instance: Instance) -> int:
     """Each draw that is chosen freely completes a demand, or else uses up a source or what a leave allows."""
     return 2 * instance.most_demands + len(instance.resources) + len(instance.stations) + 2 * len(instance.leaves)
+
+
+def pays_waiting(instance: Instance) -> bool:
+    return bool(instance.resources["idle_rate"].any())
 
 
 def has_site_orders(instance: Instance) -> bool:

@@ -3,11 +3,12 @@
 import bisect
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
+from decoder.scheduling.loads import idlings
 from decoder.scheduling.pricing import DIRECT_PARTS, lateness_rate
 from decoder.scheduling.remaining import Option, RemainingWork
 
@@ -44,6 +45,7 @@ class ProjectTerms(NamedTuple):
     due: float
     late_cost: float
     early_bonus: float
+    is_assumed: bool  # its lateness
 
     def span(self, edges: Edges, as_of: int) -> tuple[int, float]:
         """From when to when its overheads run, where the open tasks have these starts and finishes."""
@@ -76,7 +78,9 @@ class Ledger:
         self.overhead = work.problem.indirect_cost / per_day + math.fsum(self._flex_rates.values())
         self.projects = project_terms(work)
         self.charges = [charge for task in range(len(edges)) for charge in self._of_task(task)]
-        self.charges += (charge for charge in (*self._of_measures(), *self._overheads()) if charge.amount)
+        self.charges += (
+            charge for charge in (*self._of_measures(), *self._of_stays(), *self._overheads()) if charge.amount
+        )
 
     def _of_task(self, task: int) -> Iterator[Charge]:
         work = self._work
@@ -113,6 +117,11 @@ class Ledger:
             moment = min(starts, default=work.timeline.as_of)
             yield Charge(ASSUMED if measure.assumed else "fixed", measure.cost, moment, moment)
 
+    def _of_stays(self) -> Iterator[Charge]:
+        for task, stay in self._work.stays.items():
+            start, _ = self._edges[task]
+            yield Charge(ASSUMED, stay.cost_at(start), start, start)
+
     def _overheads(self) -> Iterator[Charge]:
         work = self._work
         edges = self._edges
@@ -131,7 +140,7 @@ class Ledger:
             opened, ended = project.span(edges, as_of)
             yield Charge("indirect", project.overheads(opened, ended), opened, math.ceil(ended))
             settled = max(math.ceil(ended), as_of)
-            yield Charge("lateness", project.lateness(ended), settled, settled)
+            yield Charge(ASSUMED if project.is_assumed else "lateness", project.lateness(ended), settled, settled)
 
     def total(self) -> float:
         return math.fsum(charge.amount for charge in self.charges)
@@ -182,6 +191,28 @@ class Ledger:
         return self._work.time.work_between(charge.calendar, charge.begin, moment) / whole if whole else 1
 
 
+def idle_rate(work: RemainingWork, resource: str) -> float:
+    """For one unit and one working tick. A resource with no limit only costs, and never waits."""
+    own = work.resources[resource]
+    rate = own.rate if own.idle_rate is None else own.idle_rate
+    return rate / work.timeline.work_ticks_per_day(own.calendar) if own.renewable and own.capacity is not None else 0
+
+
+def waiting_charges(
+    work: RemainingWork, resource: str, steps: Iterable[tuple[int, int]], factor: int
+) -> Iterator[Charge]:
+    """Of a crew that does not travel, from its `load_steps` alone. So many of their units, `factor`, make one."""
+    rate = idle_rate(work, resource)
+    own = work.resources[resource]
+    calendar = work.resource_calendars[list(work.resources).index(resource)]
+    for begin, end, units in idlings(steps) if rate else ():
+        pay = rate * work.time.work_between(calendar, begin, end)
+        if own.off_hire and own.off_hire.cost < pay:
+            yield Charge("transfer", own.off_hire.cost * units / factor, end, end, resource=resource)
+        elif pay:
+            yield Charge("idle", pay * units / factor, begin, end, calendar, resource=resource)
+
+
 def project_terms(work: RemainingWork) -> list[ProjectTerms]:
     """Of those that have any work."""
     members = defaultdict[str | None, list[int]](list)
@@ -207,7 +238,13 @@ def project_terms(work: RemainingWork) -> list[ProjectTerms]:
                 )
             terms.append(
                 ProjectTerms(
-                    own.id, members[own.id], own.id in done, done.get(own.id, 0), own.indirect_cost / per_day, *lateness
+                    own.id,
+                    members[own.id],
+                    own.id in done,
+                    done.get(own.id, 0),
+                    own.indirect_cost / per_day,
+                    *lateness,
+                    own.assumed,
                 )
             )
     return terms

@@ -163,6 +163,32 @@ class Loads:
         return uses
 
 
+class Idling(NamedTuple):
+    """Units that have no work from one tick to another."""
+
+    begin: int
+    end: int
+    units: int
+
+
+def idlings(steps: Iterable[tuple[int, int]]) -> Iterator[Idling]:
+    """From `load_steps`. The units that were freed last go back to work first, which is the cheapest way."""
+    lots: list[list[int]] = []  # each the moment at which they were freed, and their number
+    before = 0
+    for moment, load in steps:
+        if load < before:
+            lots.append([moment, before - load])
+        wanted = load - before
+        while wanted > 0 and lots:
+            units = min(wanted, lots[-1][1])
+            yield Idling(lots[-1][0], moment, units)
+            wanted -= units
+            lots[-1][1] -= units
+            if not lots[-1][1]:
+                lots.pop()
+        before = load
+
+
 def load_steps(uses: Iterable[Use]) -> list[tuple[int, int]]:
     """Each moment at which the units at work change, with their number from then on."""
     changes = defaultdict[int, int](int)

@@ -118,6 +118,13 @@ def assumed_for_changes(work: RemainingWork, packed: PackedPlan) -> float:
     return work.assumed.of_choices(modes, (work.problem.measures[number].id for number in packed.measures))
 
 
+def assumed_for_dates(work: RemainingWork, packed: PackedPlan) -> float:
+    """The same for the tasks that it moves, and for the projects that it delays."""
+    days = (packed.arrays()[0] / work.timeline.ticks_per_day).tolist()
+    tasks = [PlannedTask(name, "", *span) for name, *span in zip(work.names, days[::2], days[1::2], strict=True)]
+    return work.assumed.of_moves(tasks) + work.assumed.of_delays(tasks)
+
+
 def number_moves(encoding: Encoding, moves: list[Move]) -> Array:
     """Moves as rows of MOVE. One whose resource, source or task the problem no longer has open is left out."""
     resources = {resource.id: number for number, resource in enumerate(encoding.problem.resources)}
@@ -156,6 +163,7 @@ def unpack_plan(encoding: Encoding, packed: PackedPlan) -> Plan:
     costs = dict(zip(DIRECT_PARTS, map(math.fsum, direct.T.tolist()), strict=True)) | packed.overheads
     measures = [encoding.problem.measures[number] for number in packed.measures]
     costs["fixed"] += math.fsum(measure.cost for measure in measures)
+    costs["fixed"] += math.fsum(stay.cost_at(edges[2 * task]) for task, stay in encoding.work.stays.items())
     plan = Plan(
         duration=last_finish / encoding.work.timeline.ticks_per_day,
         cost=packed.cost,

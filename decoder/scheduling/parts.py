@@ -81,6 +81,7 @@ def cut_out(whole: Instance, tasks: Array, lowest: Array, highest: Array, dealt:
         projects=whole.projects[used_projects],
         hammocks=hammocks,
         hammock_edges=hammock_edges,
+        stays=_stays_of(whole, numbers),
         resources=resources,
         absences=absences,
         leaves=leaves,
@@ -155,6 +156,12 @@ def _back_links_of(whole: Instance, tasks: Array, numbers: Array) -> tuple[Array
     links["earlier"] = _renumbered_edges(links["earlier"], numbers)
     links["later"] = _renumbered_edges(links["later"], numbers)
     return links, bounds
+
+
+def _stays_of(whole: Instance, numbers: Array) -> Array:
+    stays = whole.stays[numbers[whole.stays["task"]] != NONE]
+    stays["task"] = numbers[stays["task"]]
+    return stays
 
 
 def _hammocks_of(whole: Instance, numbers: Array) -> tuple[Array, Array]:

@@ -6,7 +6,8 @@ A plan's totals are an account: it is opened, each task and each draw is added, 
 from decoder.compiling.jit import also_inline, entry, inline, kernel
 from decoder.scheduling.instance import NEVER, Array, Instance, Row, level_to_hire
 from decoder.scheduling.schedule import DIRECT, POOL, FlatPlan
-from decoder.scheduling.time import work_between
+from decoder.scheduling.time import Table, work_between
+from decoder.scheduling.waiting import add_waiting
 from decoder.scheduling.windows import add_violation
 
 DIRECT_PARTS = ("labor", "equipment", "material", "fixed")
@@ -152,7 +153,10 @@ def close_account(instance: Instance, plan: FlatPlan) -> None:
     """Fills in the rest of the totals, and the levels that the plan is priced at."""
     totals = plan.totals[0]
     _add_overheads(instance, plan)
+    _price_stays(instance, plan)
+    _add_waiting_without_draws(instance.calendars, instance, plan, True)
     totals.cost = totals.direct + totals.transfer + totals.idle + totals.indirect + totals.flex + totals.lateness
+    totals.cost += totals.moved
     add_violation(instance, plan)
 
 
@@ -173,7 +177,8 @@ def price(instance: Instance, plan: FlatPlan) -> None:
 
 @inline
 def price_at_limits(instance: Instance, plan: FlatPlan) -> None:
-    """As `price`, with no draws, as the moves would be free. All of each renewable limit is taken to be used."""
+    """As `price`, with no draws, and so with no fares. All of each renewable limit is taken to be used."""
+    _add_waiting_without_draws(instance.calendars, instance, plan, False)
     for resource in range(len(plan.stocks)):
         if instance.resources[resource].renewable:
             plan.stocks[resource].used = plan.stocks[resource].limit
@@ -186,6 +191,25 @@ def reprice(instance: Instance, plan: FlatPlan) -> None:
     """Works out all of a plan's totals afresh."""
     measure(instance, plan)
     price(instance, plan)
+
+
+@inline
+def _add_waiting_without_draws(table: Table, instance: Instance, plan: FlatPlan, of_pooled: bool) -> None:
+    """A plain problem has none, and its kernels leave out the code for it."""
+    if table is None:
+        return
+    if len(plan.changes) and (of_pooled or instance.is_schedule):
+        add_waiting(instance, plan, of_pooled)
+
+
+@inline
+def _price_stays(instance: Instance, plan: FlatPlan) -> None:
+    moved = 0.0
+    for index in range(len(instance.stays)):
+        stay = instance.stays[index]
+        if not stay.first <= plan.edges[2 * stay.task] < stay.end:
+            moved += stay.cost
+    plan.totals[0].moved = moved
 
 
 @inline

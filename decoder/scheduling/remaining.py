@@ -8,7 +8,7 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
-from decoder.model.assumed import AssumedPrices
+from decoder.model.assumed import AssumedPrices, Stay
 from decoder.model.calendars import Span
 from decoder.model.measures import Measure
 from decoder.model.network import Arc, Node, expand, mode_ids, relinkings, stint_ticks, tasks_by_name
@@ -236,6 +236,17 @@ class RemainingWork:
     def keys(self) -> list[str | None]:
         """The open tasks' keys."""
         return [key_of(task.node) for task in self.tasks]
+
+    @cached_property
+    def is_schedule(self) -> bool:
+        """Whether it was read from P6 or MS Project files, whose activities all have keys. A what-if may add a few."""
+        return self.timeline.dated and not self.problem.activities and 2 * sum(map(bool, self.keys)) > len(self.keys)
+
+    @cached_property
+    def stays(self) -> dict[int, Stay]:
+        """By open task."""
+        stays = self.assumed.stays
+        return {task: stays[name] for task, name in enumerate(self.names) if name in stays} if stays else {}
 
     @cached_property
     def mode_names(self) -> list[list[str]]:

@@ -54,6 +54,8 @@ DRAW = record(fare="f8", units="i4", travel="i4", resource="i4", source="i4", to
 # A holder on the shortlist for a need.
 OFFER = record(rank="f8", units="i8", travel="i8", fare="f8", holder="i4")
 SPAN = record(first="i8", last="i8")  # a project's first start and last finish
+CHANGE = record(moment="i8", units="i8")  # in the units of a resource that are at work
+
 TOTALS = record(
     duration="i8",
     cost="f8",
@@ -66,6 +68,7 @@ TOTALS = record(
     indirect="f8",
     flex="f8",
     lateness="f8",
+    moved="f8",  # the price of the tasks that do not stay on their day
 )
 
 
@@ -78,6 +81,7 @@ class FlatPlan(NamedTuple):
     stocks: Array
     spans: Array  # by project
     totals: Array  # one row
+    changes: Array  # room for pricing the waiting of crews from their units at work; mostly empty
 
 
 class Schedule(NamedTuple):
@@ -89,6 +93,7 @@ class Schedule(NamedTuple):
     stocks: Array
     spans: Array
     totals: Array
+    changes: Array
     early_edges: Array  # before any task was held back
     latest_edges: Array
     holders: Array
@@ -113,6 +118,7 @@ def new_schedule(instance: Instance) -> Schedule:
         stocks=stocks,
         spans=np.zeros(len(instance.projects), SPAN),
         totals=np.zeros(1, TOTALS),
+        changes=np.zeros(2 * _most_paid_needs(instance), CHANGE),
         early_edges=np.zeros(2 * tasks, "i8"),
         latest_edges=np.zeros(2 * tasks, "i8"),
         holders=np.zeros(room.sum(), HOLDER),
@@ -124,16 +130,31 @@ def new_schedule(instance: Instance) -> Schedule:
     )
 
 
+def _most_paid_needs(instance: Instance) -> int:
+    """Of one resource whose waiting may be priced with no draws."""
+    resources = instance.resources
+    is_priced_so = (resources["idle_rate"] > 0) & (resources["pooled"] | instance.is_schedule)
+    return int((np.bincount(instance.needs["resource"], minlength=len(resources)) * is_priced_so).max(initial=0))
+
+
 @also_inline
 def plan_in(schedule: Schedule) -> FlatPlan:
     """The plan that a schedule holds, in the same arrays."""
-    return FlatPlan(schedule.edges, schedule.slots, schedule.draws, schedule.stocks, schedule.spans, schedule.totals)
+    return FlatPlan(
+        schedule.edges,
+        schedule.slots,
+        schedule.draws,
+        schedule.stocks,
+        schedule.spans,
+        schedule.totals,
+        schedule.changes,
+    )
 
 
 def copy_of(plan: FlatPlan | Schedule) -> FlatPlan:
     """The plan in arrays of its own, with no room for more draws."""
     draws = plan.draws[: plan.totals[0]["draws"]]
-    arrays = plan.edges, plan.slots, draws, plan.stocks, plan.spans, plan.totals
+    arrays = plan.edges, plan.slots, draws, plan.stocks, plan.spans, plan.totals, plan.changes
     return FlatPlan(*(as_bytes(array).copy().view(array.dtype) for array in arrays))
 
 

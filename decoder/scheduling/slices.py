@@ -113,6 +113,7 @@ class SliceCutter:
             projects=whole.projects[:1].copy(),
             hammocks=whole.hammocks[:0].copy(),
             hammock_edges=whole.hammock_edges[:0].copy(),
+            stays=whole.stays[:0].copy(),
             resources=self._resources(is_own, is_left_over),
             most_demands=count_demands(rows, modes),
             going_on=int(rows["goes_on"].sum()),

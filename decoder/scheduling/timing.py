@@ -143,6 +143,7 @@ def hold_back(instance: Instance, order: Array, schedule: Schedule) -> float:
     if len(instance.back_links):
         _bound_by_back_links(instance, schedule)
     _bound_by_hammocks(instance, schedule)
+    _bound_by_stays(instance, schedule)
     _add_gains(instance, schedule)
     for project in range(len(schedule.spans)):
         schedule.spans[project].first = instance.as_of if instance.projects[project].under_way else NEVER
@@ -174,6 +175,14 @@ def _bound_by_hammocks(instance: Instance, schedule: Schedule) -> None:
         for index in range(hammock.first_edge, hammock.end_edge):
             if instance.hammock_edges[index] & 1:
                 _bound(schedule.latest_edges, instance.hammock_edges[index], closed)
+
+
+@inline
+def _bound_by_stays(instance: Instance, schedule: Schedule) -> None:
+    for index in range(len(instance.stays)):
+        stay = instance.stays[index]
+        if schedule.edges[2 * stay.task] < stay.end:
+            _bound(schedule.latest_edges, 2 * stay.task, stay.end - 1)
 
 
 @inline

@@ -13,7 +13,7 @@ from decoder.model.levels import limit_at
 from decoder.model.plan import Move
 from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
-from decoder.scheduling.ledger import Charge
+from decoder.scheduling.ledger import Charge, idle_rate
 from decoder.scheduling.loads import Loads
 from decoder.scheduling.remaining import RemainingWork
 
@@ -73,9 +73,7 @@ class Fleet:
 
     def idle_rate(self, resource: str) -> float:
         """For one unit and one working tick."""
-        own = self.resources[resource]
-        rate = own.rate if own.idle_rate is None else own.idle_rate
-        return rate / self._work.timeline.work_ticks_per_day(own.calendar)
+        return idle_rate(self._work, resource)
 
     def journey(self, move: Move) -> Journey:
         key, source_id, to_id, _ = move

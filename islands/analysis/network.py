@@ -10,7 +10,8 @@ from decoder.model.plan import Plan
 from decoder.model.problem import Activity, Mode
 from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
-from decoder.scheduling.ledger import Ledger
+from decoder.scheduling.ledger import Ledger, waiting_charges
+from decoder.scheduling.loads import Use, load_steps
 from decoder.scheduling.passing import ON_LEAVE, Passing, passings
 from decoder.scheduling.remaining import RemainingWork, Wait
 from decoder.scheduling.turns import turns_among
@@ -61,7 +62,15 @@ class PlanNetwork:
     def ledger(self) -> Ledger:
         ledger = Ledger(self.work, self.options, self.edges, self.plan.steps)
         ledger.charges += (charge for journey in self.journeys for charge in self.fleet.charges(journey, self.edges))
+        for name in sorted(filter(self.fleet.idle_rate, self.work.pooled)):
+            factor = self.fleet.loads.scales[name].factor
+            ledger.charges += waiting_charges(self.work, name, load_steps(self.uses[name]), factor)
         return ledger
+
+    @functools.cached_property
+    def uses(self) -> dict[str, list[Use]]:
+        """What its open tasks hold, by resource."""
+        return self.fleet.loads.of_plan(self.options, self.edges)
 
     def working_days(self, task: int, earlier: int, later: int) -> float:
         """In days of the task's own calendar."""
@@ -117,11 +126,10 @@ class PlanNetwork:
         if not pooled:
             return []
         loads = self.fleet.loads
-        uses = loads.of_plan(self.options, self.edges)
         found = []
         for name in pooled:
             limit = loads.limit(name, self.plan.steps.get(name, 0))
-            found += [(name, passing) for passing in passings(uses[name], limit, loads.leaves(name))]
+            found += [(name, passing) for passing in passings(self.uses[name], limit, loads.leaves(name))]
         return found
 
     @functools.cached_property

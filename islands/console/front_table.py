@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from decoder.errors import InfeasibleError
-from decoder.formats.reading import collector_paused
+from decoder.garbage import collector_paused
 from islands.console.progress import STOP_REASONS, tried
 from islands.console.tables import table
 from islands.console.text import counted, out, plain, say

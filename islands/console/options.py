@@ -35,6 +35,11 @@ class Lines(click.ParamType):
     envvar_list_splitter = "\n"
 
 
+def files_argument(metavar: str) -> Decorator:
+    """One problem, or several P6 and MS Project files. The variable has one to a line."""
+    return click.argument("files", metavar=metavar, type=Lines(), nargs=-1, required=True, envvar="ISLANDS_PROBLEM")
+
+
 def _seconds(flag: str, text: str) -> Decorator:
     return option(flag, type=float, metavar="SECONDS", help=text)
 
@@ -78,6 +83,20 @@ encoding_option = option(
 )
 
 
+_TERMS = [
+    option(
+        "--paid-waiting",
+        type=float,
+        metavar="COST",
+        help="Of such a file: crews are paid while they wait, and sending one away and back costs this.",
+    ),
+    option(
+        "--move-cost", type=float, metavar="COST", help="Of such a file: a price for each task that leaves its date."
+    ),
+    option(
+        "--keep-float", type=float, metavar="DAYS", help="Of such a file: keep this float before each contract date."
+    ),
+]
 data_option = option(
     "--data", metavar="DIR", help="The service's queue, uploads and results (default: your data folder)."
 )
@@ -115,7 +134,10 @@ def reading_options(command: Any) -> Any:
         "--sooner", is_flag=True, help="Of such a file: offer more hours, bigger crews, more gangs and other orders."
     )
     choices = option("--with", "choices", type=Lines(), metavar="FILE", multiple=True, help=text)
-    return choices(limits(sooner(encoding_option(command))))
+    decorators = [choices, limits, sooner, *_TERMS, encoding_option]
+    for decorate in reversed(decorators):
+        command = decorate(command)
+    return command
 
 
 def running_options(command: Any) -> Any:

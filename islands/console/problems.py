@@ -2,13 +2,15 @@
 
 import gc
 import os
+from collections.abc import Sequence
 from typing import Any
 
 from decoder.checker import Checker
 from decoder.errors import InputError
 from decoder.formats import write
-from decoder.formats.reading import collector_paused
+from decoder.formats.reading import is_planners_file
 from decoder.formats.writing import write_choices, write_starter
+from decoder.garbage import collector_paused
 from decoder.model.levels import flexible_limits
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
@@ -16,16 +18,20 @@ from decoder.model.validation.faults import listed
 from islands.console.text import out, plain
 from islands.storage.documents import Documents
 from islands.storage.problem_files import read_anywhere
-from islands.storage.stores import local_copy
+from islands.storage.stores import local_copies, local_copy
 
 
 @collector_paused()
-def check(problem_path: str, plan_path: str | None, **reading: Any) -> None:
+def check(paths: Sequence[str], **reading: Any) -> None:
+    """Of several paths, the last is a plan unless it is a P6 or MS Project file."""
     # Late, as it brings in numba, which `convert` and `init` can do without.
     from islands.results.problem_facts import checked_facts
 
-    problem, draft = read_anywhere(problem_path, **reading)
-    _print_facts(f"{problem_path} is a valid problem.", checked_facts(problem, draft))
+    plan_path = paths[-1] if len(paths) > 1 and not is_planners_file(paths[-1]) else None
+    files = paths if plan_path is None else paths[:-1]
+    problem, draft = read_anywhere(files, **reading)
+    verdict = f"{files[0]} is a valid problem." if len(files) == 1 else f"The {len(files)} files are a valid portfolio."
+    _print_facts(verdict, checked_facts(problem, draft))
     gc.freeze()  # The process is about to end, and one search of a large file's objects takes a tenth of its time.
     if plan_path is not None:
         checker = Checker(problem)
@@ -36,20 +42,27 @@ def check(problem_path: str, plan_path: str | None, **reading: Any) -> None:
             out().print(plain(f"But these tasks are to be as late as possible, and could be later: {listed(early)}."))
 
 
-def convert(source: str, target: str, overwrite: bool, **reading: Any) -> None:
+def convert(sources: Sequence[str], target: str, overwrite: bool, **reading: Any) -> None:
     _require_free(target, overwrite)
-    write(read_anywhere(source, **reading)[0], target)
+    write(read_anywhere(sources, **reading)[0], target)
     out().print(plain(f"Wrote {target}."))
 
 
-def init(target: str, overwrite: bool, schedule: str | None, encoding: str | None) -> None:
+def init(paths: Sequence[str], overwrite: bool, schedules: Sequence[str], encoding: str | None) -> None:
+    """`--for` takes one word, so the further schedules stand among the `paths`, beside the file to write."""
+    further = [path for path in paths if schedules and len(paths) > 1 and is_planners_file(path)]
+    targets = [path for path in paths if path not in further]
+    if len(targets) != 1:
+        raise InputError("Name one file to write, as in: islands init choices.xlsx --for north.xer south.xml")
+    target = targets[0]
+    schedules = [*schedules, *further]
     _require_free(target, overwrite)
-    if schedule is not None:
-        with local_copy(schedule) as path:
-            write_choices(target, path, encoding)
+    if schedules:
+        with local_copies(*schedules) as paths:
+            write_choices(target, paths, encoding)
         out().print(plain(f"Wrote {target}. Fill in what you know; each heading has a note. Then run:"))
-        out().print(plain(f"  islands check {schedule} --with {target}"))
-        out().print(plain(f"  islands solve {schedule} --with {target} --out results"))
+        out().print(plain(f"  islands check {' '.join(schedules)} --with {target}"))
+        out().print(plain(f"  islands solve {' '.join(schedules)} --with {target} --out results"))
         return
     write_starter(target)
     out().print(plain(f"Wrote an example problem to {target}. Put your own work in it, then run:"))

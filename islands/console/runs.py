@@ -1,35 +1,26 @@
 """The `solve` and `resume` commands."""
 
 import re
+from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
 from decoder.errors import InputError
+from decoder.formats.asked import Asked
 from islands import api
 from islands.settings import Settings
 from islands.urls import without_secrets
 
-_NOT_SETTINGS = (
-    "overwrite",
-    "resume",
-    "start_from",
-    "freeze",
-    "choices",
-    "encoding",
-    "limits",
-    "sooner",
-    "milestone",
-    "without",
-)
+_NOT_SETTINGS = ("overwrite", "resume", "start_from", "freeze", "choices", "milestone", "without", *Asked._fields)
 
 
-def solve(problem: str, out: str | None, options: dict[str, Any]) -> None:
+def solve(files: Sequence[str], out: str | None, options: dict[str, Any]) -> None:
     given = _given(options)
     start = {name: given.pop(name) for name in _NOT_SETTINGS if name in given}
     given["steps"] = _held_steps(given["steps"])
     settings = Settings(**given)
-    folder = _default_folder(problem) if out is None else out
-    api.solve(problem, folder, settings, **start)
+    folder = _default_folder(files[0] if len(files) == 1 else "portfolio") if out is None else out
+    api.solve(files, folder, settings, **start)
     _show_front(folder)
 
 

@@ -1,12 +1,14 @@
 """The `schedule` command."""
 
 import datetime
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 
-from decoder.formats.reading import collector_paused, is_planners_file
+from decoder.formats.reading import is_planners_file
+from decoder.garbage import collector_paused
 from decoder.model.validation.faults import listed
 from islands.console.text import counted, out, plain
 from islands.events import warn
@@ -18,10 +20,10 @@ _WIDEST_NAME = 40
 
 
 @collector_paused()
-def schedule(problem_path: str, target: str | None, overwrite: bool, **reading: Any) -> None:
-    for_plans, draft = read_anywhere(problem_path, **reading)
+def schedule(files: Sequence[str], target: str | None, overwrite: bool, **reading: Any) -> None:
+    for_plans, draft = read_anywhere(files, **reading)
     problem = draft.with_all_constraints() if draft.with_all_constraints else for_plans
-    like_p6 = is_planners_file(problem_path)
+    like_p6 = is_planners_file(files[0])
     found = Schedule(problem, like_p6)
     console = out()
     if "marks" in draft.summary(for_plans):
@@ -35,7 +37,7 @@ def schedule(problem_path: str, target: str | None, overwrite: bool, **reading: 
     floats = [row["float"] for row in found.tasks if row["float"] is not None]
     end = f", on {_text(found.finish_at)}" if found.finish_at else ""
     console.print(f"With no resource limits the work ends after {_text(found.duration)} days{end}.")
-    if like_p6 and (due := [project.id for project in problem.projects if project.due is not None]):
+    if like_p6 and (due := [project.id for project in problem.projects if project.promised is not None]):
         console.print(plain(f"As in P6, float is counted to the Must Finish By date of {listed(due)}."))
     console.print(f"Critical: {sum(days <= 0 for days in floats):,} of {counted(len(floats), 'open task')}.")
     if late := [days for days in floats if days < 0]:

@@ -171,7 +171,7 @@ def _project_data(site: Site, project: Project | None) -> Data:
         "name": name_of(project),
         "due": due,
         "dueDate": _since_1970(site.timeline.span_dates(0, due or 0)[1]) if has_date else None,
-        "lateCost": project.late_cost,
+        "lateCost": 0 if project.assumed else project.late_cost,
         "earlyBonus": project.early_bonus,
     }
 

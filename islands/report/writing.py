@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from decoder.formats.reading import collector_paused
+from decoder.garbage import collector_paused
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from islands.all_cores import on_all_cores

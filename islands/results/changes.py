@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from decoder.errors import InputError, InputWarning
-from decoder.formats.reading import collector_paused
+from decoder.garbage import collector_paused
 from decoder.scheduling.remaining import RemainingWork
 from islands.results.differences import Difference, differences
 from islands.slip.causes import Slip

@@ -21,7 +21,6 @@ from islands.results.offering import Taker
 from islands.results.records import Entry
 from islands.results.saved import SavedRun
 from islands.results.site import Site
-from islands.results.write_back import kept_source
 from islands.search.dominance import undominated
 from islands.slip.versions import Source
 
@@ -62,7 +61,7 @@ class Rebased:
         site = self._site
         since = max(self._moment, site.timeline.as_of)
         assumed = site.work.assumed.of_limits(plan.steps, plan.duration, site.days(since))
-        if site.work.assumed.are_of_changes:
+        if site.work.assumed.are_of_changes or site.work.assumed.are_of_dates:
             charges = PlanNetwork(site.work, site.fleet, plan).ledger.charges
             of_changes = (own for own in charges if own.part == ASSUMED and not own.resource)
             assumed += sum(own.amount for own in of_changes if own.begin >= since)
@@ -152,7 +151,7 @@ class Case:
         """With its fastest plan, which only the inputs hold back."""
         site = self.saved.site
         network = PlanNetwork(site.work, site.fleet, self.plan(self.front[0]))
-        return Source(site.work, site.has_dates, is_imported=kept_source(self.saved) is not None, plan=network)
+        return Source(site.work, site.has_dates, is_imported=self.saved.is_imported, plan=network)
 
 
 class Effect(NamedTuple):

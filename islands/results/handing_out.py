@@ -1,5 +1,6 @@
 """A chosen plan as the files that were asked for."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,13 +29,15 @@ class Output:
 def hand_out(saved: SavedRun, study: Study, entry: Entry, output: Output, ahead: LookAhead | None) -> list[str]:
     """Returns what to tell the planner."""
     target = None if output.out is None else Path(output.out)
-    if target and target.suffix.lower() in PLANNERS_SUFFIXES:
-        from islands.results.write_back import write_back
+    is_folder = bool(target and saved.is_imported and _is_folder(str(output.out)))
+    if target and (is_folder or target.suffix.lower() in PLANNERS_SUFFIXES):
+        from islands.results.write_back import write_back, write_back_each
 
         if ahead:
             says = "{--look-ahead} and {--resource} give a part of a plan."
             raise InputError(Message("part-of-a-plan", says, remedy="Write that as .xlsx or .csv."))
-        return write_back(saved, study, target, output.overwrite, by_links=output.hold == "links")
+        write = write_back_each if is_folder else write_back
+        return write(saved, study, target, output.overwrite, by_links=output.hold == "links")
     if output.hold:
         says = "{--hold} says how P6 or MS Project is to hold the plan."
         raise InputError(Message("nothing-to-hold", says, remedy="Add {--out} with an .xer or .xml file."))
@@ -46,3 +49,8 @@ def hand_out(saved: SavedRun, study: Study, entry: Entry, output: Output, ahead:
     files = plan_files(study, entry.id, target, output.all_moves, ahead, changes)
     save_files(files, output.overwrite)
     return [f"Wrote {path}" for path in files]
+
+
+def _is_folder(out: str) -> bool:
+    """Any name with no ending is one. So is a name such as 2027.06."""
+    return out.endswith(("/", os.sep)) or Path(out).is_dir() or not Path(out).suffix[1:2].isalpha()

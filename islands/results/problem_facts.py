@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from decoder.errors import InfeasibleError
 from decoder.formats.draft import Draft
+from decoder.formats.planners.health import health, health_lines, logic_of_work
 from decoder.model.calendars import DateRange, WorkCalendar, minutes_per_day, usual_shifts
 from decoder.model.levels import limit_at, step_to_hire, steps_between_hires
 from decoder.model.network import Node
@@ -25,7 +26,10 @@ def checked_facts(problem: Problem, draft: Draft) -> dict[str, str]:
     if reasons := list(feasibility_faults(problem)):
         raise InfeasibleError("\n".join(draft.describe(reasons)))
     of_the_file = draft.summary(problem)
-    return _problem_facts(draft.work or RemainingWork(problem)) | of_the_file
+    work = draft.work or RemainingWork(problem)
+    if "health" not in of_the_file:
+        of_the_file["health"] = "\n".join(health_lines(health(logic_of_work(work), work, like_p6=False)))
+    return _problem_facts(work) | of_the_file
 
 
 def _problem_facts(work: RemainingWork) -> dict[str, str]:
@@ -98,8 +102,12 @@ def _windows(nodes: list[Node]) -> str:
 
 
 def _project(project: Project, currency: str) -> str:
-    moments = {"from": project.release or None, "due": project.due, "deadline": project.deadline}
-    costs = {"late": project.late_cost, "early bonus": project.early_bonus, "overheads": project.indirect_cost}
+    moments = {"from": project.release or None, "due": project.promised, "deadline": project.deadline}
+    costs = {
+        "late": 0 if project.assumed else project.late_cost,
+        "early bonus": project.early_bonus,
+        "overheads": project.indirect_cost,
+    }
     parts = [f"{what} {moment_shown(moment)}" for what, moment in moments.items() if moment is not None]
     parts += (f"{what} {_money(cost, currency)} a day" for what, cost in costs.items() if cost)
     return f"{project.id}: {', '.join(parts) or 'no dates or costs'}"

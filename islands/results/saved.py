@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from decoder.checker import Checker
 from decoder.errors import InfeasibleError, InputError
 from decoder.formats import from_data
+from decoder.formats.planners.portfolio.records import SITES, SitesFile
 from decoder.messages import Message, joined
 from decoder.model.finish import finish_of
 from decoder.model.plan import FORMAT as PLAN_FORMAT
@@ -22,14 +23,14 @@ from islands.results.records import EarlierPlan, Entry, FrontFile, Progress, Tra
 from islands.results.site import Site
 from islands.risk.records import PlanRisk, RiskFile
 from islands.storage.documents import read_document
-from islands.storage.folder import EARLIER, FRONT, HISTORY, OWN_PLAN, PROBLEM, RISK, TRADES
+from islands.storage.folder import EARLIER, FRONT, HISTORY, KEPT_SOURCE, OWN_PLAN, PROBLEM, RISK, TRADES
 from islands.storage.stores import Store, open_store
 from islands.urls import without_secrets
 
 if TYPE_CHECKING:
     from islands.results.change_list import ChangeLists
 
-_Extra = TypeVar("_Extra", EarlierPlan, RiskFile, TradesFile)
+_Extra = TypeVar("_Extra", bound=BaseModel)
 
 _REMEDY = Message("results-damaged", "", remedy="Restore the file, or write the results again with 'islands resume'.")
 
@@ -52,6 +53,7 @@ class SavedRun:
         notices: list[str] = []
         self.site = Site(problem, front.plans[-1].duration, read_extra(self.store, EARLIER, EarlierPlan, notices))
         self._trades = read_extra(self.store, TRADES, TradesFile, notices)
+        self.sites = read_extra(self.store, SITES, SitesFile, notices)
         self.price_basis = self._trades.prices if self._trades else ""
         # Then its plans are told by the days that they gain, and the changes that they need.
         self.seeks_sooner = bool(self._trades or problem.milestone or self.site.work.assumed.are_of_changes)
@@ -68,6 +70,11 @@ class SavedRun:
     @cached_property
     def _checker(self) -> Checker:
         return Checker(self.site.problem, self._note_correction)
+
+    @cached_property
+    def is_imported(self) -> bool:
+        """Whether it was read from P6 or MS Project files, which it has kept."""
+        return bool(self.sites) or self.store.read(KEPT_SOURCE[0]) is not None
 
     @property
     def buys_changes(self) -> bool:

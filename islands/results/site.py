@@ -102,7 +102,7 @@ class Site:
         return None if self.earlier is None or self.earlier.target is None else self.end_of_date(self.earlier.target)
 
     def due(self, project: Project) -> float | None:
-        return None if project.due is None else self.timeline.finish_day(project.due)
+        return None if project.promised is None else self.timeline.finish_day(project.promised)
 
     def drawn(self, plan: Plan) -> dict[str, float]:
         """By resource: the units that are sent out or consumed; with no moves, the most that work at once."""
@@ -117,7 +117,7 @@ class Site:
                     units[key] += demand
         if self.unmoved:
             network = PlanNetwork(self.work, self.fleet, plan)
-            uses = self.fleet.loads.of_plan(network.options, network.edges)
+            uses = network.uses
             for key in self.unmoved:
                 peak = max((load for _, load in load_steps(uses[key])), default=0)
                 units[key] = peak / self.fleet.loads.scales[key].factor
@@ -133,9 +133,13 @@ class Site:
     def spend_by_part(self, plan: Plan) -> dict[str, float]:
         assumed = self.work.assumed
         flex = round(plan.costs["flex"] - assumed.of_limits(plan.steps, plan.duration), 2)
-        fixed = round(plan.costs["fixed"] - assumed.of_changes(plan), 2)
+        fixed = round(plan.costs["fixed"] - assumed.of_changes(plan) - assumed.of_moves(plan.tasks), 2)
+        lateness = round(plan.costs["lateness"] - assumed.of_delays(plan.tasks), 2)
         # The checker and we may round the same sum to neighbouring cents.
-        return plan.costs | {"flex": flex if self._pays_for_flex else 0, "fixed": fixed if abs(fixed) > 0.01 else 0}
+        left = {"flex": flex if self._pays_for_flex else 0, "fixed": fixed if abs(fixed) > 0.01 else 0}
+        return (
+            plan.costs | left | ({"lateness": lateness if abs(lateness) > 0.01 else 0} if assumed.are_of_delays else {})
+        )
 
     def project_finishes(self, plan: Plan | EarlierPlan) -> dict[str, float]:
         """The last finish of each project that has work."""

@@ -171,7 +171,8 @@ class _Arrays:
         rows = []
         for own in self._projects:
             span = self._as_of if own.begun else _ENDLESS, own.done * scale
-            rows.append((*span, own.overhead / scale, own.due * scale, own.late_cost / scale, own.early_bonus / scale))
+            lateness = (0, 0) if own.is_assumed else (own.late_cost / scale, own.early_bonus / scale)
+            rows.append((*span, own.overhead / scale, own.due * scale, *lateness))
         return np.array(rows, PROJECT)
 
     def hammocks(self) -> tuple[Any, Any]:

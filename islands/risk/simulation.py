@@ -147,7 +147,7 @@ def _cost_spread(network: PlanNetwork, sample: Sample) -> Spread:
 
 
 def _due_dates(network: PlanNetwork, sample: Sample) -> list[DueChance]:
-    dues = {project.id: project.due for project in network.work.problem.projects}
+    dues = {project.id: project.promised for project in network.work.problem.projects}
     rows = []
     for project, ends in zip(sample.projects, sample.project_ends.T, strict=True):
         if (due := dues[project]) is not None:

@@ -7,11 +7,12 @@ from functools import cached_property
 
 from decoder.errors import InfeasibleError, InputError
 from decoder.formats.planners.opening import EarlierFile, Opened
+from decoder.formats.planners.stays import Earlier
 from decoder.messages import Message, Option
 from decoder.model.assumed import AssumedPrices
 from decoder.model.finish import finish_among
 from decoder.model.identity import Identity, matched_ids
-from decoder.model.matching import same_tasks, with_gone
+from decoder.model.matching import same_tasks, same_tasks_by_project, with_gone
 from decoder.model.network import unlinked_nodes
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
@@ -70,6 +71,18 @@ class EarlierRun:
                     starts[task.id].add(task.start_at)
         return EarlierFile(kept.source, starts)
 
+    def for_an_import(self) -> Earlier:
+        return Earlier(self.file, self._starts_in)
+
+    def _starts_in(self, problem: Problem) -> dict[str, datetime]:
+        """Those of its plan that are still to come, if the problem is of a later month."""
+        now = Timeline(problem)
+        today = now.moment_of(now.as_of)
+        if not self._saved or today <= self._saved.site.timeline.moment_of(self._saved.site.timeline.as_of):
+            return {}
+        starts = ((task.id, now.moment_of(now.round_up(task.start))) for task in self._plan_to_compare(problem).tasks)
+        return {name: start for name, start in starts if start >= today}
+
     @cached_property
     def _identities(self) -> list[Identity]:
         tasks = self._plans[0].tasks
@@ -83,7 +96,9 @@ class EarlierRun:
         keys = {task.id: task.key for task in problem.tasks}
         present = [Identity(node.id, keys.get(node.id), node.work.name) for node in unlinked_nodes(problem)]
         ids = matched_ids(self._identities, present)
-        if self._saved and not ids:  # A copy of a project has other keys, and its ids may have another prefix.
+        if self._saved and (self._saved.sites or _has_sites(problem)):
+            ids = same_tasks_by_project(self._saved.site.problem, problem)
+        elif self._saved and not ids:  # A copy of a project has other keys, and its ids may have another prefix.
             ids = same_tasks(self._saved.site.problem, problem)
         earlier = (task.id for plan in self._plans for task in plan.tasks)
         return with_gone(ids, earlier, (task.id for task in present))
@@ -132,6 +147,11 @@ class EarlierRun:
             tasks = [_earlier_task(task, *_whole_span(task)) for task in plan.tasks]
             return EarlierPlan(label=self._source, duration=plan.duration, cost=cost, assumed=assumed, tasks=tasks)
         return _of_run(self._saved, self._entry, problem, ids)
+
+
+def _has_sites(problem: Problem) -> bool:
+    """Whether it was read from several files, each of whose tasks has its project before its key."""
+    return any(task.key and task.key.startswith(f"{task.project}:") for task in problem.tasks)
 
 
 def _of_run(saved: SavedRun, entry: Entry, problem: Problem, ids: dict[str, str]) -> EarlierPlan:

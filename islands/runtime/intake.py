@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from decoder.errors import InputError
-from decoder.formats.reading import Choices
+from decoder.formats.asked import Asked
+from decoder.formats.reading import Choices, Location, each_path
 from decoder.messages import Message
 from decoder.model.finish import finish_among
 from decoder.model.plan import Plan, PlannedTask
@@ -23,7 +24,7 @@ from islands.storage.problem_files import read_anywhere
 if TYPE_CHECKING:
     from islands.runtime.earlier_run import EarlierRun
 
-Given = Problem | Mapping[str, Any] | str | os.PathLike[str]
+Given = Problem | Mapping[str, Any] | Location | Sequence[Location]
 
 
 class Intake(NamedTuple):
@@ -37,18 +38,16 @@ def take_in(
     start_from: str | os.PathLike[str] | None = None,
     freeze: float | None = None,
     choices: Choices = None,
-    encoding: str | None = None,
-    limits: str | None = None,
-    sooner: bool = False,
     milestone: str | None = None,
     without: Sequence[str] = (),
+    **asked: Any,
 ) -> Intake:
     """The arguments are those of `islands.solve`. Raises InputError or InfeasibleError."""
     if freeze is not None and start_from is None:
         says = "{--freeze} keeps the near part of an earlier plan."
         raise InputError(Message("nothing-to-freeze", says, remedy="Name that plan with {--from}."))
     run = None if start_from is None else _earlier_run(os.fspath(start_from))
-    problem, extras = _load(given, choices, encoding, limits, sooner, run)
+    problem, extras = _load(given, choices, Asked(**asked), run)
     problem, ruled_out = struck_out(
         problem, [without] if isinstance(without, str) else without, run.without if run else []
     )
@@ -76,23 +75,17 @@ def _to_finish_sooner_than(own: dict[str, Any], problem: Problem, run: "EarlierR
     return own | {"target": run.finish_in(problem)} if run else own
 
 
-def _load(
-    given: Given, choices: Choices, encoding: str | None, limits: str | None, sooner: bool, run: "EarlierRun | None"
-) -> tuple[Problem, dict[str, bytes]]:
+def _load(given: Given, choices: Choices, asked: Asked, run: "EarlierRun | None") -> tuple[Problem, dict[str, bytes]]:
     if isinstance(given, Mapping):
         given = checked(plain_data(given), Problem)
     if isinstance(given, Problem):
-        if choices or encoding or limits or sooner:
-            raise InputError(
-                "`choices`, `encoding`, `limits` and `sooner` go with a file. Give its path, not a Problem."
-            )
+        if choices or asked != Asked():
+            raise InputError("`choices`, `limits` and the like go with a file. Give its path, not a Problem.")
         validate(given)
         require_feasible(given)
         return given, {}
-    earlier = run.file if run else None
-    problem, draft = read_anywhere(
-        os.fspath(given), choices, encoding=encoding, limits=limits, sooner=sooner, earlier=earlier
-    )
+    earlier = run.for_an_import() if run else None
+    problem, draft = read_anywhere(each_path(given), choices, earlier=earlier, **asked._asdict())
     require_feasible(problem)
     return problem, draft.result_files(problem)
 

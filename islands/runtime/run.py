@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 
 from decoder.errors import InfeasibleError
-from decoder.formats.reading import collector_paused
+from decoder.garbage import collector_paused
 from decoder.messages import Message, joined
 from decoder.model.finish import finish_among
 from decoder.model.plan import Plan, PlannedTask

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from decoder.model.plan import PlannedTask
 from decoder.model.problem import Problem
-from decoder.scheduling.packed_plans import PackedPlan, assumed_for_changes
+from decoder.scheduling.packed_plans import PackedPlan, assumed_for_changes, assumed_for_dates
 from islands.monitoring.status import Status
 from islands.runtime.checked_front import CheckedFront
 from islands.runtime.stopping import StopRules
@@ -104,6 +104,8 @@ class RunState:
             assumed += assumed_for_changes(work, packed)
         else:
             assumed = work.assumed.of_limits(steps, elite.duration)
+        if work.assumed.are_of_dates:
+            assumed += assumed_for_dates(work, PackedPlan.from_bytes(elite.packed))
         return elite.duration, round(elite.cost - assumed, 2)
 
     def status(self) -> Status:

@@ -17,10 +17,11 @@ from islands.search.operators.recombining import Recombining
 from islands.search.operators.redispatching import Redispatching
 from islands.search.operators.resequencing import Resequencing
 from islands.search.operators.rules import Rules, RulesForDuration
+from islands.search.operators.shifting import Shifting
 from islands.search.parameters import Parameters
 from islands.search.strategies import Strategy
 
-_FOR_A_TRADE_OFF: list[type[Operator]] = [Rules, Easing, Crashing, Levelling, Annealing, Polishing]
+_FOR_A_TRADE_OFF: list[type[Operator]] = [Rules, Easing, Crashing, Levelling, Shifting, Annealing, Polishing]
 _OPERATORS: dict[Kind, list[type[Operator]]] = {
     Kind.ROUTING: _FOR_A_TRADE_OFF,
     Kind.GAP_FILLING: _FOR_A_TRADE_OFF,

@@ -43,6 +43,15 @@ class Cooling(Struct):
     done: int = 0
 
 
+class Shift(Struct):
+    """A walk of shifting. Its length is in tasks placed. `last_finishes` go by project."""
+
+    length: int
+    last_finishes: list[int]
+    current: bytes  # a chromosome
+    done: int = 0
+
+
 class Start(Struct, array_like=True):
     """The settings of a priority rule, and what they built."""
 
@@ -90,6 +99,9 @@ class Experience(Struct):
     dispatch_weights: list[float] = []  # those that made the last child to gain
     promises: list[float] = []  # of each limit
 
+    # Shifting
+    shift: Shift | None = None
+    shifted: int = 0  # tasks placed, in all its walks
     # Polishing
     saving: float = 0.01  # the share of a plan's cost that it has lately saved
     polishing_credit: float | None = None  # the evaluations' worth of time that it may take

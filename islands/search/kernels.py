@@ -7,15 +7,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from msgspec.structs import replace
 
 from decoder.compiling.cache import cache_folder, leave_mark
 from decoder.compiling.jit import IS_INTERPRETED
 from decoder.compiling.parallel import OnProgress, compile_in_children
 from decoder.model.problem import Problem
+from decoder.scheduling.chromosome import new_chromosome
 from decoder.scheduling.encoding import encode as encode_problem
 from decoder.scheduling.encoding.measures import encode_measures
 from decoder.scheduling.instance import instance_from_bytes, instance_to_bytes
+from decoder.scheduling.travel import with_trip_table
 from islands.backends.base import usable_cores
 from islands.search.breeding import reasons_off
 from islands.search.measures.bench import Bench
@@ -24,7 +27,10 @@ from islands.search.operators.crashing import Crashing
 from islands.search.operators.easing import Easing
 from islands.search.operators.resequencing import Resequencing
 from islands.search.operators.rules import Rules
+from islands.search.operators.shifting import Shifting
 from islands.search.parameters import Parameters
+from islands.search.shifting.shifter import Shifter
+from islands.search.strategies import GapFillingStrategy
 from islands.search.worker import Worker
 
 
@@ -38,20 +44,24 @@ class Variant(NamedTuple):
     has_calendars: bool
     is_full: bool = False
     has_measures: bool = False
+    shifts: bool = False
 
     @property
     def name(self) -> str:
         marks = {"with-calendars": self.has_calendars, "full": self.is_full, "measures": self.has_measures}
+        marks["shifting"] = self.shifts
         return "-".join([self.kind, *filter(marks.get, marks)])
 
 
 _KINDS_OF_BEST = (Kind.ROUTING, Kind.GAP_FILLING, Kind.MAKESPAN)
+_SHIFTING = Variant(Kind.GAP_FILLING, has_calendars=True, shifts=True)
 VARIANTS = (
     *(
         Variant(kind, has_calendars, is_full=True, has_measures=kind != Kind.MAKESPAN)
         for has_calendars in (True, False)
         for kind in _KINDS_OF_BEST
     ),
+    _SHIFTING,
     Variant(Kind.PUBLISHED, has_calendars=False),
 )
 _OF_FULL_VARIANTS = {Crashing.name, Easing.name, Resequencing.name}
@@ -93,6 +103,8 @@ def variants_for(briefing: bytes | None) -> list[Variant]:
     for kind in content.kinds:
         in_use = {name for name, reason in reasons_off(instance, kind, content.parameters).items() if not reason}
         variants.append(Variant(kind, instance.calendars is not None, is_full=bool(in_use & _OF_FULL_VARIANTS)))
+        if Shifting.name in in_use:
+            variants.append(_SHIFTING)
     if content.measures:  # Their crews are pooled, which takes the kernels that know calendars.
         has_calendars = instance_from_bytes(content.measures.instance).calendars is not None
         variants.append(Variant(content.kinds[0], has_calendars, is_full=True, has_measures=True))
@@ -106,11 +118,24 @@ def _mark(variant: Variant) -> Path:
 
 def search_samples(variants: Iterable[Variant]) -> None:
     for variant in variants:
+        if variant.shifts:
+            _sample_shifting()
+            continue
         _search_sample(variant._replace(is_full=False))
         if variant.is_full:
             _search_sample(variant)
         if variant.has_measures:
             _sample_measures(variant)
+
+
+def _sample_shifting() -> None:
+    instance = encode_problem(sample_problem(_SHIFTING)).instance
+    strategy = GapFillingStrategy(with_trip_table(instance), _SAMPLE_PARAMETERS, size=2)
+    chromosome = new_chromosome(instance)
+    shifter = Shifter(strategy)
+    shifter.lay_out(chromosome, shifter.hold(chromosome))
+    shifter.walk(1, 0, np.zeros(1, "u8"))
+    shifter.write(chromosome)
 
 
 def _sample_measures(variant: Variant) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from decoder.errors import InputError
-from decoder.scheduling.generation.packer import travels, why_not_packed
+from decoder.scheduling.generation.packer import counts_by_site, travels, why_not_packed
 from decoder.scheduling.instance import NEVER, NONE, Instance, has_max_lags, has_site_orders
 from islands.search.messages import Kind
 
@@ -16,6 +16,7 @@ def only_duration_counts(instance: Instance) -> bool:
         or resources["level_cost"][resources["lowest_level"] < resources["highest_level"]].any()
         or any(instance.projects[rate].any() for rate in ("late_cost", "early_bonus", "indirect_cost"))
         or len(instance.hammocks)
+        or len(instance.stays)
     )
 
 
@@ -49,7 +50,10 @@ def kinds_left_out(instance: Instance, method: str, has_measures: bool = False) 
 
 
 def kind_for_a_trade_off(instance: Instance) -> Kind:
-    return Kind.GAP_FILLING if _moves_are_free(instance) and not travels(instance) else Kind.ROUTING
+    """A schedule file is a large network with few crews. Gap filling levels that far better than routing does."""
+    if travels(instance):
+        return Kind.GAP_FILLING if counts_by_site(instance) else Kind.ROUTING
+    return Kind.GAP_FILLING if _moves_are_free(instance) or instance.is_schedule else Kind.ROUTING
 
 
 def _require_published_keys(instance: Instance, method: str) -> None:

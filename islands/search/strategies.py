@@ -162,6 +162,9 @@ class GapFillingStrategy(Strategy):
     kind = Kind.GAP_FILLING
 
     def __init__(self, instance: Instance, parameters: Parameters, size: int) -> None:
+        opens_later = instance.projects["indirect_cost"].any() or not (instance.hammock_edges & 1).all()
+        # Its decoder holds back only the work that opens a project or a hammock.
+        instance = instance._replace(delay_can_pay=instance.delay_can_pay and bool(opens_later))
         super().__init__(with_common_calendar(instance), parameters, size)
 
     def relinked(self, instance: Instance) -> Self:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from decoder.errors import InputError
+from decoder.formats.planners.portfolio.records import KEPT_FILE, SITES
 from decoder.messages import Message
 from islands.events import warn
 from islands.storage.checkpoints import LATEST, PREVIOUS, Checkpoints
@@ -17,8 +18,10 @@ EARLIER, RISK = "earlier.json", "risk.json"
 OWN_PLAN = "own-plan.json"  # the modes and dates in a P6 or MS Project file, to which its plans are settled
 TRADES = "trades.json"  # each task's trade and place, as they were found in such a file
 WITHOUT = "without.json"  # the changes that were ruled out
-_KEPT_SOURCE = ("kept-source.json", "kept-source.xer", "kept-source.xml")  # of a P6 or MS Project file
+KEPT_SOURCE = ("kept-source.json", "kept-source.xer", "kept-source.xml")  # of a P6 or MS Project file
 
+ALONE = "alone.json"  # what each site of a portfolio needs when it is planned alone
+_KEPT_SITE = re.compile(KEPT_FILE)
 _PLAN_FILE = re.compile(r"plans/([0-9]{3,20}|live-[0-9a-f]{16})\.json")
 # Cleared in this order: front.json before the plans that it names, and last the checkpoint that marks a run.
 _FIRST_TO_GO = (
@@ -30,7 +33,9 @@ _FIRST_TO_GO = (
     OWN_PLAN,
     TRADES,
     WITHOUT,
-    *_KEPT_SOURCE,
+    *KEPT_SOURCE,
+    SITES,
+    ALONE,
     HISTORY,
     STATUS,
     PROBLEM,
@@ -39,7 +44,7 @@ _FIRST_TO_GO = (
 
 def is_result(name: str) -> bool:
     """Whether a run writes a file of this name for people to have. Its checkpoints are not such."""
-    return name in _FIRST_TO_GO or bool(_PLAN_FILE.fullmatch(name))
+    return name in _FIRST_TO_GO or bool(_PLAN_FILE.fullmatch(name) or _KEPT_SITE.fullmatch(name))
 
 
 class ResultFolder:
@@ -110,4 +115,5 @@ class ResultFolder:
     def _files_of_a_run(self) -> list[str]:
         plans = self.plan_files()
         present = {*self.store.names(), *plans}
-        return [name for name in (*_FIRST_TO_GO, *plans, PREVIOUS, LATEST) if name in present]
+        sites = sorted(filter(_KEPT_SITE.fullmatch, present))
+        return [name for name in (*_FIRST_TO_GO, *sites, *plans, PREVIOUS, LATEST) if name in present]

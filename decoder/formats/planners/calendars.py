@@ -43,6 +43,10 @@ class Calendar:
     def works_like(self, other: "Calendar") -> bool:
         return self is other or (self.week == other.week and self.unusual == other.unusual)
 
+    def since(self, first: datetime.date) -> "Calendar":
+        """Without its holidays and exceptions from before that date."""
+        return Calendar(self.name, self.week, {date: hours for date, hours in self.unusual if date >= first})
+
     def overlap(self, other: "Calendar") -> "Calendar":
         if self.works_like(other):
             return self

@@ -12,21 +12,24 @@ from decoder.formats.planners.calendars import DAY, ELAPSED, MINUTE, Calendar, d
 from decoder.formats.planners.editor import Change
 from decoder.formats.planners.opening import Opened
 from decoder.formats.planners.schedule import Activity, shared_calendar
+from decoder.formats.planners.solved import Solved
+from decoder.formats.planners.translation import PAST
 from decoder.model.calendars import overlap
 from decoder.model.network import mode_ids
 from decoder.model.plan import PlannedTask
 from decoder.model.weekdays import DAY_MINUTES
-from decoder.scheduling.remaining import OpenTask, Option, RemainingWork
+from decoder.scheduling.remaining import OpenTask, Option
 
 WHAT_IF = "what-if"  # in the marks, the mode of a task whose own time or crew was changed
 
 
 class Differences:
-    """`work` is that of the solved problem, and `base` the file that it was read from."""
+    """`base` is the file that what was `solved` was read from."""
 
-    def __init__(self, base: Opened, work: RemainingWork) -> None:
+    def __init__(self, base: Opened, solved: Solved) -> None:
         self.base = base
-        self.work = work
+        self.solved = solved
+        self.work = solved.work
         # A problem has one calendar for all of the file's that work alike. Any of those stands for it.
         self._in_file = {ELAPSED.name: ELAPSED}
         for node, activity in zip(base.work.nodes, base.schedule.activities, strict=True):
@@ -47,13 +50,20 @@ class Differences:
         if name in self._in_file and solved == before[name]:
             return self._in_file[name]
         calendar = Calendar.from_native(solved)
-        alike = (own for key, own in self._in_file.items() if Calendar.from_native(before[key]).works_like(calendar))
+        # A portfolio may have older holidays than this file alone was read with.
+        since = self.base.schedule.start.date() - PAST + DAY
+        recent = calendar.since(since)
+        alike = (
+            own
+            for key, own in self._in_file.items()
+            if Calendar.from_native(before[key]).since(since).works_like(recent)
+        )
         return next(alike, calendar)
 
     def changes(self, tasks: Iterable[PlannedTask]) -> dict[str, Change]:
         """By id."""
         before = {task.node.id: task for task in self.base.work.tasks}
-        now = {task.node.id: task for task in self.work.tasks}
+        now = self.solved.open_tasks
         changes = {}
         for task in tasks:
             change = Change(self.work.timeline.span_at(task.start, task.finish))
@@ -99,8 +109,9 @@ class Differences:
         resources = self.work.resources
         first = before.node.work.modes[0]
         chosen = now.node.work.modes[option.position]
-        held = (key for key in first.demand if key in resources and resources[key].renewable)
-        crew = round(next((chosen.demand[key] / first.demand[key] for key in held if chosen.demand.get(key)), 1), 9)
+        demand = self.solved.demand_of(first)
+        held = (key for key in demand if key in resources and resources[key].renewable)
+        crew = round(next((chosen.demand[key] / demand[key] for key in held if chosen.demand.get(key)), 1), 9)
         old_minutes = before.options[0].length
         # Not the mode's length, as the calendar of a resource that it needs for a while may make it wait.
         minutes = (change.calendar or self._activity(before).calendar).between(*change.dates)
@@ -108,12 +119,14 @@ class Differences:
             return change
         if not (old_minutes and minutes):
             return change  # A milestone cannot be scaled, nor scaled back. The file is refused if its dates differ.
+        if self.solved.site:  # A pool's rate may be lower than this file's, and then every mode has the rest.
+            first = now.node.work.modes[0]
         # The tool scales the assignments' costs by the work, so only what goes beyond that is an expense.
         daily = chosen.labor_cost + chosen.equipment_cost - crew * (first.labor_cost + first.equipment_cost)
         days = option.length / self.work.timeline.work_ticks_per_day(now.node.calendar_in(option.position))
         name = mode_ids(now.node)[option.position] if option.position else WHAT_IF
         assumed = self.work.assumed.of_modes.get((now.node.id, name), 0)  # It is not the planner's money.
-        extra_cost = round(chosen.cost - assumed - first.cost + daily * days, 2)
+        extra_cost = round((chosen.cost - assumed - first.cost + daily * days) / self.solved.exchange_rate, 2)
         return change._replace(mode=name, time=minutes / old_minutes, crew=crew, extra_cost=extra_cost)
 
     def _activity(self, task: OpenTask) -> Activity:

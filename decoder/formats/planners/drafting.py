@@ -1,16 +1,22 @@
 """The last steps of an import: files of changes, each project's finish, and what is said and kept of the file."""
 
 import json
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from decoder.formats.changes import Change, applied, changed
+from decoder.formats.changes import Change, applied, changed, entries_with
 from decoder.formats.draft import Draft
 from decoder.formats.planners import fleet, limits
 from decoder.formats.planners.choices import layout
+from decoder.formats.planners.choices.overlay import weights_chosen
+from decoder.formats.planners.comparison import Comparison
+from decoder.formats.planners.constraints import FINISH
+from decoder.formats.planners.contract_float import keep_float
 from decoder.formats.planners.importing import (
     LATE_REMEDY,
     Imported,
@@ -19,37 +25,56 @@ from decoder.formats.planners.importing import (
     own_plan_is_feasible,
 )
 from decoder.formats.planners.late_constraints import missed_constraints
-from decoder.formats.planners.p6.xer import XerFile
+from decoder.formats.planners.opening import Scheduled
+from decoder.formats.planners.portfolio.delays import shared_delay
+from decoder.formats.planners.portfolio.records import SITES, SitesFile
 from decoder.formats.planners.project_finishes import Kept, finishes_to_keep, project_finishes, within_reach
+from decoder.formats.planners.schedule import Schedule
 from decoder.formats.planners.sooner.offering import Sooner
-from decoder.formats.planners.summary import Blame, blame_limits, summary
+from decoder.formats.planners.stays import Earlier, stays, usual_move_cost
+from decoder.formats.planners.summary import Blame, blame_limits, file_facts, summary
 from decoder.messages import at
 from decoder.model.problem import Problem
 from decoder.model.validation.faults import listed
+from decoder.scheduling.first_levelling import level
 from decoder.scheduling.remaining import RemainingWork
 
 
-def draft_of(imported: Imported, files: Sequence[Path]) -> Draft:
+class _Terms(NamedTuple):
+    """Something that plans are held to, what `check` says of that by label, and a warning."""
+
+    change: Change = Change({})
+    facts: Mapping[str, str] = {}
+    warning: str = ""
+
+
+def draft_of(imported: Imported, files: Sequence[Path], earlier: Earlier | None = None) -> Draft:
     """The import's problem with these files of changes, and with its warnings."""
-    file = imported.file
+    original = imported.original
     draft = replace(
         imported.unchecked,
         valid=imported.problem,
         work=imported.work,
         with_all_constraints=lambda: _with_all_constraints(imported),
-        with_our_changes=(lambda: draft_of(import_as_found(file.found), [])) if file.has_marks else None,
     )
+    if original.has_marks and not original.is_portfolio:
+        draft.with_our_changes = lambda: draft_of(import_as_found(original.files[0].source), [])
     if files:
         draft = _without_late_constraints(imported, reduce(changed, files, draft))
-    kept = _kept_finishes(imported, draft.problem(), has_what_if=bool(files))
+    has_what_if = bool(files)
+    terms = [_finish_terms(imported, draft.problem(), has_what_if), _stay_terms(imported, draft.problem(), earlier)]
     sooner = _sooner(imported, draft)
-    if changes := [*([kept.change] if kept.deadlines else []), *(sooner.changes if sooner else [])]:
+    if changes := [*(own.change for own in terms if own.change.keys), *(sooner.changes if sooner else [])]:
         draft = _after(draft, changes)
+    if imported.asked.keep_float:
+        terms.append(_float_terms(imported, draft.problem(), terms[0], has_what_if))
+        draft = _after(draft, [terms[-1].change])
     blame = _blame(imported, draft.problem())
+    facts = {label: text for own in terms for label, text in own.facts.items()}
     return replace(
         draft,
-        notes=_warnings(imported, blame, kept, sooner) + imported.file_notes + draft.notes,
-        summary=lambda _: _summary(imported, blame, kept) | (sooner.summary() if sooner else {}),
+        notes=original.notes + _warnings(imported, blame, terms, sooner) + draft.notes,
+        summary=lambda _: _summary(imported, blame) | facts | (sooner.summary() if sooner else {}),
         result_files=lambda problem: (
             _result_files(imported, blame, problem) | (sooner.result_files() if sooner else {})
         ),
@@ -64,7 +89,7 @@ def _sooner(imported: Imported, draft: Draft) -> Sooner | None:
     edges = dict(zip(imported.work.names, imported.own_plan.by_logic.edges, strict=True))
     before = imported.work.resources
     chosen = imported.chosen_limits | {name for name, own in work.resources.items() if before.get(name) != own}
-    return Sooner(work, imported.schedule.activities, imported.offer, chosen, imported.file.begun_our_way(), edges)
+    return Sooner(work, imported.schedule.activities, imported.offer, chosen, imported.original.begun_our_way, edges)
 
 
 def _after(draft: Draft, changes: list[Change]) -> Draft:
@@ -92,20 +117,66 @@ def _without_late_constraints(imported: Imported, what_if: Draft) -> Draft:
     return replace(_after(what_if, [one.change for one in dropped]), notes=notes)
 
 
-def _kept_finishes(imported: Imported, problem: Problem, has_what_if: bool) -> Kept:
-    """With stated limits the file's own plan may be far out of reach, so nothing is kept."""
-    if imported.rule == limits.STATED or len(problem.projects) < 2:
-        return Kept({})
+def _finish_terms(imported: Imported, problem: Problem, has_what_if: bool) -> _Terms:
+    """Each project's finish is a deadline where the file's own plan shows that it can be kept.
+
+    Otherwise a portfolio shares the delay. With stated limits one file's own plan may be far out of reach.
+    """
+    is_portfolio = imported.original.is_portfolio
+    if len(problem.projects) < 2 or (imported.rule == limits.STATED and not is_portfolio):
+        return _Terms()
     own_plan = imported.own_plan
-    stored = imported.file.own_finishes(project_finishes(imported.work, own_plan.edges))
+    stored = imported.original.remembered.own_finishes(project_finishes(imported.work, own_plan.edges))
     # A plan that we wrote back may end sooner than the links allow in the file's own modes.
     by_logic = project_finishes(imported.work, own_plan.by_logic.edges)
-    wanted = finishes_to_keep(problem, {name: max(date, by_logic[name]) for name, date in stored.items()})
-    travels = any(row.days for row in problem.transfers) or any(own.travel for own in problem.resources)
-    is_feasible = not (has_what_if or travels) and own_plan_is_feasible(imported)
-    if not wanted or (is_feasible and all(stored[name] == date for name, date in wanted.items())):
-        return Kept(wanted)
-    return within_reach(problem, wanted, own_plan.end)
+    finishes = {name: max(date, by_logic[name]) for name, date in stored.items()}
+    kept = Kept(finishes_to_keep(problem, finishes))
+    if _own_plan_stands(imported, problem, has_what_if) and all(
+        stored[name] == date for name, date in kept.deadlines.items()
+    ):
+        pass
+    elif is_portfolio and imported.rule != limits.FLEXIBLE and not imported.offer:
+        weights = weights_chosen(imported.choices, imported.data) if imported.choices else {}
+        delay = shared_delay(problem, finishes, imported.schedule.activities, weights)
+        return _Terms(delay.change, {"finishes": delay.facts})
+    elif kept.deadlines:
+        kept = within_reach(problem, kept.deadlines, own_plan.end)
+    if not kept.deadlines:
+        return _Terms()
+    facts = f"only the last project may end later; {listed(list(kept.deadlines))} have deadlines"
+    return _Terms(kept.change, {"finishes": facts}, kept.warning)
+
+
+def _own_plan_stands(imported: Imported, problem: Problem, has_what_if: bool) -> bool:
+    """Its peaks allow for the trips between sites, but for no other travel."""
+    has_trips = any(row.days for row in problem.transfers)
+    is_between_sites = imported.original.is_portfolio and not any(own.pool for own in problem.resources)
+    has_other_travel = (has_trips and not is_between_sites) or any(own.travel for own in problem.resources)
+    return not (has_what_if or has_other_travel) and own_plan_is_feasible(imported)
+
+
+def _stay_terms(imported: Imported, problem: Problem, earlier: Earlier | None) -> _Terms:
+    """A file that has our marks holds last month's plan as it stands now. For any other, the earlier run has that."""
+    work = imported.work
+    starts = earlier.starts_in(problem) if earlier else {}
+    cost = imported.asked.move_cost
+    if cost is None and starts and imported.rule == limits.FLEXIBLE:
+        days_to_go = (imported.own_plan.end - work.timeline.as_of) / work.timeline.ticks_per_day
+        cost = usual_move_cost(problem, days_to_go, len(work.tasks))
+    if not cost:
+        return _Terms()
+    change = stays(work, imported.own_plan, cost, {} if imported.original.has_marks else starts)
+    known = {task.id for task in problem.tasks}
+    change = Change({"tasks": {name: keys for name, keys in change.keys["tasks"].items() if name in known}})
+    return _Terms(change, {"moves": f"each task that starts on another day counts as {cost:,.10g}, which nobody pays"})
+
+
+def _float_terms(imported: Imported, problem: Problem, finish_terms: _Terms, has_what_if: bool) -> _Terms:
+    work = RemainingWork(problem)
+    edges = imported.own_plan.edges if _own_plan_stands(imported, problem, has_what_if) else level(work).edges
+    ours = entries_with([finish_terms.change], "projects", "deadline")
+    kept = keep_float(work, edges, imported.asked.keep_float or 0, ours)
+    return _Terms(kept.change, {"float": kept.facts}, kept.warning)
 
 
 def _blame(imported: Imported, problem: Problem) -> Blame:
@@ -116,12 +187,8 @@ def _blame(imported: Imported, problem: Problem) -> Blame:
     return blame_limits(imported.schedule.tool, imported.work, imported.own_plan, overloads, imported.chosen_limits)
 
 
-def _warnings(imported: Imported, blame: Blame, kept: Kept, sooner: Sooner | None) -> list[str]:
-    notes = [blame.warning]
-    file = imported.file.found.file
-    if isinstance(file, XerFile) and not file.is_whole:
-        notes.append("does not end with %E, so it may be cut short; if so, copy or export it again")
-    notes += [*imported.notes, kept.warning, *(sooner.warnings() if sooner else ())]
+def _warnings(imported: Imported, blame: Blame, terms: list[_Terms], sooner: Sooner | None) -> list[str]:
+    notes = [blame.warning, *imported.notes, *(own.warning for own in terms), *(sooner.warnings() if sooner else ())]
     if late := _late_in_own_plan(imported):
         notes.append(f"its own plan misses the deadline of {listed(late)}; ours keep it, so they may cost more")
     raised = [resource.id for resource in imported.resources.raised if resource.id not in imported.loadings]
@@ -143,23 +210,14 @@ def _late_in_own_plan(imported: Imported) -> list[str]:
     return late
 
 
-def _summary(imported: Imported, blame: Blame, kept: Kept) -> dict[str, str]:
-    facts = summary(
-        imported.file.found.stored,
-        imported.comparison,
-        imported.resources,
-        imported.work,
-        blame.overloads,
-        imported.loadings,
-        imported.simplified,
-    )
+def _summary(imported: Imported, blame: Blame) -> dict[str, str]:
+    facts = file_facts(imported.original.files)
+    facts |= summary(imported.resources, imported.work, blame.overloads, imported.loadings, imported.simplified)
     if facts["limits"]:
         facts["limits"] = f"{imported.rule}; {facts['limits']}\n{imported.pricing}".rstrip()
-    if kept.deadlines:
-        facts["finishes"] = f"only the last project may end later; {listed(list(kept.deadlines))} have deadlines"
-    if imported.file.has_marks:
+    if imported.original.has_marks:
         facts["marks"] = "our holds, links and modes on open work were undone; the dates above are compared with them"
-    return facts
+    return facts | imported.facts
 
 
 def _result_files(imported: Imported, blame: Blame, problem: Problem) -> dict[str, bytes]:
@@ -167,12 +225,35 @@ def _result_files(imported: Imported, blame: Blame, problem: Problem) -> dict[st
     own_plan["overloads"] = [one._asdict() for one in blame.overloads]
     own_plan["contract_dates"] = _contract_dates(imported, problem)
     if not imported.schedule.is_levelled:
-        own_plan["unexplained"] = round(imported.comparison.unexplained_days(), 4)
+        own_plan["unexplained"] = round(_unexplained_days(imported), 4)
     if imported.rule == limits.FLEXIBLE and not fleet.prices_time(imported.data):
         own_plan["target"] = own_plan["duration"]
     if imported.offer and (date := _date_to_get_back_to(imported, own_plan["duration"])):
         own_plan["target"] = date
-    return imported.file.found.source.result_files() | {"earlier.json": json.dumps(own_plan).encode()}
+    sites = {SITES: _sites_file(imported)} if imported.original.is_portfolio else {}
+    return imported.original.result_files | sites | {"earlier.json": json.dumps(own_plan).encode()}
+
+
+def _sites_file(imported: Imported) -> bytes:
+    original = imported.original
+    members = Counter(name for site in original.sites for name in site.resources.values())
+    joined = (name for name, count in members.items() if count > 1 and name in imported.work.resources)
+    remembered = original.remembered.peaks
+    peaks = {name: limits.rounded_up(max(imported.own_plan.peak(name), remembered.get(name, 0))) for name in joined}
+    return SitesFile(sites=original.sites, peaks=peaks).model_dump_json().encode()
+
+
+def _unexplained_days(imported: Imported) -> float:
+    """The stored dates were worked out with our holds in place, and with none of the choices."""
+    if not (imported.choices or imported.original.has_marks):
+        return imported.own_plan.by_logic.unexplained_days()
+    last = max(imported.original.files, key=lambda file: max(_stored_finishes(file.stored), default=datetime.min))
+    found = Scheduled(last.stored, last.source.name)
+    return Comparison(found.schedule, found.work).unexplained_days()
+
+
+def _stored_finishes(schedule: Schedule) -> list[datetime]:
+    return [one.early[FINISH] for one in schedule.activities if one.early]
 
 
 def _date_to_get_back_to(imported: Imported, own_finish: float) -> float | None:
@@ -183,7 +264,7 @@ def _date_to_get_back_to(imported: Imported, own_finish: float) -> float | None:
     due = next((own.due for own in imported.problem.projects if own.id == last), None)
     if due is not None and timeline.finish_day(due) < own_finish:
         return timeline.finish_day(due)
-    return own_finish if imported.file.has_marks else None
+    return own_finish if imported.original.has_marks else None
 
 
 def _contract_dates(imported: Imported, problem: Problem) -> list[dict[str, Any]]:

@@ -1,18 +1,22 @@
 """A plan as a P6 or MS Project file in which it holds when the planner reschedules without levelling."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from decoder.formats.planners import marks
 from decoder.formats.planners.differences import Differences
-from decoder.formats.planners.holding import CrewMove
+from decoder.formats.planners.health import health_of_file
+from decoder.formats.planners.holding import BY_CONSTRAINTS, Holding
 from decoder.formats.planners.limits import rounded_up
 from decoder.formats.planners.msproject.writing import new_msproject
 from decoder.formats.planners.opening import Opened, unmarked
 from decoder.formats.planners.outgoing import schedule_of
 from decoder.formats.planners.own_plan import OwnPlan
 from decoder.formats.planners.p6.writing import new_xer
+from decoder.formats.planners.portfolio.records import SiteRecord
 from decoder.formats.planners.project_finishes import project_finishes
 from decoder.formats.planners.refusals import refuse_other_work
+from decoder.formats.planners.solved import Solved
 from decoder.formats.planners.source import Source
 from decoder.formats.planners.writing import Export, Writing
 from decoder.model.plan import PlannedTask
@@ -22,35 +26,42 @@ from decoder.scheduling.critical_path import critical_path
 from decoder.scheduling.remaining import RemainingWork
 
 
-def _work_of(solved: Problem | RemainingWork) -> RemainingWork:
-    """A plan that takes measures comes with its own work, which has the links that then hold."""
-    return solved if isinstance(solved, RemainingWork) else RemainingWork(solved)
-
-
 def patched(
-    source: Source, solved: Problem | RemainingWork, tasks: Sequence[PlannedTask], moves: Sequence[CrewMove] = ()
+    source: Source,
+    work: RemainingWork,
+    tasks: Sequence[PlannedTask],
+    holding: Holding = BY_CONSTRAINTS,
+    site: SiteRecord | None = None,
+    shared_peaks: Mapping[str, float] | None = None,
 ) -> Export:
-    """A copy of the file that what was `solved` was read from. The crews' `moves`, if given, become links.
+    """A copy of the file that the solved `work` was read from; or of one `site` of a portfolio, with that one's peaks.
 
     InputError if the tool would not schedule the copy to the plan's dates.
     """
     file = unmarked(source)
     base = file.base
-    work = _work_of(solved)
-    refuse_other_work(base, work, tasks)
-    differences = Differences(base, work)
+    solved = Solved.of_site(work, base.schedule, site) if site else Solved.of(work)
+    tasks = solved.rows(tasks)
+    refuse_other_work(base, solved, tasks)
+    before = health_of_file(file.found)
+    differences = Differences(base, solved)
     changes = differences.changes(tasks)
     own_plan = OwnPlan(base.schedule, base.work, file.plan)
     open_work = (one for one in base.schedule.activities if not one.actual_finish)
     writing = Writing(base, {one.key: changes[one.id].dates for one in open_work})
     moved = writing.move_work(changes, {key: found.dates for key, found in file.plan.items()})
-    if moved or file.peaks:
-        peaks = {key: rounded_up(max(own_plan.peak(key), file.peaks.get(key, 0))) for key in base.work.resources}
-        writing.remember_peaks({key: peak for key, peak in peaks.items() if peak})
-    if (moved or file.finishes) and len(base.work.problem.projects) > 1:
-        writing.remember_finishes(file.own_finishes(project_finishes(base.work, own_plan.edges)))
+    remembered = file.remembered
+    if moved or remembered.peaks:
+        peaks = {key: rounded_up(max(own_plan.peak(key), remembered.peaks.get(key, 0))) for key in base.work.resources}
+        writing.remember_peaks(marks.PEAKS, peaks)
+    if site and shared_peaks:
+        writing.remember_peaks(
+            marks.SHARED_PEAKS, {own: shared_peaks.get(key, 0) for own, key in site.resources.items()}
+        )
+    if (moved or remembered.finishes) and (site or len(base.work.problem.projects) > 1):
+        writing.remember_finishes(remembered.own_finishes(project_finishes(base.work, own_plan.edges)))
     writing.relink(differences)
-    export = writing.held(moves)
+    export = writing.held(holding.renamed(solved.names), before)
     in_file = {activity.id for activity in base.schedule.activities}
     if added := [name for name in changes if name not in in_file]:
         export.warnings.append(
@@ -61,13 +72,12 @@ def patched(
 
 def new_file(
     target: Path,
-    solved: Problem | RemainingWork,
+    work: RemainingWork,
     tasks: Iterable[PlannedTask],
     steps: dict[str, int],
-    moves: Sequence[CrewMove] = (),
+    holding: Holding = BY_CONSTRAINTS,
 ) -> Export:
     """An XER file, or MS Project XML."""
-    work = _work_of(solved)
     schedule, warnings = schedule_of(work.problem, work.nodes, tasks, steps)
     source = (new_xer if target.suffix.lower() == ".xer" else new_msproject)(str(target), schedule)
     warnings += [f"{kind[0].upper()}{kind[1:]}: {count:,}." for kind, count in schedule.changes.items()]
@@ -77,8 +87,7 @@ def new_file(
     planned = {one.key: one.planned for one in schedule.activities if one.planned and not one.actual_finish}
     keys = {node.id: one.key for node, one in zip(work.nodes, schedule.activities, strict=True)}
     ids = {one.key: one.id for one in base.stored.activities}
-    renamed = [CrewMove(ids[keys[earlier]], ids[keys[later]], ready) for earlier, later, ready in moves]
-    export = Writing(base, planned).held(renamed)
+    export = Writing(base, planned).held(holding.renamed({name: ids[key] for name, key in keys.items()}))
     return export._replace(warnings=warnings + export.warnings)
 
 

@@ -24,6 +24,11 @@ _CURRENCIES = {
 }
 
 
+def currency_named(label: str) -> str:
+    """Its code, where the label is one or is a sign that we know."""
+    return _CURRENCIES.get(label.strip(), label.strip().upper())
+
+
 def currency_code(schedule: Schedule) -> str:
     """The tools need one of three letters."""
     label = schedule.currency.strip()

@@ -1,16 +1,14 @@
 """What it takes for a plan to stay as it is when the planner's tool schedules the file without levelling."""
 
 import heapq
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
-from decoder.formats.planners import marks
+from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.fitting import longest_lag
-from decoder.formats.planners.link_marks import crew_links_mark
 from decoder.formats.planners.opening import Opened
 from decoder.formats.planners.schedule import Activity, Dates, Link
 from decoder.scheduling import time
@@ -27,6 +25,27 @@ class CrewMove(NamedTuple):
     earlier: str
     later: str
     ready: datetime | None
+    reason: str = ""  # for the planner, should it become a link
+
+
+class Holding(NamedTuple):
+    """How a plan is to be held: by links along these `moves` first, unless they are None, and else by constraints.
+
+    `reason` says why a task, given by its id, must be held by one of those.
+    """
+
+    moves: Sequence[CrewMove] | None = None
+    reason: Callable[[str], str] = lambda _: ""
+
+    def renamed(self, names: Mapping[str, str]) -> "Holding":
+        """For a file that has these tasks, under other ids."""
+        old_names = {new: old for old, new in names.items()}
+        known = (move for move in self.moves or () if move.earlier in names and move.later in names)
+        moves = [move._replace(earlier=names[move.earlier], later=names[move.later]) for move in known]
+        return Holding(None if self.moves is None else moves, lambda name: self.reason(old_names[name]))
+
+
+BY_CONSTRAINTS = Holding()
 
 
 class Holds(NamedTuple):
@@ -36,42 +55,31 @@ class Holds(NamedTuple):
     fixed: list[Activity]
 
 
-def crew_links(opened: Opened, planned: Mapping[str, Dates], moves: Iterable[CrewMove]) -> dict[Activity, list[Link]]:
-    """By later activity: a finish-to-start link for each move that the file's own links do not imply.
+def crew_links(opened: Opened, planned: Mapping[str, Dates], moves: Iterable[CrewMove]) -> list[tuple[Link, CrewMove]]:
+    """For each activity that its links would start too soon: one finish-to-start link that puts it just where it is.
 
-    A move against the file's links gets none, as that would close a loop. Nor does one that its mark has no room for.
+    That is along the first of the moves to it that does. A move against the file's links would close a loop.
     """
-    schedule = opened.stored
-    order = _in_order_of_work(opened, planned)
-    ranks = {activity: rank for rank, activity in enumerate(order)}
-    by_id = {activity.id: activity for activity in order}
-    wanted = defaultdict[Activity, dict[Activity, datetime]](dict)
+    ranks = {activity: rank for rank, activity in enumerate(_in_order_of_work(opened, planned))}
+    by_id = {activity.id: activity for activity in ranks}
+    holds = needed_holds(opened, planned)
+    unheld = {one.id for one in holds.held if not one.actual_start}
+    barred = {(one.earlier, one.later) for one in opened.stored.links if not opened.editor.allows_both(one.type, "FS")}
+    links = []
     for move in moves:
         earlier, later = by_id.get(move.earlier), by_id.get(move.later)
-        if earlier and later and ranks[earlier] < ranks[later] and not later.actual_start:
-            ready = move.ready or planned[earlier.key][1]
-            wanted[later][earlier] = max(ready, wanted[later].get(earlier, ready))
-    existing = defaultdict[Activity, list[Link]](list)
-    for link in schedule.links:
-        if link.earlier in ranks:
-            existing[link.later].append(link)
-    added = defaultdict[Activity, list[Link]](list)
-    finished_before: dict[Activity, int] = {}  # a bit for each activity, by rank
-    for later in order:
-        implied = 0
-        for link in existing[later]:
-            if link.type == "FS" and link.lag >= 0 and link.earlier in finished_before and not later.actual_start:
-                implied |= finished_before[link.earlier] | 1 << ranks[link.earlier]
-        linked = {link.earlier for link in existing[later] if not opened.editor.allows_both(link.type, "FS")}
-        for earlier in sorted(wanted[later].keys() - linked, key=ranks.__getitem__, reverse=True):
-            link = _link(opened, earlier, later, planned[earlier.key][1], wanted[later][earlier])
-            is_needed = link.lag > 0 or not implied >> ranks[earlier] & 1
-            if is_needed and len(crew_links_mark(opened.editor, [*added[later], link])) <= marks.LONGEST:
-                added[later].append(link)
-                if link.lag >= 0:
-                    implied |= finished_before[earlier] | 1 << ranks[earlier]
-        finished_before[later] = implied
-    return {later: links for later, links in added.items() if links}
+        if (
+            not (earlier and later and later.id in unheld)
+            or ranks[earlier] > ranks[later]
+            or (earlier, later) in barred
+        ):
+            continue
+        finish = planned[earlier.key][FINISH]
+        link = _link(opened, earlier, later, finish, move.ready or finish)
+        if not later.calendar.between(link.calendar.after(finish, link.lag), planned[later.key][START]):
+            links.append((link, move))
+            unheld.remove(later.id)
+    return links
 
 
 def _in_order_of_work(opened: Opened, planned: Mapping[str, Dates]) -> list[Activity]:

@@ -21,7 +21,9 @@ from decoder.formats.planners.marks import (
     MODE,
     PEAKS,
     PROJECT_FINISH,
+    REASON,
     SET,
+    SHARED_PEAKS,
     WAS,
     Entry,
     digest,
@@ -35,6 +37,8 @@ Marks = dict[Activity, dict[str, str]]  # each activity's texts, by field
 
 _AS_OF = "as-of"
 _UNDER_WAY = "under-way"
+# The mode goes first, as it moves dates that a hold may restore.
+_IN_ORDER_OF_UNDOING = ((MODE,), (HOLD,), (CALENDAR,), (LINKS,), LOGIC, (PEAKS,), (SHARED_PEAKS,), (PROJECT_FINISH,))
 
 
 class Undone(NamedTuple):
@@ -45,6 +49,7 @@ class Undone(NamedTuple):
 
     modes: dict[str, str]
     peaks: dict[str, float]
+    shared_peaks: dict[str, float]
     finishes: dict[str, date]
     unreadable: list[str]  # the activities whose marks were left alone
     rearranged: list[str]  # those that have their own links or calendars back
@@ -112,12 +117,13 @@ def unmarked_holds(editor: Editor, activity: Activity, before: list[Entry], star
 
 def undo_marks(editor: Editor, schedule: Schedule) -> Undone:
     """Edits the file back to what stood there, but leaves the past alone."""
-    undone = Undone({}, {}, {}, [], [], [])
+    undone = Undone({}, {}, {}, {}, [], [], [])
     links = LinkUndoing(editor, schedule)
     for activity in schedule.activities:
         texts = editor.marks(activity)
-        # The mode goes first, as it moves dates that a hold may restore.
-        for kind in ((MODE,), (HOLD,), (CALENDAR,), (LINKS,), LOGIC, (PEAKS,), (PROJECT_FINISH,)) if texts else ():
+        if REASON in texts:
+            editor.clear_mark(activity, REASON)
+        for kind in _IN_ORDER_OF_UNDOING if texts else ():
             fields = [field for field in kind if field in texts]
             try:
                 entries = [entry for field in fields for entry in read_mark(texts[field])]
@@ -135,7 +141,7 @@ def undo_marks(editor: Editor, schedule: Schedule) -> Undone:
 
 def _is_past(field: str, entries: list[Entry], activity: Activity, status_date: datetime | None) -> bool:
     """Finished work keeps its dates. Work that was done in our mode, calendar or order, even in part, keeps those."""
-    if field in (LINKS, PEAKS, PROJECT_FINISH):
+    if field in (LINKS, PEAKS, SHARED_PEAKS, PROJECT_FINISH):
         return False
     if activity.actual_finish:
         return True
@@ -164,6 +170,8 @@ def _undo(
         undone.rearranged.append(activity.id)
     elif field == PEAKS:
         undone.peaks.update({name: _sound(peak) for name, peak in entries})
+    elif field == SHARED_PEAKS:
+        undone.shared_peaks.update({name: _sound(peak) for name, peak in entries})
     elif field == PROJECT_FINISH:
         undone.finishes[activity.project.id] = date.fromisoformat(entries[0][0])
 

@@ -15,10 +15,12 @@ HOLD = "islands hold"
 MODE = "islands mode"
 LINKS = "islands links"  # those along the crews' routes
 PEAKS = "islands peaks"
+SHARED_PEAKS = "islands shared peaks"  # those of all the files that were planned together
+REASON = "islands reason"  # why a task is held, in plain words. It is for the planner, and is never read.
 PROJECT_FINISH = "islands project finish"
 CALENDAR = "islands calendar"
 LOGIC = ("islands logic", *(f"islands logic {number}" for number in range(2, 13)))  # each goes on in the next
-FIELDS = (HOLD, MODE, LINKS, PEAKS, PROJECT_FINISH, CALENDAR, *LOGIC)
+FIELDS = (HOLD, MODE, LINKS, PEAKS, PROJECT_FINISH, CALENDAR, *LOGIC, SHARED_PEAKS, REASON)
 LONGEST = 255  # characters, in both tools
 
 SET = "set"  # begins an entry for what we wrote

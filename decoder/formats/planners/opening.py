@@ -19,16 +19,34 @@ from decoder.model.validation.faults import listed
 from decoder.scheduling.remaining import RemainingWork
 
 
-class Opened:
-    """A file as it stands. `stored` is its schedule as written, and `schedule` the same under the tool's rules.
+class Scheduled:
+    """`stored` is a file's schedule as written, and `schedule` the same under the tool's rules."""
 
-    `found` is the stored schedule of the same file before our marks were undone.
-    """
+    def __init__(self, stored: Schedule, name: str) -> None:
+        self.stored = stored
+        self.name = name
+
+    @cached_property
+    def ruled(self) -> Ruled:
+        return with_tool_rules(self.stored, self.name)
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.ruled.schedule
+
+    @cached_property
+    def work(self) -> RemainingWork:
+        """Its open work, with no choices."""
+        return work_of(self.schedule, self.ruled.as_of, self.name)
+
+
+class Opened(Scheduled):
+    """A file as it stands, with its editor. `found` is its stored schedule before our marks were undone."""
 
     def __init__(self, source: Source, found: Schedule | None = None) -> None:
         self.source = source
         self.file = source.open()
-        self.stored = read_schedule(self.file, found)
+        super().__init__(read_schedule(self.file, found), source.name)
         if not self.stored.activities:
             tool = self.stored.tool
             raise InputError(f"{source.name}: has no task to plan; add the work in {tool}, and export it again")
@@ -38,39 +56,39 @@ class Opened:
         """The file with the editor's changes."""
         return Opened(self.source.edited(self.file))
 
-    @cached_property
-    def ruled(self) -> Ruled:
-        return with_tool_rules(self.stored, self.source.name)
 
-    @property
-    def schedule(self) -> Schedule:
-        return self.ruled.schedule
+class Remembered(NamedTuple):
+    """What a file's marks say of the planner's own plan, before one of ours replaced it.
 
-    @cached_property
-    def work(self) -> RemainingWork:
-        """Its open work, with no choices."""
-        return work_of(self.schedule, self.ruled.as_of, self.source.name)
+    `peaks` go by resource, and `finishes` by project. `shared_peaks` are those of all the files planned with it.
+    """
+
+    peaks: Mapping[str, float] = {}
+    shared_peaks: Mapping[str, float] = {}
+    finishes: Mapping[str, date] = {}
+
+    def own_finishes(self, stored: Mapping[str, date]) -> dict[str, date]:
+        """From the projects' finishes as the file has them. Where our plan was sooner, the planner's still counts."""
+        return {project: max(finish, self.finishes.get(project, finish)) for project, finish in stored.items()}
 
 
 class Unmarked(NamedTuple):
     """A file as it was `found`, and its `base`: the same without our changes.
 
     `plan` has each activity as found, by key; it is empty where the file has no marks.
-    `peaks`, and the projects' `finishes`, are those of the planner's own plan, before one of ours replaced it.
     If it `had_what_if` on links or calendars, its plan need not be feasible now that those are undone.
     """
 
     found: Opened
     base: Opened
     plan: dict[str, Found]
-    peaks: dict[str, float]
-    finishes: dict[str, date]
+    remembered: Remembered
     notes: list[str]
     had_what_if: bool = False
 
     @classmethod
     def as_it_is(cls, found: Opened) -> "Unmarked":
-        return cls(found, found, {}, {}, {}, [])
+        return cls(found, found, {}, Remembered(), [])
 
     @property
     def has_marks(self) -> bool:
@@ -80,10 +98,6 @@ class Unmarked(NamedTuple):
         """The keys of the activities that keep a mode of ours, as some of their work was done in it."""
         started = (one for one in self.base.stored.activities if one.actual_start)
         return {one.key for one in started if MODE in self.base.editor.marks(one)}
-
-    def own_finishes(self, stored: Mapping[str, date]) -> dict[str, date]:
-        """From the projects' finishes as the file has them. Where our plan was sooner, the planner's still counts."""
-        return {project: max(finish, self.finishes.get(project, finish)) for project, finish in stored.items()}
 
 
 def unmarked(source: Source) -> Unmarked:
@@ -110,7 +124,8 @@ def unmarked(source: Source) -> Unmarked:
             f"the calendar that {listed(undone.without_calendar)} had before our what-if is no longer in the file, "
             f"so ours was taken as your own; to go back, assign the old one in {found.stored.tool}"
         )
-    return Unmarked(found, base, plan, undone.peaks, undone.finishes, notes, had_what_if=bool(undone.rearranged))
+    remembered = Remembered(undone.peaks, undone.shared_peaks, undone.finishes)
+    return Unmarked(found, base, plan, remembered, notes, had_what_if=bool(undone.rearranged))
 
 
 @dataclass(frozen=True)

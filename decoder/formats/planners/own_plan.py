@@ -11,12 +11,13 @@ from decoder.formats.planners.limits import unit_months
 from decoder.formats.planners.schedule import Dates, Schedule
 from decoder.model.levels import flexible_limits, step_to_hire
 from decoder.model.network import mode_ids
-from decoder.model.problem import Problem
+from decoder.model.problem import Problem, Transfer, Travel
 from decoder.model.validation.resources import passes
 from decoder.scheduling.forward_pass import Edges
-from decoder.scheduling.ledger import ASSUMED, Ledger
-from decoder.scheduling.loads import Loads, load_steps
+from decoder.scheduling.ledger import ASSUMED, Ledger, waiting_charges
+from decoder.scheduling.loads import Loads, Use, load_steps
 from decoder.scheduling.remaining import RemainingWork
+from decoder.scheduling.site_loads import site_trips, steps_with_travel
 
 
 class Found(NamedTuple):
@@ -71,13 +72,27 @@ class OwnPlan:
         return self._work.timeline.start_tick(start), self._work.timeline.start_tick(finish)
 
     @cached_property
+    def _uses(self) -> dict[str, list[Use]]:
+        return self._loads.of_plan(self.options, self.edges)
+
+    @cached_property
+    def _at_work(self) -> dict[str, list[tuple[int, int]]]:
+        return {name: load_steps(uses) for name, uses in self._uses.items()}
+
+    @cached_property
     def _steps(self) -> dict[str, list[tuple[int, int]]]:
-        return {name: load_steps(uses) for name, uses in self._loads.of_plan(self.options, self.edges).items()}
+        """By resource: the units that it needs from each moment on. Between sites, some are on the road."""
+        trips = site_trips(self._work) if any(one.project.site for one in self._schedule.activities) else {}
+        with_travel = {name: steps_with_travel(self._work, name, self._uses[name], trips[name]) for name in trips}
+        return self._at_work | with_travel
 
     def load(self, resource: str) -> list[tuple[datetime, float]]:
-        """The units at work from each moment on."""
+        """The units that it needs from each moment on."""
+        return self._dated(resource, self._steps)
+
+    def _dated(self, resource: str, steps: Mapping[str, list[tuple[int, int]]]) -> list[tuple[datetime, float]]:
         factor = self._loads.scales[resource].factor
-        return [(self._work.timeline.moment_of(tick), units / factor) for tick, units in self._steps.get(resource, ())]
+        return [(self._work.timeline.moment_of(tick), units / factor) for tick, units in steps.get(resource, ())]
 
     def peak(self, resource: str) -> float:
         return (
@@ -134,21 +149,26 @@ class OwnPlan:
             tasks.append({"id": node.id, "mode": mode_ids(node)[position], "start": start, "finish": finish})
         steps = self.steps()
         ledger = Ledger(work, self.options, self.edges, steps)
+        for name, at_work in self._at_work.items():
+            ledger.charges += waiting_charges(work, name, at_work, self._loads.scales[name].factor)
+        is_portfolio = any(one.project.site for one in self._schedule.activities)
         return {
             "format": 1,
-            "label": f"the plan in the {self._schedule.tool} file",
+            "label": "the plan in the files" if is_portfolio else f"the plan in the {self._schedule.tool} file",
             "duration": self.end / per_day,
-            "cost": None if _prices_moves(work.problem) else round(ledger.total(), 2),
+            "cost": None if _prices_routes(work.problem) else round(ledger.total(), 2),
             "assumed": round(math.fsum(charge.amount for charge in ledger.charges if charge.part == ASSUMED), 2),
             "steps": steps,
-            "unit_months": {name: unit_months(self.load(name)) for name in steps},
+            "unit_months": {name: unit_months(self._dated(name, self._at_work)) for name in steps},
             "limits": flexible_limits(work.problem, steps),
             "tasks": tasks,
         }
 
 
-def _prices_moves(problem: Problem) -> bool:
-    """The file's plan does not say which units go where, so it has no price for that."""
-    return any(row.cost for row in problem.transfers) or any(
-        resource.idle_rate or (resource.travel and resource.travel.cost) for resource in problem.resources
-    )
+def _prices_routes(problem: Problem) -> bool:
+    """The file's plan does not say which units go where, so it has no price where that matters."""
+    trips: list[Transfer | Travel] = [*problem.transfers, *(own.travel for own in problem.resources if own.travel)]
+    paid = [own for own in problem.resources if own.idle_rate]
+    if any(trip.cost for trip in trips) or any(own.away for own in paid):
+        return True
+    return bool(paid) and any(trip.days for trip in trips)

@@ -9,10 +9,10 @@ from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.opening import Opened
 from decoder.formats.planners.relinking import breaks
 from decoder.formats.planners.schedule import Activity, Dates
+from decoder.formats.planners.solved import Solved
 from decoder.messages import Message
 from decoder.model.plan import PlannedTask
 from decoder.model.validation.faults import listed, shown
-from decoder.scheduling.remaining import RemainingWork
 
 _IN_THE_TOOL = "Make that change in {tool}, export the schedule and solve it again."
 _AS_A_TABLE = "{--out plan.xlsx} gives the plan's dates as a table."
@@ -29,16 +29,16 @@ def _refusal(opened: Opened, reason: str, remedy: str = _IN_THE_TOOL) -> InputEr
     return InputError(Message("unwritable", says, remedy=remedy, tool=opened.stored.tool, reason=reason))
 
 
-def refuse_other_work(base: Opened, work: RemainingWork, tasks: Sequence[PlannedTask]) -> None:
-    """We add no activity to a planner's file, delete none, and report no progress. `work` is the solved problem's."""
-    if not work.timeline.dated:
+def refuse_other_work(base: Opened, solved: Solved, tasks: Sequence[PlannedTask]) -> None:
+    """We add no activity to a planner's file, delete none, and report no progress."""
+    if not solved.work.timeline.dated:
         raise _refusal(base, "a what-if removed all of the calendars")
     activities = base.schedule.activities
     finishes = {task.id: task.finish for task in tasks}
     if missing := [one.id for one in activities if one.id not in finishes]:
         raise _refusal(base, f"a what-if removed {listed(missing)}, and we delete no activity from your file")
-    theirs = _actual_dates(base.work)
-    ours = _actual_dates(work)
+    theirs = _actual_dates(Solved.of(base.work))
+    ours = _actual_dates(solved)
     for activity in activities:
         if theirs.get(activity.id) != ours.get(activity.id):
             raise _refusal(base, f"a what-if changed the actual dates of {named(activity)}, and we report no progress")
@@ -47,12 +47,13 @@ def refuse_other_work(base: Opened, work: RemainingWork, tasks: Sequence[Planned
         raise _refusal(base, f"it ends with {listed(last)}, which a what-if added, and we add no activity to your file")
 
 
-def _actual_dates(work: RemainingWork) -> dict[str, list[datetime]]:
+def _actual_dates(solved: Solved) -> dict[str, list[datetime]]:
     """By id: the start of all work that has begun, and the finish if there is one."""
+    work = solved.work
     dates = {}
     for number, fact in work.facts.items():
-        ticks = (tick for tick in (fact.start, fact.finish) if tick is not None)
-        dates[work.nodes[number].id] = [work.timeline.moment_of(tick) for tick in ticks]
+        if (name := solved.names.get(work.nodes[number].id)) is not None:
+            dates[name] = [work.timeline.moment_of(tick) for tick in (fact.start, fact.finish) if tick is not None]
     return dates
 
 

@@ -13,8 +13,8 @@ from decoder.formats.planners.fitting import longest_lag
 from decoder.formats.planners.marks import Entry
 from decoder.formats.planners.opening import Opened
 from decoder.formats.planners.schedule import Activity, Dates, Link
+from decoder.formats.planners.solved import Solved
 from decoder.model.network import Arc
-from decoder.scheduling.remaining import RemainingWork
 
 Joint = tuple[str, str, str]  # the ids of a link's earlier and later activity, and its type
 
@@ -44,8 +44,9 @@ class Relinking:
         self._editor = opened.editor
         self._planned = planned
         self._activities = {activity.id: activity for activity in opened.stored.activities}
-        self._before = _arcs(differences.base.work)
-        self._solved = _arcs(differences.work)
+        overrides = differences.base.schedule.override
+        self._before = _arcs(Solved.of(differences.base.work), overrides and differences.solved.site is not None)
+        self._solved = _arcs(differences.solved, overrides and differences.solved.site is not None)
         self.dropped: set[StoredLink] = set()
         self.added = defaultdict[str, list[StoredLink]](list)  # by later key
         self.entries = defaultdict[str, list[Entry]](list)
@@ -126,13 +127,17 @@ class Relinking:
         self.entries[link.later].append(link_marks.added_entry(self._editor, link))
 
 
-def _arcs(work: RemainingWork) -> dict[Joint, list[Arc]]:
-    """The links into open work. One from a remainder only stands for the tool's way with a link from a start."""
+def _arcs(solved: Solved, but_into_started_work: bool) -> dict[Joint, list[Arc]]:
+    """The links into open work. One from a remainder only stands for the tool's way with a link from a start.
+
+    Under progress override, a portfolio may lack the links into started work, which hold nothing.
+    """
     arcs: dict[Joint, list[Arc]] = {}
-    for task in work.tasks:
-        for arc in task.node.arcs:
-            if not arc.from_remainder:
-                arcs.setdefault((work.nodes[arc.earlier].id, task.node.id, arc.type), []).append(arc)
+    for name, task in solved.open_tasks.items():
+        for arc in () if task.started and but_into_started_work else task.node.arcs:
+            earlier = solved.names.get(solved.work.nodes[arc.earlier].id)
+            if earlier is not None and not arc.from_remainder:
+                arcs.setdefault((earlier, name, arc.type), []).append(arc)
     return arcs
 
 

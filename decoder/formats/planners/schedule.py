@@ -2,7 +2,7 @@
 
 import functools
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal, NamedTuple
@@ -30,6 +30,7 @@ class Resource:
     limits: list[Period] = field(default_factory=list)
     levelled: bool = True
     has_shift_limits: bool = False  # unlike ones, in the shifts that it works
+    calendar: Calendar | None = None  # Each activity's own calendar allows for it already.
 
 
 class Stint(NamedTuple):
@@ -67,6 +68,7 @@ class Project:
     id: str
     name: str
     due: datetime | None = None
+    site: str = ""  # in a portfolio: the name of its file
 
 
 @dataclass(eq=False, slots=True)
@@ -107,6 +109,11 @@ class Activity:
     @property
     def identity(self) -> Identity:
         return Identity(self.id, self.guid or self.key, self.name)
+
+    @property
+    def code(self) -> str:
+        """Its id within its project."""
+        return self.id.removeprefix(f"{self.project.id}:")
 
     @property
     def whole_duration(self) -> int:
@@ -161,6 +168,13 @@ class Activity:
     def is_dated_before(self, edge: int, moment: datetime) -> bool:
         """Whether the file's own dates show that the tool does not make it wait so long."""
         return self.early is not None and self.calendar.between(self.early[edge], moment) > 0
+
+
+def by_site(activities: Iterable[Activity]) -> list[list[Activity]]:
+    sites: dict[str, list[Activity]] = {}
+    for activity in activities:
+        sites.setdefault(activity.project.site, []).append(activity)
+    return list(sites.values())
 
 
 class Link(NamedTuple):
@@ -219,6 +233,10 @@ class Hammock:
     finishes: list[End] = field(default_factory=list)
 
 
+def _later_calendar(_: Activity, later: Activity) -> Calendar:
+    return later.calendar
+
+
 @dataclass
 class Schedule:
     """`override`: no link holds back started work. `calendar` is the default one of a new file.
@@ -240,7 +258,9 @@ class Schedule:
     hammocks: list[Hammock] = field(default_factory=list)
     is_levelled: bool = False
     float_by_project: bool = False
-    lag_calendar: Callable[[Activity, Activity], Calendar] = lambda _, later: later.calendar  # of a new link
+    lag_calendar: Callable[[Activity, Activity], Calendar] = field(
+        default_factory=lambda: _later_calendar
+    )  # of a new link
     changes: Counter[str] = field(default_factory=Counter)
 
     @property
@@ -271,6 +291,10 @@ class Schedule:
             changes=self.changes.copy(),
         )
 
+    def apart_from_its_file(self) -> "Schedule":
+        """The same, for reading alone. Its rule for new lags would keep the whole parsed file in memory."""
+        return replace(self, lag_calendar=_later_calendar)
+
     def without_start_constraints(self) -> "Schedule":
         """Without those that only keep work from starting sooner."""
         schedule = self.copy()
@@ -292,7 +316,7 @@ class Schedule:
             activity.assignments = [
                 one._replace(stint=None) if is_affected(one) else one for one in activity.assignments
             ]
-        kind = "assignments for a part of a task, of what travels or is paid to wait (held for all of it)"
+        kind = "assignments for a part of a task, of what travels, or waits on pay and goes away (held throughout)"
         schedule.count(kind, count)
         return schedule
 

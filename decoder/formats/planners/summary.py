@@ -1,13 +1,17 @@
 """What a planner is told about a schedule file, on reading it and by `islands check`."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from decoder.formats.planners.comparison import Comparison, Difference
+from decoder.formats.planners.health import Point, health, health_in_a_line, health_lines
 from decoder.formats.planners.limits import LIMITS_REMEDY, is_much_later
+from decoder.formats.planners.opening import Scheduled
+from decoder.formats.planners.original import AsFound
 from decoder.formats.planners.own_plan import Overload, OwnPlan
 from decoder.formats.planners.resources import Resources
 from decoder.formats.planners.schedule import Schedule
+from decoder.garbage import garbage_collected
 from decoder.messages import joined
 from decoder.scheduling.first_levelling import level
 from decoder.scheduling.remaining import RemainingWork
@@ -57,8 +61,6 @@ def _with_origin(overload: Overload, tool: str, chosen: Collection[str]) -> Over
 
 
 def summary(
-    schedule: Schedule,
-    comparison: Comparison,
     resources: Resources,
     work: RemainingWork,
     overloads: list[Overload],
@@ -67,10 +69,32 @@ def summary(
 ) -> dict[str, str]:
     simplified = [f"{kind}: {count:,}" for kind, count in changes.items()]
     return {
-        "dates": "\n".join(_agreement(schedule, comparison)),
         "limits": "\n".join(_limits(resources, work, overloads, loadings)),
         "simplified": "\n".join(simplified) or "nothing was left out or approximated",
     }
+
+
+def file_facts(files: Sequence[AsFound]) -> dict[str, str]:
+    """Of each file as its tool shows it: how well our dates agree with its own, and its health."""
+    dates = []
+    healths = []
+    for file in files:
+        with garbage_collected():
+            agreement, points = _surveyed(file)
+        if file.site:
+            dates += [f"{file.site}: {agreement[0]}", *(f"  {line}" for line in agreement[1:])]
+            healths.append(f"{file.site}: {health_in_a_line(points)}")
+        else:
+            dates += agreement
+            healths += health_lines(points)
+    if len(files) > 1:
+        healths.append("a star marks a share above the DCMA's threshold")
+    return {"dates": "\n".join(dates), "health": "\n".join(healths)}
+
+
+def _surveyed(file: AsFound) -> tuple[list[str], list[Point]]:
+    found = Scheduled(file.stored, file.source.name)
+    return _agreement(file.stored, Comparison(found.schedule, found.work)), health(file.logic, found.work, like_p6=True)
 
 
 def _agreement(schedule: Schedule, comparison: Comparison) -> list[str]:

@@ -1,7 +1,6 @@
 """A schedule as the plain data of a problem. Tasks stand in the order of the activities."""
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -16,7 +15,7 @@ from decoder.formats.planners.schedule import Activity, Link, Names, Project, Sc
 from decoder.model.calendars import WorkCalendar, minutes_per_day
 from decoder.scheduling.remaining import RemainingWork
 
-_PAST = timedelta(days=366)  # Calendars carry decades of old holidays. Only a late date can be before the start.
+PAST = timedelta(days=366)  # Calendars carry decades of old holidays. Only a late date can be before the start.
 
 
 class _Calendars:
@@ -29,9 +28,9 @@ class _Calendars:
         used += dict.fromkeys(own.calendar for own in schedule.hammocks if own.cost)
         names, by_hours = Names(ELAPSED.name), dict[object, Data]()
         self.ids = {ELAPSED: ELAPSED.name}
-        since = schedule.start.date() - _PAST
+        since = schedule.start.date() - PAST
         for calendar in used:
-            recent = replace(calendar, dates={date: hours for date, hours in calendar.unusual if date >= since})
+            recent = calendar.since(since)
             if (hours := (recent.week, recent.unusual)) not in by_hours:
                 by_hours[hours] = recent.to_data(names.unique(calendar.name))
             self.ids[calendar] = by_hours[hours]["id"]
@@ -85,6 +84,8 @@ class Translation:
             "tasks": [self._task(activity) for activity in activities],
             "hammocks": self._hammocks.data,
         }
+        if sites := dict.fromkeys(project.site for project in self._releases if project.site):
+            self.data["locations"] = [{"id": site} for site in sites]
         self.changes = +self.resources.changes + self._hammocks.changes + self._lump_sums.changes
         if schedule.float_by_project and len({one.project for one in open_work}) > 1:
             self.data["float_to"] = "project_finish"
@@ -119,6 +120,7 @@ class Translation:
             name=activity.name,
             group=list(activity.group),
             project=activity.project.id,
+            location=activity.project.site,
             calendar=None if calendar == self._calendars.default else calendar,
             start_milestone=activity.start_milestone,
             as_late_as_possible=activity.as_late_as_possible,

@@ -1,7 +1,7 @@
 """The stages that put a plan into a schedule file: its dates and modes, its links, what holds it, and our marks."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime
 from typing import NamedTuple
@@ -11,8 +11,10 @@ from decoder.formats.planners.comparison import difference
 from decoder.formats.planners.constraints import START
 from decoder.formats.planners.differences import WHAT_IF, Differences
 from decoder.formats.planners.editor import Change
+from decoder.formats.planners.fields import tidy
 from decoder.formats.planners.hammocks import runs_with_time
-from decoder.formats.planners.holding import CrewMove, crew_links, needed_holds
+from decoder.formats.planners.health import Point, health_changes, health_of_file
+from decoder.formats.planners.holding import BY_CONSTRAINTS, Holding, crew_links, needed_holds
 from decoder.formats.planners.link_marks import crew_links_mark
 from decoder.formats.planners.marks import Entry
 from decoder.formats.planners.opening import Opened
@@ -40,6 +42,7 @@ class Writing:
         self._marks = defaultdict[str, dict[str, str]](dict)  # by activity key
         self._changes: dict[str, Change] = {}
         self._logic: Mapping[str, list[Entry]] = {}
+        self._holding = BY_CONSTRAINTS
         self._held: set[str] = set()
         self._replaced: list[str] = []  # the ids of those that lost a constraint to a hold
         self.notes: list[str] = []
@@ -133,9 +136,10 @@ class Writing:
                     factor = minutes / hammock.minutes if runs_with_time(hammock, leading) else 1
                     self._base.editor.move_hammock(hammock, dates, factor)
 
-    def remember_peaks(self, peaks: Mapping[str, float]) -> None:
-        for activity, text in marking.peak_marks(self._base.schedule, peaks).items():
-            self._marks[activity.key][marks.PEAKS] = text
+    def remember_peaks(self, field: str, peaks: Mapping[str, float]) -> None:
+        above_zero = {name: peak for name, peak in peaks.items() if peak}
+        for activity, text in marking.peak_marks(self._base.schedule, above_zero).items():
+            self._marks[activity.key][field] = text
 
     def remember_finishes(self, finishes: Mapping[str, date]) -> None:
         for activity, text in marking.finish_marks(self._base.schedule, finishes).items():
@@ -158,9 +162,10 @@ class Writing:
                 "The dates hold without it."
             )
 
-    def held(self, moves: Sequence[CrewMove]) -> Export:
-        """Holds the plan, by these moves first, and marks all that was changed. InputError if it does not hold."""
-        opened = self._with_links(self._opened, moves) if moves else self._opened
+    def held(self, holding: Holding, health_before: list[Point] | None = None) -> Export:
+        """Holds the plan, and marks all that was changed. InputError if it does not hold."""
+        self._holding = holding
+        opened = self._with_links(self._opened) if holding.moves is not None else self._opened
         opened = self._with_holds(opened)
         if not keeps_dates(opened, self._planned):
             # A hold shortens work that has an expected finish, so what follows that may now need one too.
@@ -172,6 +177,8 @@ class Writing:
                 f"To hold the plan, the constraint on {listed(replaced)} was replaced. "
                 "The file remembers it, and the next search has it back."
             )
+        if health_before:
+            self.notes += health_changes(health_before, health_of_file(opened))
         self._mark(opened)
         return Export(opened.source.edited(opened.file).raw, self.notes, list(dict.fromkeys(self._warnings)))
 
@@ -182,19 +189,23 @@ class Writing:
             if activity in held:
                 opened.editor.hold(activity, self._planned[activity.key][START])
                 self._held.add(activity.key)
+                self._give_reason(activity, self._holding.reason(activity.id))
             else:
                 opened.editor.stop_floating(activity)
         self._replaced += opened.editor.replaced
-        return opened.edited()
+        return opened.edited() if holds.held or holds.fixed else opened
 
-    def _with_links(self, opened: Opened, moves: Sequence[CrewMove]) -> Opened:
-        links = crew_links(opened, self._planned, moves)
-        for later, own in links.items():
-            self._marks[later.key][marks.LINKS] = crew_links_mark(opened.editor, own)
-            for link in own:
-                opened.editor.add_link(opened.editor.stored_link(link))
-        self.notes.append(f"Links added along the crews' routes: {sum(map(len, links.values())):,}.")
-        return opened.edited()
+    def _with_links(self, opened: Opened) -> Opened:
+        links = crew_links(opened, self._planned, self._holding.moves or ())
+        for link, move in links:
+            self._marks[link.later.key][marks.LINKS] = crew_links_mark(opened.editor, [link])
+            self._give_reason(link.later, move.reason)
+            opened.editor.add_link(opened.editor.stored_link(link))
+        self.notes.append(f"Links added along the crews' routes: {len(links):,}.")
+        return opened.edited() if links else opened
+
+    def _give_reason(self, activity: Activity, reason: str) -> None:
+        self._marks[activity.key][marks.REASON] = self._base.source.fitted(tidy(reason))[: marks.LONGEST]
 
     def _mark(self, final: Opened) -> None:
         before = {one.key: one for one in self._base.stored.activities}

@@ -137,6 +137,8 @@ TASKS = Layout(
         ),
         Column("key", "key", "name", "Optional: what it is in its source for good. Later runs match by it.", since=3),
         Column("task priority", "priority", "number", "Higher goes first, where that loses nothing.", since=4),
+        Column("stay start", "stay.start", "moment", "Optional: the start that the site expects.", since=4),
+        Column("stay cost", "stay.cost", "money", "A price for starting on another day. Nobody pays it.", since=4),
     ),
     "task|task table|task table1",
 )
@@ -203,6 +205,8 @@ PROJECTS = Layout(
         Column("early bonus", "early_bonus", "daily", "Earned for each day before it is due."),
         Column("indirect cost", "indirect_cost", "daily", "Cost a day, from its first start to its last finish."),
         _NAME._replace(also="project name"),
+        Column("assumed", "assumed", "switch", "yes: due and late cost only steer the search.", since=4),
+        Column("contract due", "contract_due", "moment", "With assumed: the date that was promised.", since=4),
         _DEADLINE,
         _CALENDAR,
     ),

@@ -50,8 +50,8 @@ def _obstacle(problem: Problem, resource: Resource, places: set[str]) -> str:
         return "is a stock that is used up; remove `during`"
     if resource.capacity is None:
         return ""
-    if resource.rate if resource.idle_rate is None else resource.idle_rate:
-        return "is paid to wait; set its idle_rate to 0, or split the task"
+    if resource.away and (resource.rate if resource.idle_rate is None else resource.idle_rate):
+        return "is paid to wait, and is away at times; set its idle_rate to 0, or split the task"
     places = places | {resource.pool or "", *(position.location for position in resource.at)}
     rows = (row for row in problem.transfers if row.resource in (None, resource.id) and {row.from_, row.to} <= places)
     if any(trip and (trip.days or trip.cost) for trip in (resource.travel, *rows)):

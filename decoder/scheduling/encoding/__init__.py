@@ -11,7 +11,18 @@ from decoder.model.problem import Problem
 from decoder.scheduling.encoding.links import link_arrays
 from decoder.scheduling.encoding.resources import ResourceTables
 from decoder.scheduling.encoding.tasks import TaskTables
-from decoder.scheduling.instance import HAMMOCK, NEVER, POINT, PROJECT, TRAVEL_ROW, TRIP, Array, Instance, count_demands
+from decoder.scheduling.instance import (
+    HAMMOCK,
+    NEVER,
+    POINT,
+    PROJECT,
+    STAY,
+    TRAVEL_ROW,
+    TRIP,
+    Array,
+    Instance,
+    count_demands,
+)
 from decoder.scheduling.remaining import RemainingWork
 
 # The ladder of waits: its rungs, and its ends as multiples of a task's mean length.
@@ -64,6 +75,7 @@ def encode_work(
         projects=projects,
         hammocks=hammocks,
         hammock_edges=hammock_edges,
+        stays=np.array([(*stay, task) for task, stay in work.stays.items()], STAY),
         resources=resources.rows,
         absences=resources.absences,
         leaves=resources.leaves,
@@ -81,6 +93,7 @@ def encode_work(
             (tasks.modes["latest"] != NEVER).any() or len(resources.absences) or resources.rows["pooled"].any()
         ),
         delay_can_pay=bool(resources.rows["idle_rate"].any() or projects["indirect_cost"].any() or may_open_later),
+        is_schedule=work.is_schedule,
     )
     return Encoding(instance, work, tasks.direct_costs, resources.station_names)
 

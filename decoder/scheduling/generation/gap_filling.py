@@ -11,20 +11,20 @@ from decoder.scheduling.generation.bookings import cancel_all
 from decoder.scheduling.generation.gaps import Gap, find_gap, occupy, vacate
 from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.profiles import empty, reserve_surplus
+from decoder.scheduling.generation.site_days import empty_sites
 from decoder.scheduling.instance import BACKWARD, FORWARD, NEVER, Array, Instance
 from decoder.scheduling.mirror import LONG_AGO
 from decoder.scheduling.schedule import start_by_links, unplace_back_links
 from decoder.scheduling.time import linked_start
 from decoder.scheduling.windows import missed_by, start_by_back_link, start_by_back_links
 
-# A task that maximal lags push more often is taken to lie on a cycle that this list cannot satisfy.
-_MOST_PUSHES = 8
-
 
 @entry
 def lower_limits(instance: Instance, packer: Packer, stocks: Array) -> None:
     """From now on tasks are packed within the stocks' limits. Each of their modes must fit those."""
     reserve_surplus(instance, packer.profiles, stocks)
+    for resource in range(len(stocks) if packer.counts_by_site else 0):
+        packer.sites.fleets[resource].limit = stocks[resource].limit
 
 
 @inline
@@ -38,6 +38,7 @@ def begin_pass(instance: Instance, packer: Packer, chromosome: Chromosome, edges
     """Empties the profiles. Work under way, and then pinned work, gets its units before any other."""
     empty(packer.profiles, direction)
     cancel_all(packer.bookings, direction)
+    empty_sites(packer.sites, direction)
     if len(instance.back_links):
         unplace_back_links(instance, edges)
         for position in range(len(chromosome.order)):
@@ -160,7 +161,7 @@ def _evict_by_back_links(instance: Instance, packer: Packer, edges: Array, task:
         if start_by_back_link(instance, edges, link, other, instance.modes[placing.mode]) <= edges[2 * other]:
             continue
         if other == link.earlier >> 1:
-            if placing.pushes == _MOST_PUSHES or instance.tasks[other].started:
+            if placing.pushes == packer.most_pushes or instance.tasks[other].started:
                 continue
             placing.pushes += 1
         count = _evict(instance, packer, edges, other, count)

@@ -6,6 +6,7 @@ from decoder.compiling.jit import inline
 from decoder.scheduling.generation.bookings import book, cancel, first_opening
 from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.profiles import first_fit, give_back, take_gap
+from decoder.scheduling.generation.site_days import count_at_site, first_clear_start
 from decoder.scheduling.generation.stints import first_start_for, take_stints
 from decoder.scheduling.instance import NEVER, Array, Instance, Row
 from decoder.scheduling.time import (
@@ -39,6 +40,10 @@ def find_gap(instance: Instance, packer: Packer, task: int, mode: int, ready: in
                 return Gap(gap.start, gap.finish, NEVER, NEVER)
             if ready > gap.start:
                 continue
+        if _counts_by_site(instance.calendars, packer) and gap.begin != NEVER:
+            ready = first_clear_start(instance, packer.sites, task, instance.modes[mode], gap.start, gap.finish)
+            if ready > gap.start:
+                continue
         if not packer.travels or gap.begin == NEVER:
             return gap
         ready = first_opening(instance, packer.bookings, task, mode, gap.start, gap.finish)
@@ -54,6 +59,14 @@ def _has_stints(table: Table, mode: Row) -> bool:
     if table is None:
         return False
     return mode.first_pooled < mode.first_need
+
+
+@inline
+def _counts_by_site(table: Table, packer: Packer) -> bool:
+    """A plain problem does not, and its kernels leave out the code for it."""
+    if table is None:
+        return False
+    return packer.counts_by_site
 
 
 @inline
@@ -119,6 +132,8 @@ def occupy(instance: Instance, packer: Packer, edges: Array, task: int, mode: in
         take_gap(packer.profiles.steps, packer.profiles.rows[claim.profile], claim, gap.begin, gap.end)
     if _has_stints(instance.calendars, instance.modes[mode]):
         take_stints(instance, packer.profiles, instance.modes[mode], gap.start, 1, False)
+    if _counts_by_site(instance.calendars, packer):
+        count_at_site(instance, packer.sites, task, instance.modes[mode], edges, 1)
     if packer.travels:
         book(instance, packer.bookings, task, mode, gap.start, gap.finish)
 
@@ -137,5 +152,7 @@ def vacate(instance: Instance, packer: Packer, edges: Array, task: int) -> None:
         give_back(packer.profiles.steps, packer.profiles.rows[claim.profile], claim, begin, end)
     if _has_stints(instance.calendars, instance.modes[placing.mode]):
         take_stints(instance, packer.profiles, instance.modes[placing.mode], edges[2 * task], -1, False)
+    if _counts_by_site(instance.calendars, packer):
+        count_at_site(instance, packer.sites, task, instance.modes[placing.mode], edges, -1)
     if packer.travels:
         cancel(instance, packer.bookings, task, placing.mode)

@@ -6,8 +6,8 @@ from decoder.scheduling.generation.bookings import ON_LEAVE, Bookings, count_uni
 from decoder.scheduling.generation.gap_filling import latest_start_of
 from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.generation.pools import Pools, draw_by_pool_rules, needs_pool_rules, restock, take_pooled
-from decoder.scheduling.holders import drop_emptied, place, shortlist, take_offers, trip_to
-from decoder.scheduling.instance import Instance, Row, as_bytes
+from decoder.scheduling.holders import arrival_from, drop_emptied, place, shortlist, take_offers, trip_to
+from decoder.scheduling.instance import Instance, Row, as_bytes, pays_waiting
 from decoder.scheduling.off_hire import choose_ways
 from decoder.scheduling.ordering import Scratch, sort_by_key
 from decoder.scheduling.pricing import add_draws, close_account, measure
@@ -26,6 +26,9 @@ from decoder.scheduling.schedule import (
 from decoder.scheduling.time import Table, before, start_to_finish_by
 from decoder.scheduling.travel import arrival
 
+_FROM_ELSEWHERE = 1e11  # more than any wait in ticks
+_TIE_BREAK = 1e-4
+
 
 def hand_over(
     instance: Instance,
@@ -38,7 +41,9 @@ def hand_over(
     """Gives the plan that was just packed its draws, and prices it."""
     genes = as_bytes(chromosome.genes).copy().view(chromosome.genes.dtype)
     genes["crew"] = ANY_CREW  # Its dates are settled, so no task may wait for a crew that it prefers.
-    genes["patience"] = genes["pool_price"] = 0
+    genes["patience"] = 0
+    # To take on new units is no way for a site to save what it pays for waiting.
+    genes["pool_price"] = len(instance.waits) - 1 if instance.is_schedule and pays_waiting(instance) else 0
     _draw_by_start(instance, chromosome._replace(genes=genes), schedule, packer, pools, scratch)
 
 
@@ -73,12 +78,12 @@ def _draw_by_start(
         if packer.travels:
             for index in range(mode.first_need, mode.end_need):
                 _draw_booked_units(instance, schedule, packer, instance.needs[index], task)
-        elif needs_pool_rules(pools, instance, schedule, instance.tasks[task], mode):
+        elif _has_pool_rules(pools, instance, schedule, task, mode):
             supplied = draw_by_pool_rules(pools, instance, chromosome, schedule, task, start)
         else:
             for index in range(mode.first_need, mode.end_need):
                 need = instance.needs[index]
-                _draw_free_units(instance, schedule, need.resource, need.units, task)
+                supplied = max(supplied, _draw_free_units(instance, schedule, need.resource, need.units, task))
             drop_emptied(schedule, task)
         supplied = take_pooled(pools, instance, schedule, task, supplied)
         if supplied > start:  # Its links were not checked for a later start, so the plan must not pass.
@@ -93,8 +98,23 @@ def _draw_by_start(
 
 
 @inline
-def _draw_free_units(instance: Instance, schedule: Schedule, resource: int, units: int, task: int) -> None:
-    """From the holders that became free last."""
+def _has_pool_rules(pools: Pools | None, instance: Instance, schedule: Schedule, task: int, mode: Row) -> bool:
+    """Whether those must choose its units. In a schedule file, off hire alone changes only what a move costs."""
+    if not instance.is_schedule:
+        return needs_pool_rules(pools, instance, schedule, instance.tasks[task], mode)
+    for index in range(mode.first_need, mode.end_need):
+        row = instance.resources[instance.needs[index].resource]
+        if row.pool or row.stationed or row.first_absence < row.end_absence:
+            return needs_pool_rules(pools, instance, schedule, instance.tasks[task], mode)
+    return False
+
+
+@inline
+def _draw_free_units(instance: Instance, schedule: Schedule, resource: int, units: int, task: int) -> int:
+    """From the holders that became free last, and returns when the units are there.
+
+    In a schedule file, those of the task's own site and of the pool go before any that must travel.
+    """
     stock = schedule.stocks[resource]
     start = schedule.edges[2 * task]
     stock.missing = short = units
@@ -102,9 +122,13 @@ def _draw_free_units(instance: Instance, schedule: Schedule, resource: int, unit
     for index in range(stock.first_holder, stock.end_holder):
         holder = schedule.holders[index]
         if holder.units and holder.free <= start:
-            _, fare = trip_to(instance, resource, holder, instance.tasks[task])
-            count, short, _ = shortlist(schedule, count, short, index, float(start - holder.free), 0, fare)
-    take_offers(instance, schedule, resource, count)
+            travel, fare = trip_to(instance, resource, holder, instance.tasks[task])
+            rank = float(start - holder.free)
+            if instance.is_schedule and (travel or fare):
+                is_late = arrival_from(instance, resource, holder, travel) > start
+                rank = _FROM_ELSEWHERE * (1 + is_late) + fare + _TIE_BREAK * rank
+            count, short, _ = shortlist(schedule, count, short, index, rank, travel, fare)
+    return take_offers(instance, schedule, resource, count)
 
 
 @inline

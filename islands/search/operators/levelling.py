@@ -4,6 +4,8 @@ A walk moves a few tasks at a time, and in a large network a lower limit upsets 
 Most children are of the fastest member, as the smallest fleet for that date is both the hardest and the most wanted.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from decoder.compiling.random_numbers import log_uniform_between
@@ -15,7 +17,7 @@ from islands.search.deme import Deme
 from islands.search.dominance import extends
 from islands.search.messages import Kind
 from islands.search.operators.operator import Operator
-from islands.search.operators.redispatching import choose_weights, relist
+from islands.search.operators.redispatching import Weights, choose_weights, relist
 from islands.search.repair import repair
 from islands.search.strategies import Strategy
 
@@ -34,6 +36,15 @@ _TURNS_FOR_THE_OTHERS = 2
 _PROMISE_AFTER_SUCCESS = 2.0
 _PROMISE_AFTER_FAILURE = 0.75
 _LEAST_PROMISE = 0.03
+
+
+class Lowered(NamedTuple):
+    """A child of the member in the slot `parent`. If that is the fastest, `tried` is the resource that was lowered."""
+
+    parent: int
+    child: Chromosome
+    weights: Weights
+    tried: int | None = None
 
 
 class Levelling(Operator):
@@ -56,6 +67,16 @@ class Levelling(Operator):
         return super().is_ready(deme) and bool(self._savings(deme, deme.population.levels[deme.best()]).any())
 
     def run(self, deme: Deme) -> None:
+        members = deme.population.members
+        lowered = self.lowered_child(deme)
+        duration = members["duration"][lowered.parent]
+        (added,) = members[self.strategy.add(deme, [lowered.child])]
+        if not added["violation"] and extends(deme.points(), added["duration"], added["cost"]):
+            deme.experience.dispatch_weights = list(lowered.weights)
+        if lowered.tried is not None:
+            self._note_outcome(deme, lowered.tried, bool(not added["violation"] and added["duration"] <= duration))
+
+    def lowered_child(self, deme: Deme) -> Lowered:
         best = deme.best()
         candidates = best[self._savings(deme, deme.population.levels[best]).any(axis=1)]
         if deme.assignment.longest:
@@ -69,30 +90,24 @@ class Levelling(Operator):
         reached = np.where(self._level_costs, schedule.stocks["level"].clip(deme.block[0]), parent.levels)
         if self._savings(deme, reached).any():
             child.levels[:] = np.minimum(reached, parent.levels)
+
         if slot == candidates[0]:
             resource = self.lower_a_limit(deme, child)
-            ends_in_time = self._add_relisted(deme, slot, child, _TURNS_FOR_THE_FASTEST)
-            self._note_outcome(deme, resource, ends_in_time)
-            return
+            return Lowered(slot, child, self._relist(deme, slot, child, _TURNS_FOR_THE_FASTEST), resource)
         if deme.random.random() < _ALL_AT_ONCE:
             lower_all_limits(deme, child)
         else:
             self.lower_a_limit(deme, child)
-        self._add_relisted(deme, slot, child, _TURNS_FOR_THE_OTHERS)
+        return Lowered(slot, child, self._relist(deme, slot, child, _TURNS_FOR_THE_OTHERS))
 
-    def _add_relisted(self, deme: Deme, parent: int, child: Chromosome, turns: int) -> bool:
-        """Says whether the child is feasible, and ends no later than its parent, whose dates the schedule holds."""
-        members = deme.population.members
+    def _relist(self, deme: Deme, parent: int, child: Chromosome, turns: int) -> Weights:
+        """To end no later than its parent, whose dates the schedule holds."""
         strategy = self.strategy
-        duration = int(members["duration"][parent])
         weights = choose_weights(deme)
         if not repair(strategy.instance, child, strategy.schedule, deme.rng):
             lower_limits(strategy.instance, strategy.packer, strategy.schedule.stocks)
-            relist(strategy, deme, child, weights, duration, turns)
-        (added,) = members[strategy.add(deme, [child])]
-        if not added["violation"] and extends(deme.points(), added["duration"], added["cost"]):
-            deme.experience.dispatch_weights = list(weights)
-        return bool(not added["violation"] and added["duration"] <= duration)
+            relist(strategy, deme, child, weights, int(deme.population.members["duration"][parent]), turns)
+        return weights
 
     def lower_a_limit(self, deme: Deme, child: Chromosome) -> int:
         """Returns its resource. The more a limit can still save, and promises to, the likelier it is the one."""

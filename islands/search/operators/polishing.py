@@ -8,7 +8,7 @@ import numpy as np
 
 from decoder.compiling.random_numbers import exponential
 from decoder.scheduling.chromosome import Chromosome
-from decoder.scheduling.instance import FORWARD, Instance, tasks_of_modes
+from decoder.scheduling.instance import FORWARD, Instance, pays_waiting, tasks_of_modes
 from decoder.scheduling.ordering import arrange, new_scratch
 from decoder.scheduling.polishing import polish
 from decoder.scheduling.schedule import copy_of
@@ -45,6 +45,8 @@ class Polishing(Operator):
     def why_off(instance: Instance, kind: Kind) -> str | None:
         if only_duration_counts(instance):
             return "no plan is cheaper than the shortest"
+        if kind == Kind.GAP_FILLING and pays_waiting(instance):
+            return "shifting does its work, and takes on no new units to spare a wait"
         if kind == Kind.GAP_FILLING and not instance.delay_can_pay:
             return "moves and waits are free, and no later start saves money"
         return None

@@ -8,10 +8,10 @@ from typing import Any
 
 from decoder.errors import InfeasibleError
 from decoder.formats.planners.choices import layout
-from decoder.formats.planners.choices.template import Filled, choices_workbook
-from decoder.formats.planners.importing import import_schedule
-from decoder.formats.reading import collector_paused, is_planners_file, read_with_draft
+from decoder.formats.planners.choices.template import Filled
+from decoder.formats.reading import is_planners_file, read_with_draft
 from decoder.formats.writing import write_choices
+from decoder.garbage import collector_paused
 from decoder.model.levels import check_held_steps
 from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
@@ -91,8 +91,7 @@ def _plan_file(folder: str, plan: str | None) -> str:
 def _write_form(recipe: Recipe, form: ChoicesForm) -> None:
     if is_planners_file(recipe.problem):
         target = Path(free_name(Path(), _CHOICES))
-        imported = import_schedule(Path(recipe.problem), recipe.encoding)
-        target.write_bytes(choices_workbook(target, imported, _cells(form)))
+        write_choices(target, recipe.problem, recipe.encoding, _cells(form))
         recipe.choices = target.name
     elif form.overheads is not None:
         target = Path(free_name(Path(), "choices.json"))

@@ -7,6 +7,7 @@ from decoder.formats.sheets.columns import Column, Layout
 
 NO_LIMIT = ("none", "no limit", "unlimited")
 ANY = "*"
+OWN = "own"
 KEEP, IGNORE, IGNORE_ALL, KEEP_IF_MET = "keep", "ignore", "ignore all", "keep if met"
 
 
@@ -47,6 +48,16 @@ FINISH_SOONER = Column("sooner", "", "name", "yes: offer the changes of the shee
 GANG_DAY = Column(
     "gang day", "", "money", "To finish sooner: what one gang's day costs. Empty: reckoned from the file's rates."
 )
+PAID_WAITING = Column(
+    "paid waiting",
+    "",
+    "money",
+    "Crews are paid while they wait, and sending one unit away and back costs so much. Empty: waiting is free.",
+)
+MOVE_COST = Column(
+    "move cost", "", "money", "What it is worth to you to leave one task on its date. It only steers the search."
+)
+KEEP_FLOAT = Column("keep float", "", "units", "The working days to keep free before each contract date.")
 WORDS = {
     LIMITS: RULES,
     START_CONSTRAINTS: (KEEP, IGNORE_ALL, IGNORE),
@@ -79,6 +90,12 @@ RESOURCES = Layout(
     ),
     "resource",
 )
+WEIGHT = Column(
+    "weight",
+    "weight",
+    "units",
+    "Where sites must share a delay and no late cost is given: how many times a day of this one's counts. Default 1.",
+)
 PROJECTS = Layout(
     "Projects",
     (
@@ -91,6 +108,7 @@ PROJECTS = Layout(
         Column("early bonus", "early_bonus", "daily", "Earned for each calendar day before it is due."),
         Column("indirect cost", "indirect_cost", "daily", "Overheads for each calendar day that it runs.", "overheads"),
         Column("deadline", "deadline", "date", "The date by which it must be finished."),
+        WEIGHT,
     ),
     "project",
 )
@@ -113,8 +131,13 @@ LOCATIONS = Layout(
 TRAVEL = Layout(
     "Travel",
     (
-        Column("from", "from", "name", f"A location, or {ANY} for any. A row serves both ways."),
-        Column("to", "to", "name", f"A location, or {ANY} for any. A row that names both outranks one with {ANY}."),
+        Column("from", "from", "name", f"A site or a location, or {ANY} for any. A row serves both ways."),
+        Column(
+            "to",
+            "to",
+            "name",
+            f"A site or a location, or {ANY} for any. A row that names both outranks one with {ANY}.",
+        ),
         *_native(native.TRANSFERS, "days", "cost", "resource"),
     ),
     "transfers",
@@ -125,7 +148,7 @@ _MATCHING = (
     _WBS,
     _CODE,
     Column("resource", "resource", "label", "Tasks that use this resource."),
-    Column("project", "project", "label", "Tasks of this project."),
+    Column("project", "project", "label", "Tasks of this project, or of this site."),
     Column("task", "task", "label", f"Tasks with this id. {ANY} stands for any text. Part others by |."),
 )
 MATCHING_KEYS = [column.key for column in _MATCHING]
@@ -198,6 +221,49 @@ NEW_RESOURCES = Layout(
     ),
     since=3,
 )
+SITES = Layout(
+    "Sites",
+    (
+        Column("file", "file", "label", "The name of a schedule file. Each file is a site."),
+        Column("project", "project", "label", "Its project. A file that has been renamed is known by this."),
+        Column("site", "id", "name", "What the site is called in the sheet Travel and in the results."),
+        _shown("currency", "That of the file."),
+        Column("exchange rate", "exchange_rate", "number", "What 1 of that is in the currency of the other files."),
+    ),
+    since=4,
+)
+SHARING = Layout(
+    "Sharing",
+    (
+        Column("resource", "id", "label", "A crew or machine, by its id or its name in the file."),
+        _shown("name", "Its name in the file."),
+        Column("site", "site", "label", f"The site whose file has it. Empty or {ANY}: every site."),
+        _shown("shared with", "The sites that have the same, if you change nothing."),
+        Column(
+            "pool",
+            "pool",
+            "name",
+            f"Rows with the same word here are one pool. So is another resource that has the word as its id. {OWN}: "
+            "the site keeps it to itself. Empty: one pool with those of the same id and name.",
+        ),
+    ),
+    since=4,
+)
+TRADES = Layout(
+    "Trades",
+    (
+        Column("trade", "trade", "label", "Work that recurs from place to place, as we read it from the names."),
+        Column("project", "project", "label", "Only in this project or site. Empty: in each."),
+        _shown("tasks", "How many of its tasks are still to be done."),
+        _shown("gangs", "The most of them that the file has under way at once."),
+        _shown("idle days", "The working days for which those gangs stand between two tasks, in the file."),
+        Column("without gaps", "without_gaps", "switch", "yes: each gang goes straight on from place to place."),
+    ),
+    since=4,
+)
 AWAY = dated_layout.AWAY._replace(since=3)
 RISKS = live_layout.RISKS
-LAYOUTS = (native.SETTINGS, RESOURCES, PROJECTS, LOCATIONS, TRAVEL, MODES, SOONER, TASKS, NEW_RESOURCES, AWAY, RISKS)
+LAYOUTS = (
+    *(native.SETTINGS, SITES, SHARING, RESOURCES, PROJECTS, LOCATIONS, TRAVEL),
+    *(TRADES, MODES, SOONER, TASKS, NEW_RESOURCES, AWAY, RISKS),
+)

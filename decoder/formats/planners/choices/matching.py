@@ -41,7 +41,7 @@ def _has_code(activity: Activity, wanted: str) -> bool:
 
 def _has_id(activity: Activity, wanted: str) -> bool:
     """With its project before it, or without."""
-    ids = {plain(activity.id), plain(activity.id.removeprefix(f"{activity.project.id}:"))}
+    ids = {plain(activity.id), plain(activity.code)}
     patterns = (plain(part).replace("[", "[[]") for part in wanted.split("|"))
     return any(fnmatchcase(name, pattern) for pattern in patterns for name in ids)
 
@@ -50,12 +50,17 @@ def _uses(activity: Activity, wanted: str) -> bool:
     return any(plain(wanted) in (plain(one.resource.id), plain(one.resource.name)) for one in activity.assignments)
 
 
+def _is_in_project(activity: Activity, wanted: str) -> bool:
+    project = activity.project
+    return plain(wanted) in map(plain, (project.id, project.name, project.site))
+
+
 _TESTS: dict[str, Callable[[Activity, str], bool]] = {
     "name": lambda activity, wanted: any(plain(p) in plain(activity.name) for p in wanted.split("|") if p.strip()),
     "wbs": lambda activity, wanted: _path(wanted) in _path(wbs_text(activity.group)),
     "code": _has_code,
     "resource": _uses,
-    "project": lambda activity, wanted: plain(wanted) in (plain(activity.project.id), plain(activity.project.name)),
+    "project": _is_in_project,
     "task": _has_id,
 }
 

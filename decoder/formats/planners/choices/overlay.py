@@ -36,8 +36,8 @@ def chosen_changes(
         lambda data: new_resource_changes(choices, schedule, data),
         lambda data: _resource_changes(choices, data),
         lambda data: _project_changes(choices, data),
-        lambda _: location_changes(choices, schedule),
-        lambda data: travel_changes(choices, data),
+        lambda data: location_changes(choices, schedule, data),
+        lambda data: travel_changes(choices, schedule, data),
         lambda data: task_changes(choices, schedule, translation, data),
         lambda data: mode_changes(choices, schedule, translation, data, begun_our_way),
         lambda data: _risk_changes(choices, data),
@@ -50,14 +50,10 @@ def chosen_changes(
     return changes
 
 
-def routed_resources(data: Data) -> set[str]:
-    """Those that the choices may make travel, or pay to wait."""
-    served = {row.get("resource") for row in data["transfers"] if row.get("days") or row.get("cost")}
-    return {
-        own["id"]
-        for own in data["resources"]
-        if own.get("idle_rate") or own.get("travel") or not served.isdisjoint((None, own["id"]))
-    }
+def travelling_resources(data: Data) -> set[str]:
+    """Those that the choices may make travel."""
+    served = {row.get("resource") for row in data.get("transfers", ()) if row.get("days") or row.get("cost")}
+    return {own["id"] for own in data["resources"] if own.get("travel") or not served.isdisjoint((None, own["id"]))}
 
 
 def crews_chosen(choices: Choices, data: Data) -> dict[str, bool]:
@@ -83,7 +79,15 @@ def _resource_changes(choices: Choices, data: Data) -> list[Change]:
 
 def _project_changes(choices: Choices, data: Data) -> list[Change]:
     rows = _filled_in(choices, layout.PROJECTS, data["projects"])
+    for given in rows.values():
+        given.pop(layout.WEIGHT.key, None)
     return [Change.to("projects", name, given) for name, given in rows.items()]
+
+
+def weights_chosen(choices: Choices, data: Data) -> dict[str, float]:
+    """By project: how many times a day of its delay counts."""
+    rows = _filled_in(choices, layout.PROJECTS, data["projects"])
+    return {name: given[layout.WEIGHT.key] for name, given in rows.items() if layout.WEIGHT.key in given}
 
 
 def _risk_changes(choices: Choices, data: Data) -> list[Change]:

@@ -13,8 +13,9 @@ from decoder.model.validation.faults import hint, shown
 _MOST_FOR_ANY = 500  # locations
 
 
-def location_changes(choices: Choices, schedule: Schedule) -> list[Change]:
-    places: dict[str, Data] = {}
+def location_changes(choices: Choices, schedule: Schedule, data: Data) -> list[Change]:
+    """The sites of a portfolio are locations already."""
+    places = {plain(site["id"]): dict(site) for site in data.get("locations", ())}
     tasks: dict[str, Data] = {}
     for table, row in choices.rows(layout.LOCATIONS):
         if not (name := table.value(row, layout.LOCATIONS.column("id"))):
@@ -30,8 +31,9 @@ def location_changes(choices: Choices, schedule: Schedule) -> list[Change]:
     return [Change({"locations": list(places.values()), "tasks": tasks})]
 
 
-def travel_changes(choices: Choices, data: Data) -> list[Change]:
+def travel_changes(choices: Choices, schedule: Schedule, data: Data) -> list[Change]:
     places = {plain(place["id"]): place["id"] for place in data["locations"]}
+    sites = _sites_by_project(schedule)
     pools = {}
     for resource in data["resources"]:
         if pool := resource.get("pool"):
@@ -43,6 +45,7 @@ def travel_changes(choices: Choices, data: Data) -> list[Change]:
         if "days" not in given and "cost" not in given:
             continue
         ends = [given.get(end, layout.ANY) for end in ("from", "to")]
+        ends = [end if plain(end) in places else sites.get(plain(end), end) for end in ends]
         if strays := [end for end in ends if end != layout.ANY and plain(end) not in places]:
             ending = hint(strays[0], list(places.values()))
             choices.book.note(spot, f"there is no location {shown(strays[0])}, so the row was left out{ending}")
@@ -57,7 +60,31 @@ def travel_changes(choices: Choices, data: Data) -> list[Change]:
             given |= {"resource": data["resources"][position]["id"]} if name else {}
             (general if layout.ANY in ends else named).append(given)
     transfers = named + _for_any(general, named, list(places.values()))
+    if sites:
+        transfers = _for_those_that_move(transfers, data)
     return [Change({"resources": pools, "transfers": transfers})]
+
+
+def _sites_by_project(schedule: Schedule) -> dict[str, str]:
+    """A site may be named by the id of one of its projects."""
+    projects = dict.fromkeys(one.project for one in schedule.activities)
+    return {plain(project.id): project.site for project in projects if project.site}
+
+
+def _for_those_that_move(rows: list[Data], data: Data) -> list[Data]:
+    """Each row for all resources, as a row for each crew that works in several places. The others then never travel."""
+    places = {own["id"]: {own.get("pool")} for own in data["resources"] if own.get("renewable", True)}
+    for task in data["tasks"]:
+        for name in places.keys() & task["modes"][0]["demand"].keys():
+            places[name].add(task.get("location"))
+    by_distance = {own["id"] for own in data["resources"] if own.get("travel")}
+    movers = [name for name, own in places.items() if len(own - {None}) > 1 and name not in by_distance]
+    own_rows = [row for row in rows if "resource" in row]
+    taken = {(frozenset((row["from"], row["to"])), row["resource"]) for row in own_rows}
+    general = [row for row in rows if "resource" not in row]
+    each = [row | {"resource": name} for name in movers for row in general]
+    each = [row for row in each if (frozenset((row["from"], row["to"])), row["resource"]) not in taken]
+    return own_rows + each + (general if by_distance else [])
 
 
 def _for_any(general: list[Data], named: list[Data], places: list[str]) -> list[Data]:

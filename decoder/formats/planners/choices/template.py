@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from pathlib import Path
 
 from decoder.errors import InputError
@@ -11,8 +12,11 @@ from decoder.formats.planners.choices.matching import code_text, wbs_text
 from decoder.formats.planners.comparison import Comparison
 from decoder.formats.planners.constraints import FINISH
 from decoder.formats.planners.importing import Imported
+from decoder.formats.planners.portfolio.merging import Portfolio
+from decoder.formats.planners.portfolio.sites import project_word
 from decoder.formats.planners.schedule import Schedule
 from decoder.formats.planners.sooner.terms import DEFAULTS
+from decoder.formats.planners.trades import trades_of
 from decoder.formats.sheets import layout as native
 from decoder.formats.sheets.columns import Layout
 from decoder.formats.sheets.ods import ods_bytes
@@ -21,6 +25,8 @@ from decoder.formats.sheets.xlsx import xlsx_bytes
 from decoder.model.versions import FORMAT
 
 _MOST_PLACES = 150  # of WBS elements, and as many again of codes
+_MOST_TRADES = 1000
+_MOST_SITES_IN_PAIRS = 12
 
 
 @dataclass(frozen=True)
@@ -32,22 +38,46 @@ class Filled:
     modes: Sequence[Mapping[str, object]] = ()
 
 
-def choices_workbook(target: Path, imported: Imported, filled: Filled) -> bytes:
+def choices_workbook(target: Path, imported: Imported, filled: Filled, portfolio: Portfolio | None = None) -> bytes:
     if not (write := {".xlsx": xlsx_bytes, ".ods": ods_bytes}.get(target.suffix.lower())):
         raise InputError(f"{target}: the choices are a workbook; end the name with .xlsx or .ods")
-    comparison = Comparison(imported.schedule, imported.work)
+    sites = [site.name for site in portfolio.sites] if portfolio else []
+    pairs = list(combinations(sites, 2)) if len(sites) <= _MOST_SITES_IN_PAIRS else []
+    of_sites = [_page(layout.SITES, _sites(portfolio)), _page(layout.SHARING, _sharing(portfolio))] if portfolio else []
     return write(
         [
             _settings(filled.settings),
+            *of_sites,
             _page(layout.RESOURCES, _resources(imported)),
-            _page(layout.PROJECTS, _projects(imported.schedule, comparison, filled.projects)),
+            _page(layout.PROJECTS, _projects(imported.schedule, imported.own_plan.by_logic, filled.projects)),
             _page(layout.LOCATIONS, _places(imported.schedule)),
-            _page(layout.TRAVEL, [[layout.ANY, layout.ANY]]),
+            _page(layout.TRAVEL, ([*pair] for pair in [(layout.ANY, layout.ANY), *pairs])),
+            _page(layout.TRADES, _trades(imported)),
             _page(layout.MODES, (_cells(layout.MODES, mode) for mode in filled.modes)),
             _page(layout.SOONER, (_cells(layout.SOONER, {"kind": kind.replace("-", " ")}) for kind in DEFAULTS)),
             *(_page(sheet, []) for sheet in (layout.TASKS, layout.NEW_RESOURCES, layout.AWAY, layout.RISKS)),
         ]
     )
+
+
+def _sites(portfolio: Portfolio) -> Iterable[list[object]]:
+    return ([site.file, project_word(site), site.name, site.schedule.currency] for site in portfolio.sites)
+
+
+def _sharing(portfolio: Portfolio) -> Iterable[list[object]]:
+    for pool in portfolio.pools:
+        for site, own in pool.members if pool.resource.kind != "material" else ():
+            others = dict.fromkeys(other.site.name for other in pool.members if other.site is not site)
+            yield [own.id, own.name, site.name, ", ".join(others)]
+
+
+def _trades(imported: Imported) -> Iterable[list[object]]:
+    """Those that stand idle longest come first."""
+    has_several = len(imported.problem.projects) > 1
+    trades = sorted(trades_of(imported.work, imported.schedule.activities), key=lambda trade: -trade.idle_days)
+    for trade in trades[:_MOST_TRADES]:
+        project = trade.first.project.id if has_several else None
+        yield [trade.name, project, trade.tasks, len(trade.gangs), round(trade.idle_days, 1)]
 
 
 def _page(sheet: Layout, rows: Iterable[list[object]]) -> Page:
@@ -71,6 +101,7 @@ def _settings(filled: Mapping[str, object]) -> Page:
     overheads = overheads._replace(note="Overheads for each calendar day, until the last work ends.")
     values = {version: FORMAT, overheads: None} | {setting: words[0] for setting, words in layout.WORDS.items()}
     values |= dict.fromkeys([layout.LIMITS, layout.HOLDING_COST, layout.GANG_DAY])  # The limits depend on the question.
+    values |= dict.fromkeys([layout.PAID_WAITING, layout.MOVE_COST, layout.KEEP_FLOAT])
     values |= {row: None for row in native.SETTING_ROWS if row.key.startswith("uncertainty.")}
     page = _page(native.SETTINGS, ([row.heading, filled.get(row.heading, value)] for row, value in values.items()))
     page.text_columns = set()

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from decoder.errors import InputError
+from decoder.formats.asked import Asked
 from decoder.formats.planners.choices import layout
 from decoder.formats.planners.limits import HOLDING_SHARE
 from decoder.formats.sheets import layout as native
@@ -19,6 +20,7 @@ from decoder.formats.sheets.settings import read_settings, setting_pairs
 from decoder.formats.sheets.table import Table, open_table
 from decoder.formats.sheets.workbook import open_workbook
 from decoder.messages import Message
+from decoder.model import limits
 from decoder.model.validation.faults import KeyPath, listed, shown
 
 _MOST_SHARE = 5
@@ -28,6 +30,7 @@ class Choices:
     """`words` has the settings that are the choices' own, and `book.data` those that any workbook has.
 
     Of the words, those not `given` have their defaults. `holding_share` and `gang_day` are None unless given.
+    `asked` has the settings that an option can give too.
     """
 
     def __init__(self, path: Path) -> None:
@@ -54,6 +57,13 @@ class Choices:
         self.words = {setting: self._take_word(pairs, setting, words) for setting, words in layout.WORDS.items()}
         share = self._take_share(pairs)
         self.gang_day = self._take_gang_day(pairs)
+        self.asked = Asked(
+            limits=self.words[layout.LIMITS] if layout.LIMITS in self.given else None,
+            sooner=self.words[layout.FINISH_SOONER] == "yes",
+            paid_waiting=self._take_amount(pairs, layout.PAID_WAITING, limits.AMOUNT),
+            move_cost=self._take_amount(pairs, layout.MOVE_COST, limits.AMOUNT),
+            keep_float=self._take_amount(pairs, layout.KEEP_FLOAT, limits.FLOAT_DAYS),
+        )
         read_settings(book)
         # Until format 4, every new workbook came with our own share filled in.
         self.holding_share = None if book.version < 4 and share == HOLDING_SHARE else share
@@ -94,6 +104,13 @@ class Choices:
             self.book.fault(place, f"is {cost:g}, and must be above 0; give what one gang's day costs, or empty it")
             return None
         return cost
+
+    def _take_amount(self, pairs: list[tuple[Spot, Spot]], setting: Column, most: int) -> float | None:
+        amount, place = self._take(pairs, setting)
+        if amount is not None and not 0 <= amount <= most:
+            self.book.fault(place, f"is {amount:g}, and must be from 0 to {most:,}; mend it, or empty it")
+            return None
+        return amount  # type: ignore[no-any-return]
 
     def has_rows(self, sheet: Layout) -> bool:
         return next(self.rows(sheet), None) is not None

@@ -78,6 +78,7 @@ class Assignments:
             if units > 0 and work != 0 and not activity.actual_finish:
                 minutes = element.bounded("Work", work / units) if work else activity.remaining
                 calendar = self._calendar(activity, task, calendar_key)
+                resource.calendar = self._calendars.get(calendar_key)
                 delay = _delay_left(element, task, activity, calendar, minutes)
                 shares.append((calendar, delay + minutes))
                 if part := self._part(element, task, delay, minutes):

@@ -1,7 +1,9 @@
 """P6's resources, and what each activity needs of them and costs."""
 
+from contextlib import suppress
 from typing import Literal
 
+from decoder.errors import InputError
 from decoder.formats.planners.p6.projects import CalendarSet, Rules
 from decoder.formats.planners.p6.tables import Row, Tables
 from decoder.formats.planners.schedule import Activity, Assignment, Hammock, Names, Resource, Schedule, follow_resources
@@ -25,6 +27,14 @@ class Assignments:
             )
             self.resources[key] = resource
         schedule.resources = list(self.resources.values())
+        self._give_calendars(tables)
+
+    def _give_calendars(self, tables: Tables) -> None:
+        """They are only compared between files. So a fault in one is told only where an activity works to it."""
+        calendars = CalendarSet(tables, Schedule("P6"))
+        for key in self.resources.keys() & {row.text("rsrc_id") for row in tables.rows("TASKRSRC")}:
+            with suppress(InputError):
+                self.resources[key].calendar = calendars.get(self._rows[key].text("clndr_id"))
 
     def add_to(self, activity: Activity, rules: Rules, is_resource_dependent: bool) -> None:
         schedule, shares = self._schedule, []

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from decoder.formats.planners.schedule import Activity
-from decoder.formats.planners.sooner.places import spots_of
+from decoder.formats.planners.sooner.places import spots_by_site
 from decoder.formats.planners.sooner.prices import CrewCost, Prices
 from decoder.formats.planners.sooner.site_work import SiteWork
 from decoder.formats.planners.sooner.terms import Offer
@@ -21,7 +21,7 @@ class Job:
         names = {task.id for task in self.problem.tasks}
         self.activities = {one.id: one for one in activities if one.id in names}
         self.site_work = SiteWork(list(self.activities.values()))
-        self.spots = spots_of(list(self.activities.values()))
+        self.spots = spots_by_site(list(self.activities.values()))
         self.begun = {row.task for row in self.problem.progress}
         self.finished = {row.task for row in self.problem.progress if row.finish is not None}
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from decoder.formats.planners.schedule import Activity
+from decoder.formats.planners.schedule import Activity, by_site
 from decoder.formats.planners.sooner.place_words import EVERYWHERE, LEVEL, PLACE_CODES, SIDE_BY_SIDE, STEP, mentions
 from decoder.formats.planners.sooner.words import folded
 
@@ -34,6 +34,11 @@ class _Label(NamedTuple):
     kind: str
     value: str
     words: str
+
+
+def spots_by_site(activities: Sequence[Activity]) -> dict[Activity, Spot]:
+    """Each file of a portfolio is read as it would be alone."""
+    return {one: spot for own in by_site(activities) for one, spot in spots_of(own).items()}
 
 
 def spots_of(activities: Sequence[Activity]) -> dict[Activity, Spot]:

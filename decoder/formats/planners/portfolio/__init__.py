@@ -1,0 +1,1 @@
+"""Several files as one portfolio: each is a site, and the sites share crews."""
