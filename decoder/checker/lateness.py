@@ -53,12 +53,14 @@ class Slips:
         ends = self._project_ends(table)
         plan_end = max(ends.values())
         kept_within = self._kept_within_their_projects()
+        paid = {own.id for own in self._problem.resources if (own.rate if own.idle_rate is None else own.idle_rate)}
+        paid_and_pooled = paid & self._fleet.pooled
         for task in self._problem.tasks:
             job = self._jobs[task.id]
             is_fixed = job.fact or (job.pin and job.pin.start is not None)
-            if not task.as_late_as_possible or is_fixed:
-                continue
             option = table.option[task.id]
+            if not task.as_late_as_possible or is_fixed or task.stay or paid_and_pooled.intersection(option.holds):
+                continue
             start = option.next_start(table.start[task.id] + 1)
             finish = option.done_by(start, option.length)
             end = ends[task.project] if task.id in kept_within else plan_end

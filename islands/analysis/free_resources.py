@@ -1,4 +1,4 @@
-"""Crews and machines that come and go for nothing. Any dates within their limits can be given new moves."""
+"""Crews and machines that do not travel. Any dates within their limits can be given new moves."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -18,9 +18,22 @@ def moves_for_nothing(network: PlanNetwork, name: str) -> bool:
     if not resource.renewable or resource.capacity is None:
         return False
     if name in network.work.pooled:
-        return True
+        return not fleet.idle_rate(name)
     leaves_overlap = any(later[0] < earlier[1] for earlier, later in pairwise(fleet.loads.leaves(name)))
     return not (fleet.idle_rate(name) or fleet.travels(name) or resource.at or leaves_overlap)
+
+
+def waits_where_it_is(network: PlanNetwork, name: str) -> bool:
+    """Whether a resource is paid to wait, and what that costs follows from its units at work alone.
+
+    In other problems the search also chooses when to take on a new unit in place of one that waits.
+    """
+    fleet = network.fleet
+    resource = fleet.resources[name]
+    if not fleet.idle_rate(name):
+        return False
+    is_plain = not (fleet.travels(name) or resource.at or resource.away or resource.pool)
+    return name in network.work.pooled or (network.work.is_schedule and is_plain)
 
 
 def new_moves(network: PlanNetwork, resources: Collection[str], options: Sequence[Option], edges: Edges) -> list[Move]:
@@ -39,5 +52,9 @@ def new_moves(network: PlanNetwork, resources: Collection[str], options: Sequenc
     for (resource, origin, destination, is_by_pool), units in quantities.items():
         quantity = units / loads.scales[resource].factor
         move = Move(resource, origin, destination, quantity if quantity % 1 else int(quantity))
+        if origin is not None and network.fleet.idle_rate(resource):
+            journey = network.fleet.rerouted(network.fleet.journey(move), edges, edges)
+            assert journey, "units that do not travel are always in time"
+            move = journey.move
         moves.append(move.detailed(via="away") if is_by_pool else move)
     return moves

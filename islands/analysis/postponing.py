@@ -56,7 +56,9 @@ class _Postponing:
 
     def _may_move(self, task: int) -> bool:
         own = self._work.tasks[task]
-        if task == self._work.milestone:
+        # What a pooled crew is paid for waiting depends on all its tasks together.
+        pooled = self._work.pooled.intersection(self._network.mode(task).demand)
+        if task == self._work.milestone or task in self._work.stays or any(map(self._network.fleet.idle_rate, pooled)):
             return False
         return isinstance(own.node.work, Task) and own.node.work.as_late_as_possible is not None and not own.started
 

@@ -1,7 +1,7 @@
 """The routes of a crew or machine that travels or is paid to wait, mended where some of its tasks have moved."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
@@ -12,11 +12,17 @@ from decoder.scheduling.loads import Use
 from islands.analysis.journeys import Journey
 from islands.analysis.network import PlanNetwork
 
+_MOST_JOURNEYS_REROUTED = 400  # With more, a task keeps its sources: each try at new ones goes through them all.
+
 
 class Mended(NamedTuple):
-    """All of a resource's journeys after a change, and what that adds to their cost."""
+    """A change to a resource's journeys, and what that adds to their cost.
 
-    journeys: list[Journey]
+    `replaced` has new journeys by their numbers, or None for each that is given up.
+    """
+
+    replaced: Mapping[int, Journey | None]
+    added: list[Journey]
     extra_cost: float
 
 
@@ -38,37 +44,70 @@ class Routes:
         self._scale = network.fleet.loads.scales[name]
         self._edges = edges
         self._uses = uses
-        self.journeys = [journey for journey in network.journeys if journey.move.resource == name]
+        self._journeys: dict[int, Journey] = {}
+        self._numbers_of = defaultdict[int | None, set[int]](set)  # by task: the journeys to it and from it
+        self._next_number = 0
+        self.take(Mended({}, [journey for journey in network.journeys if journey.move.resource == name], 0))
+
+    @property
+    def journeys(self) -> list[Journey]:
+        return list(self._journeys.values())
+
+    @property
+    def _keeps_sources(self) -> bool:
+        return len(self._journeys) > _MOST_JOURNEYS_REROUTED
+
+    def take(self, mended: Mended) -> None:
+        for number, journey in mended.replaced.items():
+            if journey:
+                self._journeys[number] = journey
+            else:
+                old = self._journeys.pop(number)
+                self._numbers_of[old.source].discard(number)
+                self._numbers_of[old.to].discard(number)
+        for number, journey in enumerate(mended.added, self._next_number):
+            self._journeys[number] = journey
+            self._numbers_of[journey.source].add(number)
+            self._numbers_of[journey.to].add(number)
+        self._next_number += len(mended.added)
 
     def arrival(self, task: int, start: int) -> int:
         """When units can reach a task from the last one that they finish by this start, or else from the pool."""
+        if self._keeps_sources:
+            own = (self._journeys[number] for number in self._numbers_of[task])
+            return max((self._arrives(journey) for journey in own if journey.to == task), default=start)
         done = (other for other in self._uses if self._edges[other][1] <= start)
         source = max(done, key=lambda other: self._edges[other][1], default=None)
-        journey = self._journey(_Origin(source), task, 1)
+        return self._arrives(self._journey(_Origin(source), task, 1))
+
+    def _arrives(self, journey: Journey) -> int:
         return time.after(self._work.table, journey.calendar, self._fleet.freed(journey, self._edges), journey.ticks)
 
     def mended(self, moved: Collection[int], before: Edges) -> Mended | None:
         """The cheapest of a few ways to serve the tasks that have moved from the dates `before`. None if all fail."""
-        ways = [self._along_the_same_routes(moved, before), *self._along_new_routes(moved, before)]
-        possible = (way for way in ways if way and self._lets_units_go_away(way.journeys))
+        ways = [self._along_the_same_routes(moved, before)]
+        ways += () if self._keeps_sources else self._along_new_routes(moved, before)
+        possible = (way for way in ways if way and self._lets_units_go_away(way))
         return min(possible, key=lambda way: way.extra_cost, default=None)
 
     def _along_the_same_routes(self, moved: Collection[int], before: Edges) -> Mended | None:
-        journeys = []
+        replaced = {}
+        brought = Counter[int]()
         extra_cost = 0.0
-        for old in self.journeys:
-            if old.source not in moved and old.to not in moved:
-                journeys.append(old)
-                continue
+        for number in sorted({number for task in moved for number in self._numbers_of[task]}):
+            old = self._journeys[number]
             new = self._fleet.rerouted(old, before, self._edges)
             if new is None or not self._is_in_time(new) or self._cuts_first_absence_short(old, before):
                 return None
-            journeys.append(new)
+            replaced[number] = new
+            brought[new.to] += self._units(new)
             extra_cost += self._fleet.cost(new, self._edges) - self._fleet.cost(old, before)
-        missing = self._missing(journeys)
-        if any(missing[task] for task in moved):  # Its new mode needs more units, or fewer.
+        held = (self._uses[task][0].units if task in self._uses else 0 for task in moved)
+        if any(
+            units != brought[task] for task, units in zip(moved, held, strict=True)
+        ):  # Its new mode has another crew.
             return None
-        return Mended(journeys, extra_cost)
+        return Mended(replaced, [], extra_cost)
 
     def _cuts_first_absence_short(self, journey: Journey, before: Edges) -> bool:
         """Whether units that go away before their first task would now have to set out for it while still away."""
@@ -81,10 +120,12 @@ class Routes:
     def _along_new_routes(self, moved: Collection[int], before: Edges) -> Iterator[Mended]:
         """The journeys around these tasks are given up. Those left short are served first to last, or last to first."""
         kept = []
+        given_up: dict[int, Journey | None] = {}
         saved = 0.0
-        for journey in self.journeys:
+        for number, journey in self._journeys.items():
             if journey.source in moved or journey.to in moved or any(self._waits_out(journey, one) for one in moved):
                 saved += self._fleet.cost(journey, before)
+                given_up[number] = None
             else:
                 kept.append(journey)
         missing = +self._missing(kept)
@@ -93,7 +134,7 @@ class Routes:
         for needs in (in_order, in_order[::-1]):
             if (added := self._served(needs, spare.copy())) is not None:
                 cost = math.fsum(self._fleet.cost(journey, self._edges) for journey in added)
-                yield Mended(kept + added, cost - saved)
+                yield Mended(given_up, added, cost - saved)
 
     def _waits_out(self, journey: Journey, task: int) -> bool:
         """Whether its units are between two tasks for all of this one's time, and so might do it on their way."""
@@ -156,10 +197,10 @@ class Routes:
         return self._fleet.journey(move.detailed(at=origin.at))
 
     def _is_in_time(self, journey: Journey) -> bool:
-        freed = self._fleet.freed(journey, self._edges)
-        return time.after(self._work.table, journey.calendar, freed, journey.ticks) <= self._edges[journey.to][0]
+        return self._arrives(journey) <= self._edges[journey.to][0]
 
-    def _lets_units_go_away(self, journeys: list[Journey]) -> bool:
+    def _lets_units_go_away(self, way: Mended) -> bool:
         if self._name not in self._fleet.absences:
             return True
+        journeys = [*filter(None, {**self._journeys, **way.replaced}.values()), *way.added]
         return self._fleet.can_spare(self._name, self._step, journeys, self._edges)

@@ -33,6 +33,9 @@ class Settler:
         self._homes = {
             task: _home(work, own, rows[own.node.id]) for task, own in enumerate(work.tasks) if own.node.id in rows
         }
+        for task, stay in work.stays.items():  # The site may expect another date than the file has.
+            if task in self._homes and stay.cost_at(self._homes[task].start):
+                self._homes[task] = self._homes[task]._replace(start=stay.first)
         self._own_starts = {task: home.start for task, home in self._homes.items()}
         self._projects = {node.id: node.work.project for node in work.nodes}
         self._has_priorities = len({priority_of(task) for task in work.tasks}) > 1

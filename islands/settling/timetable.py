@@ -10,11 +10,12 @@ from decoder.model.plan import Plan
 from decoder.scheduling import time
 from decoder.scheduling.loads import Profile, Span, Use
 from decoder.scheduling.remaining import Option
-from islands.analysis.free_resources import moves_for_nothing, new_moves
+from islands.analysis.free_resources import moves_for_nothing, new_moves, waits_where_it_is
 from islands.analysis.network import PlanNetwork
 from islands.settling.links import Links
 from islands.settling.overheads import Overheads
 from islands.settling.routes import Routes
+from islands.settling.waiting import Waiting
 
 _NOISE = 1e-6  # of money, and of a stock
 
@@ -52,12 +53,14 @@ class Timetable:
         self._holding: dict[int, list[str]] = {}  # by placed task: the resources that it has `uses` of
         # Most tasks of a schedule file hold no limited resource in any mode, and then only links matter to them.
         self._users = self._loads.limited_users | self._sharing.keys()
-        self._free = [name for name in limited if moves_for_nothing(network, name)]
+        waiting = [name for name in limited if waits_where_it_is(network, name)]
+        self._free = [name for name in limited if name in waiting or moves_for_nothing(network, name)]
         routed = (name for name in limited if name not in self._free)
         self._routes = {name: Routes(network, name, self.edges, self.uses[name]) for name in routed}
         self._overheads = Overheads(network)
         for task in sorted(self._users):
             self._take_crews(task)
+        self._waiting = {name: Waiting(network, name, self._profiles[name]) for name in waiting}
 
     def _step(self, resource: str) -> int:
         return self._network.plan.steps.get(resource, 0)
@@ -162,7 +165,9 @@ class Timetable:
         }
         mended = {name: routes.mended(tasks, self._kept_edges) for name, routes in self._routes.items() if name in held}
         costs = [way.extra_cost if way else math.inf for way in mended.values()]
-        costs += (self._extra_direct_cost(task) for task in tasks)
+        waiting = {name: own for name, own in self._waiting.items() if name in held}
+        costs += (own.extra_cost(*self._uses_changed(name)) for name, own in waiting.items())
+        costs += (self._extra_direct_cost(task) + self._extra_for_moving(task) for task in tasks)
         costs += (self._overheads.moved(task, self._kept_edges[task], self.edges[task]) for task in tasks)
         if math.fsum(costs) > _NOISE:
             for task in tasks:
@@ -171,13 +176,25 @@ class Timetable:
             return False
         for name, way in mended.items():
             assert way, "a change that no routes serve is too dear"
-            self._routes[name].journeys = way.journeys
+            self._routes[name].take(way)
+        for own in waiting.values():
+            own.kept()
         for task in tasks:
             self._kept_options[task] = self.options[task]
             self._kept_edges[task] = self.edges[task]
         self.last_moved = list(tasks)
         tasks.clear()
         return True
+
+    def _uses_changed(self, resource: str) -> tuple[list[Use], list[Use]]:
+        """What the tasks of the present change held of it before, and what they hold now."""
+        before = (self._uses(task, self._kept_options[task], self._kept_edges[task]) for task in self._changing)
+        old = [use for uses in before for name, use in uses if name == resource]
+        return old, [use for task in self._changing for use in self.uses[resource].get(task, ())]
+
+    def _extra_for_moving(self, task: int) -> float:
+        stay = self.work.stays.get(task)
+        return stay.cost_at(self.edges[task][0]) - stay.cost_at(self._kept_edges[task][0]) if stay else 0
 
     def _extra_direct_cost(self, task: int) -> float:
         if self.options[task] is self._kept_options[task]:

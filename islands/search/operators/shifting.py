@@ -18,7 +18,7 @@ from islands.search.shifting.shifter import Shifter
 from islands.search.strategies import Strategy
 
 _COLD = 0.03  # of the temperature at which a walk begins
-_TASKS_PER_PLACING = 6  # Placing a task here takes as long as decoding so many.
+_TASKS_PER_PLACING = 7  # Placing a task here takes as long as decoding so many.
 _SHORTEST_WALK = 20  # placings for each task. Each walk is then as long as this share of all before it.
 _GROWTH = 0.4
 _LONGEST_WALK = 20_000

@@ -9,7 +9,7 @@ from decoder.scheduling.generation.packer import Packer
 from decoder.scheduling.instance import BACKWARD, FORWARD, Array, Instance, Row, record
 from decoder.scheduling.schedule import start_by_links
 from decoder.scheduling.time import last_start, linked_latest, start_to_finish_by
-from islands.search.shifting.grid import Grid, add_work, close_change, price_changed_days
+from islands.search.shifting.grid import Grid, add_work, close_change, price_changed_slots
 
 MOST_PLACINGS = 400  # in one change
 
@@ -158,9 +158,9 @@ def keep_if_within(instance: Instance, packer: Packer, board: Board, allowance: 
         piece = board.pieces[task]
         added += piece.price * (int(is_at_home(piece, piece.old_start)) - int(is_at_home(piece, board.edges[2 * task])))
     _move_work(instance, packer, board, 0)
-    added -= price_changed_days(board.grid, False)
+    added -= price_changed_slots(board.grid, False)
     _move_work(instance, packer, board, 1)
-    added += price_changed_days(board.grid, True)
+    added += price_changed_slots(board.grid, True)
     is_kept = added <= allowance
     close_change(board.grid, is_kept)
     if is_kept:
@@ -173,7 +173,7 @@ def keep_if_within(instance: Instance, packer: Packer, board: Board, allowance: 
 
 @kernel
 def _move_work(instance: Instance, packer: Packer, board: Board, sign: int) -> None:
-    """In the grid: from the old dates to the new, or back. With 0, it marks the days of both."""
+    """In the grid: from the old dates to the new, or back. With 0, it marks the slots of both."""
     for index in range(board.counts[0].changed):
         task = board.changed[index]
         piece = board.pieces[task]

@@ -1,69 +1,70 @@
-"""What crews are paid for waiting, reckoned from their mean units at work on each working day.
+"""What crews are paid for waiting, reckoned from their units at work in each *slot* of time.
 
-It is near the true price, and a change to a few tasks needs only the days around them to be priced again.
+Each day is cut into slots at the few times of day at which most tasks start and finish. So it is near the true price,
+and a change to a few tasks needs only the slots around them to be priced again.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from decoder.compiling.jit import inline, kernel
+from decoder.compiling.jit import entry, inline, kernel
+from decoder.model.weekdays import DAY_MINUTES
 from decoder.scheduling.generation.site_days import trip_ticks
-from decoder.scheduling.instance import NONE, Array, Instance, Row, record
-from decoder.scheduling.time import span_of_part, work_by
+from decoder.scheduling.instance import NONE, Array, Instance, Row, modes_of_needs, record, tasks_of_modes
+from decoder.scheduling.time import span_of_part, start_to_finish_by, work_by
 
+_MOST_CUTS = 6  # in a day
 _DAYS_KEPT_AT_A_SITE = 15  # A unit that a site leaves idle for so long is taken to have gone to another.
+_MOST_SLOTS_SNAPPED = 40
+_STRIDE = 8  # slots
 
-# The work of one resource, everywhere or at one site. Its `rate` is for a tick of waiting, and its `fee` for a tick a
-# day of work that is taken up again after `reach` days or more. `first` and `last` bound the days that have changed.
-LINE = record(
-    rate="f8",
-    fee="f8",
-    day="i8",
-    origin="i8",
-    peak="i8",
-    new_peak="i8",
-    reach="i4",
-    first="i4",
-    last="i4",
-    calendar="i4",
-)
-LOT = record(amount="i8", day="i4")
+# The units at work of one resource, everywhere or at one site. A unit that waits costs the `rate` for each working
+# tick, up to its `reach`. `first` and `end` bound the slots that have changed; `end` is 0 if none has.
+LINE = record(rate="f8", reach="i8", peak="i8", new_peak="i8", first="i4", end="i4", calendar="i4")
+LOT = record(units="i8", since="i8")
+
+
+class Lines(NamedTuple):
+    rows: Array
+    numbers: Array  # by resource and location. Location 0 has the line of all sites together.
 
 
 class Grid(NamedTuple):
     lines: Array
-    work: Array  # by line and day: units times ticks
-    line_of: Array  # by resource and location. Location 0 has the line of all sites together.
+    line_of: Array  # as `Lines.numbers`
+    at_work: Array  # by line and slot
+    clocks: Array  # by line and slot: the work on its calendar before the slot
+    cuts: Array  # the minutes of the day at which slots begin
+    nearest_cut: Array  # by minute of the day. It may be the next day's first.
+    first_day: int
     lots: Array  # a stack of the units that wait
 
 
-def new_grid(instance: Instance, last_tick: int) -> Grid:
-    """For plans that end by then."""
-    line_of = np.full((len(instance.resources), len(instance.points)), NONE, "i4")
+def lines_of(instance: Instance) -> Lines:
+    """A line for each crew that is paid to wait, and one for each site of each that is paid to travel."""
+    numbers = np.full((len(instance.resources), len(instance.points)), NONE, "i4")
     rows: list[tuple[float, ...]] = []
-    days = 1
     for number, (resource, fare) in enumerate(zip(instance.resources, _mean_fares(instance), strict=True)):
-        day = max(1, round(resource["ticks_per_day"]))
-        calendar = int(resource["calendar"])
-        origin = int(work_by(instance.calendars, calendar, instance.as_of)) // day * day
-        own_days = (int(work_by(instance.calendars, calendar, last_tick)) - origin) // day + 2
-        terms = []
+        terms = []  # each the location, the rate and the reach
         if rate := resource["idle_rate"]:
-            reach = min(own_days, resource["off_hire"] / rate / day) if resource["off_hire"] >= 0 else own_days
-            terms.append((0, rate, reach))
+            terms.append((0, rate, min(resource["off_hire"] / rate, 2**40) if resource["off_hire"] >= 0 else 2**40))
         if fare:
-            users = np.unique(instance.tasks["location"][instance.tasks["resource_bits"] >> number % 63 & 1 == 1])
-            terms += [(site, fare / day / _DAYS_KEPT_AT_A_SITE, _DAYS_KEPT_AT_A_SITE) for site in users[users > 0]]
+            reach = _DAYS_KEPT_AT_A_SITE * resource["ticks_per_day"]
+            terms += [(site, fare / reach, reach) for site in _sites_of(instance, number)]
         for site, rate, reach in terms:
-            line_of[number, site] = len(rows)
-            rows.append((rate, rate * reach, day, origin, 0, 0, int(reach) + 1, 0, NONE, calendar))
-            days = max(days, own_days)
-    return Grid(np.array(rows, LINE), np.zeros((len(rows), days), "i8"), line_of, np.zeros(days + 1, LOT))
+            numbers[number, site] = len(rows)
+            rows.append((rate, round(reach), 0, 0, 0, 0, resource["calendar"]))
+    return Lines(np.array(rows, LINE), numbers)
+
+
+def _sites_of(instance: Instance, resource: int) -> list[int]:
+    users = tasks_of_modes(instance)[modes_of_needs(instance)[instance.needs["resource"] == resource]]
+    return [site for site in np.unique(instance.tasks["location"][users]).tolist() if site]
 
 
 def _mean_fares(instance: Instance) -> Array:
-    """By resource: what a trip costs one of its whole units, with its pay on the road."""
+    """By resource: what a trip costs a unit, with its pay on the road."""
     rows = instance.travel_rows
     owners = rows["key"] // len(instance.points) ** 2
     count = len(instance.resources) + 1
@@ -73,97 +74,156 @@ def _mean_fares(instance: Instance) -> Array:
     return fares + trip_ticks(instance) * resources["idle_rate"] * (fares > 0)
 
 
+def new_grid(instance: Instance, lines: Lines, edges: Array, last_tick: int) -> Grid:
+    """An empty one, for plans that end by then. `edges` are some starts and finishes, which tell where to cut."""
+    counts = np.bincount(edges % DAY_MINUTES, minlength=DAY_MINUTES)
+    cuts = np.sort(np.argsort(-counts, kind="stable")[: min(_MOST_CUTS, max(1, np.count_nonzero(counts)))])
+    with_tomorrow = np.append(cuts, cuts[0] + DAY_MINUTES)
+    nearest_cut = abs(np.arange(DAY_MINUTES)[:, None] - with_tomorrow).argmin(axis=1)
+    first_day = instance.as_of // DAY_MINUTES
+    slots = (last_tick // DAY_MINUTES - first_day + 3) * len(cuts)
+    shape = (len(lines.rows), slots)
+    grid = Grid(
+        lines=lines.rows.copy(),
+        line_of=lines.numbers,
+        at_work=np.zeros(shape, "i8"),
+        clocks=np.zeros(shape, "i8"),
+        cuts=cuts,
+        nearest_cut=nearest_cut,
+        first_day=first_day,
+        lots=np.zeros(slots, LOT),
+    )
+    _set_clocks(instance, grid)
+    return grid
+
+
+@entry
+def _set_clocks(instance: Instance, grid: Grid) -> None:
+    for number in range(len(grid.lines)):
+        line = grid.lines[number]
+        for slot in range(len(grid.lots)):
+            grid.clocks[number, slot] = work_by(instance.calendars, line.calendar, _moment_of(grid, slot))
+        line.reach = min(line.reach, grid.clocks[number, len(grid.lots) - 1] - grid.clocks[number, 0])
+
+
+@inline
+def _slot_at(grid: Grid, moment: int) -> int:
+    """The one that begins nearest to it."""
+    slot = (moment // DAY_MINUTES - grid.first_day) * len(grid.cuts) + grid.nearest_cut[moment % DAY_MINUTES]
+    return min(max(0, slot), len(grid.lots) - 1)
+
+
+@inline
+def _moment_of(grid: Grid, slot: int) -> int:
+    return (grid.first_day + slot // len(grid.cuts)) * DAY_MINUTES + grid.cuts[slot % len(grid.cuts)]
+
+
 @kernel
 def add_work(instance: Instance, grid: Grid, task: int, mode: Row, start: int, finish: int, sign: int) -> None:
-    """Adds a task at these dates, or takes it off. With a `sign` of 0, it only marks those days as changed."""
+    """Adds a task at these dates, or takes it off. With a `sign` of 0, it only marks those slots as changed."""
     location = instance.tasks[task].location
     for index in range(mode.first_pooled, mode.end_need):
         need = instance.needs[index]
         begin = start
-        end = finish
+        until = finish
         if need.length:
-            begin, end = span_of_part(instance.calendars, mode.calendar, start, need.offset, need.offset + need.length)
-        _add_to_line(instance, grid, grid.line_of[need.resource, 0], begin, end, sign * need.units)
+            begin, until = span_of_part(
+                instance.calendars, mode.calendar, start, need.offset, need.offset + need.length
+            )
+        first = _slot_at(grid, begin)
+        end = _slot_at(grid, until)
+        _add_to_line(grid, grid.line_of[need.resource, 0], first, end, sign * need.units)
         if location:
-            _add_to_line(instance, grid, grid.line_of[need.resource, location], begin, end, sign * need.units)
+            _add_to_line(grid, grid.line_of[need.resource, location], first, end, sign * need.units)
 
 
 @inline
-def _add_to_line(instance: Instance, grid: Grid, number: int, start: int, finish: int, units: int) -> None:
-    if number == NONE:
+def _add_to_line(grid: Grid, number: int, first: int, end: int, units: int) -> None:
+    if number == NONE or end <= first:
         return
     line = grid.lines[number]
-    begin = max(0, work_by(instance.calendars, line.calendar, start) - line.origin)
-    end = min(work_by(instance.calendars, line.calendar, finish) - line.origin, (grid.work.shape[1] - 1) * line.day)
-    if end <= begin:
-        return
-    first = begin // line.day
-    last = (end - 1) // line.day
     if units == 0:
-        line.first = first if line.last == NONE else min(line.first, first)
-        line.last = max(line.last, last)
+        line.first = min(line.first, first) if line.end else first
+        line.end = max(line.end, end)
         return
-    for day in range(first, last + 1):
-        grid.work[number, day] += units * (min(end, (day + 1) * line.day) - max(begin, day * line.day))
+    for slot in range(first, end):
+        grid.at_work[number, slot] += units
 
 
 @kernel
-def price_changed_days(grid: Grid, is_after: bool) -> float:
-    """What the days around those that are marked cost, but for a constant. Call it before a change, and after it.
+def price_changed_slots(grid: Grid, is_after: bool) -> float:
+    """What the slots around those that are marked cost, but for a constant. Call it before a change, and after it.
 
-    The first hire of a unit is free. That is reckoned as a fee for each, less one for each unit of the peak.
+    The first hire of a unit is free. That is reckoned as a full wait for each hire, less one for each unit of the peak.
     """
     cost = 0.0
     for number in range(len(grid.lines)):
         line = grid.lines[number]
-        if line.last == NONE:
-            continue
-        first = max(0, line.first - line.reach - 1)
-        end = min(grid.work.shape[1], line.last + line.reach + 2)
-        cost += _price_days(grid, number, first, end)
-        peak = _peak(grid.work[number], line.first, line.last + 1)
-        if not is_after:
-            line.new_peak = peak  # of the changed days, for now
-            cost -= line.fee * line.peak
-            continue
-        if peak < line.peak:
-            may_have_fallen = line.new_peak == line.peak
-            peak = _peak(grid.work[number], 0, grid.work.shape[1]) if may_have_fallen else line.peak
-        line.new_peak = peak
-        cost -= line.fee * peak
+        if line.end:
+            peak = _peak_after(grid, number) if is_after else _peak_before(grid, number)
+            cost += line.rate * (_ticks_waited(grid, number) - float(line.reach) * peak)
     return cost
 
 
 @inline
-def _price_days(grid: Grid, number: int, first: int, end: int) -> float:
+def _peak_before(grid: Grid, number: int) -> int:
     line = grid.lines[number]
-    cost = 0.0
+    line.new_peak = _peak(grid.at_work[number], line.first, line.end)  # for now, that of the changed slots
+    return line.peak
+
+
+@inline
+def _peak_after(grid: Grid, number: int) -> int:
+    line = grid.lines[number]
+    peak = _peak(grid.at_work[number], line.first, line.end)
+    if peak < line.peak:
+        may_have_fallen = line.new_peak == line.peak
+        peak = _peak(grid.at_work[number], 0, len(grid.lots)) if may_have_fallen else line.peak
+    line.new_peak = peak
+    return peak
+
+
+@kernel
+def _ticks_waited(grid: Grid, number: int) -> float:
+    """By all the units of a line, within its reach of the changed slots. A wait beyond that counts as the reach."""
+    line = grid.lines[number]
+    clocks = grid.clocks[number]
+    at_work = grid.at_work[number]
+    first = line.first
+    while first and clocks[line.first] - clocks[first] <= line.reach:
+        first = max(0, first - _STRIDE)
+    last_clock = clocks[line.end] + line.reach
+    ticks = 0.0
     lots = 0
     before = 0
-    for day in range(first, end):
-        wanted = grid.work[number, day] - before
-        before = grid.work[number, day]
+    for slot in range(first, len(clocks)):
+        wanted = at_work[slot] - before
+        if wanted == 0:
+            continue
+        if clocks[slot] > last_clock:
+            break
+        before = at_work[slot]
         if wanted < 0:
-            grid.lots[lots].amount = -wanted
-            grid.lots[lots].day = day
+            grid.lots[lots].units = -wanted
+            grid.lots[lots].since = clocks[slot]
             lots += 1
             continue
         while wanted and lots:
             lot = grid.lots[lots - 1]
-            amount = min(wanted, lot.amount)
-            cost += amount * min(line.fee, line.rate * (day - lot.day))
-            wanted -= amount
-            lot.amount -= amount
-            lots -= lot.amount == 0
-        cost += wanted * line.fee
-    return cost
+            units = min(wanted, lot.units)
+            ticks += float(units) * min(line.reach, clocks[slot] - lot.since)
+            wanted -= units
+            lot.units -= units
+            lots -= lot.units == 0
+        ticks += float(wanted) * line.reach
+    return ticks
 
 
-@inline
-def _peak(work: Array, first: int, end: int) -> int:
+@kernel
+def _peak(at_work: Array, first: int, end: int) -> int:
     peak = 0
-    for day in range(first, end):
-        peak = max(peak, work[day])
+    for slot in range(first, end):
+        peak = max(peak, at_work[slot])
     return peak
 
 
@@ -172,12 +232,28 @@ def close_change(grid: Grid, is_kept: bool) -> None:
     """Clears the marks."""
     for number in range(len(grid.lines)):
         line = grid.lines[number]
-        if line.last != NONE and is_kept:
+        if line.end and is_kept:
             line.peak = line.new_peak
-        line.last = NONE
+        line.end = 0
 
 
 @inline
 def note_peaks(grid: Grid) -> None:
     for number in range(len(grid.lines)):
-        grid.lines[number].peak = _peak(grid.work[number], 0, grid.work.shape[1])
+        grid.lines[number].peak = _peak(grid.at_work[number], 0, len(grid.lots))
+
+
+@kernel
+def snapped(instance: Instance, grid: Grid, mode: Row, start: int, span: int, by_its_start: bool) -> int:
+    """A start near this one, at which a task begins as units are freed, or else ends as more are needed."""
+    number = grid.line_of[instance.needs[mode.first_pooled].resource, 0]
+    if number == NONE:
+        return start
+    first = max(1, _slot_at(grid, start if by_its_start else start + span))
+    for slot in range(first, min(len(grid.lots), first + _MOST_SLOTS_SNAPPED)):
+        change = grid.at_work[number, slot] - grid.at_work[number, slot - 1]
+        if change < 0 and by_its_start:
+            return _moment_of(grid, slot)
+        if change > 0 and not by_its_start:
+            return start_to_finish_by(instance.calendars, mode.calendar, _moment_of(grid, slot), mode.length)
+    return start

@@ -3,6 +3,7 @@
 from decoder.compiling.jit import entry, inline, kernel
 from decoder.compiling.portable import log
 from decoder.compiling.random_numbers import below, log_uniform, uniform
+from decoder.model.weekdays import DAY_MINUTES
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.generation.gap_filling import pack
 from decoder.scheduling.generation.justification import hold_to_genes
@@ -26,14 +27,16 @@ from islands.search.shifting.board import (
     ready_time,
     undo,
 )
-from islands.search.shifting.grid import add_work, note_peaks
+from islands.search.shifting.grid import add_work, note_peaks, snapped
 
 _MOST_EVICTED = 4
 _TRIES_FOR_A_STRAY = 30
 _TRIES_FOR_A_RIVAL = 1000
 _EVICTS_ONE_AT_HOME = 0.2  # the chance that a rival which is at home will do
 _EVICTING_SHIFTS = 0.1
-_FARTHEST_SHIFT = 120  # days
+_SNAPPED_SHIFTS = 0.7
+_SHORTEST_SHIFT = DAY_MINUTES // 2
+_FARTHEST_SHIFT = 300  # times the shortest
 
 
 @entry
@@ -80,7 +83,6 @@ def walk(
     moves: int,
     temperature: float,
     homing: float,
-    day: int,
     rng: Array,
 ) -> int:
     """So many moves, of which the share `homing` send a task home. Returns how many tasks were placed."""
@@ -90,7 +92,7 @@ def walk(
         if uniform(rng) < homing or len(board.users) == 0:
             fits = _send_home(instance, packer, board, rng)
         else:
-            fits = _shift(instance, packer, board, day, rng)
+            fits = _shift(instance, packer, board, rng)
         if fits:
             keep_if_within(instance, packer, board, -temperature * log(1 - uniform(rng)))
         else:
@@ -100,18 +102,21 @@ def walk(
 
 
 @kernel
-def _shift(instance: Instance, packer: Packer, board: Board, day: int, rng: Array) -> bool:
+def _shift(instance: Instance, packer: Packer, board: Board, rng: Array) -> bool:
     """Moves a task that holds a crew by some days."""
     task = board.users[below(rng, len(board.users))]
     piece = board.pieces[task]
     start = board.edges[2 * task]
-    calendar = mode_of(instance, packer, task).calendar
-    distance = day * log_uniform(rng, _FARTHEST_SHIFT)
+    mode = mode_of(instance, packer, task)
+    distance = _SHORTEST_SHIFT * log_uniform(rng, _FARTHEST_SHIFT)
     if piece.earliest < start and (piece.latest == start or uniform(rng) < 0.5):
-        target = max(piece.earliest, start - distance)
-    else:
-        target = min(piece.latest, start + distance)
-    target = next_start(instance.calendars, calendar, target)
+        distance = -distance
+    target = start + distance
+    if piece.is_paid and uniform(rng) < _SNAPPED_SHIFTS:
+        target = snapped(instance, board.grid, mode, target, board.edges[2 * task + 1] - start, uniform(rng) < 0.5)
+    else:  # The same time of day
+        target = start + (distance // DAY_MINUTES + (distance > 0)) * DAY_MINUTES
+    target = next_start(instance.calendars, mode.calendar, min(max(piece.earliest, target), piece.latest))
     if target == start:
         return False
     return _move(instance, packer, board, task, target, uniform(rng) < _EVICTING_SHIFTS, False, rng)

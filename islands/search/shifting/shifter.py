@@ -4,7 +4,6 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from decoder.model.weekdays import DAY_MINUTES
 from decoder.scheduling.chromosome import Chromosome
 from decoder.scheduling.generation.gap_filling import lower_limits
 from decoder.scheduling.instance import (
@@ -17,18 +16,17 @@ from decoder.scheduling.instance import (
     modes_of_needs,
     owners_of_links,
     tasks_of_modes,
-    ticks_needed,
 )
 from decoder.scheduling.ordering import arrange
 from islands.search.shifting import moves
 from islands.search.shifting.board import COUNTS, MOST_PLACINGS, PIECE, Board
-from islands.search.shifting.grid import new_grid
+from islands.search.shifting.grid import lines_of, new_grid
 from islands.search.strategies import Strategy
 
 _NOMINAL_PRICE = 0.01  # of a day's wait by a task's crew. So no task moves for nothing.
-_HOMING = 0.05  # the share of the moves that send a task home; or, where moves have a price:
+_HOMING = 0.03  # the share of the moves that send a task home; or, where moves have a price:
 _HOMING_AT_A_PRICE = 0.5
-_HOT_WAIT_DAYS = 1.0
+_HOT_WAIT_DAYS = 2.0
 _HOT_MOVES = 0.5
 
 
@@ -38,28 +36,27 @@ class Shifter:
     `heat` is a temperature at which most plans are within reach.
     """
 
-    def __init__(self, strategy: Strategy, stays: Array | None = None) -> None:
-        """`stays`, if given, replace the instance's."""
+    def __init__(self, strategy: Strategy) -> None:
         self._strategy = strategy
         instance = self._instance = strategy.instance
-        self._stays = instance.stays if stays is None else stays
         self._by_rank = _in_order_of_links(instance)
-        lines = new_grid(instance, instance.as_of)
-        has_line = (lines.line_of != NONE).any(axis=1)
+        self._lines = lines_of(instance)
+        # These arrays have a row for each need of each mode.
+        resources = instance.needs["resource"]
         owners = tasks_of_modes(instance)[modes_of_needs(instance)]
-        renewable = instance.resources["renewable"][instance.needs["resource"]] & (ticks_needed(instance) > 0)
-        paid = has_line[instance.needs["resource"]] & renewable
-        self._is_user = np.isin(np.arange(len(instance.tasks)), owners[renewable])
-        self._is_paid = np.isin(np.arange(len(instance.tasks)), owners[paid])
-        rates = np.zeros(len(has_line))
-        for resource in np.flatnonzero(has_line):
-            own = lines.lines[lines.line_of[resource][lines.line_of[resource] != NONE]]
-            rates[resource] = (own["rate"] * own["day"]).max()
-        day_waits = (instance.needs["units"] * rates[instance.needs["resource"]])[paid]
-        self._day_wait = float(np.median(day_waits)) if len(day_waits) else 0.0
-        move_price = float(np.median(self._stays["cost"])) if len(self._stays) else 0.0
+        is_held = instance.resources["renewable"][resources]
+        day_waits = instance.needs["units"] * self._daily_rates()[resources] * is_held
+        self._is_user = np.bincount(owners, is_held, len(instance.tasks)) > 0
+        self._is_paid = np.bincount(owners, day_waits, len(instance.tasks)) > 0
+        self._day_wait = float(np.median(day_waits[day_waits > 0])) if day_waits.any() else 0.0
+        move_price = float(np.median(instance.stays["cost"])) if len(instance.stays) else 0.0
         self.heat = max(_HOT_WAIT_DAYS * self._day_wait, _HOT_MOVES * move_price)
         self._homing = _HOMING_AT_A_PRICE if move_price else _HOMING
+
+    def _daily_rates(self) -> Array:
+        """By resource: the most that a day's wait costs a unit, on any of its lines."""
+        rates = np.append(self._lines.rows["rate"], 0)[self._lines.numbers]  # NONE picks the last.
+        return rates.max(axis=1) * self._instance.resources["ticks_per_day"]
 
     def hold(self, chromosome: Chromosome) -> list[int]:
         """Holds each task to its start. Returns by when each project must end, if the plan is to cost no more."""
@@ -100,7 +97,7 @@ class Shifter:
             queue=np.zeros(count, "i4"),
             pulled=np.zeros(MOST_PLACINGS + 2, "i4"),
             counts=np.zeros(1, COUNTS),
-            grid=new_grid(instance, max(last_finishes)),
+            grid=new_grid(instance, self._lines, edges.reshape(-1, 2)[self._is_paid].ravel(), max(last_finishes)),
         )
         lower_limits(instance, strategy.packer, strategy.schedule.stocks)
         moves.set_up(instance, strategy.packer, chromosome, self._board, late)
@@ -122,7 +119,7 @@ class Shifter:
         pieces["home"] = NONE
         pieces["price"] = _NOMINAL_PRICE * self._day_wait
         for column, key in (("home", "first"), ("home_end", "end"), ("price", "cost")):
-            pieces[column][self._stays["task"]] = self._stays[key]
+            pieces[column][instance.stays["task"]] = instance.stays[key]
         return pieces
 
     def _bound_by_overheads(self, pieces: Array, edges: Array, late: Array) -> None:
@@ -141,7 +138,7 @@ class Shifter:
     def walk(self, count: int, temperature: float, rng: Array) -> int:
         """So many moves. Returns the tasks that they placed."""
         packer = self._strategy.packer
-        return int(moves.walk(self._instance, packer, self._board, count, temperature, self._homing, DAY_MINUTES, rng))
+        return int(moves.walk(self._instance, packer, self._board, count, temperature, self._homing, rng))
 
     def write(self, chromosome: Chromosome) -> None:
         """Holds its tasks to the present dates, and lists them by those."""
