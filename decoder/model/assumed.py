@@ -61,6 +61,13 @@ class AssumedPrices:
         return bool(self.stays) or self.are_of_delays
 
     @property
+    def virtue(self) -> str:
+        """In what a plan is best, if they add least to it."""
+        if self.are_of_delays:
+            return "least delay"
+        return "fewest tasks moved" if self.stays and not self.are_of_fleets else "smallest fleet"
+
+    @property
     def are_of_changes(self) -> bool:
         """Whether any is for a mode or a measure. The others only rank plans."""
         return bool(self.of_modes or self._of_measures)
@@ -80,15 +87,18 @@ class AssumedPrices:
 
     def of_delays(self, tasks: Iterable[PlannedTask]) -> float:
         """What is in the cost part `lateness`."""
+        delays = self.delays(tasks).items()
+        terms = {name: project for name, (_, project) in self._delays.items()}
+        rates = {name: terms[name].late_cost if days > 0 else terms[name].early_bonus for name, days in delays}
+        return round(math.fsum(days * rates[name] for name, days in delays), 2)
+
+    def delays(self, tasks: Iterable[PlannedTask]) -> dict[str, float]:
+        """By project whose lateness is assumed: the days by which it ends after the date that it is to keep."""
         finishes: dict[str, float] = {}
         for task in tasks if self._delays else ():
             if project := self._delayed_project.get(task.id):
                 finishes[project] = max(task.finish, finishes.get(project, task.finish))
-        amounts = []
-        for name, finish in finishes.items():
-            due, terms = self._delays[name]
-            amounts.append((finish - due) * (terms.late_cost if finish > due else terms.early_bonus))
-        return round(math.fsum(amounts), 2)
+        return {name: finish - self._delays[name][0] for name, finish in finishes.items()}
 
     def of_limits(self, steps: Mapping[str, int], until: float, since: float | None = None) -> float:
         """What is in the cost part `flex`, between two days. It runs from the status date, unless another is given."""

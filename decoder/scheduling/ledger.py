@@ -164,31 +164,39 @@ class Ledger:
     def spent_by(self, moment: int) -> float:
         """If all goes to plan. Lateness never counts as spent, as a later plan is charged all of it."""
         charges = (charge for charge in self.charges if charge.part != "lateness" and charge.begin < moment)
-        return math.fsum(charge.amount * self._share_by(charge, moment) for charge in charges)
+        return math.fsum(charge.amount * _share_by(self._work, charge, moment) for charge in charges)
 
     def by_period(self, borders: Sequence[int]) -> dict[str, list[float]]:
         """By part: what is spent before the first of these ticks, between each two, and after the last."""
-        amounts = defaultdict[str, list[float]](lambda: [0.0] * (len(borders) + 1))
+        by_part = defaultdict[str, list[Charge]](list)
         for charge in self.charges:
-            # What is settled at a project's end belongs to the period in which that work was done.
-            find = bisect.bisect_left if charge.part == "lateness" else bisect.bisect_right
-            period = find(borders, charge.begin)
-            own = amounts[charge.part]
-            booked = 0.0
-            while period < len(borders) and borders[period] < charge.end:
-                share = self._share_by(charge, borders[period])
-                own[period] += charge.amount * (share - booked)
-                booked = share
-                period += 1
-            own[period] += charge.amount * (1 - booked)
-        return dict(amounts)
+            by_part[charge.part].append(charge)
+        return {part: spread_over(self._work, charges, borders) for part, charges in by_part.items()}
 
-    def _share_by(self, charge: Charge, moment: int) -> float:
-        """Of a charge that has begun by then."""
-        if moment >= charge.end:
-            return 1
-        whole = self._work.time.work_between(charge.calendar, charge.begin, charge.end)
-        return self._work.time.work_between(charge.calendar, charge.begin, moment) / whole if whole else 1
+
+def spread_over(work: RemainingWork, charges: Iterable[Charge], borders: Sequence[int]) -> list[float]:
+    """What is spent before the first of these ticks, between each two, and after the last."""
+    amounts = [0.0] * (len(borders) + 1)
+    for charge in charges:
+        # What is settled at a project's end belongs to the period in which that work was done.
+        find = bisect.bisect_left if charge.part == "lateness" else bisect.bisect_right
+        period = find(borders, charge.begin)
+        booked = 0.0
+        while period < len(borders) and borders[period] < charge.end:
+            share = _share_by(work, charge, borders[period])
+            amounts[period] += charge.amount * (share - booked)
+            booked = share
+            period += 1
+        amounts[period] += charge.amount * (1 - booked)
+    return amounts
+
+
+def _share_by(work: RemainingWork, charge: Charge, moment: int) -> float:
+    """Of a charge that has begun by then."""
+    if moment >= charge.end:
+        return 1
+    whole = work.time.work_between(charge.calendar, charge.begin, charge.end)
+    return work.time.work_between(charge.calendar, charge.begin, moment) / whole if whole else 1
 
 
 def idle_rate(work: RemainingWork, resource: str) -> float:

@@ -11,6 +11,7 @@ from islands.console.text import say
 from islands.report import write_report
 from islands.results import wording
 from islands.results.choice import day_price, hull, money_savers
+from islands.results.crew_tables import waiting_words
 from islands.results.front_words import compared
 from islands.results.handing_out import Output, hand_out
 from islands.results.look_ahead import look_ahead
@@ -19,6 +20,7 @@ from islands.results.records import Entry
 from islands.results.risk_words import risk_lines
 from islands.results.saved import SavedRun, path_in, read_front
 from islands.results.site import COST_LABELS, Site, limit, name_of
+from islands.results.sites import pooling
 from islands.results.sooner_words import assumed_words
 from islands.results.study import Study
 from islands.risk.records import PlanRisk
@@ -47,6 +49,10 @@ def pick(folder: str, wishes: Wishes, output: Output) -> None:
     risk = saved.risk_of(entry)
     say(*neighbours, *_changes(saved, study, entry))
     say(*(risk_lines(site, risk, wishes.confidence) if risk else ()), *site.notices)
+    if saved.is_imported:
+        say(
+            *waiting_words(site, study.crews, entry.id), *(pooling(study, saved.alone, entry.id) if saved.sites else ())
+        )
     if saved.lists_changes:
         show_changes(saved, saved.change_lists.of(study.network))
     if not saved.seeks_sooner:  # That list is its whole answer. The report has the rest.

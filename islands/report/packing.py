@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from decoder.scheduling import time
+from islands.report.crew_data import Data, crews_data
 from islands.results.study import Study
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def pack(data: object) -> str:
     return base64.b64encode(zlib.compress(text.encode(), _COMPRESSION_LEVEL)).decode()
 
 
-def pack_plan(study: Study, changes: Sequence["Row"] | None = None) -> str:
+def pack_plan(study: Study, changes: Sequence["Row"] | None = None, sites: Data | None = None) -> str:
     """Open tasks, modes and resources go by position, and times in ticks. `loadDetails` in data.js reads it back.
 
     The page knows no calendars, so it is given every moment that it draws, as a distance from another.
@@ -48,6 +49,8 @@ def pack_plan(study: Study, changes: Sequence["Row"] | None = None) -> str:
             "cashFlow": study.cash_flow._asdict(),
             "shortages": [[resources[key], *figures] for key, *figures in study.shortages],
             "changes": None if changes is None else list(map(_change, changes)),
+            "crews": crews_data(study),
+            "sites": sites,
             "held": list(_held(study, resources)),
             "moves": columns | {"receiver": gaps(columns["receiver"])},
         }
@@ -62,7 +65,7 @@ def _change(row: "Row") -> dict[str, object]:
 def _held(study: Study, resources: dict[str, int]) -> Iterator[tuple[int, int, int, int, float, float]]:
     """Of the resources that have no moves: the task, the resource, from when, for how long, its units and its days."""
     site, network = study.site, study.network
-    uses = site.fleet.loads.of_plan(network.options, network.edges) if site.unmoved else {}
+    uses = network.uses if site.unmoved else {}
     for key in sorted(site.unmoved):
         for begin, end, units, task, offset, rest in uses[key]:
             calendar = site.work.tasks[task].node.calendar_in(network.options[task].position)

@@ -7,8 +7,9 @@ from importlib.resources import files
 
 import jinja2
 
+from islands.report.crew_data import Data
 from islands.report.packing import pack
-from islands.report.page_data import Data, run_data, title
+from islands.report.page_data import run_data, title
 from islands.results.choice import roles
 from islands.results.saved import SavedRun
 
@@ -20,6 +21,7 @@ _VIEWS = (
     "front_chart",
     "costs",
     "cash_flow",
+    "crews",
     "projects",
     "drivers",
     "changes",

@@ -1,28 +1,25 @@
 """What the page knows of the problem, the front and the search. `loadRun` in data.js reads it."""
 
-import datetime
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from decoder.model import limits
 from decoder.model.finish import finish_of
 from decoder.model.network import Node, mode_id
 from decoder.model.plan import Plan
 from decoder.model.problem import Activity, Project, Resource, Task
+from islands.report.crew_data import Data, since_1970
 from islands.report.packing import gaps
 from islands.results import fleets, sooner_words, wording
 from islands.results.choice import day_prices, hull, roles, trades_fleet_alone
-from islands.results.front_words import compared, room_to_save
+from islands.results.front_words import compared, room_to_save, verdict
 from islands.results.missed_dates import missed_dates
 from islands.results.records import Entry, Progress
 from islands.results.risk_words import assumptions_text, tornado
 from islands.results.saved import SavedRun
 from islands.results.site import COST_LABELS, Site, name_of
 from islands.risk.records import PlanRisk
-
-Data = dict[str, Any]
 
 _HISTORY_POINTS = 500
 
@@ -59,15 +56,17 @@ def run_data(saved: SavedRun, figures: Sequence[Data]) -> Data:
                 {"id": entry.id, "roles": notable.get(entry, []), "dayPrice": price, "onHull": entry in on_hull, **plan}
                 | {"risk": risk and _risk_data(site, risk), "assumed": wording.assumed_apart(site, entry)}
                 | {"fleet": fleet, "fleetSize": fleets.fleet_size(saved, entry)}
+                | {"moved": entry.moved, "delay": entry.delay}
                 | {"price": entry.price, "sooner": _sooner_data(saved, entry) if saved.seeks_sooner else None}
                 for entry, price, plan, risk, fleet in zip(front, day_prices(front), figures, risks, names, strict=True)
             ],
             "hasAssumedPrices": site.has_assumed_prices,
             "tradesFleetAlone": trades_fleet_alone(front),
+            "virtue": saved.suggested.virtue,
             "fleetHeading": fleets.size_heading(site),
             "namesFleetsByDifferences": fleets.is_named_by_differences(site),
             "seeksSooner": saved.seeks_sooner,
-            "verdict": sooner_words.verdict(saved) if saved.seeks_sooner else fleets.smallest_fleet(saved),
+            "verdict": sooner_words.verdict(saved) if saved.seeks_sooner else verdict(saved),
             "isOneADate": len(front) < len(saved.front),
             "hasCosts": any(amount for plan in figures for amount in plan["costs"].values()),
             "costParts": [
@@ -170,7 +169,7 @@ def _project_data(site: Site, project: Project | None) -> Data:
         "id": project.id,
         "name": name_of(project),
         "due": due,
-        "dueDate": _since_1970(site.timeline.span_dates(0, due or 0)[1]) if has_date else None,
+        "dueDate": since_1970(site.timeline.span_dates(0, due or 0)[1]) if has_date else None,
         "lateCost": 0 if project.assumed else project.late_cost,
         "earlyBonus": project.early_bonus,
     }
@@ -238,12 +237,8 @@ def _calendar_data(site: Site, longest: float) -> Data | None:
     if not site.has_dates:
         return None
     if timeline.dated:
-        return {"origin": _since_1970(timeline.start_at(0))}
+        return {"origin": since_1970(timeline.start_at(0))}
     first = math.floor(min([0, *(fact.start_day for fact in site.work.facts.values())]))
     last = 2 * math.ceil(longest) + 100  # The fronts of single steps run on beyond the longest plan.
-    dates = [_since_1970(timeline.start_at(day)) for day in range(first, last) if timeline.has_dates(day)]
+    dates = [since_1970(timeline.start_at(day)) for day in range(first, last) if timeline.has_dates(day)]
     return {"first": first, "gaps": gaps(dates)}
-
-
-def _since_1970(date: datetime.date) -> int:
-    return date.toordinal() - datetime.date(1970, 1, 1).toordinal()

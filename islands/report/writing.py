@@ -9,14 +9,17 @@ from decoder.garbage import collector_paused
 from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from islands.all_cores import on_all_cores
+from islands.report.crew_data import Data, sites_data
 from islands.report.packing import pack_plan
 from islands.report.page import by_priority, page_bytes
-from islands.report.page_data import Data, plan_figures
+from islands.report.page_data import plan_figures
 from islands.results.choice import roles
+from islands.results.crew_tables import crews_table
 from islands.results.plan_tables import dispatch_table, schedule_table
 from islands.results.records import Entry
 from islands.results.saved import SavedRun, read_front
 from islands.results.site import Site
+from islands.results.sites import shared_table, sites_table, trips_table
 from islands.results.study import Study
 from islands.results.tables import Column, cash_flow_table, cost_table, date_column, front_table, risk_table, table
 from islands.results.workbook import workbook_bytes
@@ -67,7 +70,8 @@ def _page_part(saved: SavedRun, entry: Entry, is_detailed: bool) -> tuple[Data, 
     if not is_detailed:
         return figures, None
     study = Study(saved.site, plan)
-    return figures, pack_plan(study, saved.change_lists.of(study.network) if saved.buys_changes else None)
+    changes = saved.change_lists.of(study.network) if saved.buys_changes else None
+    return figures, pack_plan(study, changes, sites_data(study, saved.alone, entry.id) if saved.sites else None)
 
 
 def _workbook(saved: SavedRun) -> bytes:
@@ -86,7 +90,13 @@ def _workbook(saved: SavedRun) -> bytes:
         sheets[f"{role} dispatch"] = dispatch_table(study)
         if study.cash_flow.parts:
             sheets[f"{role} cash flow"] = cash_flow_table(site, study.cash_flow)
+        if study.crews.crews and saved.is_imported:
+            sheets[f"{role} crews"] = crews_table(site, study.crews)
     summaries = {"Front": front_table(saved), "Costs": cost_table(site, headed)}
+    if saved.sites:
+        study = saved.suggested_study
+        summaries |= {"Sites": sites_table(study, saved.alone), "Shared crews": shared_table(study, saved.alone)}
+        summaries["Moves between sites"] = trips_table(study)
     if saved.risk:
         summaries["Risk"] = risk_table(site, saved.risk) + _record_columns(site, saved.risk)
     return workbook_bytes(summaries | sheets)

@@ -24,9 +24,8 @@ class CashFlow(NamedTuple):
 def cash_flow(site: Site, network: PlanNetwork) -> CashFlow:
     """From the status date on. The totals add up to the plan's cost, less what is assumed."""
     plan = network.plan
-    today = site.days(site.timeline.as_of)
-    end = max(today, plan.duration)
-    names, borders = (_months if site.finish(end) else _runs_of_days)(site, today, end)
+    end = max(site.days(site.timeline.as_of), plan.duration)
+    names, borders = periods_to(site, end)
     spent = network.ledger.by_period([site.timeline.round_up(day) for day in borders])
     nothing = [0.0] * len(names)
     paid = site.spend_by_part(plan)
@@ -39,8 +38,14 @@ def cash_flow(site: Site, network: PlanNetwork) -> CashFlow:
     return CashFlow(names, [*borders, end], parts, totals)
 
 
+def periods_to(site: Site, last_day: float) -> tuple[list[str], list[float]]:
+    """From the status date on: their names, and the days on which the second and each later one begins."""
+    today = site.days(site.timeline.as_of)
+    end = max(today, last_day)
+    return (_months if site.finish(end) else _runs_of_days)(site, today, end)
+
+
 def _months(site: Site, first_day: float, last_day: float) -> tuple[list[str], list[float]]:
-    """Their names, and the days on which the second and each later one begins."""
     first, last = site.timeline.span_dates(first_day, last_day)
     numbers = range(12 * first.year + first.month - 1, 12 * last.year + last.month)
     firsts = [datetime.date(n // 12, n % 12 + 1, 1) for n in numbers[:: math.ceil(len(numbers) / _MOST_PERIODS)]]

@@ -93,7 +93,7 @@ def roles(front: Sequence[Entry], suggested: Entry | None = None) -> dict[Entry,
     """The plans to look at first, fastest first. One plan may have several roles."""
     found: dict[Entry, list[str]] = {}
     is_cheapest = money_savers(front)[-1] == front[-1]
-    last_role = "cheapest" if is_cheapest else "smallest fleet"
+    last_role = "cheapest" if is_cheapest else front[-1].virtue
     for role, entry in [("fastest", front[0]), ("suggested", suggested or knee(front)), (last_role, front[-1])]:
         found.setdefault(entry, []).append(role)
     return found

@@ -1,4 +1,4 @@
-"""One plan for the site: its schedule, dispatch list and costs, and its cash flow, as a workbook or as CSV files."""
+"""One plan for the site, as a workbook or as CSV files: its schedule, dispatch list, costs, cash flow and crews."""
 
 import csv
 import datetime
@@ -6,6 +6,7 @@ import io
 from pathlib import Path
 
 from decoder.errors import InputError
+from islands.results.crew_tables import crews_table
 from islands.results.look_ahead import LookAhead
 from islands.results.plan_tables import chain_table, dispatch_table, schedule_table, shortage_table
 from islands.results.study import Study
@@ -30,12 +31,17 @@ def plan_files(
     dispatch = dispatch_table(study, all_moves, ahead)
     costs = cost_table(site, {f"Plan {plan_id}": study.plan})
     cash_flow = cash_flow_table(site, study.cash_flow)
+    crews = crews_table(site, study.crews)
     if target.suffix.lower() == ".xlsx":
         sheets = {"Schedule": schedule, "Dispatch": dispatch, "Costs": costs, "Driving tasks": chain_table(study)}
         sheets = {"Changes": changes} | sheets if changes else sheets
         sheets |= {"Waiting": shortage_table(study)} if study.shortages else {}
-        return {target: workbook_bytes(sheets | {"Cash flow": cash_flow})}
-    beside = {"dispatch": dispatch, "costs": costs, "cash-flow": cash_flow} | ({"changes": changes} if changes else {})
+        return {
+            target: workbook_bytes(sheets | {"Cash flow": cash_flow} | ({"Crews": crews} if study.crews.crews else {}))
+        }
+    beside = {"dispatch": dispatch, "costs": costs, "cash-flow": cash_flow, "crews": crews} | (
+        {"changes": changes} if changes else {}
+    )
     files = {target.with_stem(f"{target.stem}-{name}"): csv_bytes(columns) for name, columns in beside.items()}
     return {target: csv_bytes(schedule)} | files
 

@@ -6,11 +6,14 @@ from decoder.formats.planners.limits import is_much_later
 from decoder.messages import Message
 from islands.results import fleets, sooner_words, wording
 from islands.results.choice import day_prices, money_savers, on_target, trades_fleet_alone
+from islands.results.crew_tables import waiting_words
 from islands.results.missed_dates import missed_dates, project_slips
 from islands.results.records import Entry
 from islands.results.saved import SavedRun
+from islands.results.sites import pooling
 from islands.shares import share_at_most
 
+LEAST_DELAY = "which shares the delay best, by the projects' late costs or priorities"
 _WIDEST_TELLING_GAP = 0.5  # Beyond it, the bound is what is far off.
 
 
@@ -27,9 +30,9 @@ def alarm(saved: SavedRun) -> list[str]:
 def findings(saved: SavedRun) -> list[str]:
     """A line that begins with spaces belongs to the one above it."""
     if saved.seeks_sooner:
-        return sooner_words.findings(saved)
+        return [*sooner_words.findings(saved), *_pooling(saved)]
     return [
-        *fleets.smallest_fleet(saved),
+        *verdict(saved),
         *compared(saved),
         *_suggestion(saved),
         *([] if _delay_by_limits(saved) else wording.overloads(saved.site)),
@@ -38,6 +41,25 @@ def findings(saved: SavedRun) -> list[str]:
         *_horizon(saved),
         *_bounds(saved),
     ]
+
+
+def verdict(saved: SavedRun) -> list[str]:
+    """What the planner of a P6 or MS Project file has asked first: about the fleet, the waiting, and the sites."""
+    if not saved.is_imported:
+        return fleets.smallest_fleet(saved)
+    entry = saved.suggested
+    pays_waiting = any(map(saved.site.fleet.idle_rate, saved.site.crews))
+    waiting = waiting_words(saved.site, saved.suggested_study.crews, entry.id) if pays_waiting else []
+    lines = [*fleets.smallest_fleet(saved), *waiting, *_pooling(saved)]
+    if lines and saved.site.earlier:
+        study = saved.suggested_study
+        moved = sum(map(study.has_moved, saved.site.work.names))
+        lines.append(f"Plan {entry.id} moves {moved:,} of {len(saved.site.work.names):,} open tasks to other days.")
+    return lines
+
+
+def _pooling(saved: SavedRun) -> list[str]:
+    return pooling(saved.suggested_study, saved.alone, saved.suggested.id) if saved.sites else []
 
 
 def compared(saved: SavedRun) -> list[str]:
@@ -62,21 +84,39 @@ def front_rows(saved: SavedRun, shown: Sequence[Entry]) -> tuple[list[str], list
         price = prices[entry]
         money = [wording.amount(entry.spend) if has_costs else "", "" if price is None else wording.amount(price)]
         total = wording.figure(fleets.fleet_size(saved, entry), 2) if has_totals else ""
-        rows.append([entry.id, *time, *money, total, fleet])
+        disturbance = ["" if count is None else wording.figure(count) for count in (entry.delay, entry.moved)]
+        rows.append([entry.id, *time, *money, *disturbance, total, fleet])
     days, cost = ("days to go", "still to spend") if site.timeline.as_of else ("days", "cost")
     cost += f" ({site.problem.currency})" if site.problem.currency else ""
-    return ["plan", "finish", days, cost, "a day saved", fleets.size_heading(site), "limits"], rows
+    return [
+        "plan",
+        "finish",
+        days,
+        cost,
+        "a day saved",
+        "days of delay",
+        "tasks moved",
+        fleets.size_heading(site),
+        "limits",
+    ], rows
 
 
 def _suggestion(saved: SavedRun) -> list[str]:
     if len(saved.shown) == 1:
         return []
     suggested = f"Suggested: plan {saved.suggested.id}"
+    if saved.shares_a_delay:
+        return [f"{suggested}, {LEAST_DELAY}."]
     if on_target(saved.shown, saved.site.target):
         return [f"{suggested}, {best_words(saved, saved.suggested)} that keeps that finish."]
     if trades_fleet_alone(saved.shown):
-        return [f"{suggested}. A later plan has a smaller fleet, and saves no money."]
+        return [f"{suggested}. A later plan {later_gain(saved)}, and saves no money."]
     return [f"{suggested}. Go faster while a day saved costs less than it is worth."]
+
+
+def later_gain(saved: SavedRun) -> str:
+    """Where it is not money."""
+    return "has a smaller fleet" if saved.site.work.assumed.are_of_fleets else "moves fewer tasks"
 
 
 def best_words(saved: SavedRun, entry: Entry) -> str:
@@ -85,8 +125,14 @@ def best_words(saved: SavedRun, entry: Entry) -> str:
         return "the cheapest"
     in_time = [other for other in saved.front if other.duration <= entry.duration]
     if len(money_savers(in_time)) == 1:
-        return "the smallest fleet"
-    return "the best mix of cost and fleet"
+        return f"the best mix of {_steered_by(saved)}" if " and " in _steered_by(saved) else f"the {entry.virtue}"
+    return f"the best mix of cost and {_steered_by(saved)}"
+
+
+def _steered_by(saved: SavedRun) -> str:
+    assumed = saved.site.work.assumed
+    things = {"fleet": assumed.are_of_fleets, "delay": assumed.are_of_delays, "tasks moved": assumed.stays}
+    return " and ".join(name for name, has_price in things.items() if has_price)
 
 
 def _delay_by_limits(saved: SavedRun) -> str:

@@ -10,7 +10,7 @@ from decoder.messages import Message, Option, at
 from decoder.model.plan import Plan
 from islands.results import sooner_words, wording
 from islands.results.choice import on_target
-from islands.results.front_words import best_words
+from islands.results.front_words import LEAST_DELAY, best_words
 from islands.results.missed_dates import missed_dates, project_slips
 from islands.results.records import Entry
 from islands.results.saved import SavedRun
@@ -89,6 +89,8 @@ def pick_plan(saved: SavedRun, wishes: Wishes) -> Pick:
 def _why_suggested(saved: SavedRun) -> str:
     if len(saved.shown) == 1:
         return "the only one on the front" if len(saved.front) == 1 else "the cheapest for the one finish date"
+    if saved.shares_a_delay:
+        return LEAST_DELAY
     if saved.seeks_sooner and (target := saved.site.target) is not None and on_target(saved.front, target):
         return f"the cheapest that keeps {wording.finish(saved.site, target)}"
     if on_target(saved.front, saved.site.target):

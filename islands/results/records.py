@@ -18,6 +18,9 @@ class Entry(_Record):
     cost: float
     assumed: float = 0
     file: str = Field(pattern=r"^plans/[\w-]+\.json$")
+    moved: int | None = None  # the tasks that leave their day, where that has a price
+    delay: float | None = None  # the days by which projects end later in all, where they share a delay
+    virtue: str = Field(default="smallest fleet", exclude=True)  # of a plan whose assumed part is least
     buys_days: bool = Field(default=False, exclude=True)  # with what is assumed, which then does more than rank fleets
 
     @property
@@ -45,6 +48,39 @@ class TradesFile(_Record):
     format: Literal[1] = 1
     prices: str = ""
     tasks: dict[str, Trade] = {}
+
+
+class CrewAlone(_Record):
+    """`waiting` is what its waits and its moves cost."""
+
+    units: int
+    unit_months: int
+    waiting: float
+
+
+class SiteAlone(_Record):
+    finish: float
+    crews: dict[str, CrewAlone]
+
+
+class AloneFile(_Record):
+    """alone.json: each site of a portfolio planned alone, with so many `evaluations`. Its methods add up the sites."""
+
+    format: Literal[1] = 1
+    evaluations: int
+    sites: dict[str, SiteAlone]
+
+    def _of(self, crew: str) -> list[CrewAlone]:
+        return [site.crews[crew] for site in self.sites.values() if crew in site.crews]
+
+    def units(self, crew: str) -> int:
+        return sum(own.units for own in self._of(crew))
+
+    def unit_months(self, crew: str) -> int:
+        return sum(own.unit_months for own in self._of(crew))
+
+    def waiting(self, crew: str) -> float:
+        return round(sum(own.waiting for own in self._of(crew)), 2)
 
 
 class StepFront(_Record):

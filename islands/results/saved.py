@@ -19,11 +19,13 @@ from decoder.model.plan import Plan
 from decoder.model.problem import Problem
 from decoder.model.versions import FORMAT as PROBLEM_FORMAT
 from islands.results.choice import knee, on_target
-from islands.results.records import EarlierPlan, Entry, FrontFile, Progress, TradesFile
+from islands.results.records import AloneFile, EarlierPlan, Entry, FrontFile, Progress, TradesFile
 from islands.results.site import Site
+from islands.results.study import Study
 from islands.risk.records import PlanRisk, RiskFile
 from islands.storage.documents import read_document
-from islands.storage.folder import EARLIER, FRONT, HISTORY, KEPT_SOURCE, OWN_PLAN, PROBLEM, RISK, TRADES
+from islands.storage.folder import ALONE, EARLIER, FRONT, HISTORY, KEPT_SOURCE, OWN_PLAN, PROBLEM, RISK, TRADES
+from islands.storage.own_plan import loadings_in
 from islands.storage.stores import Store, open_store
 from islands.urls import without_secrets
 
@@ -54,10 +56,17 @@ class SavedRun:
         self.site = Site(problem, front.plans[-1].duration, read_extra(self.store, EARLIER, EarlierPlan, notices))
         self._trades = read_extra(self.store, TRADES, TradesFile, notices)
         self.sites = read_extra(self.store, SITES, SitesFile, notices)
+        self.alone = read_extra(self.store, ALONE, AloneFile, notices)
+        for own in self.sites.sites if self.sites else ():
+            self.site.site_of_project |= dict.fromkeys(own.projects.values(), own.name)
+        self.site.loadings = loadings_in(self.store)
         self.price_basis = self._trades.prices if self._trades else ""
         # Then its plans are told by the days that they gain, and the changes that they need.
         self.seeks_sooner = bool(self._trades or problem.milestone or self.site.work.assumed.are_of_changes)
-        self.front = [Entry(**plan.model_dump(), buys_days=self.seeks_sooner) for plan in front.plans]
+        self.front = [
+            Entry(**plan.model_dump(), buys_days=self.seeks_sooner, virtue=self.site.work.assumed.virtue)
+            for plan in front.plans
+        ]
         self._at_hand = {} if checked is None else dict(zip(self.front, checked, strict=True))
         self.risk = read_extra(self.store, RISK, RiskFile, notices)
         if self.risk and not self._is_of_this_front(self.risk):
@@ -100,15 +109,26 @@ class SavedRun:
         """The plans to show to people: the cheapest for each finish date. With no dates, all."""
         return list({self.site.finish_date(entry.duration) or entry.id: entry for entry in self.front}.values())
 
+    @property
+    def shares_a_delay(self) -> bool:
+        """Whether its sites cannot all keep their finishes, and each one's lateness has a price."""
+        still_open = {task.node.work.project for task in self.site.work.tasks}
+        priced = (own.late_cost for own in self.site.problem.projects if own.id in still_open)
+        return self.site.work.assumed.are_of_delays or bool(self.sites and not self.seeks_sooner and all(priced))
+
     @cached_property
     def suggested(self) -> Entry:
         """One of `shown`."""
-        chosen = on_target(self.front, self.site.target) or knee(self.front)
+        chosen = self.front[-1] if self.shares_a_delay else on_target(self.front, self.site.target) or knee(self.front)
         return next(entry for entry in self.shown if entry.duration >= chosen.duration)
 
     @cached_property
     def suggested_plan(self) -> Plan:
         return self._checked(self.suggested)
+
+    @cached_property
+    def suggested_study(self) -> Study:
+        return Study(self.site, self.suggested_plan)
 
     @cached_property
     def utmost_plan(self) -> Plan:

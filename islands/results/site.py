@@ -3,6 +3,7 @@
 import datetime
 import math
 from collections import Counter
+from collections.abc import Collection
 
 from decoder.model.levels import flexible_limits, limit_at
 from decoder.model.network import Node, mode_id
@@ -51,12 +52,22 @@ class Site:
         }
         self.day_kind = "calendar days" if self.timeline.dated else "working days"
         self.notices: list[str] = []
+        self.loadings: Collection[str] = ()  # the resources that are money or effort
+        self.site_of_project: dict[str, str] = {}  # in a portfolio of files
         self.has_dates = self.timeline.has_dates(horizon)
         if problem.calendar and not self.has_dates:
             self.notices.append(f"The plans run past the year 9999, so they show {self.day_kind} and no dates.")
 
     def node(self, task: str) -> Node:
         return self.nodes[self.positions[task]]
+
+    def site_of(self, node: Node) -> str | None:
+        return self.site_of_project.get(node.work.project or "")
+
+    @property
+    def crews(self) -> list[str]:
+        """The ids of the crews and machines."""
+        return [key for key, own in self.resources.items() if own.renewable and key not in self.loadings]
 
     def mode(self, task: str, name: str) -> Mode:
         work = self.node(task).work

@@ -9,9 +9,12 @@ from islands.analysis.floats import float_days, late_edges
 from islands.analysis.network import PlanNetwork
 from islands.analysis.paths import Chain, nearly_critical, other_chains
 from islands.results.cash_flow import CashFlow, cash_flow
+from islands.results.crews import Crews, crews_by_month
 from islands.results.reasons import Reason, reason
 from islands.results.records import EarlierTask
 from islands.results.site import Site
+
+_A_MOMENT = 1e-3  # of a day: a start at midnight belongs to the day that begins
 
 
 class Change(NamedTuple):
@@ -64,6 +67,10 @@ class Study:
         return cash_flow(self.site, self.network)
 
     @cached_property
+    def crews(self) -> Crews:
+        return crews_by_month(self.site, self.network)
+
+    @cached_property
     def shortages(self) -> list[Shortage]:
         return self._critical_drivers.shortages()
 
@@ -72,6 +79,14 @@ class Study:
         """By id, the tasks that the earlier plan has too."""
         earlier = {task.id: task for task in self.site.earlier.tasks} if self.site.earlier else {}
         return {task.id: _change(task, earlier[task.id]) for task in self.plan.tasks if task.id in earlier}
+
+    def has_moved(self, task: str) -> bool:
+        """Whether it starts or finishes on another day than in the earlier plan."""
+        if not (change := self.changes.get(task)):
+            return False
+        before = change.earlier
+        edges = [(before.start + _A_MOMENT, change.start), (before.finish, change.finish)]
+        return any(self.site.days_later(day, day + shift) for day, shift in edges)
 
     def open_position(self, task: str) -> int | None:
         """None for a finished task."""

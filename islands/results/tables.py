@@ -54,6 +54,8 @@ def front_table(saved: SavedRun) -> list[Column]:
         ),
         Column("Best buy", "text", ["yes" if entry in on_hull else None for entry in front]),
         Column(_assumed_heading(site), "money", [entry.assumed for entry in front] if site.has_assumed_prices else []),
+        Column("Days of delay", "number", [entry.delay for entry in front]),
+        Column("Tasks moved", "number", [entry.moved for entry in front]),
     )
 
 
@@ -101,7 +103,7 @@ def cash_flow_table(site: Site, flow: CashFlow) -> list[Column]:
 def _assumed_heading(site: Site) -> str:
     if site.work.assumed.are_of_changes:
         return "Changes, at prices that we assumed"
-    return "Assumed to rank fleets, and not paid"
+    return f"Assumed to rank {'plans' if site.work.assumed.are_of_dates else 'fleets'}, and not paid"
 
 
 def in_currency(heading: str, site: Site) -> str:

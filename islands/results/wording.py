@@ -142,7 +142,11 @@ def overloads(site: Site) -> list[str]:
 def assumed(site: Site, amount_assumed: float) -> str:
     """The assumed part of a plan's cost. With no rates to go by, we have only counted units."""
     has_rates = any(resource.rate for resource in site.resources.values() if resource.renewable)
-    return money(site, amount_assumed) if has_rates else f"{amount(amount_assumed)} unit-days"
+    return (
+        money(site, amount_assumed)
+        if has_rates or not site.work.assumed.are_of_fleets
+        else f"{amount(amount_assumed)} unit-days"
+    )
 
 
 def assumed_apart(site: Site, entry: Entry) -> list[str]:
@@ -151,9 +155,13 @@ def assumed_apart(site: Site, entry: Entry) -> list[str]:
     if entry.buys_days:
         amount_assumed = money(site, entry.assumed)
         return [f"Its changes add {amount_assumed} at prices that we assumed. That is in no cost or cash flow here."]
+    prices = site.work.assumed
+    things = {"holding units": prices.are_of_fleets, "moving tasks": prices.stays, "delay": prices.are_of_delays}
+    priced = " and ".join(name for name, has_price in things.items() if has_price)
     return [
-        f"To rank fleets, the search assumed a price for holding units: {assumed(site, entry.assumed)} in plan "
-        f"{entry.id}. That is not your money, and is in no cost, saving or cash flow here."
+        f"To rank {'plans' if prices.are_of_dates else 'fleets'}, the search assumed a price for {priced}: "
+        f"{assumed(site, entry.assumed)} in plan {entry.id}. That is not your money, and is in no cost, saving or cash "
+        "flow here."
     ]
 
 

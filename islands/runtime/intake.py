@@ -59,7 +59,7 @@ def take_in(
         problem = frozen(problem, earlier, freeze)
     own = json.loads(extras.get(EARLIER, "{}"))
     if own:  # It is still the file's own plan, which an earlier run's may now replace.
-        extras[OWN_PLAN] = own_plan_file(own["tasks"])
+        extras[OWN_PLAN] = own_plan_file(own["tasks"], own["loadings"])
     if own and (TRADES in extras or problem.milestone is not None):
         extras[EARLIER] = json.dumps(_to_finish_sooner_than(own, problem, run)).encode()
     elif run:

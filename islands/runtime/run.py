@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 
 from decoder.errors import InfeasibleError
+from decoder.formats.planners.portfolio.records import SITES
 from decoder.garbage import collector_paused
 from decoder.messages import Message, joined
 from decoder.model.finish import finish_among
@@ -29,7 +30,8 @@ from islands.runtime.tally import Tally
 from islands.runtime.warm_start import still_feasible
 from islands.settings import Settings
 from islands.storage.checkpoints import Checkpoint
-from islands.storage.folder import ResultFolder
+from islands.storage.documents import as_json
+from islands.storage.folder import ALONE, ResultFolder
 from islands.storage.own_plan import own_plan
 from islands.system import quoted
 from islands.version import build_id
@@ -67,6 +69,7 @@ class Run:
                         finishing.enter_context(collector_paused())  # A large front is millions of objects.
                         plans = self._save(state, recorder, held)
                     self._conclude(state, plans)
+                    self._plan_sites_alone(state, plans)
                     self._write_report(plans)
             except BaseException as error:
                 _note_failure(state, error)
@@ -202,6 +205,17 @@ class Run:
             raise RunError("No plan of the front passed the checker. This is a bug; please report it.")
         if not plans:
             raise InfeasibleError(why_no_plan(self.problem, state.archipelago))
+
+    def _plan_sites_alone(self, state: RunState, plans: list[Plan]) -> None:
+        """It comes after the front is saved, so that a signal may cut it short."""
+        if not (self.folder and SITES in self.folder.store.names()):
+            return
+        from islands.results.saved import SavedRun  # Late, as they bring in the report's code.
+        from islands.runtime.alone import plan_sites_alone
+
+        self.folder.delete(ALONE)
+        if alone := plan_sites_alone(SavedRun(self.folder.store.url, plans, self.problem), list(state.own_plan)):
+            self.folder.write(ALONE, as_json(alone.model_dump()))
 
     def _write_report(self, plans: list[Plan]) -> None:
         if not (self.folder and self.settings.report):

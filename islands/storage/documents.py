@@ -4,6 +4,7 @@ import csv
 import functools
 import io
 import json
+import math
 from contextlib import suppress
 from typing import Any
 
@@ -44,13 +45,26 @@ class Documents:
             "steps": dict(plan.steps),
         }
         limits = flexible_limits(self._problem, plan.steps)
-        return {
-            "id": plan_id(number),
-            **figures,
-            "limits": limits,
-            **self._finish(finish),
-            "file": file,
-        } | self._measures(plan)
+        return (
+            {
+                "id": plan_id(number),
+                **figures,
+                "limits": limits,
+                **self._finish(finish),
+                "file": file,
+            }
+            | self._measures(plan)
+            | self._disturbance(plan)
+        )
+
+    def _disturbance(self, plan: Plan) -> dict[str, int]:
+        """Where they have a price: the tasks that it moves, and the days by which it delays projects in all."""
+        figures = {}
+        if self._assumed.stays:
+            figures["moved"] = len(self._assumed.moved(plan.tasks))
+        if self._assumed.are_of_delays:
+            figures["delay"] = sum(max(0, math.ceil(days - 1e-9)) for days in self._assumed.delays(plan.tasks).values())
+        return figures
 
     def _measures(self, plan: Plan) -> dict[str, list[str]]:
         """Where there are any to take, also a plan that takes none says so."""

@@ -9,6 +9,7 @@ from decoder.model.plan import PlannedTask
 from islands.events import warn
 from islands.storage.documents import as_json
 from islands.storage.folder import OWN_PLAN, ResultFolder
+from islands.storage.stores import Store
 
 
 class _Task(msgspec.Struct):
@@ -25,8 +26,20 @@ class _File(msgspec.Struct):
     tasks: list[_Task]
 
 
-def own_plan_file(tasks: list[dict[str, Any]]) -> bytes:
-    return as_json({"format": 1, "tasks": tasks})
+class _Loadings(msgspec.Struct):
+    loadings: list[str] = []
+
+
+def own_plan_file(tasks: list[dict[str, Any]], loadings: list[str]) -> bytes:
+    return as_json({"format": 1, "loadings": loadings, "tasks": tasks})
+
+
+def loadings_in(store: Store) -> list[str]:
+    """The ids of the file's resources that were taken for money or effort. None, where that cannot be told."""
+    try:
+        return msgspec.json.decode(store.read(OWN_PLAN) or b"{}", type=_Loadings).loadings
+    except msgspec.DecodeError:
+        return []
 
 
 def own_plan(new_files: Mapping[str, bytes], resumed: ResultFolder | None = None) -> list[PlannedTask]:

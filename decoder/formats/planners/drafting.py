@@ -223,10 +223,15 @@ def _summary(imported: Imported, blame: Blame) -> dict[str, str]:
 def _result_files(imported: Imported, blame: Blame, problem: Problem) -> dict[str, bytes]:
     own_plan = imported.own_plan.to_data()
     own_plan["overloads"] = [one._asdict() for one in blame.overloads]
+    own_plan["loadings"] = list(imported.loadings)
     own_plan["contract_dates"] = _contract_dates(imported, problem)
     if not imported.schedule.is_levelled:
         own_plan["unexplained"] = round(_unexplained_days(imported), 4)
-    if imported.rule == limits.FLEXIBLE and not fleet.prices_time(imported.data):
+    keeps_sites_finishes = imported.original.is_portfolio and not imported.offer
+    asks_of_crews = (
+        imported.rule == limits.FLEXIBLE or imported.asked.paid_waiting is not None or imported.asked.move_cost
+    )
+    if (asks_of_crews or keeps_sites_finishes) and not fleet.prices_time(imported.data):
         own_plan["target"] = own_plan["duration"]
     if imported.offer and (date := _date_to_get_back_to(imported, own_plan["duration"])):
         own_plan["target"] = date

@@ -84,6 +84,8 @@ async function loadDetails(plan) {
     chainCount: packed.chainCount,
     changes: packed.changes,
     cashFlow: packed.cashFlow,
+    crews: packed.crews,
+    sites: packed.sites,
     shortages: packed.shortages.map(([i, waited, tasks, driving]) => ({
       resource: run.resources[i],
       waited,

@@ -2,6 +2,16 @@
 
 const FRONT_ROWS_ON_PAPER = 12;
 
+/** What sets the plans apart, where that is not money. */
+function ranking() {
+  const rankings = {
+    "least delay": { noun: "the delay", key: "delay", heading: "Days of delay, in all projects", loss: "more delay to others" },
+    "fewest tasks moved": { noun: "the tasks moved", key: "moved", heading: "Tasks moved", loss: "more tasks moved" },
+    "smallest fleet": { noun: "the fleet", key: "fleetSize", heading: capitalised(run.fleetHeading), loss: "a larger fleet" },
+  };
+  return rankings[run.virtue];
+}
+
 function showFront(choose) {
   const notable = run.front.filter((plan) => plan.roles.length);
   fill(
@@ -13,6 +23,7 @@ function showFront(choose) {
   for (const node of document.querySelectorAll("[data-trades]")) {
     node.hidden = node.dataset.trades !== (run.tradesFleetAlone ? "fleet" : "money");
   }
+  document.querySelector("[data-ranked]").textContent = ranking().noun;
   byId("trade-off").hidden = run.front.length === 1 && (run.seeksSooner || !(run.hasCosts && (run.earlier || run.risk)));
   fill(byId("front-chart"), frontChart(notable, choose));
   fill(byId("front-table"), frontTable(choose));
@@ -64,7 +75,7 @@ function bargainText(plan) {
   if (!slower) return plan.roles.includes("cheapest") ? "No plan found costs less." : "Ending this late saves no money.";
   const [saved, extra] = [daysLater(plan.duration, slower.duration), plan.cost - slower.cost];
   const gain = `${count(saved, "day")} sooner than the ${slower.roles[0]}`;
-  if (extra < 0.015 && run.hasAssumedPrices) return `${gain}, with a larger fleet.`;
+  if (extra < 0.015 && run.hasAssumedPrices) return `${gain}, with ${ranking().loss}.`;
   return `${gain}, for ${withCurrency(money(extra))} more: ${money(extra / (slower.duration - plan.duration))} a day.`;
 }
 
@@ -78,7 +89,9 @@ function frontTable(choose) {
     !run.seeksSooner && { ...numberColumn(toGoHeading(), (plan) => days(daysToGo(plan.duration))), className: run.calendar ? "number spare" : "number" },
     ...(run.seeksSooner ? soonerColumns() : [!run.tradesFleetAlone && numberColumn(costHeading("Cost"), (plan) => money(plan.cost))]),
     !run.tradesFleetAlone && numberColumn("A day saved", (plan) => (plan.dayPrice === null ? "–" : money(plan.dayPrice))),
-    run.hasAssumedPrices && !run.seeksSooner && { ...textColumn("Fleet", (plan) => plan.fleet), className: "fleet" },
+    run.front[0].delay !== null && numberColumn("Days of delay", (plan) => whole(plan.delay)),
+    run.front[0].moved !== null && numberColumn("Tasks moved", (plan) => whole(plan.moved)),
+    run.hasAssumedPrices && showsFleets() && { ...textColumn("Fleet", (plan) => plan.fleet), className: "fleet" },
   ];
   const rows = table(columns, run.front, (plan) => ({
     className: `choosable ${isBestBuy(plan) ? "" : "off-hull"} ${plan.roles.length || isPrinted(plan) ? "" : "minor"}`,

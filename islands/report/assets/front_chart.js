@@ -23,12 +23,12 @@ function planHover(plan) {
 /** Where ending later saves no money, the chart is of time against the fleet, and every plan is on its line. */
 function heightOf(plan) {
   if (run.seeksSooner) return plan.sooner ? plan.sooner.spend + plan.sooner.assumed : 0;
-  return run.tradesFleetAlone ? plan.fleetSize : plan.cost;
+  return run.tradesFleetAlone ? plan[ranking().key] : plan.cost;
 }
 
 function heightHeading() {
   if (run.seeksSooner) return costHeading(run.hasAssumedPrices ? "Price of the changes, with what is assumed" : "Price of the changes");
-  return run.tradesFleetAlone ? capitalised(run.fleetHeading) : costHeading(run.asOf ? "Cost still to spend" : "Cost");
+  return run.tradesFleetAlone ? ranking().heading : costHeading(run.asOf ? "Cost still to spend" : "Cost");
 }
 
 const isBestBuy = (plan) => plan.onHull || run.tradesFleetAlone;

@@ -32,6 +32,8 @@ async function choose(change) {
 function showDetails(plan, details, project) {
   const projects = project ? [project] : run.projects;
   fillSection("change-list", details?.changes && changeListView(details.changes));
+  fillSection("sites", details?.sites && sitesView(details.sites));
+  fillSection("crews", details && crewsView(details.crews));
   fillSection("cash-flow", details && cashFlowView(details));
   fillSection("projects", details && projectsView(plan, details, projects, (one) => choose({ project: one })));
   fillSection("changes", run.earlier && changesView(plan, details, project));
