@@ -71,11 +71,11 @@ def point(duration: float, cost: float) -> str:
 
 
 def name_of_last(status: dict[str, Any]) -> str:
-    """The front's last plan is its cheapest, unless all that it saves is the assumed price of a larger fleet."""
+    """The front's last plan is its cheapest, unless all that it saves is an assumed price, as of a larger fleet."""
     _, fastest_cost = status["fastest"]
     _, last_cost = status["cheapest"]
     saves_nothing = status["front_size"] > 1 and round(last_cost) >= round(fastest_cost)
-    return "smallest fleet" if saves_nothing and not status.get("buys_days") else "cheapest"
+    return status.get("virtue", "smallest fleet") if saves_nothing and not status.get("buys_days") else "cheapest"
 
 
 def _effort(status: dict[str, Any]) -> str:

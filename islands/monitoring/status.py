@@ -26,6 +26,7 @@ class Status:
     fastest: tuple[float, float] | None
     cheapest: tuple[float, float] | None
     buys_days: bool = False  # with changes at assumed prices, which the points leave out
+    virtue: str = "smallest fleet"  # of the last plan, where it saves no money
     duration_lower_bound: float
     cost_lower_bound: float | None = None
     cost_gap: float | None = None

@@ -22,7 +22,7 @@ from islands.settings import Settings
 _LINE_SECONDS = (2.0, 60.0)
 _PROGRESS_FIELDS = (
     *("state", "search_seconds", "seconds_left", "share_done", "evaluations", "epochs", "restarts"),
-    *("front_size", "fastest", "cheapest", "buys_days", "hypervolume"),
+    *("front_size", "fastest", "cheapest", "buys_days", "virtue", "hypervolume"),
 )
 
 

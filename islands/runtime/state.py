@@ -129,6 +129,7 @@ class RunState:
             fastest=self._to_spend(front[0]) if front else None,
             cheapest=self._to_spend(front[-1]) if front else None,
             buys_days=archipelago.encoding.work.assumed.are_of_changes,
+            virtue=archipelago.encoding.work.assumed.virtue,
             duration_lower_bound=archipelago.lower_bound,
             cost_lower_bound=bound.within(math.inf) if bound else None,
             cost_gap=self.cost_gap if bound else None,

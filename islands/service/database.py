@@ -6,7 +6,7 @@ from pathlib import Path
 from decoder.errors import InputError
 
 # Of the whole data folder. A later one must migrate from each before it.
-FORMAT = 2  # Its recipes may ask to finish sooner, which a server of format 1 would pass over.
+FORMAT = 2  # Its recipes have keys, such as `other_sites`, which a server of format 1 would pass over.
 
 _SCHEMA = f"""
 BEGIN IMMEDIATE;

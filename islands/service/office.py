@@ -92,7 +92,7 @@ class Office:
             recipe = Recipe.model_validate(outcome.value)
             job = Job(
                 id=secrets.token_hex(6),
-                name=(sent.settings.name or "").strip() or PurePath(recipe.problem).stem,
+                name=(sent.settings.name or "").strip() or recipe.and_the_others(PurePath(recipe.problem).stem),
                 sender=sender,
                 created=time.time(),
                 parent=sent.settings.parent,
@@ -189,7 +189,8 @@ class Office:
         uploads, recipe = self.data.uploads(job.id), job.recipe
         if recipe.choices:
             return Answer({}, recipe.choices, await asyncio.to_thread((uploads / recipe.choices).read_bytes))
-        return await self._answer("blank_choices", schedule=str(uploads / recipe.problem), encoding=recipe.encoding)
+        schedules = [str(uploads / name) for name in recipe.problems]
+        return await self._answer("blank_choices", schedules=schedules, encoding=recipe.encoding)
 
     async def _answer(self, work: str, **arguments: Any) -> Answer:
         with self.data.scratch() as folder:
@@ -200,7 +201,7 @@ class Office:
 
     async def _read(self, work: str, folder: Path, sent: Submission) -> Outcome:
         settings = sent.settings
-        if not (sent.problem or settings.parent):
+        if not (sent.problems or settings.parent):
             raise refusals.bad_input("problem: send the file; or, for a what-if, name a job as `parent` in `settings`")
         parent = earlier = None
         if settings.parent is not None:
@@ -210,7 +211,8 @@ class Office:
         with _while_they_last():
             recipe = await asyncio.to_thread(gather, self.data, folder, sent, parent, earlier)
         _checked(recipe.search)
-        return await self._errands.read(work, folder, recipe.problem, recipe=recipe.model_dump(mode="json"))
+        files = recipe.and_the_others(recipe.problem)
+        return await self._errands.read(work, folder, files, recipe=recipe.model_dump(mode="json"))
 
     def _named(self, setting: str, job_id: str) -> Job:
         if (job := self.jobs.with_id(job_id)) is None:

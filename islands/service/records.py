@@ -9,6 +9,9 @@ State = Literal["queued", "running", "done", "stopped", "infeasible", "failed"]
 OPEN_STATES = ("queued", "running")
 LimitRule = Literal["stated", "planned", "flexible"]
 
+# The settings that outrank the same among a job's choices.
+OUTRANKING = ("limits", "paid_waiting", "move_cost", "keep_float")
+
 _LONGEST_NAME = 200
 
 
@@ -45,6 +48,13 @@ class JobSettings(Search):
     name: str | None = Field(default=None, max_length=_LONGEST_NAME)
     limits: LimitRule | None = None
     sooner: bool | None = Field(default=None, strict=True, description="Offer the changes that could finish it sooner.")
+    paid_waiting: float | None = Field(
+        default=None, strict=True, description="Crews are paid to wait, or this much to go away and come back."
+    )
+    move_cost: float | None = Field(default=None, strict=True, description="The price of moving a task off its day.")
+    keep_float: float | None = Field(
+        default=None, strict=True, description="Working days to keep free before each contract date."
+    )
     milestone: str | None = Field(default=None, description="The task whose finish counts, in place of the last.")
     without: list[str] | None = Field(default=None, description="Changes or kinds of change to rule out.")
     encoding: str | None = Field(
@@ -70,6 +80,9 @@ class ChoicesForm(Asked):
     due: datetime.date | None = None
     late_cost: float | None = Field(default=None, ge=0)
     overtime: Overtime | None = None
+    paid_waiting: float | None = Field(default=None, ge=0)
+    move_cost: float | None = Field(default=None, ge=0)
+    keep_float: float | None = Field(default=None, ge=0)
 
 
 class Recipe(BaseModel):
@@ -79,10 +92,14 @@ class Recipe(BaseModel):
     """
 
     problem: str
+    other_sites: list[str] = []
     choices: str | None = None
     changes: list[str] = []
     limits: LimitRule | None = None
     sooner: bool = False
+    paid_waiting: float | None = None
+    move_cost: float | None = None
+    keep_float: float | None = None
     milestone: str | None = None
     without: list[str] = []
     encoding: str | None = None
@@ -91,6 +108,14 @@ class Recipe(BaseModel):
     freeze: float | None = None
     search: Search = Search()
     form: ChoicesForm | None = None
+
+    @property
+    def problems(self) -> list[str]:
+        return [self.problem, *self.other_sites]
+
+    def and_the_others(self, first: str) -> str:
+        """A name for all its sites, from one for the first."""
+        return f"{first} and {len(self.other_sites)} more" if self.other_sites else first
 
     def files(self) -> list[str]:
         """Those to lay over the problem, in turn."""
@@ -119,10 +144,10 @@ class Job(BaseModel):
 class PickOptions(Asked):
     """The options of `islands pick`."""
 
-    format: Literal["xer", "xml", "xlsx", "csv"] | None = Field(
-        default=None, description="With none, says which plan it is."
+    format: Literal["xer", "xml", "zip", "xlsx", "csv"] | None = Field(
+        default=None, description="zip has a copy of each file that was solved. With none, says which plan it is."
     )
-    part: Literal["dispatch", "costs", "cash-flow", "changes"] | None = Field(
+    part: Literal["dispatch", "costs", "cash-flow", "crews", "changes"] | None = Field(
         default=None, description="A CSV file beside the schedule."
     )
     id: str | None = None

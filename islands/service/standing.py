@@ -23,7 +23,8 @@ class JobLine(BaseModel):
     sender: str
     created: datetime.datetime
     parent: str | None
-    problem: str = Field(description="The name of its file.")
+    problem: str = Field(description="The name of its file, or of the first.")
+    other_sites: list[str] = Field(description="The names of a portfolio's other files.")
     evaluations: int
     search_seconds: float
     share_done: float
@@ -46,6 +47,7 @@ def job_line(job: Job, results: Path) -> JobLine:
         **job.model_dump(include={"id", "name", "state", "sender", "parent", "cause"}),
         created=datetime.datetime.fromtimestamp(job.created, datetime.UTC),
         problem=job.recipe.problem,
+        other_sites=job.recipe.other_sites,
         evaluations=status.get("evaluations", 0),
         search_seconds=status.get("search_seconds", 0),
         share_done=status.get("share_done", 0),

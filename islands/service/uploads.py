@@ -8,13 +8,14 @@ from pathlib import Path, PurePath
 from typing import BinaryIO, NamedTuple
 
 from islands.service.data import DataFolder
-from islands.service.records import ChoicesForm, Job, JobSettings, Recipe, Search, StopLimits
+from islands.service.records import OUTRANKING, ChoicesForm, Job, JobSettings, Recipe, Search, StopLimits
 from islands.storage.folder import is_result
 
 _UNSAFE = re.compile(r"[^\w ()\[\],.+&'#@=-]")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)\b", re.IGNORECASE)
 _LONGEST_STEM = 120  # bytes
 _LONGEST_SUFFIX = 12
+_READING = (*OUTRANKING, "sooner", "milestone", "encoding")
 
 
 class Upload(NamedTuple):
@@ -23,7 +24,7 @@ class Upload(NamedTuple):
 
 
 class Submission(NamedTuple):
-    problem: Upload | None
+    problems: list[Upload]
     choices: Upload | None
     settings: JobSettings
     form: ChoicesForm | None = None
@@ -56,26 +57,23 @@ def free_name(folder: Path, name: str) -> str:
 
 def gather(data: DataFolder, folder: Path, sent: Submission, parent: Job | None, earlier: Job | None) -> Recipe:
     """Fills the folder. A what-if takes all of its parent's; a new file takes only the choices and the settings."""
-    if sent.problem:
-        recipe = Recipe(problem=_save(sent.problem, folder))
+    if sent.problems:
+        first, *others = [_save(upload, folder) for upload in sent.problems]
+        recipe = Recipe(problem=first, other_sites=others)
     else:
         assert parent
         recipe = parent.recipe.model_copy(deep=True)
-        for name in (recipe.problem, *recipe.changes):
+        for name in (*recipe.problems, *recipe.changes):
             _copy(data.uploads(parent.id) / name, folder / name)
         if recipe.earlier and not earlier:
             _copy_results(data.uploads(parent.id) / recipe.earlier, folder / recipe.earlier)
     if parent:
-        recipe.limits = parent.recipe.limits
-        recipe.sooner = parent.recipe.sooner
-        recipe.milestone = parent.recipe.milestone
-        recipe.encoding = parent.recipe.encoding
-        recipe.search = parent.recipe.search
+        recipe = recipe.model_copy(update={key: getattr(parent.recipe, key) for key in (*_READING, "search")})
 
     if sent.choices or sent.form:
+        recipe = recipe.model_copy(update=dict.fromkeys(OUTRANKING))
         recipe.choices = sent.choices and _save(sent.choices, folder)
         recipe.form = sent.form
-        recipe.limits = None  # They would outrank the new choices.
     elif parent and parent.recipe.choices:
         recipe.choices = free_name(folder, parent.recipe.choices)
         recipe.form = parent.recipe.form
@@ -89,7 +87,7 @@ def gather(data: DataFolder, folder: Path, sent: Submission, parent: Job | None,
     if settings.changes:
         recipe.changes.append(free_name(folder, "changes.json"))
         (folder / recipe.changes[-1]).write_text(json.dumps(settings.changes), encoding="utf-8")
-    given = settings.model_dump(include={"limits", "sooner", "milestone", "encoding", "freeze"}, exclude_none=True)
+    given = settings.model_dump(include={*_READING, "freeze"}, exclude_none=True)
     recipe.without = list(dict.fromkeys([*recipe.without, *(settings.without or ())]))
     return recipe.model_copy(update=given | {"search": changed_search(recipe.search, settings)})
 

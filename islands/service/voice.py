@@ -22,6 +22,7 @@ class _PageVoice(Voice):
             "risk-outdated": "Assess the risk again.",
             "unexplained-days": "The check of the file lists the dates that differ, and what was left out.",
             "nothing-to-hold": "Add format=xer or format=xml.",
+            "sites-in-one-file": "For each site's own file, ask for format=zip.",
             "horizon": "",
             "pick-a-date": "The report, and the download for Excel, list the changes that each plan needs.",
             "table-held": "",

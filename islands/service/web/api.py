@@ -40,7 +40,8 @@ _SETTINGS_PART = {
     "contentMediaType": "application/json",
     "contentSchema": JobSettings.model_json_schema(),
 }
-_PARTS = {"type": "object", "properties": {"problem": _FILE_PART, "choices": _FILE_PART, "settings": _SETTINGS_PART}}
+_PROBLEM_PART = _FILE_PART | {"description": "For a portfolio, send this part once for each P6 or MS Project file."}
+_PARTS = {"type": "object", "properties": {"problem": _PROBLEM_PART, "choices": _FILE_PART, "settings": _SETTINGS_PART}}
 _MULTIPART = {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _PARTS}}}}
 
 router = APIRouter(prefix="/api/v1", responses=_REFUSALS)

@@ -18,6 +18,7 @@ _Model = TypeVar("_Model", bound=BaseModel)
 
 _PARTS = ("problem", "choices", "settings")
 _MOST_PARTS = 8
+_MOST_FILES = 200
 _MOST_JSON_BYTES = 2**20
 
 
@@ -32,21 +33,23 @@ TheOffice = Annotated[Office, Depends(_office)]
 async def submission(request: Request, with_form: bool = False) -> AsyncIterator[Submission]:
     """The parts of a multipart request. Its files are closed afterwards."""
     known = (*_PARTS, "form") if with_form else _PARTS
-    async with request.form(max_files=_MOST_PARTS, max_fields=_MOST_PARTS) as parts:
+    async with request.form(max_files=_MOST_FILES, max_fields=_MOST_PARTS) as parts:
         if unknown := [name for name in parts if name not in known]:
             raise refusals.bad_input(f"{unknown[0][:80]}: there is no such part; send {', '.join(known)}")
         settings = await _json_part(parts, "settings", JobSettings) or JobSettings()
         form = await _json_part(parts, "form", ChoicesForm)
-        yield Submission(_file_part(parts, "problem"), _file_part(parts, "choices"), settings, form)
+        choices = _files(parts, "choices")
+        yield Submission(_files(parts, "problem"), choices[-1] if choices else None, settings, form)
 
 
-def _file_part(parts: FormData, name: str) -> Upload | None:
-    part = parts.get(name)
-    if isinstance(part, UploadFile) and part.filename:
-        return Upload(part.filename, part.file)
-    if part and (isinstance(part, str) or part.size):
-        raise refusals.bad_input(f"{name}: send the file itself, with its name; the service opens no path or URL")
-    return None
+def _files(parts: FormData, name: str) -> list[Upload]:
+    uploads = []
+    for part in parts.getlist(name):
+        if isinstance(part, UploadFile) and part.filename:
+            uploads.append(Upload(part.filename, part.file))
+        elif part and (isinstance(part, str) or part.size):
+            raise refusals.bad_input(f"{name}: send the file itself, with its name; the service opens no path or URL")
+    return uploads
 
 
 async def _json_part(parts: FormData, name: str, kind: type[_Model]) -> _Model | None:

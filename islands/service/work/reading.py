@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from decoder.errors import InfeasibleError
+from decoder.formats.asked import Asked
 from decoder.formats.planners.choices import layout
 from decoder.formats.planners.choices.template import Filled
 from decoder.formats.reading import is_planners_file, read_with_draft
@@ -35,13 +36,13 @@ def solve_arguments(recipe: Recipe) -> dict[str, Any]:
 
 
 def _reading(recipe: Recipe) -> dict[str, Any]:
-    return {"choices": recipe.files(), "encoding": recipe.encoding, "limits": recipe.limits, "sooner": recipe.sooner}
+    return {"choices": recipe.files()} | recipe.model_dump(include=set(Asked._fields))
 
 
 @collector_paused()
 def do_check(recipe: dict[str, Any]) -> dict[str, Any]:
     given = Recipe.model_validate(recipe)
-    problem, draft = read_with_draft(given.problem, **_reading(given))
+    problem, draft = read_with_draft(given.problems, **_reading(given))
     facts = checked_facts(problem, draft)
     return {
         "name": problem.name,
@@ -72,7 +73,7 @@ def do_accept(recipe: dict[str, Any]) -> dict[str, Any]:
     if given.earlier and (given.earlier_plan or given.freeze is not None):
         given.earlier_plan = _plan_file(given.earlier, given.earlier_plan)
     with suppress(InfeasibleError):  # That is no fault of the request. The job ends as infeasible, and says why.
-        intake = take_in(given.problem, **solve_arguments(given))
+        intake = take_in(given.problems, **solve_arguments(given))
         check_held_steps(intake.problem, given.search.steps or {})
     return given.model_dump(mode="json")
 
@@ -91,7 +92,7 @@ def _plan_file(folder: str, plan: str | None) -> str:
 def _write_form(recipe: Recipe, form: ChoicesForm) -> None:
     if is_planners_file(recipe.problem):
         target = Path(free_name(Path(), _CHOICES))
-        write_choices(target, recipe.problem, recipe.encoding, _cells(form))
+        write_choices(target, recipe.problems, recipe.encoding, _cells(form))
         recipe.choices = target.name
     elif form.overheads is not None:
         target = Path(free_name(Path(), "choices.json"))
@@ -100,7 +101,13 @@ def _write_form(recipe: Recipe, form: ChoicesForm) -> None:
 
 
 def _cells(form: ChoicesForm) -> Filled:
-    settings = {layout.LIMITS.heading: form.limits, "indirect cost": form.overheads}
+    settings = {
+        layout.LIMITS.heading: form.limits,
+        layout.PAID_WAITING.heading: form.paid_waiting,
+        layout.MOVE_COST.heading: form.move_cost,
+        layout.KEEP_FLOAT.heading: form.keep_float,
+        "indirect cost": form.overheads,
+    }
     modes = []
     if overtime := form.overtime:
         rule = {"name contains": overtime.name_contains, "time": f"{overtime.time:g}%"}
@@ -112,7 +119,8 @@ def _cells(form: ChoicesForm) -> Filled:
     )
 
 
-def do_blank_choices(schedule: str, encoding: str | None) -> dict[str, Any]:
-    copy = shutil.copyfile(schedule, Path(schedule).name)  # So that a fault names no folder of the server's.
-    write_choices(_CHOICES, copy, encoding)
+def do_blank_choices(schedules: list[str], encoding: str | None) -> dict[str, Any]:
+    # Copies, so that a fault names no folder of the server's.
+    copies = [shutil.copyfile(schedule, Path(schedule).name) for schedule in schedules]
+    write_choices(_CHOICES, copies, encoding)
     return {"file": _CHOICES}

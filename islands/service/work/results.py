@@ -1,5 +1,6 @@
 """Work on a job's results. Files for the client are written into the current folder."""
 
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -94,6 +95,8 @@ def do_pick(results: str, options: dict[str, Any], stem: str) -> dict[str, Any]:
     saved = SavedRun(results)
     if asked.part == "changes" and not saved.lists_changes:
         raise InputError("part: this job's plans have no changes to list. Start one with sooner.")
+    if asked.format == "zip" and not saved.is_imported:
+        raise InputError("format: zip is for jobs of P6 and MS Project files. Choose another format.")
     ahead = look_ahead(saved.site, asked.look_ahead, asked.resource)
     wishes = Wishes(plan_id=asked.id, **asked.model_dump(include={"deadline", "budget", "day_worth", "confidence"}))
     picked = pick_plan(saved, wishes)
@@ -105,6 +108,13 @@ def do_pick(results: str, options: dict[str, Any], stem: str) -> dict[str, Any]:
     if asked.format is None:
         return said
     name = f"{stem} plan {entry.id}"
-    output = Output(out=f"{name}.{asked.format}", all_moves=asked.all_moves, hold=asked.hold)
+    file = f"{name}.{asked.format}"
+    output = Output(out=f"{name}/" if asked.format == "zip" else file, all_moves=asked.all_moves, hold=asked.hold)
     notes = hand_out(saved, study, entry, output, ahead)
-    return said | {"notes": notes, "file": f"{name}-{asked.part}.csv" if asked.part else output.out}
+    if asked.format == "zip":
+        shutil.make_archive(name, "zip", root_dir=name)
+    if asked.part:
+        file = f"{name}-{asked.part}.csv"
+    if not Path(file).exists():
+        raise InputError(f"part: this plan has no table of {asked.part}. Leave it out for the schedule.")
+    return said | {"notes": list(map(for_pages, notes)), "file": file}

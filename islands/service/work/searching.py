@@ -49,7 +49,7 @@ def _search(recipe: Recipe, results: str, cluster: dict[str, Any]) -> None:
         api.resume(results, **limits, **cluster)
     else:
         settings = Settings(**recipe.search.model_dump(exclude_none=True), **cluster)
-        api.solve(recipe.problem, results, settings, overwrite=True, **solve_arguments(recipe))
+        api.solve(recipe.problems, results, settings, overwrite=True, **solve_arguments(recipe))
 
 
 def _summarise(results: str) -> None:

@@ -37,7 +37,7 @@ function post(path, data = {}) {
 function multipart(parts) {
   const body = new FormData();
   for (const [name, part] of Object.entries(parts)) {
-    if (part) body.append(name, part instanceof File ? part : JSON.stringify(part));
+    for (const each of [part].flat().filter(Boolean)) body.append(name, each instanceof File ? each : JSON.stringify(each));
   }
   return body;
 }

@@ -34,7 +34,7 @@ function dayTicks({ least, most }, gaps) {
   return [...new Set([least, ...between.filter((day) => day > least && day < most), most])];
 }
 
-/** What the chart's height shows: the planner's own money or, where ending later saves none, the fleet to hire. */
+/** What the chart's height shows: the planner's own money or, where ending later saves none, what it does save. */
 function measureOf(plans, currency, buysDays) {
   if (buysDays) {
     const heading = plans.some((plan) => plan.assumed) ? "Price of the changes, with what is assumed" : "Price of the changes";
@@ -43,6 +43,10 @@ function measureOf(plans, currency, buysDays) {
   const spend = (plan) => plan.cost - (plan.assumed ?? 0);
   const savesMoney = plans.some((plan) => spend(plan) < spend(plans[0]) - 0.015);
   if (savesMoney || !plans.some((plan) => plan.assumed)) return { height: spend, heading: "Cost", unit: currency, last: "Cheapest" };
+  if (plans[0].delay !== undefined) return { height: (plan) => plan.delay, heading: "Delay", unit: "days in all", last: "Least delay" };
+  if (plans[0].moved !== undefined && !Object.keys(plans[0].limits).length) {
+    return { height: (plan) => plan.moved, heading: "Moved", unit: "tasks", last: "Fewest moved" };
+  }
   const units = (plan) => Object.values(plan.limits).reduce((sum, limit) => sum + Math.ceil(limit), 0);
   return { height: units, heading: "Fleet", unit: "units of the flexible crews", last: "Smallest fleet" };
 }

@@ -1,24 +1,25 @@
-// A new job: reads the file as soon as it is chosen, and offers the choices that fit it.
+// A new job: reads the files as soon as they are chosen, and offers the choices that fit them.
 
 const form = one("#new-job");
 const fields = form.elements;
 const SCHEDULE = /\.(xer|xml|mpp)$/i;
 // The other facts are for those who ask.
-const FIRST_FACTS = ["name", "tasks", "progress", "dates", "limits", "overheads"];
+const FIRST_FACTS = ["name", "sites", "shared", "tasks", "progress", "dates", "limits", "overheads"];
 
-let problem = null;
+let problem = []; // one file, or one for each site
 let readings = 0;
 
-const isSchedule = () => SCHEDULE.test(problem.name);
+const isSchedule = () => SCHEDULE.test(problem[0].name);
+const andTheOthers = (first) => (problem.length > 1 ? `${first} and ${problem.length - 1} more` : first);
 const sentWorkbook = () => (isSchedule() && one("#choices").files[0]) || null;
 /** Last month's workbook serves again, unless the form wrote it. */
 const keptWorkbook = () => (isSchedule() && earlier && !earlier.form && earlier.choices) || null;
 const workbookName = () => sentWorkbook()?.name ?? keptWorkbook();
 
-function choose(file) {
-  if (!file) return;
-  problem = file;
-  fields.title.value = file.name.replace(/\.[^.]*$/, "");
+function choose(files) {
+  if (!files.length) return;
+  problem = [...files];
+  fields.title.value = andTheOthers(problem[0].name.replace(/\.[^.]*$/, ""));
   if (!earlier) fields.due.value = "";
   one("#chosen").hidden = false;
   showChoices();
@@ -30,6 +31,7 @@ function showChoices() {
   offer(one("#of-schedule"), isSchedule());
   offer(one("#prices"), !workbook);
   offer(one("#lateness"), isSchedule());
+  offer(one("#steadiness"), isSchedule() && !workbook);
   offer(one("#overtime"), isSchedule() && !workbook);
   offer(one("#rule"), fields.has_overtime.checked);
   one("#more").hidden = !isSchedule();
@@ -47,7 +49,7 @@ function readingSettings() {
 async function read() {
   const reading = ++readings;
   one("#facts").replaceChildren();
-  one("#reading").replaceChildren(element("p", { className: "busy" }, `Reading ${problem.name}…`));
+  one("#reading").replaceChildren(element("p", { className: "busy" }, `Reading ${andTheOthers(problem[0].name)}…`));
   const settings = { ...readingSettings(), parent: keptWorkbook() && earlier.id };
   try {
     const response = await ask("api/v1/checks", { method: "POST", body: multipart({ problem, choices: sentWorkbook(), settings }) });
@@ -59,7 +61,7 @@ async function read() {
 }
 
 function showCheck({ facts, warnings, due, has_rates: hasRates }) {
-  const verdict = element("p", { className: "good" }, `${problem.name} can be planned.`);
+  const verdict = element("p", { className: "good" }, `${andTheOthers(problem[0].name)} can be planned.`);
   one("#reading").replaceChildren(verdict, warnings.length ? list("warnings", warnings) : "");
   const described = (labels) =>
     element("dl", {}, labels.flatMap((label) => [element("dt", {}, label), element("dd", {}, facts[label])]));
@@ -81,6 +83,9 @@ function formChoices() {
     overheads,
     due: fields.due.value || null,
     late_cost: numberIn(fields.late_cost),
+    paid_waiting: numberIn(fields.paid_waiting),
+    move_cost: numberIn(fields.move_cost),
+    keep_float: numberIn(fields.keep_float),
     overtime: fields.has_overtime.checked ? rule : null,
   };
 }
@@ -105,7 +110,7 @@ onSubmit(form, "Sending it…", () => {
   return startJob({ problem, form: formChoices(), settings: { ...settings, limits: null } });
 });
 
-one("#problem").addEventListener("change", (event) => choose(event.target.files[0]));
+one("#problem").addEventListener("change", (event) => choose(event.target.files));
 one("#choices").addEventListener("change", () => {
   fields.limits.value = "";
   showChoices();
@@ -123,7 +128,7 @@ for (const button of form.querySelectorAll("[data-example]")) {
   button.addEventListener("click", async () => {
     const name = `${button.dataset.example}.toml`;
     one("#problem").value = "";
-    choose(new File([await (await ask(`examples/${name}`)).blob()], name));
+    choose([new File([await (await ask(`examples/${name}`)).blob()], name)]);
   });
 }
 
@@ -133,7 +138,7 @@ addEventListener("drop", (event) => {
   if (event.target.id === "choices" || !event.dataTransfer.files.length) return;
   event.preventDefault();
   one("#problem").files = event.dataTransfer.files;
-  choose(event.dataTransfer.files[0]);
+  choose(event.dataTransfer.files);
 });
 
 if (earlier) fillIn(earlier);
