@@ -53,7 +53,20 @@ def _data(source: Source) -> Data:
     for task, node in zip(data.get("tasks", []), source.work.nodes, strict=False):
         if source.is_imported and "not_before" in task and source.floors(node).not_before is None:
             del task["not_before"]
+    if source.is_imported:
+        _drop_what_steers(data)
     return data
+
+
+def _drop_what_steers(data: Data) -> None:
+    """The days on which a reader would like tasks to stay, and projects to end, follow from the rest."""
+    for task in data.get("tasks", []):
+        if stay := task.pop("stay", None):
+            data["move_cost"] = stay.get("cost")
+    for project in data.get("projects", []):
+        if project.pop("assumed", False):
+            project["due"] = project.pop("contract_due", None)
+            project.pop("late_cost", None)
 
 
 def _ids(data: Data, key: str) -> list[str]:

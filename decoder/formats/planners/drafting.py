@@ -217,7 +217,16 @@ def _summary(imported: Imported, blame: Blame) -> dict[str, str]:
         facts["limits"] = f"{imported.rule}; {facts['limits']}\n{imported.pricing}".rstrip()
     if imported.original.has_marks:
         facts["marks"] = "our holds, links and modes on open work were undone; the dates above are compared with them"
-    return facts | imported.facts
+    if imported.original.is_portfolio:
+        facts["shared"] = _shared_crews(imported)
+    return imported.facts | facts
+
+
+def _shared_crews(imported: Imported) -> str:
+    crews = [own.id for own in imported.problem.resources if own.renewable and own.id not in imported.loadings]
+    shared = [imported.original.shared[name] for name in crews if name in imported.original.shared]
+    count = f"{len(shared):,} of {len(crews):,} crews and machines; the sheet Sharing joins or parts them"
+    return "\n".join([count, *shared])
 
 
 def _result_files(imported: Imported, blame: Blame, problem: Problem) -> dict[str, bytes]:

@@ -42,6 +42,7 @@ class Original:
     result_files: dict[str, bytes]  # what a run keeps, so that a plan can be written back
     notes: list[str]  # Each names its file.
     facts: dict[str, str] = field(default_factory=dict)  # for `check`
+    shared: dict[str, str] = field(default_factory=dict)  # where each resource of several sites works, in words
     sites: list[SiteRecord] = field(default_factory=list)
 
     @property

@@ -12,6 +12,8 @@ from decoder.model.validation.faults import Fault, KeyPath, each_work
 from decoder.model.validation.overlaps import Overlaps
 from decoder.model.validation.windows import each_moment
 
+_DUE_DAYS = ("due", "contract_due")
+
 
 def count_faults(problem: Problem) -> Iterator[Fault]:
     counts = [(1, len(task.modes)) for task in problem.tasks]
@@ -35,7 +37,7 @@ def span_faults(problem: Problem) -> Iterator[Fault]:
     for path, moment in each_moment(problem):
         # People write the year 9999 for "never". A due day is only ever a price.
         most = limits.FAR_STEPS if path[-1] in ("deadline", "from", "to") else limits.SPAN_STEPS
-        if path[-1] != "due" and abs(days := timeline.start_day(moment)) * per_day > most - 1:
+        if path[-1] not in _DUE_DAYS and abs(days := timeline.start_day(moment)) * per_day > most - 1:
             yield Fault(
                 path, f"{days:,.6g} days from day 0 is too long: {_limit(most, per_day)}; {remedy}", rests_on=[START]
             )
@@ -49,7 +51,7 @@ def horizon_faults(problem: Problem, nodes: list[Node]) -> Iterator[Fault]:
     """No decoded plan is longer than all its tasks, lags and moves end to end, after the last fixed moment."""
     overlaps = Overlaps(problem)
     timeline = overlaps.timeline
-    delays = (moment for path, moment in each_moment(problem) if path[-1] not in ("due", "deadline"))
+    delays = (moment for path, moment in each_moment(problem) if path[-1] not in (*_DUE_DAYS, "deadline"))
     horizon = max([0, *map(timeline.start_tick, delays)]) + len(nodes) * _longest_move(problem, overlaps)
     if timeline.dated:
         horizon += 366 * limits.CALENDAR_YEARS * timeline.ticks_per_day  # Every day until then may be a holiday.

@@ -58,6 +58,8 @@ def _project_slips(problem: Problem) -> Iterator[Fault]:
             yield Fault(path, "no task or activity belongs to this project")
         if project.due is None and (project.late_cost or project.early_bonus):
             yield Fault(path, "has no due day, so its late_cost and early_bonus have no effect")
+        if project.contract_due is not None and not project.assumed:
+            yield Fault((*path, "contract_due"), "has no effect unless assumed is true; give the date as due")
         if project.due is not None and timeline.finish_day(project.due) < max(0, timeline.start_day(project.release)):
             yield Fault((*path, "due"), "is before the project may start, so it will be late in every plan")
 

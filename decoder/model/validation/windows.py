@@ -17,7 +17,9 @@ from decoder.model.values import Moment, moment_text
 def each_moment(problem: Problem) -> Iterator[tuple[KeyPath, Moment]]:
     """Every day or date that the problem gives, other than day 0."""
     holders: list[tuple[KeyPath, object, tuple[str, ...]]] = [((), problem, ("as_of",))]
-    holders += ((("projects", n), one, ("release", "due", "deadline")) for n, one in enumerate(problem.projects))
+    of_a_project = ("release", "due", "contract_due", "deadline")
+    holders += ((("projects", n), one, of_a_project) for n, one in enumerate(problem.projects))
+    holders += ((("tasks", n, "stay"), one.stay, ("start",)) for n, one in enumerate(problem.tasks) if one.stay)
     holders += ((("progress", n), row, ("start", "finish", "resume")) for n, row in enumerate(problem.progress))
     for position, resource in enumerate(problem.resources):
         holders += ((("resources", position, "away", n), row, ("from_", "to")) for n, row in enumerate(resource.away))

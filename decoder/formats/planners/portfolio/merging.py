@@ -8,7 +8,7 @@ from datetime import datetime
 from decoder.formats.planners.choices.workbook import Choices
 from decoder.formats.planners.opening import Remembered
 from decoder.formats.planners.original import Original
-from decoder.formats.planners.portfolio.pools import disagreements, pools_of
+from decoder.formats.planners.portfolio.pools import Pool, disagreements, pools_of
 from decoder.formats.planners.portfolio.records import SiteRecord
 from decoder.formats.planners.portfolio.sites import Site, common_currency, refuse_twins, sites_of
 from decoder.formats.planners.schedule import Activity, Assignment, Resource, Schedule
@@ -69,7 +69,8 @@ class Portfolio:
             had_what_if=any(original.had_what_if for original in originals),
             result_files={own.kept: site.original.files[0].source.raw for site, own in self._records.items()},
             notes=[at(name, note) for note in notes] + [note for original in originals for note in original.notes],
-            facts=self._facts(),
+            facts={"sites": "\n".join([f"{len(sites):,}", *map(_site_words, sites)])},
+            shared={pool.resource.id: self._shared_words(pool) for pool in self.pools if pool.is_shared},
             sites=list(self._records.values()),
         )
 
@@ -133,18 +134,9 @@ class Portfolio:
         }
         return Remembered(peaks, {}, finishes)
 
-    def _facts(self) -> dict[str, str]:
-        crews = [pool for pool in self.pools if pool.resource.kind != "material"]
-        shared = [
-            f"{pool.label}: {', '.join(dict.fromkeys(member.site.name for member in pool.members))}"
-            for pool in crews
-            if pool.is_shared
-        ]
-        count = f"{len(shared):,} of {len(crews):,} crews and machines; the sheet Sharing joins or parts them"
-        return {
-            "sites": "\n".join([f"{len(self.sites):,}", *map(_site_words, self.sites)]),
-            "shared": "\n".join([count, *shared]),
-        }
+    def _shared_words(self, pool: Pool) -> str:
+        names = list(dict.fromkeys(member.site.name for member in pool.members))
+        return f"{pool.label}: {'every site' if len(names) == len(self.sites) else ', '.join(names)}"
 
 
 def _key(site: Site, activity: Activity) -> str:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from decoder.formats.planners.calendars import ELAPSED
-from decoder.formats.planners.schedule import Activity
+from decoder.formats.planners.schedule import Activity, by_site
 from decoder.formats.planners.sooner import words
 from decoder.formats.planners.sooner.words import folded
 
@@ -21,6 +21,26 @@ class SiteWork:
     """`kinds` has for each activity one of the four above, or a key of `words.NOT_ON_SITE`."""
 
     def __init__(self, activities: Sequence[Activity]) -> None:
+        self._files = {own[0].project.site: _File(own) for own in by_site(activities)}
+        self.kinds = {one: self._files[one.project.site].kind(one) for one in activities}
+
+    def is_on_site(self, activity: Activity) -> bool:
+        return self.kinds[activity] in (SITE_WORK, UNREAD)
+
+    def is_structure(self, activity: Activity) -> bool | None:
+        """By its name, or else by the nearest heading that tells. None if nothing does."""
+        for text in (activity.name, *self._files[activity.project.site].telling_headings(activity)):
+            if words.STRUCTURE.search(folded(text)):
+                return True
+            if words.FITTING_OUT.search(folded(text)):
+                return False
+        return None
+
+
+class _File:
+    """The habits of one file, by which its activities are read."""
+
+    def __init__(self, activities: Sequence[Activity]) -> None:
         uses = Counter(heading for one in activities for heading in set(_headings(one)))
         self._too_wide = {heading for heading, count in uses.items() if count > _OF_THE_WHOLE_JOB * len(activities)}
         self._said: dict[str, str | None] = {}
@@ -28,29 +48,16 @@ class SiteWork:
         self._works_every_day = 2 * sum(map(_never_rests, working)) > len(working)
         self._has_resources = 2 * sum(bool(one.assignments) for one in working) > len(working)
         self._is_understood = 2 * sum(bool(self._says(one.name)) for one in working) > len(working)
-        self.kinds = {one: self._kind(one) for one in activities}
 
-    def is_on_site(self, activity: Activity) -> bool:
-        return self.kinds[activity] in (SITE_WORK, UNREAD)
-
-    def is_structure(self, activity: Activity) -> bool | None:
-        """By its name, or else by the nearest heading that tells. None if nothing does."""
-        for text in (activity.name, *self._telling_headings(activity)):
-            if words.STRUCTURE.search(folded(text)):
-                return True
-            if words.FITTING_OUT.search(folded(text)):
-                return False
-        return None
-
-    def _telling_headings(self, activity: Activity) -> list[str]:
+    def telling_headings(self, activity: Activity) -> list[str]:
         return [heading for heading in _headings(activity) if heading not in self._too_wide]
 
-    def _kind(self, activity: Activity) -> str:
+    def kind(self, activity: Activity) -> str:
         by_name = self._says(activity.name)
         if by_name not in (None, SITE_WORK):
             return str(by_name)
 
-        headings = self._telling_headings(activity)
+        headings = self.telling_headings(activity)
         by_headings = [self._says(heading) for heading in headings if not words.BUILDING.search(folded(heading))]
         if elsewhere := [kind for kind in by_headings if kind not in (None, SITE_WORK)]:
             return str(elsewhere[0])
