@@ -26,6 +26,22 @@ def random_late_problem(seed: int, size: int = 6) -> dict:
     return _LateDraw(seed, size).problem()
 
 
+def random_steered_problem(seed: int, size: int = 8) -> dict:
+    """Its pump is paid to wait between stints, tasks have days to stay on, and lateness may be an assumed price."""
+    data = random_live_problem(seed, size)
+    dice = random.Random(seed)
+    pump = data["resources"][-1]
+    pump.pop("away", None)
+    pump |= {"idle_rate": 40} | dice.choice([{}, {"off_hire": {"cost": 90}}])
+    for task in data.get("tasks", []):
+        if dice.random() < 0.6:
+            task["stay"] = {"start": dice.randint(0, 25), "cost": dice.choice([1, 60, 900])}
+    for project in data.get("projects", []):
+        if "due" in project and dice.random() < 0.6:
+            project |= {"assumed": True, "contract_due": project["due"]}
+    return data
+
+
 def with_format_4(data: dict) -> dict:
     """Started work may change its mode, tasks have priorities, and flexible crews go by halves but are hired whole."""
     data = copy.deepcopy(data) | {"float_to": "project_finish"}

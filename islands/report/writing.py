@@ -19,7 +19,7 @@ from islands.results.plan_tables import dispatch_table, schedule_table
 from islands.results.records import Entry
 from islands.results.saved import SavedRun, read_front
 from islands.results.site import Site
-from islands.results.sites import shared_table, sites_table, trips_table
+from islands.results.sites import portfolio_sheets
 from islands.results.study import Study
 from islands.results.tables import Column, cash_flow_table, cost_table, date_column, front_table, risk_table, table
 from islands.results.workbook import workbook_bytes
@@ -94,9 +94,7 @@ def _workbook(saved: SavedRun) -> bytes:
             sheets[f"{role} crews"] = crews_table(site, study.crews)
     summaries = {"Front": front_table(saved), "Costs": cost_table(site, headed)}
     if saved.sites:
-        study = saved.suggested_study
-        summaries |= {"Sites": sites_table(study, saved.alone), "Shared crews": shared_table(study, saved.alone)}
-        summaries["Moves between sites"] = trips_table(study)
+        summaries |= portfolio_sheets(saved.suggested_study, saved.alone)
     if saved.risk:
         summaries["Risk"] = risk_table(site, saved.risk) + _record_columns(site, saved.risk)
     return workbook_bytes(summaries | sheets)

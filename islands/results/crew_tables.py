@@ -72,5 +72,5 @@ def waiting_words(site: Site, found: Crews, plan_id: str) -> list[str]:
     return [
         f"Plan {plan_id} pays {now} for crews that wait or are sent away, where {site.earlier.label} pays {then}: "
         f"{wording.some(each, _MOST_NAMED)}.",
-        f"  Hired by the month in whole units, they come to {months:,} unit-months, against {months_before:,}.",
+        f"  Hired by the month in whole units, they come to {wording.unit_months(months)}, against {months_before:,}.",
     ]

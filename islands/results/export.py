@@ -9,6 +9,7 @@ from decoder.errors import InputError
 from islands.results.crew_tables import crews_table
 from islands.results.look_ahead import LookAhead
 from islands.results.plan_tables import chain_table, dispatch_table, schedule_table, shortage_table
+from islands.results.sites import portfolio_sheets
 from islands.results.study import Study
 from islands.results.tables import Cell, Column, cash_flow_table, cost_table
 from islands.results.workbook import workbook_bytes
@@ -33,15 +34,15 @@ def plan_files(
     cash_flow = cash_flow_table(site, study.cash_flow)
     crews = crews_table(site, study.crews)
     if target.suffix.lower() == ".xlsx":
-        sheets = {"Schedule": schedule, "Dispatch": dispatch, "Costs": costs, "Driving tasks": chain_table(study)}
-        sheets = {"Changes": changes} | sheets if changes else sheets
+        sheets = {"Changes": changes} if changes else {}
+        sheets |= {"Schedule": schedule, "Dispatch": dispatch, "Costs": costs, "Driving tasks": chain_table(study)}
         sheets |= {"Waiting": shortage_table(study)} if study.shortages else {}
-        return {
-            target: workbook_bytes(sheets | {"Cash flow": cash_flow} | ({"Crews": crews} if study.crews.crews else {}))
-        }
-    beside = {"dispatch": dispatch, "costs": costs, "cash-flow": cash_flow, "crews": crews} | (
-        {"changes": changes} if changes else {}
-    )
+        sheets["Cash flow"] = cash_flow
+        sheets |= {"Crews": crews} if study.crews.crews else {}
+        sheets |= portfolio_sheets(study, None) if site.site_of_project else {}
+        return {target: workbook_bytes(sheets)}
+    beside = {"dispatch": dispatch, "costs": costs, "cash-flow": cash_flow, "crews": crews}
+    beside |= {"changes": changes} if changes else {}
     files = {target.with_stem(f"{target.stem}-{name}"): csv_bytes(columns) for name, columns in beside.items()}
     return {target: csv_bytes(schedule)} | files
 

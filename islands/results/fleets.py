@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from decoder.formats.planners.limits import unit_months, whole_units
+from decoder.formats.planners.limits import whole_units
 from decoder.model.plan import Plan
-from decoder.scheduling.loads import load_steps
 from islands.analysis.network import PlanNetwork
 from islands.results import wording
+from islands.results.crews import crews_by_month
 from islands.results.missed_dates import project_slips
 from islands.results.records import Entry
 from islands.results.saved import SavedRun
@@ -86,13 +86,14 @@ def smallest_fleet(saved: SavedRun) -> list[str]:
     size = fleet_size(saved, entry)
     own_size = sum(own.values())
     if size >= round(own_size, 2):
-        return ["No smaller fleet than the file's own was found that keeps its finish."]
+        return [f"No smaller fleet than {wording.the_files(site)} own was found that keeps its finish."]
     plan = saved.plan(entry)
     spared = _differences(site, own, hired(site, saved.limits[entry.id]))
     return [
-        f"Plan {entry.id} keeps {_finishes_kept(site, plan)} with a fleet of {wording.figure(size, 2)}, where the "
-        f"file's own plan needs {wording.figure(own_size, 2)} at its peaks: {wording.some(spared, _MOST_SPARED)}.",
-        *_by_the_month(site, plan),
+        f"Plan {entry.id} keeps {_finishes_kept(site, plan)} with a fleet of {wording.figure(size, 2)}, where "
+        f"{wording.the_files(site)} own plan needs {wording.figure(own_size, 2)} at its peaks: "
+        f"{wording.some(spared, _MOST_SPARED)}.",
+        _by_the_month(site, plan, own),
         *_what_is_counted(site, own),
     ]
 
@@ -100,7 +101,7 @@ def smallest_fleet(saved: SavedRun) -> list[str]:
 def _finishes_kept(site: Site, plan: Plan) -> str:
     if len(site.projects) < 2:
         return "the file's own finish"
-    return "the file's last finish" if project_slips(site, plan) else "each project's own finish"
+    return f"{wording.the_files(site)} last finish" if project_slips(site, plan) else "each project's own finish"
 
 
 def _what_is_counted(site: Site, counted: Fleet) -> list[str]:
@@ -113,17 +114,11 @@ def _what_is_counted(site: Site, counted: Fleet) -> list[str]:
     ]
 
 
-def _by_the_month(site: Site, plan: Plan) -> list[str]:
+def _by_the_month(site: Site, plan: Plan, counted: Fleet) -> str:
     """A lower peak often spares far less than it seems to, as crews are hired only for the months that need them."""
-    assert site.earlier
-    if not (before := site.earlier.unit_months):
-        return []
-    network = PlanNetwork(site.work, site.fleet, plan)
-    loads = site.fleet.loads
-    uses = loads.of_plan(network.options, network.edges)
-    months = 0
-    for key in before.keys() & site.resources.keys():
-        factor = loads.scales[key].factor
-        months += unit_months((site.timeline.moment_of(tick), units / factor) for tick, units in load_steps(uses[key]))
-    own_months = sum(before.values())
-    return [f"  Hired by the month, that is {months:,} in unit-months, against the file's {own_months:,}."]
+    crews = [
+        crew for crew in crews_by_month(site, PlanNetwork(site.work, site.fleet, plan)).crews if crew.id in counted
+    ]
+    months = wording.unit_months(sum(crew.after.unit_months for crew in crews))
+    own_months = sum(crew.before.unit_months for crew in crews if crew.before)
+    return f"  Hired by the month, that is {months}, against {wording.the_files(site)} {own_months:,}."

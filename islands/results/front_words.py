@@ -142,7 +142,7 @@ def _delay_by_limits(saved: SavedRun) -> str:
     later = site.days_later(site.earlier.duration, saved.front[0].duration)
     if not is_much_later(later, site.days_to_go(site.earlier.duration)):
         return ""
-    return f"Within the limits, the fastest plan ends {later:,.0f} days after the file's own."
+    return f"Within the limits, the fastest plan ends {later:,.0f} days after {wording.the_files(site)} own."
 
 
 def _price_within_costs(saved: SavedRun) -> list[str]:

@@ -95,7 +95,7 @@ def _why_suggested(saved: SavedRun) -> str:
         return f"the cheapest that keeps {wording.finish(saved.site, target)}"
     if on_target(saved.front, saved.site.target):
         is_of_a_file = saved.site.earlier and saved.site.earlier.limits
-        finish = "the file's own finish" if is_of_a_file else "the earlier finish"
+        finish = f"{wording.the_files(saved.site)} own finish" if is_of_a_file else "the earlier finish"
         if project_slips(saved.site, saved.suggested_plan):
             finish = "the last finish"
         return f"{best_words(saved, saved.suggested)} that keeps {finish}"

@@ -166,7 +166,6 @@ class EarlierPlan(_Record):
     assumed: float = 0
     overloads: list[Overload] = []
     limits: dict[str, float] = {}
-    unit_months: dict[str, int] = {}  # of those resources, hired in whole units by the month
     contract_dates: list[ContractDate] = []
     unexplained: float = 0
     target: float | None = None

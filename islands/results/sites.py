@@ -113,6 +113,14 @@ def shared_table(study: Study, alone: AloneFile | None) -> list[Column]:
     )
 
 
+def portfolio_sheets(study: Study, alone: AloneFile | None) -> dict[str, list[Column]]:
+    return {
+        "Sites": sites_table(study, alone),
+        "Shared crews": shared_table(study, alone),
+        "Moves between sites": trips_table(study),
+    }
+
+
 def pooling(study: Study, alone: AloneFile | None, plan_id: str) -> list[str]:
     """What the plan saves against each site planned alone. Indented lines belong to the first."""
     site = study.site
@@ -133,7 +141,7 @@ def pooling(study: Study, alone: AloneFile | None, plan_id: str) -> list[str]:
     lines = [
         f"Plan {plan_id} needs {units:,} of the shared crews and machines, where the sites planned alone need "
         f"{units_alone:,} between them{': ' if each else ''}{wording.some(each, _MOST_NAMED)}.",
-        f"  Hired by the month, that is {months:,} unit-months, against {months_alone:,} alone.",
+        f"  Hired by the month, that is {wording.unit_months(months)}, against {months_alone:,} alone.",
     ]
     paid = sum(row.crew.after.paid or 0 for row in rows)
     if paid or any(map(alone.waiting, names)):

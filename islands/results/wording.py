@@ -27,6 +27,15 @@ def days(number: float, digits: int = 3) -> str:
     return f"{figure(number, digits)} day" + ("" if figure(number, digits) == "1" else "s")
 
 
+def unit_months(count: int) -> str:
+    return f"{count:,} unit-month" + ("" if count == 1 else "s")
+
+
+def the_files(site: Site) -> str:
+    """Whose the planner's own plan is."""
+    return "the files'" if site.site_of_project else "the file's"
+
+
 def amount(money: float) -> str:
     """With cents only where it is small."""
     return f"{money:,.2f}".removesuffix(".00") if abs(money) < _CENTS_BELOW else f"{money:,.0f}"
@@ -132,11 +141,12 @@ def overloads(site: Site) -> list[str]:
         for row in exceeded
     ]
     needs = some(rows, _MOST_OVERLOADS, "; ")
+    own_plan = "Taken together, the files' own plan" if site.site_of_project else "The file's own plan"
     if all(row.is_chosen for row in exceeded):
-        return [f"The file's own plan exceeds the limits that you have set: {needs}."]
+        return [f"{own_plan} exceeds the limits that you have set: {needs}."]
     tool = max(row.default_of for row in exceeded)
     default = f" A limit of 1 is {tool}'s default." if tool else ""
-    return [f"The file's own plan exceeds its limits: {needs}.{default}", LIMITS_REMEDY]
+    return [f"{own_plan} exceeds its limits: {needs}.{default}", LIMITS_REMEDY]
 
 
 def assumed(site: Site, amount_assumed: float) -> str:

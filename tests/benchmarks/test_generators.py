@@ -2,6 +2,7 @@ import json
 
 import pytest
 from click.testing import CliRunner
+from tests.random_steered_problems import with_format_4, with_longer_hours, with_measures
 
 import decoder
 from benchmarks import portfolios
@@ -9,8 +10,7 @@ from decoder import Problem
 from decoder.formats import from_data
 from decoder.model.network import expand
 from decoder.model.validation import require_feasible
-from tests.random_dated_problems import random_dated_problem
-from tests.random_live_problems import random_live_problem, with_format_4, with_longer_hours, with_measures
+from tests.random_live_problems import random_steered_problem, with_format_4, with_longer_hours, with_measures
 from tests.random_problems import random_problem
 
 
@@ -57,7 +57,7 @@ def test_random_dated_problems_are_valid(coarse):
 
 def test_random_problems_use_every_key_that_bears_on_the_search():
     problems = [
-        draw(seed) for draw in (random_problem, random_dated_problem, random_live_problem) for seed in range(100)
+        draw(seed) for draw in (random_problem, random_dated_problem, random_steered_problem) for seed in range(100)
     ]
     problems += [with_format_4(data) for data in problems]
     dated = (data for data in problems if "calendars" in data)

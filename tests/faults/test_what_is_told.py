@@ -145,7 +145,7 @@ def test_many_crews_are_named_by_what_differs_and_the_total_says_what_it_counts(
     assert "units of 5 flexible crews" in run.said
     assert "as the file, but The v 2 (was 4), The w 2 (was 4), The x 2 (was 4), and 2 more" in run.said
     assert "a fleet of 10, where the file's own plan needs 20 at its peaks" in run.said
-    assert "10 in unit-months, against the file's 20" in run.said
+    assert "10 unit-months, against the file's 20" in run.said
 
 
 @pytest.mark.parametrize(

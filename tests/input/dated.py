@@ -64,7 +64,8 @@ EVERY_KEY = {
             "late_cost": 1000,
             "early_bonus": 100,
             "indirect_cost": 50,
-        }
+        },
+        {"id": "yard", "due": "2027-04-30", "late_cost": 900, "assumed": True, "contract_due": "2027-06-30"},
     ],
     "tasks": [
         task("survey", name="Set out", group=["Block A", "Level 0 / ground", "a > b"], project="depot"),
@@ -87,6 +88,8 @@ EVERY_KEY = {
         },
         {
             "id": "ramp",
+            "project": "yard",
+            "stay": {"start": "2027-03-15T07:00", "cost": 25},
             "after": [{"id": "slab@east", "type": "SS", "from_remainder": True}],
             "modes": [
                 {

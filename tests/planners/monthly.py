@@ -30,6 +30,16 @@ def working_days(start, finish):
     return sum(day.weekday() < 5 for day in days)
 
 
+def enter_progress(edited, planned, starts, now):
+    """All has gone to plan. `starts` keeps the actual starts."""
+    edited.set_status_date(now)
+    for name, task in planned.items():
+        if task.start_at < now:
+            start = starts.setdefault(name, task.start_at)
+            days_left = working_days(now, task.finish_at) + 1 if task.finish_at > now else 0
+            edited.report(name, start, task.finish_at, days_left, now)
+
+
 class P6:
     suffix = ".xer"
 

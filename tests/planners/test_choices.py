@@ -3,14 +3,13 @@
 import datetime
 
 import pytest
-import xlsxwriter
 from click.testing import CliRunner
 
 import decoder
 from cli import main
 from decoder.formats import to_data
 from tests.planners.files import activity, assignment, at, finished, link, project, resources, save, xer
-from tests.workbooks import grids
+from tests.workbooks import grids, write_book
 
 WBS = [{"wbs_id": 1, "wbs_name": "Block A"}, {"wbs_id": 2, "wbs_name": "Block B"}]
 WBS.append({"wbs_id": 3, "parent_wbs_id": 1, "wbs_name": "Level 1"})
@@ -36,12 +35,7 @@ def site(*more, **tables):
 @pytest.fixture
 def choose(read, tmp_path):
     def choose(schedule=None, **sheets):
-        with xlsxwriter.Workbook(tmp_path / "choices.xlsx") as workbook:
-            for name, rows in sheets.items():
-                sheet = workbook.add_worksheet(name)
-                for number, row in enumerate(rows):
-                    sheet.write_row(number, 0, row)
-        return read(schedule or site(), choices=tmp_path / "choices.xlsx")
+        return read(schedule or site(), choices=write_book(tmp_path / "choices.xlsx", **sheets))
 
     return choose
 

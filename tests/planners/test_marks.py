@@ -7,9 +7,10 @@ import pytest
 
 import decoder
 from decoder.formats.planners.exporting import patched
-from decoder.formats.planners.holding import CrewMove
+from decoder.formats.planners.holding import CrewMove, Holding
 from decoder.formats.planners.opening import unmarked
 from decoder.formats.planners.source import load
+from decoder.scheduling.remaining import RemainingWork
 from tests.planners.files import (
     Reading,
     Rescheduled,
@@ -44,7 +45,7 @@ def replaced(content, pattern, new):
 def held_by_links(folder, content, starts, moves):
     path = save(folder, content)
     problem = decoder.read(path)
-    export = patched(load(path, None, []), problem, plan_with(problem, starts), moves)
+    export = patched(load(path, None, []), RemainingWork(problem), plan_with(problem, starts), Holding(moves))
     return Rescheduled(save(folder, export.content))
 
 

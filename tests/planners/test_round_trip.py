@@ -14,6 +14,7 @@ from benchmarks.schedules import measure
 from cli import main
 from decoder.formats.planners.exporting import patched
 from decoder.formats.planners.source import load
+from decoder.scheduling.remaining import RemainingWork
 from tests.planners.files import Reading, Rescheduled, activity, assignment, at, link, resources, save, xer
 from tests.planners.random_schedules import random_msproject, random_xer, scheduled
 
@@ -73,7 +74,7 @@ def test_the_summary_says_if_the_files_plan_overloads_a_limit(tmp_path):
 def test_a_levelled_plan_holds_in_any_schedule(tmp_path, schedule, seed):
     problem = decoder.read(path := scheduled(tmp_path, schedule(seed)))
     plan = islands.solve(problem, None, islands.Settings(evaluations=300, backend="local", islands=1)).plans[0]
-    again = Rescheduled(save(tmp_path, patched(load(path, None, []), problem, plan.tasks).content))
+    again = Rescheduled(save(tmp_path, patched(load(path, None, []), RemainingWork(problem), plan.tasks).content))
     work = [task for task in plan.tasks if task.finish > task.start and task.id in again.dates]
     assert [again[task.id] for task in work] == [(task.start_at, task.finish_at) for task in work]
 

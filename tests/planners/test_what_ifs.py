@@ -15,6 +15,7 @@ from decoder.errors import InputError
 from decoder.formats.planners import marks
 from decoder.formats.planners.exporting import patched
 from decoder.formats.planners.source import load
+from decoder.scheduling.remaining import RemainingWork
 from tests.planners import files
 from tests.planners.files import (
     Reading,
@@ -49,7 +50,7 @@ def written(folder, content, change, starts=()):
     what_if = change([task.id for task in before.tasks], before.calendars[0].id)
     (folder / "what-if.json").write_text(json.dumps(what_if))
     problem = decoder.read(path, choices=folder / "what-if.json")
-    return patched(load(path, None, []), problem, plan_with(problem, starts))
+    return patched(load(path, None, []), RemainingWork(problem), plan_with(problem, starts))
 
 
 def days(folder, export):

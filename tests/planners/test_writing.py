@@ -123,7 +123,7 @@ def write_back(folder, content, starts=(), modes=(), **sheets):
             for number, row in enumerate(rows):
                 sheet.write_row(number, 0, row)
     problem = decoder.read(path := save(folder, content), choices=folder / "choices.xlsx")
-    export = patched(load(path, None, []), problem, plan_with(problem, starts, modes))
+    export = patched(load(path, None, []), RemainingWork(problem), plan_with(problem, starts, modes))
     return export, Rescheduled(save(folder, export.content))
 
 
@@ -242,7 +242,7 @@ def test_any_problem_holds_in_a_new_file(tmp_path, suffix, seed):
     plan = plan_with(
         problem, {n: draw.uniform(0, 20) for n, task in enumerate(problem.tasks) if n % 2 and not task.not_before}
     )
-    export = new_file(tmp_path / f"new{suffix}", problem, plan, {})
+    export = new_file(tmp_path / f"new{suffix}", RemainingWork(problem), plan, {})
     again = Reading(save(tmp_path, export.content))
     assert len(again.tasks) == len(plan) and "these differ" not in again.summary
 
@@ -284,7 +284,7 @@ def test_mpxj_reads_the_exports_and_its_schedulers_keep_the_plan(tmp_path):
     }
     problem = decoder.read(save(tmp_path, SITES["xer"]), choices=tmp_path / "choices.xlsx")
     plan = plan_with(problem, {1: at(4)}, {1: "fast"})
-    files |= {name: new_file(Path(name), problem, plan, {}) for name in ("new.xer", "new.xml")}
+    files |= {name: new_file(Path(name), RemainingWork(problem), plan, {}) for name in ("new.xer", "new.xml")}
     for name, export in files.items():
         (tmp_path / name).write_bytes(export.content)
     command = [sys.executable, Path(__file__).with_name("mpxj_dates.py"), *files]

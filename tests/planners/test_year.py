@@ -11,7 +11,7 @@ import xlsxwriter
 
 import decoder
 from tests.faults.desk import Desk
-from tests.planners.monthly import ACCESS, HOUSES, NAMES, P6, TRADES, MsProject, working_days
+from tests.planners.monthly import ACCESS, HOUSES, NAMES, P6, TRADES, MsProject, enter_progress
 
 pytestmark = [
     pytest.mark.usefixtures("compiled_kernels"),
@@ -34,16 +34,6 @@ def by_name(run):
     """The fastest plan's tasks, under the names that they first had."""
     names = {task.id: task.name.partition(",")[0] for task in decoder.read(run.folder / "problem.json").tasks}
     return {names[task.id]: task for task in run.plan.tasks}
-
-
-def enter_progress(edited, planned, starts, now):
-    """All has gone to plan. `starts` keeps the actual starts."""
-    edited.set_status_date(now)
-    for name, task in planned.items():
-        if task.start_at < now:
-            start = starts.setdefault(name, task.start_at)
-            days_left = working_days(now, task.finish_at) + 1 if task.finish_at > now else 0
-            edited.report(name, start, task.finish_at, days_left, now)
 
 
 def read_with_mpxj(copies):

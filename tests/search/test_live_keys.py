@@ -7,7 +7,12 @@ import islands
 from decoder.checker import Checker
 from decoder.formats import from_data
 from tests.checker.sketches import faults, plan_of, problem_of, task
-from tests.random_live_problems import random_corner_problem, random_hire_problem, random_live_problem
+from tests.random_live_problems import (
+    random_corner_problem,
+    random_hire_problem,
+    random_live_problem,
+    random_steered_problem,
+)
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")
 
@@ -38,9 +43,17 @@ def test_a_crane_works_elsewhere_between_two_stints_and_is_paid_only_for_them(ot
     assert "crane" in faults(problem, {"frame": (0, 10), "lift": (2, 10)})
 
 
-def test_stints_of_a_crane_that_is_paid_to_wait_are_refused_with_the_remedy():
-    with pytest.raises(decoder.InputError, match=r"during.crane.*set its idle_rate to 0"):
-        from_data({"resources": [CRANE | {"idle_rate": 50}], "tasks": [with_stints("frame", 10, (0, 1))]}, "site")
+@pytest.mark.parametrize(("off_hire", "paid"), [({}, 8 * 50), ({"off_hire": {"cost": 120}}, 120)])
+def test_a_crane_is_paid_to_wait_between_two_stints_or_goes_off_hire(off_hire, paid):
+    crane = CRANE | {"idle_rate": 50} | off_hire
+    (plan,) = solve(problem_of(resources=[crane], tasks=[with_stints("frame", 10, (0, 1), (9, 1))])).plans
+    assert plan.cost == 200 + paid
+
+
+def test_stints_of_a_crane_that_is_paid_to_wait_and_has_absences_are_refused_with_the_remedy():
+    crane = CRANE | {"idle_rate": 50, "away": [{"from": 20, "to": 22}]}
+    with pytest.raises(decoder.InputError, match=r"during.crane.*idle_rate to 0"):
+        from_data({"resources": [crane], "tasks": [with_stints("frame", 10, (0, 1))]}, "site")
 
 
 def test_a_hammock_is_indirect_cost_and_draws_its_first_task_later():
@@ -74,7 +87,12 @@ def test_late_work_goes_as_late_as_its_successor_and_the_limit_allow():
 @pytest.mark.filterwarnings("ignore::decoder.errors.InputWarning")
 @pytest.mark.parametrize(
     ("draw", "seeds", "most_unsolved"),
-    [(random_corner_problem, 60, 14), (random_live_problem, 60, 14), (random_hire_problem, 24, 10)],
+    [
+        (random_corner_problem, 60, 14),
+        (random_live_problem, 60, 14),
+        (random_hire_problem, 24, 10),
+        (random_steered_problem, 40, 14),
+    ],
 )
 def test_the_search_the_bound_and_the_checker_agree_on_random_problems(draw, seeds, most_unsolved, caplog):
     solved = 0

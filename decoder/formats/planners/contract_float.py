@@ -4,11 +4,13 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from decoder.formats.changes import Change, Data
-from decoder.model.validation.faults import listed
+from decoder.model.validation.faults import shown
 from decoder.model.values import Moment
 from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
 from decoder.scheduling.remaining import RemainingWork
+
+_MOST_NAMED = 8
 
 
 class _Date(NamedTuple):
@@ -38,7 +40,7 @@ def keep_float(work: RemainingWork, edges: Edges, days: float, not_contracts: Co
         wanted = time.before(work.table, calendar, date, round(days * per_day))
         finish = edges[last][1]
         if finish > wanted:
-            short.append(f"{name} has {max(0, work.time.work_between(calendar, finish, date)) / per_day:,.0f}")
+            short.append(f"{shown(name)} has {max(0, work.time.work_between(calendar, finish, date)) / per_day:,.0f}")
         if finish <= date:
             keys[kind][name] = {"deadline": timeline.moment_of(max(wanted, finish))}
     for project in work.problem.projects:  # A deadline that is sooner already stays.
@@ -67,4 +69,5 @@ def _warning(days: float, dates: int, short: list[str]) -> str:
         return "has no contract date to keep float before; give a project a due date, or a task a deadline"
     if not short:
         return ""
-    return f"some contract dates have under {days:g} days of float already, and are left no less: {listed(short)}"
+    named = ", ".join(short[:_MOST_NAMED]) + (f" and {len(short) - _MOST_NAMED:,} more" if short[_MOST_NAMED:] else "")
+    return f"some contract dates have under {days:g} days of float already, and are left no less: {named}"

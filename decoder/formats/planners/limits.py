@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -76,16 +76,6 @@ def as_planned(periods: Sequence[Period], load: Iterable[tuple[datetime, float]]
 
 def rounded_up(units: float) -> float:
     return math.ceil(units * _GRAIN - _NOISE) / _GRAIN
-
-
-def unit_months(load: Iterable[tuple[datetime, float]]) -> int:
-    """What must be hired, in whole units by the calendar month. `load` has the units at work from each moment on."""
-    peaks: dict[int, float] = {}
-    for (since, units), (until, _) in pairwise(load):
-        last = until - timedelta(minutes=1)
-        for month in range(12 * since.year + since.month, 12 * last.year + last.month + 1):
-            peaks[month] = max(peaks.get(month, 0), units)
-    return sum(map(whole_units, peaks.values()))
 
 
 def whole_units(units: float) -> int:

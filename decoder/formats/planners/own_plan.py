@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from decoder.formats.planners.comparison import Comparison, difference
-from decoder.formats.planners.limits import unit_months
 from decoder.formats.planners.schedule import Dates, Schedule
 from decoder.model.levels import flexible_limits, step_to_hire
 from decoder.model.network import mode_ids
@@ -159,7 +158,6 @@ class OwnPlan:
             "cost": None if _prices_routes(work.problem) else round(ledger.total(), 2),
             "assumed": round(math.fsum(charge.amount for charge in ledger.charges if charge.part == ASSUMED), 2),
             "steps": steps,
-            "unit_months": {name: unit_months(self._dated(name, self._at_work)) for name in steps},
             "limits": flexible_limits(work.problem, steps),
             "tasks": tasks,
         }

@@ -49,7 +49,5 @@ def _warning(unpaid: list[str], has_crews: bool) -> str:
             "no open work has a crew to pay for waiting; to keep a trade at work, see the sheet Trades of the choices"
         )
     if unpaid:
-        return (
-            f"waiting is still free for {listed(unpaid)}, which have no rate; give one in the choices, under Resources"
-        )
+        return f"with no rate, waiting is still free for {listed(unpaid)}; give one in the choices, under Resources"
     return ""

@@ -37,7 +37,7 @@ class SiteDays(NamedTuple):
 def trip_ticks(instance: Instance) -> Array:
     """By resource: the ticks of its longest listed trip, if its units go from task to task."""
     resources = instance.resources
-    owners = instance.travel_rows["key"] // len(instance.points) ** 2
+    owners = instance.travel_rows["key"] // (len(instance.points) * len(instance.points))
     days = np.zeros(len(resources) + 1)
     np.maximum.at(days, owners, instance.travel_rows["days"])
     ticks = np.ceil(np.maximum(days[1:], days[0]) * resources["ticks_per_day"] - 1e-9).astype("i8")

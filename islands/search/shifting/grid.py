@@ -66,7 +66,7 @@ def _sites_of(instance: Instance, resource: int) -> list[int]:
 def _mean_fares(instance: Instance) -> Array:
     """By resource: what a trip costs a unit, with its pay on the road."""
     rows = instance.travel_rows
-    owners = rows["key"] // len(instance.points) ** 2
+    owners = rows["key"] // (len(instance.points) * len(instance.points))
     count = len(instance.resources) + 1
     means = np.bincount(owners, rows["fare"], count) / np.bincount(owners, minlength=count).clip(1)
     resources = instance.resources
