@@ -2,7 +2,6 @@ import json
 
 import pytest
 from click.testing import CliRunner
-from tests.random_steered_problems import with_format_4, with_longer_hours, with_measures
 
 import decoder
 from benchmarks import portfolios
@@ -10,6 +9,7 @@ from decoder import Problem
 from decoder.formats import from_data
 from decoder.model.network import expand
 from decoder.model.validation import require_feasible
+from tests.random_dated_problems import random_dated_problem
 from tests.random_live_problems import random_steered_problem, with_format_4, with_longer_hours, with_measures
 from tests.random_problems import random_problem
 

@@ -152,9 +152,9 @@ def test_ms_project_counts_a_crews_travel_on_the_projects_calendar(tmp_path):
         resources=[crew],
         assignments=[ms_assignment(1, 1, days=5), ms_assignment(2, 1)],
     )
-    # The crew travels on Saturday. A day's lag would be Monday to MS Project.
+    # The crew travels on Saturday. A day's lag would be Monday to MS Project, and a link with none would hold nothing.
     again = held_by_links(tmp_path, site, {1: at(8)}, [CrewMove("1", "2", at(6, 16))])
-    assert ([one.lag for one in again.schedule.links], again[2][0]) == ([0], at(8))
+    assert ([one.lag for one in again.schedule.links], again[2][0]) == ([], at(8))
 
 
 def test_a_dropped_modes_expense_is_set_to_nothing_and_used_again(tmp_path):
@@ -185,4 +185,7 @@ def test_a_copy_remembers_each_projects_own_finish(tmp_path):
     assert again["P1:1"][1] == at(1, 16)
     next_copy = write_back(tmp_path, export.content)[0].content
     file = unmarked(load(save(tmp_path, next_copy), None, []))
-    assert file.own_finishes({"P1": at(1).date(), "P2": at(12).date()}) == {"P1": at(5).date(), "P2": at(12).date()}
+    assert file.remembered.own_finishes({"P1": at(1).date(), "P2": at(12).date()}) == {
+        "P1": at(5).date(),
+        "P2": at(12).date(),
+    }

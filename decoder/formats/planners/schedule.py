@@ -243,7 +243,7 @@ class Schedule:
 
     It `is_levelled` if its early dates include the tool's levelling.
     With `float_by_project`, the tool counts float to the end of each project, and not of all.
-    `changes` counts what was left out or approximated.
+    `dormant_links` would count if work under way were held back. `changes` counts what was left out or approximated.
     """
 
     tool: str
@@ -254,6 +254,7 @@ class Schedule:
     calendar: Calendar = OFFICE
     activities: list[Activity] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    dormant_links: list[Link] = field(default_factory=list)
     resources: list[Resource] = field(default_factory=list)
     hammocks: list[Hammock] = field(default_factory=list)
     is_levelled: bool = False
@@ -281,10 +282,14 @@ class Schedule:
         def twin_ends(ends: list[End]) -> list[End]:
             return [End(twins[activity], edge) for activity, edge in ends]
 
+        def twin_links(links: list[Link]) -> list[Link]:
+            return [link._replace(earlier=twins[link.earlier], later=twins[link.later]) for link in links]
+
         return replace(
             self,
             activities=list(twins.values()),
-            links=[link._replace(earlier=twins[link.earlier], later=twins[link.later]) for link in self.links],
+            links=twin_links(self.links),
+            dormant_links=twin_links(self.dormant_links),
             hammocks=[
                 replace(one, starts=twin_ends(one.starts), finishes=twin_ends(one.finishes)) for one in self.hammocks
             ],

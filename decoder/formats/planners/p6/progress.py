@@ -9,7 +9,8 @@ from collections.abc import Iterator, Mapping
 
 from decoder.formats.planners.constraints import FINISH, START
 from decoder.formats.planners.p6.projects import Rules
-from decoder.formats.planners.schedule import Activity, Link, Project, Schedule
+from decoder.formats.planners.remainders import wake_links
+from decoder.formats.planners.schedule import Link, Project, Schedule
 
 
 def apply_progress_rules(schedule: Schedule, rules: Mapping[Project, Rules]) -> None:
@@ -68,27 +69,13 @@ def _through_finished_work(links: list[Link], rules: Mapping[Project, Rules]) ->
 
 def _from_held_remainders(schedule: Schedule, links: list[Link], rules: Mapping[Project, Rules]) -> list[Link]:
     """Links from the start of work under way that may be held back, with what is left of their lags."""
-    held = {link.later for link in links if link.holds_started_work} | _may_take_turns(schedule)
+    held = {link.later for link in links if link.holds_started_work}
     waiting = [link for link in links if _leaves_started_work(link, rules[link.earlier.project])]
     held.update(link.earlier for link in waiting if link.earlier.earliest > rules[link.earlier.project].data_date)
-    added = []
-    while ready := [link for link in waiting if link.earlier in held]:
-        waiting = [link for link in waiting if link.earlier not in held]
-        for link in ready:
-            added.append(link._replace(lag=_lag_left(link, rules[link.earlier.project]), from_remainder=True))
-        held.update(link.later for link in ready)
-    return added
-
-
-def _may_take_turns(schedule: Schedule) -> set[Activity]:
-    """Started work that a plan may stop, for want of a resource."""
-    holders = defaultdict(list)
-    for activity in schedule.activities:
-        for resource, units, *_ in activity.assignments if activity.actual_start and not activity.actual_finish else ():
-            if resource.kind != "material" and units:
-                holders[resource].append(activity)
-    shared = (own for resource, own in holders.items() if len(own) > 1 or len(resource.limits) > 1)
-    return {activity for own in shared for activity in own}
+    schedule.dormant_links = [
+        link._replace(lag=_lag_left(link, rules[link.earlier.project]), from_remainder=True) for link in waiting
+    ]
+    return wake_links(schedule, held)
 
 
 def _leaves_started_work(link: Link, rules: Rules) -> bool:

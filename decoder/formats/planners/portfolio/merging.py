@@ -11,6 +11,7 @@ from decoder.formats.planners.original import Original
 from decoder.formats.planners.portfolio.pools import Pool, disagreements, pools_of
 from decoder.formats.planners.portfolio.records import SiteRecord
 from decoder.formats.planners.portfolio.sites import Site, common_currency, refuse_twins, sites_of
+from decoder.formats.planners.remainders import wake_links
 from decoder.formats.planners.schedule import Activity, Assignment, Resource, Schedule
 from decoder.formats.planners.tool_rules import Ruled
 from decoder.messages import at
@@ -88,6 +89,7 @@ class Portfolio:
         )
         for site in self.sites:
             self._add(merged, site)
+        merged.links += wake_links(merged)  # Work under way at two sites may have to take turns.
         return merged
 
     def _add(self, merged: Schedule, site: Site) -> None:
@@ -96,6 +98,9 @@ class Portfolio:
         # A problem has one rule for work out of sequence. Leaving these links out does what this file's rule does.
         frees_started_work = own.override and not merged.override
         merged.links += (link for link in own.links if not (frees_started_work and link.holds_started_work))
+        merged.dormant_links += (
+            link for link in own.dormant_links if not any(rule.outranks_links for rule in link.later.constraints)
+        )
         for activity in own.activities:
             project = site.projects[activity.project.id]
             activity.id = self._records[site].task_id(activity)
