@@ -13,7 +13,7 @@ from islands.results.saved import SavedRun
 from islands.results.sites import pooling
 from islands.shares import share_at_most
 
-LEAST_DELAY = "which shares the delay best, by the projects' late costs or priorities"
+LEAST_DELAY = "with the least delay in all, weighed by any late costs or priorities"
 _WIDEST_TELLING_GAP = 0.5  # Beyond it, the bound is what is far off.
 
 

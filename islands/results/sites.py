@@ -156,5 +156,5 @@ def _later_than_alone(study: Study, alone: AloneFile) -> list[str]:
     delays = {
         name: site.days_later(own.finish, finishes[name]) for name, own in alone.sites.items() if name in finishes
     }
-    later = [f"{name} ends {wording.days(days)} later" for name, days in delays.items() if days > 0]
-    return [f"  For that, {wording.some(later, _MOST_NAMED, '; ')} than it would alone."] if later else []
+    later = [f"{name} by {wording.days(days)}" for name, days in delays.items() if days > 0]
+    return [f"  For that, some end later than they would alone: {wording.some(later, _MOST_NAMED)}."] if later else []

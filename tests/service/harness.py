@@ -31,7 +31,9 @@ class Service:
         return httpx.Client(base_url=self.url, timeout=PATIENCE, trust_env=False, **options)
 
     def send(self, problem, settings, route="jobs", choices=None, headers=None):
-        files = {name: part for name, part in (("problem", problem), ("choices", choices)) if part}
+        """A list of problems is a portfolio."""
+        parts = [("problem", own) for own in (problem if isinstance(problem, list) else [problem])]
+        files = [(name, part) for name, part in (*parts, ("choices", choices)) if part]
         return self.client.post(
             f"/api/v1/{route}", files=files, data={"settings": json.dumps(settings)}, headers=headers
         )

@@ -1,12 +1,15 @@
 """A job from its upload to its files, against what the commands give."""
 
+import io
 import json
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import decoder
 import islands
+from tests.planners.firm import ms_site, p6_site
 from tests.planners.works import as_xer, tower
 from tests.runtime.harness import plans_in
 from tests.service.harness import BRIDGE, PORTFOLIO, QUICK, UNENDING, faults
@@ -132,6 +135,30 @@ def test_pick_gives_the_command_s_files(service, bridge, command, tmp_path):
     assert cash_flow.content == (tmp_path / "plan-cash-flow.csv").read_bytes()
     assert "The nearest is plan 001" in faults(service.get(f"jobs/{bridge}/pick", deadline=1), 422)
     assert "no such key" in faults(service.get(f"jobs/{bridge}/pick", out="x.csv"), 422)
+
+
+def test_a_portfolio_goes_in_as_several_files_and_comes_back_as_those(service, bridge):
+    sites = [("north.xer", p6_site("N").encode()), ("east.xml", ms_site().encode())]
+    assert "The crane (crane): every site" in service.send(sites, {}, "checks").json()["facts"]["shared"]
+    assert "is the same file as" in faults(service.send([sites[0], sites[0]], {}), 422)
+    march = service.submit(sites, limits="stated", paid_waiting=50, **QUICK)
+    job = service.ended(march)
+    assert (job["name"], job["problem"], job["other_sites"]) == ("north and 1 more", "north.xer", ["east.xml"])
+    assert service.file(march, "problem.json").json()["resources"][0]["off_hire"] == {"cost": 50}
+    assert "Units at east" in service.get(f"jobs/{march}/pick", format="csv", part="crews").text
+    assert len(grids(service.client.get(f"/jobs/{march}/choices").content)["Sites"]) == 3
+    assert "ask for format=zip" in service.get(f"jobs/{march}/pick", format="xer").headers["islands-notes"]
+    assert "zip is for jobs of P6" in faults(service.get(f"jobs/{bridge}/pick", format="zip"), 422)
+
+    what_if = service.submit(None, parent=march, changes={"resources": {"crane": {"capacity": 2}}})
+    assert service.ended(what_if)["front"][0]["duration"] < job["front"][0]["duration"]
+
+    written = zipfile.ZipFile(io.BytesIO(service.get(f"jobs/{march}/pick", format="zip").content))
+    assert sorted(written.namelist()) == ["east.xml", "north.xer"]
+    next_sites = [("north.xer", written.read("north.xer")), ("south.xer", p6_site("S").encode())]
+    april = service.submit(next_sites, parent=march, start_from=march)
+    service.ended(april)
+    assert service.file(april, "problem.json").json()["resources"][0]["off_hire"] == {"cost": 50}
 
 
 def test_a_month_of_a_p6_file_with_its_choices_risk_and_frozen_plan(service, site_xer, command, tmp_path):

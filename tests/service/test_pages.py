@@ -2,6 +2,7 @@
 
 import http.server
 import threading
+import zipfile
 
 import httpx
 import pytest
@@ -10,6 +11,7 @@ from playwright.sync_api import expect
 
 import decoder
 from tests.planners.files import p6_activity, p6_xml, save
+from tests.planners.firm import p6_site, saved
 from tests.planners.works import as_xer, tower
 from tests.runtime.harness import ROOT
 from tests.service.harness import QUICK, TOKEN
@@ -263,3 +265,20 @@ def test_a_tick_asks_for_a_sooner_finish(service, visit, tmp_path):
     page.locator("input[name=plan]").first.check()
     assert len(grids(planner.download("Download for Excel", tmp_path))["Changes"]) > 1
     planner.finds_it_usable()
+
+
+def test_two_sites_are_dropped_together_and_each_file_is_downloaded(service, visit, tmp_path):
+    planner = visit(service.url)
+    page = planner.page
+    planner.sign_in()
+    planner.upload(saved(tmp_path, north=p6_site("N"), south=p6_site("S", spare=9)))
+    expect(page.locator("#facts")).to_contain_text("The crane (crane): every site")
+    page.get_by_label("Crews are paid to wait").fill("300")
+    planner.click("Start the search")
+    planner.stop_when_there_are_plans()
+    expect(page.locator("#findings")).to_contain_text("where the sites planned alone need 2")
+    planner.finds_it_usable()
+    written = zipfile.ZipFile(planner.download("Download each site's file", tmp_path))
+    assert sorted(written.namelist()) == ["north.xer", "south.xer"]
+    planner.click("next month's file")
+    assert page.get_by_label("Crews are paid to wait").input_value() == "300"

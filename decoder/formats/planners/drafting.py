@@ -160,7 +160,7 @@ def _stay_terms(imported: Imported, problem: Problem, earlier: Earlier | None) -
     work = imported.work
     starts = earlier.starts_in(problem) if earlier else {}
     cost = imported.asked.move_cost
-    if cost is None and starts and imported.rule == limits.FLEXIBLE:
+    if cost is None and starts and (imported.rule == limits.FLEXIBLE or imported.asked.paid_waiting is not None):
         days_to_go = (imported.own_plan.end - work.timeline.as_of) / work.timeline.ticks_per_day
         cost = usual_move_cost(problem, days_to_go, len(work.tasks))
     if not cost:

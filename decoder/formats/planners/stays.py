@@ -26,10 +26,15 @@ class Earlier(NamedTuple):
 
 
 def usual_move_cost(problem: Problem, days_to_go: float, open_tasks: int) -> float:
-    """From what the cheapest unit of a flexible limit costs to the end. It is 0 where there is no fleet to trade."""
+    """From what the cheapest unit of a flexible limit costs to the end, or else from a day of its paid waiting.
+
+    It is 0 where a move can save neither. Then no task moves without need anyway.
+    """
     daily = [own.flex.cost / own.flex.step for own in problem.resources if own.flex and own.flex.step and own.flex.cost]
+    if not daily:
+        return min((own.idle_rate for own in problem.resources if own.idle_rate), default=0)
     tasks_for_a_unit = max(_FEWEST_FOR_A_UNIT, _SHARE_FOR_A_UNIT * open_tasks)
-    return float(f"{min(daily, default=0) * days_to_go / tasks_for_a_unit:.3g}")
+    return float(f"{min(daily) * days_to_go / tasks_for_a_unit:.3g}")
 
 
 def stays(work: RemainingWork, own_plan: OwnPlan, cost: float, starts: Mapping[str, datetime]) -> Change:

@@ -6,16 +6,17 @@ function crewsView({ months, crews }) {
   if (!crews.length) return null;
   const hasBefore = crews.some((crew) => crew.before);
   const paysWaiting = crews.some((crew) => [crew.before, crew.after].some((own) => own?.waiting?.some(Boolean)));
-  const both = (heading, figure) => [
-    hasBefore && numberColumn(`${heading} before`, (crew) => figure(crew.before)),
+  const both = (heading, figure, isKnown = hasBefore) => [
+    isKnown && numberColumn(`${heading} before`, (crew) => figure(crew.before)),
     numberColumn(heading, (crew) => figure(crew.after)),
   ];
   const added = (figures) => figures.reduce((total, figure) => total + figure, 0);
+  const paid = (own) => (own.waiting ? money(added(own.waiting)) : "–");
   const columns = [
     textColumn("Crew", (crew) => crew.name),
     ...both("Most units", (own) => whole(most(own.units))),
     ...both(run.calendar ? "Unit-months" : "Unit-periods", (own) => whole(added(own.units))),
-    ...(paysWaiting ? both(costHeading("Waiting and moves"), (own) => (own.waiting ? money(added(own.waiting)) : "–")) : []),
+    ...(paysWaiting ? both(costHeading("Waiting and moves"), paid, crews.some((crew) => crew.before?.waiting)) : []),
   ];
   const charts = (page) => element("div", { className: "split even" }, page.map((crew) => crewChart(months, crew)));
   const largestFirst = [...crews].sort((a, b) => added(b.after.units) - added(a.after.units));

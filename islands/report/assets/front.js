@@ -4,10 +4,17 @@ const FRONT_ROWS_ON_PAPER = 12;
 
 /** What sets the plans apart, where that is not money. */
 function ranking() {
+  const last = "Ending this late saves no money.";
   const rankings = {
-    "least delay": { noun: "the delay", key: "delay", heading: "Days of delay, in all projects", loss: "more delay to others" },
-    "fewest tasks moved": { noun: "the tasks moved", key: "moved", heading: "Tasks moved", loss: "more tasks moved" },
-    "smallest fleet": { noun: "the fleet", key: "fleetSize", heading: capitalised(run.fleetHeading), loss: "a larger fleet" },
+    "least delay": {
+      noun: "the delay",
+      key: "delay",
+      heading: "Days of delay, in all projects",
+      loss: "more delay to others",
+      last: "No plan found shares the delay better.",
+    },
+    "fewest tasks moved": { noun: "the tasks moved", key: "moved", heading: "Tasks moved", loss: "more tasks moved", last },
+    "smallest fleet": { noun: "the fleet", key: "fleetSize", heading: capitalised(run.fleetHeading), loss: "a larger fleet", last },
   };
   return rankings[run.virtue];
 }
@@ -72,7 +79,7 @@ function bargainText(plan) {
       : "With no costs, the shortest plan is the best.";
   }
   const slower = run.front.slice(plan.position + 1).find((other) => other.roles.length);
-  if (!slower) return plan.roles.includes("cheapest") ? "No plan found costs less." : "Ending this late saves no money.";
+  if (!slower) return plan.roles.includes("cheapest") ? "No plan found costs less." : ranking().last;
   const [saved, extra] = [daysLater(plan.duration, slower.duration), plan.cost - slower.cost];
   const gain = `${count(saved, "day")} sooner than the ${slower.roles[0]}`;
   if (extra < 0.015 && run.hasAssumedPrices) return `${gain}, with ${ranking().loss}.`;

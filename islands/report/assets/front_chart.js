@@ -100,7 +100,7 @@ function earlierTraces() {
   if (!run.earlier) return [];
   const { label, duration, cost, front } = run.earlier;
   const figures = cost === null ? finishDate(duration) || toGoText(duration) : planFigures(run.earlier);
-  const height = heightOf(run.earlier);
+  const height = heightOf(run.earlier) ?? null;
   const look =
     height === null
       ? { x: [duration, duration], y: [heightOf(run.front.at(-1)), heightOf(run.front[0])], mode: "lines" }
