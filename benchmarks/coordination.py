@@ -28,7 +28,7 @@ from islands.backends.ray.processes import end_session
 _GIGABIT_BYTES = 125e6
 _SAVING_SHARE = 0.05  # of the coordinator's time, at most, however many islands there are
 _MANY = 256
-_WORKERS = ("first", "second")
+WORKERS = ("first", "second")
 _COLUMNS = (
     *("case", "search s", "epochs", "MB through the head", "epoch CPU s", "coordinator ms", "driver ms", "link ms"),
     *(f"load with {_MANY} islands", "longest round s"),
@@ -46,7 +46,7 @@ def ray_cluster(hosts: Hosts) -> Iterator[dict[str, str]]:
         del environment["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"], environment["RAY_health_check_failure_threshold"]
         log = held.enter_context(Path(home, "start.log").open("w"))
         head = ("--head", "--num-cpus=0", "--include-dashboard=false")
-        roles = {"head": head} | dict.fromkeys(_WORKERS, ("--address=head:6379", "--num-cpus=1"))
+        roles = {"head": head} | dict.fromkeys(WORKERS, ("--address=head:6379", "--num-cpus=1"))
         for host, options in roles.items():
             ray = (str(Path(sys.executable).with_name("ray")), "start", "--object-store-memory=200000000", *options)
             node = subprocess.Popen(
@@ -60,14 +60,14 @@ def ray_cluster(hosts: Hosts) -> Iterator[dict[str, str]]:
 
 def measure(case: str, settings: dict[str, Any], cut_after: float | None) -> list[str]:
     readings: list[Reading] = []
-    with network_of(["head", *_WORKERS]) as hosts, ray_cluster(hosts) as environment:
+    with network_of(["head", *WORKERS]) as hosts, ray_cluster(hosts) as environment:
         before = hosts.bytes_through("head")
         command = [*hosts.on("head"), sys.executable, "-m", "benchmarks.coordination_run", case, json.dumps(settings)]
         with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) as run:
             for line in run.stdout or ():
                 readings.append(json.loads(line))
                 if cut_after is not None and readings[-1]["seconds"] >= cut_after:
-                    hosts.cut_off(_WORKERS[-1])
+                    hosts.cut_off(WORKERS[-1])
                     cut_after = None
         if run.returncode:
             raise click.ClickException(f"The run of {case} failed.")

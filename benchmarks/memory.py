@@ -1,7 +1,9 @@
-"""The memory of the islands that this process has started."""
+"""The memory of the islands, or of a command, that this process has started."""
 
 import contextlib
+import subprocess
 import threading
+import time
 from typing import Self
 from unittest import mock
 
@@ -38,3 +40,17 @@ class IslandMemory:
                 with contextlib.suppress(psutil.NoSuchProcess):
                     if process.name().startswith("ray::"):
                         self.peak = max(self.peak, process.memory_info().rss)
+
+
+def measured(command: list[str]) -> tuple[float, int]:
+    """Its seconds, and the most bytes that it and its children held together. Pages that they share count once."""
+    began = time.perf_counter()
+    peak = 0
+    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as parent:
+        while parent.poll() is None:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(own.memory_full_info().pss for own in (parent, *parent.children(recursive=True))))
+            time.sleep(_SAMPLE_SECONDS)
+    if parent.returncode:
+        raise subprocess.CalledProcessError(parent.returncode, command)
+    return time.perf_counter() - began, peak

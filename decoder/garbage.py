@@ -19,7 +19,10 @@ def collector_paused() -> Iterator[None]:
 
 @contextmanager
 def garbage_collected() -> Iterator[None]:
-    """For one of many steps that each leave much garbage. Only the objects made since the last are searched."""
+    """For one of many steps that each leave much garbage. Only the objects that it makes are searched."""
     with collector_paused():
+        # This makes all that there is old, without searching it.
+        gc.freeze()
+        gc.unfreeze()
         yield
         gc.collect(0)

@@ -62,6 +62,8 @@ class Calendars:
             return overlap(overlap_of(names[:-1]), shifts(names[-1])) if names else [(begin, end)]
 
         rows = [np.array(overlap_of(tuple(sorted(names))), "i8").reshape(-1, 2) for names, _ in self._numbers]
+        overlap_of.cache_clear()  # As it calls itself, only the collector would free these.
+        shifts.cache_clear()
         phases = [own for _, own in self._numbers]
         return _laid_out(rows, phases, begin, end)._replace(loose_finish=self._loose_finish)
 

@@ -110,7 +110,7 @@ class RemainingWork:
         self.problem, self.timeline, self.nodes = problem, Timeline(problem), expand(problem)
         self.relinkings = relinkings(problem, self.nodes)  # by measure
         self.taken: list[int] = []
-        self._untaken = self
+        self._untaken: RemainingWork | None = None  # in a copy. To hold itself would keep it in memory.
         self.facts = self._read_facts()
         self.last_actual_finish = max([0, *(fact.ended or 0 for fact in self.facts.values())])  # in ticks, not rounded
         self.resources = {resource.id: resource for resource in problem.resources}
@@ -138,7 +138,7 @@ class RemainingWork:
 
     def taking(self, measures: Collection[str]) -> "RemainingWork":
         """The same work, with the links that hold in a plan which takes just these measures."""
-        untaken = self._untaken
+        untaken = self._untaken or self
         taken = [number for number, measure in enumerate(self.problem.measures) if measure.id in measures]
         if taken == self.taken:
             return self
@@ -156,6 +156,7 @@ class RemainingWork:
         work = copy.copy(self)
         for name in ("options_by_mode", "followers", "max_lags", "crews"):
             vars(work).pop(name, None)
+        work._untaken = self._untaken or self
         work._order = []
         work.nodes = list(self.nodes)
         work.tasks = list(self.tasks)
@@ -215,7 +216,7 @@ class RemainingWork:
 
     @cached_property
     def assumed(self) -> AssumedPrices:
-        return AssumedPrices(self.problem) if self is self._untaken else self._untaken.assumed
+        return self._untaken.assumed if self._untaken else AssumedPrices(self.problem)
 
     @property
     def has_changes_to_buy(self) -> bool:

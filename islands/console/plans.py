@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+from decoder.garbage import collector_paused
 from decoder.model.plan import Plan
 from islands.console import text
 from islands.console.change_list import show_changes
@@ -31,6 +32,7 @@ _MOST_CHAINS = 8
 _MOST_NAMED = 3
 
 
+@collector_paused()
 def pick(folder: str, wishes: Wishes, output: Output) -> None:
     saved = SavedRun(folder)
     site = saved.site

@@ -9,7 +9,6 @@ from pydantic import BaseModel, ValidationError
 
 from decoder.errors import InputError
 from decoder.formats.planners.exporting import new_file, patched
-from decoder.formats.planners.portfolio.records import SiteRecord
 from decoder.formats.planners.source import KEPT, Source
 from decoder.formats.planners.writing import Export
 from decoder.garbage import collector_paused, garbage_collected
@@ -73,17 +72,18 @@ def write_back_each(saved: SavedRun, study: Study, folder: Path, overwrite: bool
         return write_back(saved, study, folder / _own_name(kept.name, kept.source, []), overwrite, by_links)
     work = work_to_write(study.network, saved.site.work)
     holding = holding_of(study, by_links)
-    exports: dict[Path, tuple[SiteRecord, Export]] = {}
+    names = [site.file for site in saved.sites.sites]
+    contents = {}
+    told = []
     for site in saved.sites.sites:
         source = _kept_file(saved, site.kept, site.encoding)
-        target = folder / _own_name(site.file, source, [other.file for other in saved.sites.sites])
+        target = folder / _own_name(site.file, source, names)
         with garbage_collected(), _refused_as(target):
-            exports[target] = site, patched(source, work, study.plan.tasks, holding, site, saved.sites.peaks)
-    save_files({target: export.content for target, (_, export) in exports.items()}, overwrite)
-    told = (
-        _told(target, f"a copy of {site.file} with this plan", export) for target, (site, export) in exports.items()
-    )
-    return [line for lines in told for line in lines]
+            export = patched(source, work, study.plan.tasks, holding, site, saved.sites.peaks)
+        contents[target] = export.content
+        told.append((target, f"a copy of {site.file} with this plan", export))
+    save_files(contents, overwrite)
+    return [line for facts in told for line in _told(*facts)]
 
 
 def _own_name(name: str, source: Source, others: Collection[str]) -> Path:

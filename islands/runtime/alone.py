@@ -10,10 +10,12 @@ from functools import partial
 from typing import Any
 
 from decoder.checker import Checker
+from decoder.errors import InfeasibleError
 from decoder.formats.planners.limits import steps_within
 from decoder.formats.planners.portfolio.records import SiteRecord
 from decoder.model.plan import Plan, PlannedTask
 from decoder.model.problem import Problem
+from decoder.model.validation.faults import listed
 from decoder.model.validation.review import checked, given_data
 from islands.all_cores import on_all_cores
 from islands.archipelago.front import Horizon
@@ -49,8 +51,9 @@ def plan_sites_alone(saved: SavedRun, own_plan: list[PlannedTask]) -> AloneFile 
     prepare_kernels(_new_search(_problem_of(data, sites[0]), saved.search.seed, None).briefing())
     work = partial(_alone, saved, data, own_plan, evaluations)
     found = dict(zip((site.name for site in sites), on_all_cores(work, sites, evaluations * tasks), strict=True))
-    planned = {name: own for name, own in found.items() if own}
-    return AloneFile(evaluations=evaluations, sites=planned) if len(planned) == len(sites) else None
+    if unplanned := [name for name, own in found.items() if not own]:
+        raise InfeasibleError(f"no plan was found for {listed(unplanned)}")
+    return AloneFile(evaluations=evaluations, sites={name: own for name, own in found.items() if own})
 
 
 def _new_search(problem: Problem, seed: int, finish: float | None) -> Archipelago:

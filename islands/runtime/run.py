@@ -214,8 +214,11 @@ class Run:
         from islands.runtime.alone import plan_sites_alone
 
         self.folder.delete(ALONE)
-        if alone := plan_sites_alone(SavedRun(self.folder.store.url, plans, self.problem), list(state.own_plan)):
-            self.folder.write(ALONE, as_json(alone.model_dump()))
+        try:
+            if alone := plan_sites_alone(SavedRun(self.folder.store.url, plans, self.problem), list(state.own_plan)):
+                self.folder.write(ALONE, as_json(alone.model_dump()))
+        except Exception as error:  # The front is saved, and only a comparison is lost.
+            warn("warning", f"The sites could not be planned alone, so what pooling saves is not told: {error}")
 
     def _write_report(self, plans: list[Plan]) -> None:
         if not (self.folder and self.settings.report):

@@ -64,3 +64,4 @@ def test_a_random_portfolio_is_planned_told_and_written_back(tmp_path, command, 
         written += 1
     assert written >= 7
     assert "This is a bug" not in caplog.text
+    assert "could not be planned alone" not in caplog.text

@@ -25,6 +25,7 @@ class Scheduled:
     def __init__(self, stored: Schedule, name: str) -> None:
         self.stored = stored
         self.name = name
+        self._is_sound = False
 
     @cached_property
     def ruled(self) -> Ruled:
@@ -37,7 +38,7 @@ class Scheduled:
     @cached_property
     def work(self) -> RemainingWork:
         """Its open work, with no choices."""
-        return work_of(self.schedule, self.ruled.as_of, self.name)
+        return work_of(self.schedule, self.ruled.as_of, self.name, self._is_sound)
 
 
 class Opened(Scheduled):
@@ -52,9 +53,11 @@ class Opened(Scheduled):
             raise InputError(f"{source.name}: has no task to plan; add the work in {tool}, and export it again")
         self.editor = editor_of(self.file)
 
-    def edited(self) -> "Opened":
-        """The file with the editor's changes."""
-        return Opened(self.source.edited(self.file))
+    def edited(self, may_loop: bool = False) -> "Opened":
+        """The file with the editor's changes. It is searched for faults only if its links `may_loop` now."""
+        edited = Opened(self.source.edited(self.file))
+        edited._is_sound = not may_loop
+        return edited
 
 
 class Remembered(NamedTuple):

@@ -13,6 +13,7 @@ from decoder.formats.planners.lump_sums import LumpSums
 from decoder.formats.planners.resources import Resources
 from decoder.formats.planners.schedule import Activity, Link, Names, Project, Schedule
 from decoder.model.calendars import WorkCalendar, minutes_per_day
+from decoder.model.problem import Problem
 from decoder.scheduling.remaining import RemainingWork
 
 PAST = timedelta(days=366)  # Calendars carry decades of old holidays. Only a late date can be before the start.
@@ -156,11 +157,11 @@ class Translation:
         return row | {"remaining": self._calendars.days(activity.calendar, activity.remaining)}
 
 
-def work_of(schedule: Schedule, as_of: datetime | None, name: str) -> RemainingWork:
-    """A schedule's open work, with no choices. `name` is the file's, for messages."""
+def work_of(schedule: Schedule, as_of: datetime | None, name: str, is_sound: bool = False) -> RemainingWork:
+    """A schedule's open work, with no choices. Unless it `is_sound`, its faults are told under its `name`."""
     translation = Translation(schedule, as_of)
     data = applied(translation.data, [translation.lump_sums(translation.data)])
-    return RemainingWork(Draft(name, data).problem())
+    return RemainingWork(Problem.model_validate(data) if is_sound else Draft(name, data).problem())
 
 
 def scaled_stints(mode: Data, factor: float) -> Data:

@@ -151,7 +151,7 @@ class Writing:
         relinking.write()
         self._logic = relinking.entries
         if relinking.entries:
-            self._opened = self._opened.edited()
+            self._opened = self._opened.edited(may_loop=True)
             added = sum(map(len, relinking.added.values()))
             self.notes.append(f"Links of the file taken out: {len(relinking.dropped):,}. Put in: {added:,}.")
         gone = relinking.gone()
