@@ -86,7 +86,7 @@ def test_unlike_rates_are_told_and_each_task_keeps_its_own_cost(firm, tmp_path, 
 
 def test_unlike_calendars_and_limits_of_a_shared_crew_are_told(firm):
     found = firm(north=p6_site("N"), south=p6_site("S", **crane(clndr_id=7)), east=p6_site("E", crane=2))
-    assert "its calendars work unlike hours: calendar 1 in 'north.xer', 'east.xer'; calendar 7 in" in found.warnings
+    assert "differ in hours or holidays: calendar 1 in 'north.xer', 'east.xer'; calendar 7 in" in found.warnings
     assert "its limits differ: 1 in 'north.xer', 'south.xer'; 2 in 'east.xer'" in found.warnings
     assert found.resources["crane"].capacity == 2
 

@@ -11,6 +11,7 @@ from decoder.formats.planners.choices import layout
 from decoder.formats.planners.choices.matching import plain
 from decoder.formats.planners.choices.workbook import Choices, record
 from decoder.formats.planners.limits import Period
+from decoder.formats.planners.loadings import is_loading
 from decoder.formats.planners.portfolio.sites import Site
 from decoder.formats.planners.schedule import Names, Resource
 from decoder.formats.sheets.book import Spot
@@ -167,12 +168,12 @@ def disagreements(pools: list[Pool], since: date) -> Iterator[str]:
             unit = "a unit" if pool.resource.kind == "material" else "an hour"
             prices = _by_file(pool, [f"{member.price or 0:,.6g}" for member in pool.members])
             yield f"{shared} its rates {unit} differ: {prices}. Each task keeps the cost that its file gives{parting}"
-        if pool.resource.kind == "material":
+        if pool.resource.kind == "material" or is_loading(pool.resource, ()):
             continue
         calendars = [member.resource.calendar for member in pool.members if member.resource.calendar]
         if not _are_alike(calendars, since):
             names = _by_file(pool, [getattr(member.resource.calendar, "name", "none") for member in pool.members])
-            yield f"{shared} its calendars work unlike hours: {names}. At each site it works that file's{parting}"
+            yield f"{shared} its calendars differ in hours or holidays: {names}. Each site keeps its own{parting}"
         limits = [_limit_words(member) for member in pool.members]
         if len(set(limits)) > 1:
             yield f"{shared} its limits differ: {_by_file(pool, limits)}. The highest number is taken for the firm's"
