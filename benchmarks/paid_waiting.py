@@ -1,6 +1,6 @@
 """A file's crews by month, and what their waiting costs: `python -m benchmarks.paid_waiting FILE --fee 300`.
 
-The file is solved with `--paid-waiting` and nothing else. The months are those of the first seed's plan.
+The file is solved with `--paid-waiting` and any `--move-cost`. The months are those of the first seed's plan.
 """
 
 import tempfile

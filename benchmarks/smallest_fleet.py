@@ -1,6 +1,6 @@
 """The smallest fleet that keeps a P6 or MS Project file's own finish: `python -m benchmarks.smallest_fleet FILE`.
 
-The file is solved with `--limits flexible` and nothing else, and the fleet is told as `islands solve` tells it.
+The file is solved with `--limits flexible` and any `--move-cost`, and the fleet is told as `islands solve` tells it.
 """
 
 import tempfile
@@ -16,7 +16,7 @@ from decoder.model.levels import level_range, limit_at
 from decoder.model.problem import Problem, Resource
 from decoder.scheduling.bounds import bounds
 from decoder.scheduling.encoding import encode
-from islands.results.fleets import smallest_fleet
+from islands.results.front_words import verdict
 from islands.results.saved import SavedRun
 from islands.results.site import Site
 
@@ -50,15 +50,16 @@ def lowest_possible_fleet(site: Site) -> int:
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--seconds", default=30.0, show_default=True)
 @click.option("--seeds", default=3, show_default=True)
+@click.option("--move-cost", type=float)
 @click.option("--bound", is_flag=True, help="Also give a lower bound, resource by resource.")
-def main(file: Path, seconds: float, seeds: int, bound: bool) -> None:
+def main(file: Path, seconds: float, seeds: int, move_cost: float | None, bound: bool) -> None:
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(1, seeds + 1):
             settings = islands.Settings(time_limit=seconds, seed=seed, backend="local", report=False)
-            islands.solve(file, folder, settings, overwrite=True, limits=FLEXIBLE)
+            islands.solve(file, folder, settings, overwrite=True, limits=FLEXIBLE, move_cost=move_cost)
             saved = SavedRun(folder)
-            click.echo("\n".join([f"Seed {seed}:", *(smallest_fleet(saved) or ["No plan keeps the finish."])]))
+            click.echo("\n".join([f"Seed {seed}:", *(verdict(saved) or ["No plan keeps the finish."])]))
         if bound:
             click.echo(f"No fleet below {lowest_possible_fleet(saved.site)} can keep that finish.")
 

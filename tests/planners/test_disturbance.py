@@ -107,3 +107,26 @@ def test_only_links_that_hold_something_are_added_and_each_is_of_one_crew(desk):
         (row["pred_task_id"], row["task_id"]) for row in links
     }
     assert added == {("f1", "f2"), ("s1", "s2")}
+
+
+def test_next_months_plan_stays_near_this_months_unless_that_is_lifted(desk):
+    """A second gang could now be spared, but only by moving thirty tasks."""
+
+    def month(status, days_after):
+        tail = [activity(f"t{n}") for n in range(30)]
+        tasks = [finished("done", at(1), at(1, 16)), activity("a", 3), activity("rest", 40), activity("b", 3), *tail]
+        links = [link("a", "rest"), link("b", "after"), *(link("b", own["task_id"]) for own in tail)]
+        shares = [assignment("a", "gang", 1, 3), assignment("b", "gang", 1, 3)]
+        tables = {"TASKRSRC": shares, "PROJECT": [project(data_date=status)], **resources(gang=1)}
+        tasks[1] |= {"cstr_type": "CS_MSOA", "cstr_date": at(15)}
+        tasks[3] |= {"cstr_type": "CS_MSOA", "cstr_date": at(15)}
+        return save(desk.folder, xer(*tasks, activity("after", days_after), links=links, **tables))
+
+    march = desk.solve(month(at(2), 40), "--limits", "flexible", "--no-report")
+    assert march.front["plans"][0]["limits"] == {"gang": 2}
+    options = ["--limits", "flexible", "--from", march.folder / "plans/001.json", "--no-report"]
+    near = desk.solve(month(at(9), 1), *options)
+    assert (near.front["plans"][0]["limits"], near["t0"].start_at) == ({"gang": 2}, march["t0"].start_at)
+    assert "the search assumed a price" in near.said
+    free = desk.solve(month(at(9), 1), *options, "--move-cost", 0)
+    assert free.front["plans"][0]["limits"] == {"gang": 1}

@@ -97,7 +97,7 @@ def test_the_same_id_under_another_name_is_not_shared_unless_the_sheet_joins_the
     assert list(found.resources) == ["north/crane", "south/crane"]
     assert "are not shared, as their ids or their names differ" in found.warnings
     joined = firm({"Sharing": [["resource", "pool"], ["crane", "cranes"]]}, **sites)
-    assert list(joined.resources) == ["cranes"]
+    assert [(own.id, own.name) for own in joined.problem.resources] == [("cranes", "")]
 
 
 def test_the_sheet_lets_a_site_keep_its_own(firm):

@@ -131,3 +131,11 @@ def test_a_portfolio_can_be_finished_sooner_and_written_back(desk):
     assert run.plans[0].duration < run.plans[-1].duration
     desk.say("pick", run.folder, "--id", "001", "--out", desk.folder / "back")
     assert Copy(desk.folder / "back/north.xer").scheduled["fit"][1] == run["N:fit"].finish_at
+
+
+def test_a_resumed_portfolio_still_tells_what_pooling_saves_and_a_single_file_replaces_it_whole(desk):
+    paths = saved(desk.folder, north=p6_site("N", lift=8), south=p6_site("S", lift=1))
+    run = desk.solve(*paths, "--limits", "stated")
+    assert "the sites planned alone need 2" in desk.say("resume", run.folder, "--evaluations", 6000)
+    desk.say("solve", paths[0], "--out", run.folder, "--overwrite", "--evaluations", 100, "--backend", "local")
+    assert [path.name for path in run.folder.iterdir() if "site" in path.name or "alone" in path.name] == []

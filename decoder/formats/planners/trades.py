@@ -112,12 +112,13 @@ def without_gaps(work: RemainingWork, activities: Sequence[Activity], rows: list
             else:
                 broken.append(work.names[later])
         gangs = f"{len(trade.gangs):,} {'gang' if len(trade.gangs) == 1 else 'gangs'}"
+        where = f" at {site}" if (site := trade.first.project.site) else ""
         facts.append(
-            f"{trade.name}: {trade.tasks:,} tasks, by {gangs}, idle for {trade.idle_days:,.0f} days in the file"
+            f"{trade.name}{where}: {trade.tasks:,} tasks, by {gangs}, idle for {trade.idle_days:,.0f} days in the file"
         )
         if broken:
             warnings.append(
-                f"{shown(trade.name)} must still pause before {listed(broken[::-1])}, "
+                f"{shown(trade.name)}{where} must still pause before {listed(broken[::-1])}, "
                 "for work in between, work under way or a constraint"
             )
     if (days := unbroken.days_lost()) >= 1:

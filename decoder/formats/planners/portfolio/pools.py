@@ -136,10 +136,11 @@ def _give_resources(pools: list[Pool]) -> None:
         first = pool.members[0]
         is_alone = counts[plain(name)] == 1
         resources = [member.resource for member in pool.members]
+        names = dict.fromkeys(own.name for own in resources if own.name)
         pool.resource = replace(
             first.resource,
             id=ids.unique(name if is_alone else f"{first.site.name}/{name}"),
-            name=next((own.name for own in resources if own.name), ""),
+            name="" if pool.chosen_name and len(names) > 1 else next(iter(names), ""),
             kind="equipment" if any(own.kind == "equipment" for own in resources) else first.resource.kind,
             price=min((member.price for member in pool.members if member.price), default=first.price),
             has_other_prices=any(own.has_other_prices for own in resources),
