@@ -32,7 +32,7 @@ from islands.search.worker import Worker
 Data = dict[str, Any]
 
 _SHARE_OF_THE_SEARCH = 0.25  # A site is a far smaller problem than the portfolio.
-_FEWEST_EVALUATIONS = 1000
+_FEWEST_EVALUATIONS = 10_000  # With 3,000, a site of 4,000 tasks often keeps a unit or two that it could spare.
 _MOST_EVALUATIONS = 100_000
 _MOST_TASKS_PLACED = 400_000_000  # at all sites together: about a minute of one core
 
@@ -42,8 +42,8 @@ def plan_sites_alone(saved: SavedRun, own_plan: list[PlannedTask]) -> AloneFile 
     if not (saved.sites and shared_crews(saved.suggested_study)):
         return None
     tasks = len(saved.site.work.tasks)
-    wanted = min(_SHARE_OF_THE_SEARCH * saved.search.evaluations, _MOST_EVALUATIONS, _MOST_TASKS_PLACED / tasks)
-    evaluations = max(_FEWEST_EVALUATIONS, round(wanted))
+    share = round(_SHARE_OF_THE_SEARCH * saved.search.evaluations)
+    evaluations = min(max(share, _FEWEST_EVALUATIONS), _MOST_EVALUATIONS, _MOST_TASKS_PLACED // tasks)
     open_projects = {task.node.work.project for task in saved.site.work.tasks}
     sites = [site for site in saved.sites.sites if not open_projects.isdisjoint(site.projects.values())]
     note("sites_alone", f"Planning each of the {len(sites)} sites alone, to tell what pooling saves.")
