@@ -379,5 +379,21 @@ def token(action: str, name: str | None, data: str | None) -> None:
             service.remove_token(data, name)
 
 
+@main.command()
+@click.argument("target", metavar="FOLDER")
+@data_option
+def backup(target: str, data: str | None) -> None:
+    """Copy the service's data into a new folder, also while it runs.
+
+    \b
+    Examples:
+      islands backup backups/2027-03-01
+    """
+    with _messages():
+        from islands.console import service
+
+        service.backup(data, target)
+
+
 if __name__ == "__main__":
     main()

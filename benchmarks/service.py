@@ -22,9 +22,10 @@ import psutil
 from decoder.formats.examples import example_path
 from islands.backends.base import usable_cores
 from islands.service.data import DataFolder
-from islands.service.database import open_database
+from islands.service.database import Database
 from islands.service.jobs import Jobs
 from islands.service.records import OPEN_STATES
+from islands.service.web.connections import most_connections
 
 _TOKEN = secrets.token_hex(24)
 _SMALLEST = b'tasks = [{ id = "dig", modes = [{ duration = 1 }] }]'
@@ -78,14 +79,16 @@ def store_jobs(data: Path, count: int) -> None:
             "id"
         ]
     folder = DataFolder(str(data))
-    with closing(open_database(folder.database)) as database:
+    with closing(Database(folder.database)) as database:
         database.execute("PRAGMA synchronous = OFF")
-        jobs = Jobs(database)
+        jobs = Jobs(database, folder)
         model = jobs.with_id(first)
         assert model
         for number in range(count - 1):
-            jobs.add(model.model_copy(update={"id": f"copy{number}"}), None)
-            shutil.copytree(folder.results(first), folder.results(f"copy{number}"), copy_function=os.link)
+            name = f"copy{number}"
+            shutil.copytree(folder.results(first), folder.results(name), copy_function=os.link)
+            shutil.copytree(folder.uploads(first), folder.uploads(name), copy_function=os.link)
+            jobs.add(model.model_copy(update={"id": name, "family": name, "number": None}))
 
 
 def _request(path: str) -> bytes:
@@ -167,6 +170,43 @@ def load(stored: int, clients: int, seconds: float) -> None:
             share = tried / statistics.fmean([before, _tried_by_the_command(problem, seconds, seed)])
             median, high = (1000 * statistics.quantiles(times, n=100)[at] for at in (49, 94))
             click.echo(f"| {seed} | {ready:.1f} | {median:.1f} | {high:.1f} | {of_the_cores:.1%} | {share:.1%} |")
+
+
+async def _status_times_under_siege(port: int, job_id: str, abandoned: int, silent: int) -> list[float]:
+    for _ in range(abandoned):
+        _, writer = await asyncio.open_connection("127.0.0.1", port)
+        writer.write(_request(f"jobs/{job_id}/pick?format=xlsx"))
+        await writer.drain()
+        asyncio.get_running_loop().call_later(0.2, writer.close)
+    held = [await asyncio.open_connection("127.0.0.1", port) for _ in range(silent)]
+    times = []
+    for _ in range(50):
+        began = time.monotonic()
+        reader, writer = await asyncio.open_connection("127.0.0.1", port)
+        writer.write(_request(f"jobs/{job_id}"))
+        if b" 200 " not in await reader.readline():
+            raise click.ClickException("A status request was refused.")
+        times.append(time.monotonic() - began)
+        writer.close()
+        await asyncio.sleep(0.1)
+    for _, writer in held:
+        writer.close()
+    return times
+
+
+@main.command()
+@click.option("--abandoned", default=80, show_default=True)
+@click.option("--silent", default=1000, show_default=True)
+def siege(abandoned: int, silent: int) -> None:
+    """Three times: status requests on new connections, after picks whose clients left, among silent connections."""
+    most_connections()  # This process needs the files too.
+    click.echo("| status, median ms | slowest |\n|---|---|")
+    with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as service:
+        job_id = service.submit("bridge.toml", example_path("bridge").read_bytes(), evaluations=2000)
+        service.ended(job_id)
+        for _ in range(3):
+            times = asyncio.run(_status_times_under_siege(service.port, job_id, abandoned, silent))
+            click.echo(f"| {1000 * statistics.median(times):.1f} | {1000 * max(times):.0f} |")
 
 
 @main.command()

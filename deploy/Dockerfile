@@ -2,10 +2,10 @@
 #   docker build --file deploy/Dockerfile --tag frc-islands .
 FROM python:3.11-slim-bookworm
 
-# KubeRay's probes call wget, and it submits jobs through the dashboard, which ray[default] brings.
+# KubeRay's probes call wget, and it submits jobs through the dashboard, which ray[default] brings. Java reads .mpp files.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends wget \
+    && apt-get install --yes --no-install-recommends default-jre-headless wget \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --create-home --uid 1000 islands \
     && install --directory --owner islands /data /var/cache/islands
@@ -14,7 +14,7 @@ COPY pyproject.toml README.md cli.py /src/
 COPY decoder /src/decoder
 COPY islands /src/islands
 COPY examples /src/examples
-RUN pip install --no-cache-dir "/src[s3]" "ray[default]==2.61.0"
+RUN pip install --no-cache-dir "/src[s3,mpp]" "ray[default]==2.61.0"
 COPY --chmod=755 deploy/kubernetes/job.sh /usr/local/bin/islands-job
 
 USER 1000

@@ -1,12 +1,15 @@
 # Laid over compose.yaml, this runs the service on that cluster in place of one search. See docs/service.md.
 services:
+  # If Ray ends, it is started again. The jobs wait meanwhile.
   head:
     command:
       - sh
       - -c
       - >-
-        ray start --head --port=6379 --num-cpus=0 --include-dashboard=false --object-store-memory=500000000
-        && exec islands serve --host 0.0.0.0 --address head:6379
+        while true; do
+        ray start --head --port=6379 --num-cpus=0 --include-dashboard=false --object-store-memory=500000000 --block;
+        sleep 5; done
+        & exec islands serve --host 0.0.0.0 --address head:6379
     environment:
       ISLANDS_TOKEN: ${ISLANDS_TOKEN:?set it to a long random string}
       ISLANDS_DATA: /data/service

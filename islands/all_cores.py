@@ -8,12 +8,12 @@ import sys
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
-from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 import psutil
 
 from decoder.garbage import collector_paused
+from decoder.memory import free_memory
 from islands.backends.base import usable_cores
 from islands.backends.sharing import RUNS_AT_ONCE
 
@@ -24,7 +24,6 @@ _Work = Callable[[Any], Any]
 _FEWEST_TASKS = 15_000  # in all the plans together; fewer are done in under a second
 _MOST_HELPERS = 7  # more would only wait for this process to take in their answers
 _AFTER_STANDARD_FILES = 3
-_CGROUP = Path("/sys/fs/cgroup")
 _HEADER = struct.Struct("QQ")  # an item's position, and the size of its answer
 
 
@@ -62,13 +61,8 @@ def _start_helpers(work: _Work, items: Sequence[Any], held: ExitStack) -> "list[
 
 
 def _copies_that_fit() -> int:
-    """Of this process, in the free memory of the machine, and of its container if it has a limit."""
-    free = psutil.virtual_memory().available
-    with suppress(OSError, ValueError):  # No such files, or a limit of "max".
-        limit = int((_CGROUP / "memory.max").read_bytes())
-        used = int((_CGROUP / "memory.current").read_bytes())
-        free = min(free, limit - used)
-    return free // psutil.Process().memory_info().rss
+    """Of this process, in the memory that is free."""
+    return free_memory() // psutil.Process().memory_info().rss
 
 
 class _Helper:

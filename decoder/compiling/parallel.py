@@ -20,10 +20,9 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
-
 from decoder.compiling.cache import cache_root
 from decoder.compiling.choice import is_tuned
+from decoder.memory import free_memory
 
 Rehearsal = Callable[[], object]  # It must pickle.
 OnProgress = Callable[[float], None]
@@ -74,7 +73,7 @@ def _count(cores: int) -> int:
     """How many compilers to start."""
     if not is_tuned():
         return 1  # Only our own cache is safe for several writers.
-    fitting = psutil.virtual_memory().available // _COMPILER_BYTES
+    fitting = free_memory() // _COMPILER_BYTES
     return max(1, min(cores, fitting, _MOST_COMPILERS))
 
 

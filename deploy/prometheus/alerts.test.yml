@@ -156,3 +156,50 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical}
             exp_annotations: {summary: The service does not answer Prometheus. Its jobs go on once it is started again.}
+
+  - name: a healthy service beside one that has every other fault
+    interval: 1m
+    input_series:
+      - {series: 'islands_service_last_repair_timestamp_seconds{instance="well"}', values: 0x200}
+      - {series: 'islands_service_last_repair_timestamp_seconds{instance="ill"}', values: 0x100 6000x100}
+      - {series: 'islands_service_queue_writable{instance="well"}', values: 1x200}
+      - {series: 'islands_service_queue_writable{instance="ill"}', values: 1x100 0x100}
+      - {series: 'islands_service_cluster_up{instance="well"}', values: 1x200}
+      - {series: 'islands_service_cluster_up{instance="ill"}', values: 1x100 0x100}
+      - {series: 'islands_service_retries_total{instance="well"}', values: 0x100 1x100}
+      - {series: 'islands_service_retries_total{instance="ill"}', values: 0x100 1+1x100}
+      - {series: 'islands_service_errands{instance="well"}', values: 3x200}
+      - {series: 'islands_service_errands{instance="ill"}', values: 0x100 40x100}
+      - {series: 'islands_service_stalled_connections_total{instance="well"}', values: 0+5x200}
+      - {series: 'islands_service_stalled_connections_total{instance="ill"}', values: 0x100 0+200x100}
+    alert_rule_test:
+      - eval_time: 115m
+        alertname: IslandsDataMended
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: ill}
+            exp_annotations: {summary: "The service on ill found data damaged or gone. Its log says what it recovered."}
+      - eval_time: 115m
+        alertname: IslandsQueueUnwritable
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: ill}
+            exp_annotations: {summary: "The service on ill cannot write its queue, so jobs wait. Check its disk."}
+      - eval_time: 115m
+        alertname: IslandsClusterLost
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: ill}
+            exp_annotations: {summary: "The service on ill cannot reach its Ray head, so jobs wait. Start the head."}
+      - eval_time: 115m
+        alertname: IslandsJobsRetried
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: ill}
+            exp_annotations: {summary: "Searches on ill keep breaking off. Its log has the causes."}
+      - eval_time: 115m
+        alertname: IslandsErrandsPiledUp
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: ill}
+            exp_annotations: {summary: "Many checks and downloads wait on ill. See who sends them."}
+      - eval_time: 115m
+        alertname: IslandsConnectionsStalled
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: ill}
+            exp_annotations: {summary: "Many connections to ill stall or say nothing. Check its proxy and its clients."}

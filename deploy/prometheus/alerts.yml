@@ -86,3 +86,48 @@ groups:
           severity: critical
         annotations:
           summary: "The service on {{ $labels.instance }} has under 1 GB of disk left. Delete old jobs."
+
+      - alert: IslandsDataMended
+        expr: time() - islands_service_last_repair_timestamp_seconds < 3600
+        labels:
+          severity: critical
+        annotations:
+          summary: "The service on {{ $labels.instance }} found data damaged or gone. Its log says what it recovered."
+
+      - alert: IslandsQueueUnwritable
+        expr: islands_service_queue_writable == 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "The service on {{ $labels.instance }} cannot write its queue, so jobs wait. Check its disk."
+
+      - alert: IslandsClusterLost
+        expr: islands_service_cluster_up == 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "The service on {{ $labels.instance }} cannot reach its Ray head, so jobs wait. Start the head."
+
+      - alert: IslandsJobsRetried
+        expr: increase(islands_service_retries_total[1h]) >= 3
+        labels:
+          severity: warning
+        annotations:
+          summary: "Searches on {{ $labels.instance }} keep breaking off. Its log has the causes."
+
+      - alert: IslandsErrandsPiledUp
+        expr: islands_service_errands > 20
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "Many checks and downloads wait on {{ $labels.instance }}. See who sends them."
+
+      - alert: IslandsConnectionsStalled
+        expr: increase(islands_service_stalled_connections_total[10m]) > 500
+        labels:
+          severity: warning
+        annotations:
+          summary: "Many connections to {{ $labels.instance }} stall or say nothing. Check its proxy and its clients."

@@ -109,8 +109,9 @@ _SERVING = [
     option("--address", metavar="HOST:PORT", help="The Ray cluster that all jobs share, in place of an embedded Ray."),
     option("--allow-host", metavar="NAME", multiple=True, help="A name by which people reach it. May be repeated."),
     option("--queue-limit", type=click.IntRange(1), default=100, help="Jobs that may wait (default 100)."),
+    option("--keep-days", type=_POSITIVE, metavar="N", help="Delete each job so long after its end (default: never)."),
     option("--upload-limit", type=_POSITIVE, default=100, metavar="MB", help="The largest upload (default 100)."),
-    option("--read-seconds", type=_POSITIVE, default=60, metavar="N", help="The time to read one (default 60)."),
+    option("--read-seconds", type=_POSITIVE, default=60, metavar="N", help="The CPU time to read one (default 60)."),
     option("--read-memory", type=_POSITIVE, default=2000, metavar="MB", help="The memory to read one (default 2000)."),
     _LOG_FORMAT,
 ]

@@ -1,13 +1,15 @@
-"""The `serve` and `token` commands."""
+"""The `serve`, `token` and `backup` commands."""
 
 import datetime
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import Any
 
-from islands.console.text import out, say
+from islands.console.text import counted, out, say
+from islands.service.backup import back_up
 from islands.service.data import DataFolder
-from islands.service.database import open_database
+from islands.service.database import Database
 from islands.service.options import Options
 from islands.service.tokens import Tokens
 
@@ -16,6 +18,11 @@ def serve(data: str | None, **options: Any) -> None:
     from islands.service import serving  # Late, as `islands token` needs no web server.
 
     serving.serve(data, Options(**options), announce=out().print)
+
+
+def backup(data: str | None, target: str) -> None:
+    jobs = back_up(DataFolder(data), Path(target))
+    say(f"Copied {counted(jobs, 'job')} to {target}. To restore them, serve that folder, or a copy of it, as --data.")
 
 
 def add_token(data: str | None, name: str) -> None:
@@ -35,5 +42,5 @@ def remove_token(data: str | None, name: str) -> None:
 
 @contextmanager
 def _tokens(data: str | None) -> Iterator[Tokens]:
-    with closing(open_database(DataFolder(data).database)) as database:
+    with closing(Database(DataFolder(data).database)) as database:
         yield Tokens(database)

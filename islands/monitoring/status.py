@@ -34,6 +34,7 @@ class Status:
     hypervolume_reference: list[float] | None
     improvement_time: float | None
     checkpoint_time: float | None
+    saved_evaluations: int = 0  # in the last checkpoint that this process wrote
     checkpoint_interval: float
     epoch_counts: list[int]
     epoch_seconds: float

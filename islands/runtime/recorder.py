@@ -74,6 +74,7 @@ class Recorder:
             now = time.time()
             self._folder.checkpoints.save(self._state.checkpoint(now))
             self._state.tally.checkpoint_time = now
+            self._state.saved_evaluations = self._state.archipelago.evaluations
 
     def save_status(self) -> None:
         status = self._state.status()

@@ -31,6 +31,7 @@ class RunState:
     own_plan: list[PlannedTask] = field(default_factory=list)  # of a P6 or MS Project file
     phase: str = "starting"
     startup_seconds: float = 0.0
+    saved_evaluations: int = 0
     stopped_by: str | None = None
     error: str | None = None
 
@@ -137,6 +138,7 @@ class RunState:
             hypervolume_reference=tally.reference,
             improvement_time=tally.improvement_time,
             checkpoint_time=tally.checkpoint_time,
+            saved_evaluations=self.saved_evaluations,
             checkpoint_interval=self.settings.checkpoint_interval,
             epoch_counts=list(tally.epoch_counts),
             epoch_seconds=tally.epoch_seconds,

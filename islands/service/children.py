@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import signal
+import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,6 +29,11 @@ class Outcome(NamedTuple):
     value: Any = None
 
 
+class Usage(NamedTuple):
+    cpu_seconds: float
+    memory: int
+
+
 class Child:
     """It ends when the server does, however that ends: it watches its standard input."""
 
@@ -47,7 +53,9 @@ class Child:
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,
             limit=_LONGEST_LINE,
-            start_new_session=not WINDOWS,  # Ctrl-C is for the server alone.
+            # Ctrl-C is for the server alone.
+            start_new_session=not WINDOWS,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         child = cls(process)
         child.tell(json.dumps([work, arguments]))
@@ -74,11 +82,17 @@ class Child:
             "died", [f"Its process ended unexpectedly (status {status}). It may have run out of memory."], []
         )
 
-    def memory(self) -> int:
-        try:
-            return psutil.Process(self._process.pid).memory_info().rss
-        except psutil.Error:
-            return 0
+    def usage(self) -> Usage:
+        """With its own children, such as the Java that reads an .mpp file."""
+        seconds = 0.0
+        memory = 0
+        with suppress(psutil.Error):
+            parent = psutil.Process(self._process.pid)
+            for process in (parent, *parent.children(recursive=True)):
+                with suppress(psutil.Error):
+                    seconds += sum(process.cpu_times()[:4])  # its own, and that of children that have ended
+                    memory += process.memory_info().rss
+        return Usage(seconds, memory)
 
     def kill(self) -> None:
         """With the compilers that it may have started. Ray's driver ends Ray by itself."""

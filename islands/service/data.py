@@ -17,10 +17,10 @@ class DataFolder:
     def __init__(self, location: str | None) -> None:
         self.root = Path(location or platformdirs.user_data_dir("frc-islands", appauthor=False)).expanduser().resolve()
         self.database = self.root / "queue.sqlite"
-        self._scratch = self.root / "scratch"
+        self.scratch_root = self.root / "scratch"
         try:
             self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            for name in ("jobs", "uploads", "scratch"):
+            for name in ("jobs", "uploads", "drafts", "scratch"):
                 (self.root / name).mkdir(mode=0o700, exist_ok=True)
         except OSError as error:
             raise InputError(
@@ -33,6 +33,19 @@ class DataFolder:
     def uploads(self, job_id: str) -> Path:
         return self.root / "uploads" / job_id
 
+    def draft(self, draft_id: str) -> Path:
+        return self.root / "drafts" / draft_id
+
+    def job_ids(self) -> set[str]:
+        """Of all that have a folder."""
+        return {path.name for name in ("jobs", "uploads") for path in (self.root / name).glob("*") if path.is_dir()}
+
+    def discard_drafts(self, before: float) -> None:
+        for folder in self.root.glob("drafts/*"):
+            with suppress(OSError):
+                if folder.stat().st_mtime < before:
+                    shutil.rmtree(folder)
+
     @contextmanager
     def held(self) -> Iterator[None]:
         """For one server at a time. The lock goes with its process, however that ends."""
@@ -44,7 +57,7 @@ class DataFolder:
                 f"--data {self.root}: another `islands serve` is using this folder. Stop that one, or name another."
             ) from None
         try:
-            for leftover in self._scratch.iterdir():
+            for leftover in self.scratch_root.iterdir():
                 shutil.rmtree(leftover, ignore_errors=True)
             yield
         finally:
@@ -53,7 +66,7 @@ class DataFolder:
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         """An empty folder on the same disk, which may be moved away."""
-        folder = Path(tempfile.mkdtemp(dir=self._scratch))
+        folder = Path(tempfile.mkdtemp(dir=self.scratch_root))
         try:
             yield folder
         finally:

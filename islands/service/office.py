@@ -3,7 +3,6 @@
 import asyncio
 import functools
 import secrets
-import sqlite3
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -18,14 +17,17 @@ from islands.events import note
 from islands.service import refusals
 from islands.service.children import Outcome
 from islands.service.data import DataFolder
+from islands.service.database import Database
 from islands.service.dispatcher import Dispatcher
 from islands.service.errands import Errands
 from islands.service.jobs import Jobs
+from islands.service.keeper import Keeper
 from islands.service.options import Options
 from islands.service.records import Job, PickOptions, Recipe, RiskOptions, Search, StopLimits
 from islands.service.standing import JobInFull, has_plans, job_in_full
 from islands.service.summary import Summary, current_summary
-from islands.service.uploads import Submission, changed_search, gather, safe_stem
+from islands.service.tokens import Tokens
+from islands.service.uploads import Submission, changed_search, digest_of, gather, safe_stem
 from islands.service.voice import for_pages
 from islands.settings import Settings
 from islands.storage.folder import REPORTS, is_result
@@ -50,20 +52,21 @@ class Answer(NamedTuple):
 class Office:
     """Each method may raise RefusalError. All run in the one thread of the event loop."""
 
-    def __init__(self, data: DataFolder, database: sqlite3.Connection, options: Options) -> None:
+    def __init__(self, data: DataFolder, database: Database, tokens: Tokens, options: Options) -> None:
         self.data = data
         self.options = options
-        self.jobs = Jobs(database)
+        self.jobs = Jobs(database, data)
         self.dispatcher = Dispatcher(data, self.jobs, options)
+        self.keeper = Keeper(data, database, self.jobs, tokens, options.keep_days)
+        self.errands = Errands(options)
         self.is_closing = False
-        self._errands = Errands(options)
         self._writers = WeakValueDictionary[str, asyncio.Lock]()
         self._standing = functools.lru_cache(_STANDINGS_KEPT)(self._look_at)
 
     def job(self, job_id: str) -> Job:
         if (job := self.jobs.with_id(job_id)) is None:
             raise refusals.not_found(f"There is no job {job_id[:40]!r}. It may have been deleted.")
-        return job
+        return self.keeper.checked(job)
 
     def standing(self, job_id: str) -> Standing:
         """Its watchers share one look at the job, until the queue changes or a moment has passed."""
@@ -71,10 +74,8 @@ class Office:
 
     def _look_at(self, job_id: str, *_when: object) -> Standing:
         job = self.job(job_id)
-        activity = self.dispatcher.activity(job.id)
-        if job.state == "queued":
-            activity = f"Waiting: number {self.jobs.ids_in('queued').index(job.id) + 1} in the queue."
-        in_full = job_in_full(job, self.data.results(job.id), activity)
+        job.stopping = self.dispatcher.is_stopping(job)
+        in_full = job_in_full(job, self.data.results(job.id), self.dispatcher.activity(job))
         return Standing(in_full, in_full.model_dump_json())
 
     async def check(self, sent: Submission) -> dict[str, Any]:
@@ -84,28 +85,35 @@ class Office:
 
     async def submit(self, sent: Submission, sender: str, request_key: str | None = None) -> Job:
         """The job is on the disk for good when this returns."""
-        if known := self.jobs.with_request_key(sender, request_key):
+        digest = await asyncio.to_thread(digest_of, sent) if request_key else None
+        if known := self._sent_before(sender, request_key, digest):
             return known
         self._require_room()
         with self.data.scratch() as folder:
             outcome = await self._read("accept", folder, sent)
             recipe = Recipe.model_validate(outcome.value)
+            job_id = secrets.token_hex(6)
+            earlier = self.jobs.with_id(sent.settings.parent or (sent.settings.start_from or "").partition("/")[0])
             job = Job(
-                id=secrets.token_hex(6),
+                id=job_id,
                 name=(sent.settings.name or "").strip() or recipe.and_the_others(PurePath(recipe.problem).stem),
                 sender=sender,
                 created=time.time(),
+                queued=time.time(),
                 parent=sent.settings.parent,
+                family=earlier.family if earlier else job_id,
+                request_key=request_key,
+                request_digest=digest,
                 recipe=recipe,
                 warnings=outcome.warnings,
             )
             try:
                 await asyncio.to_thread(self.data.keep_uploads, job.id, folder)
                 # Others have been served meanwhile, and one of them may have been this very request.
-                if known := self.jobs.with_request_key(sender, request_key):
+                if known := self._sent_before(sender, request_key, digest):
                     return known
                 self._require_room()
-                self.jobs.add(job, request_key)
+                self.jobs.add(job)
             finally:
                 if not self.jobs.with_id(job.id):
                     self.data.discard(job.id)
@@ -113,11 +121,18 @@ class Office:
         self.dispatcher.wake()
         return job
 
+    def _sent_before(self, sender: str, request_key: str | None, digest: str | None) -> Job | None:
+        known = self.jobs.with_request_key(sender, request_key)
+        if known and known.request_digest not in (None, digest):
+            raise refusals.bad_input("Idempotency-Key: it was used for other files or settings. Give each job its own.")
+        return known
+
     def stop(self, job_id: str) -> None:
         job = self.job(job_id)
         if not job.is_open:
             raise refusals.wrong_state(f"This job is {job.state}. Only one that is queued or running can be stopped.")
         self.dispatcher.stop(job)
+        self._standing.cache_clear()  # On a full disk the queue has not changed.
 
     async def resume(self, job_id: str, limits: StopLimits) -> None:
         async with self._writing(job_id):
@@ -131,11 +146,11 @@ class Office:
 
     async def delete(self, job_id: str) -> None:
         async with self._writing(job_id):
-            if self.job(job_id).state == "running":
+            job = self.job(job_id)
+            if self.dispatcher.is_at_work(job.id):
                 raise refusals.wrong_state("This job is running. Stop it first.")
-            self.jobs.delete(job_id)
             self.dispatcher.forget(job_id)
-            await asyncio.to_thread(self.data.discard, job_id)
+            await self.keeper.delete(job_id)
 
     async def result_file(self, job_id: str, name: str) -> bytes:
         job = self.job(job_id)
@@ -160,14 +175,15 @@ class Office:
             return summary
         async with self._writing(job.id):
             if not (self.job(job.id).is_open or current_summary(uploads, results)):
-                await self._errands.on_results("summarise", uploads, results=str(results))
+                uploads.mkdir(exist_ok=True)  # It may have been removed by hand.
+                await self.errands.on_results("summarise", uploads, results=str(results))
         return current_summary(uploads, results)
 
     async def assess(self, job_id: str, options: RiskOptions) -> list[str]:
         async with self._writing(job_id):
             job = self._with_plans(self._ended(self.job(job_id)))
             arguments = {"results": str(self.data.results(job.id)), "options": options.model_dump()}
-            return (await self._errands.on_results("risk", self.data.uploads(job.id), **arguments)).value
+            return (await self.errands.on_results("risk", self.data.uploads(job.id), **arguments)).value
 
     async def pick(self, job_id: str, options: PickOptions) -> Answer:
         job = self._with_plans(self.job(job_id))
@@ -194,7 +210,7 @@ class Office:
 
     async def _answer(self, work: str, **arguments: Any) -> Answer:
         with self.data.scratch() as folder:
-            outcome = await self._errands.on_results(work, folder, **arguments)
+            outcome = await self.errands.on_results(work, folder, **arguments)
             name = outcome.value.pop("file", "")
             content = await asyncio.to_thread((folder / name).read_bytes) if name else b""
         return Answer(outcome.value | {"warnings": outcome.warnings}, name, content)
@@ -212,7 +228,7 @@ class Office:
             recipe = await asyncio.to_thread(gather, self.data, folder, sent, parent, earlier)
         _checked(recipe.search)
         files = recipe.and_the_others(recipe.problem)
-        return await self._errands.read(work, folder, files, recipe=recipe.model_dump(mode="json"))
+        return await self.errands.read(work, folder, files, recipe=recipe.model_dump(mode="json"))
 
     def _named(self, setting: str, job_id: str) -> Job:
         if (job := self.jobs.with_id(job_id)) is None:
@@ -230,6 +246,8 @@ class Office:
         return job
 
     def _require_room(self) -> None:
+        if not self.keeper.check_queue():
+            raise refusals.queue_damaged()
         if self.jobs.counts()["queued"] >= self.options.queue_limit:
             remedy = "Send this one later, or delete some."
             raise refusals.RefusalError(HTTPStatus.TOO_MANY_REQUESTS, f"The queue is full. {remedy}")

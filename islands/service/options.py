@@ -16,5 +16,6 @@ class Options:
     allow_host: tuple[str, ...]
     queue_limit: int
     upload_limit: float  # megabytes
+    keep_days: float | None
     read_seconds: float
     read_memory: float  # megabytes

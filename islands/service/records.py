@@ -123,18 +123,31 @@ class Recipe(BaseModel):
 
 
 class Job(BaseModel):
-    """A row of the queue. `cause` says why it failed, has no plan, or waits to be tried again."""
+    """A row of the queue. `cause` says why it failed, has no plan, or waits to be tried again.
 
+    `attempts` counts its starts since it last saved more evaluations, its `progress`.
+    `family` is the id of the first job that it builds on, or its own. `chosen` is the key of the planner's plan.
+    """
+
+    number: int | None = None
     id: str
     name: str
     sender: str
     created: float
-    parent: str | None
+    queued: float
+    ended: float | None = None
+    parent: str | None = None
+    family: str
     recipe: Recipe
     warnings: list[str]
+    request_key: str | None = None
+    request_digest: str | None = None
     state: State = "queued"
     cause: str | None = None
     stopping: bool = False
+    attempts: int = 0
+    progress: int = 0
+    chosen: str | None = None
 
     @property
     def is_open(self) -> bool:

@@ -29,3 +29,7 @@ def wrong_state(fault: str) -> RefusalError:
 
 def disk_full() -> RefusalError:
     return RefusalError(HTTPStatus.INSUFFICIENT_STORAGE, "The service's disk is full. Ask its operator to make room.")
+
+
+def queue_damaged() -> RefusalError:
+    return RefusalError(HTTPStatus.SERVICE_UNAVAILABLE, "The service is mending its queue. Try again in a moment.")

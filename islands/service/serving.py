@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import socket
+import tempfile
 from collections.abc import Callable
 from contextlib import closing, suppress
 from types import FrameType
@@ -15,16 +16,18 @@ from decoder.errors import InputError
 from islands.errors import Interrupted
 from islands.events import LOGGER, note, warn
 from islands.service.data import DataFolder
-from islands.service.database import open_database
+from islands.service.database import DamagedError, Database, set_aside
 from islands.service.office import Office
 from islands.service.options import Options
 from islands.service.tokens import TOKEN_VARIABLE, Tokens
 from islands.service.web.app import application
+from islands.service.web.connections import Silences, connection_kind, most_connections
 from islands.settings import Settings
 
 _FIRST_NAME = "first"
 _LEAST_TOKEN = 16  # letters
 _SECONDS_FOR_LAST_REQUESTS = 5
+_LONGEST_BACKLOG = 2048
 
 
 class _Server(uvicorn.Server):
@@ -47,11 +50,18 @@ def serve(location: str | None, options: Options, announce: Callable[[str], None
     supplied = os.environ.get(TOKEN_VARIABLE, "").strip()
     if 0 < len(supplied) < _LEAST_TOKEN:
         warn("short_token", f"{TOKEN_VARIABLE} is short enough to guess. Use {_LEAST_TOKEN} random letters or more.")
-    with data.held(), closing(open_database(data.database)) as database, _listener(options) as listener:
+    with data.held(), closing(_opened(data)) as database, _listener(options) as listener:
+        tempfile.tempdir = str(data.scratch_root)  # Uploads wait there, and so count against the right disk.
         tokens = Tokens(database, supplied)
-        office = Office(data, database, options)
+        office = Office(data, database, tokens, options)
+        if data.job_ids() and not office.jobs.last_number():
+            office.keeper.said("The queue's file was damaged or gone, and its tokens with it. It has been made anew.")
+        office.keeper.take_stock()
+        silences = Silences(most_connections())
         config = uvicorn.Config(
-            application(office, tokens),
+            application(office, tokens, silences),
+            http=connection_kind(silences),
+            backlog=min(_LONGEST_BACKLOG, silences.most // 4),  # So many are accepted before any can be closed.
             lifespan="off",
             log_config=None,
             log_level=logging.WARNING,
@@ -74,17 +84,31 @@ def serve(location: str | None, options: Options, announce: Callable[[str], None
     raise Interrupted(server.stopped_by, "Jobs that had not ended go on at the next start.")
 
 
+def _opened(data: DataFolder) -> Database:
+    try:
+        return Database(data.database)
+    except DamagedError as error:
+        warn("data_mended", f"{error} It is kept beside the new one.")
+        set_aside(data.database)
+        return Database(data.database)
+
+
 async def _run(server: _Server, office: Office, listener: socket.socket) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):  # uvicorn gives them back before the searches have saved.
         signal.signal(number, server.handle_exit)
     dispatching = asyncio.create_task(office.dispatcher.run())
     dispatching.add_done_callback(lambda _: server.handle_exit(server.stopped_by, None))
+    keeping = asyncio.create_task(office.keeper.run())
+    keeping.add_done_callback(lambda _: server.handle_exit(server.stopped_by, None))
+    watching = asyncio.create_task(office.dispatcher.cluster.run())
     try:
         await server.serve([listener])
     finally:
-        dispatching.cancel()
-        with suppress(asyncio.CancelledError):
-            await dispatching
+        for task in (dispatching, keeping, watching):
+            task.cancel()
+        for task in (dispatching, keeping, watching):
+            with suppress(asyncio.CancelledError):
+                await task
 
 
 def _listener(options: Options) -> socket.socket:

@@ -12,6 +12,7 @@ from islands.service.records import Job, State
 from islands.storage.folder import FRONT, RISK, STATUS
 
 _FILES_REMEMBERED = 64
+_FRONTS_REMEMBERED = 10_000
 
 
 class JobLine(BaseModel):
@@ -70,6 +71,21 @@ def job_in_full(job: Job, results: Path, activity: str | None) -> JobInFull:
 
 def has_plans(results: Path) -> bool:
     return bool(read_json(results / FRONT).get("plans"))
+
+
+def front_is_whole(results: Path) -> bool:
+    """Whether its search came to its end, and all its plans are there."""
+    return _is_whole(results, _stamp(results / FRONT), _stamp(results / "plans"))
+
+
+@functools.lru_cache(_FRONTS_REMEMBERED)
+def _is_whole(results: Path, *_stamps: object) -> bool:
+    front = _parsed.__wrapped__(results / FRONT, None)
+    try:
+        has_ended = front["run"]["stopped_by"] not in (None, "signal", "error")
+        return bool(has_ended and front["plans"] and all((results / plan["file"]).exists() for plan in front["plans"]))
+    except (LookupError, TypeError):
+        return False
 
 
 def results_stamp(results: Path) -> str:

@@ -1,5 +1,6 @@
 """Gathering all that a job needs into one folder, so that it depends on no other job."""
 
+import hashlib
 import json
 import os
 import re
@@ -28,6 +29,15 @@ class Submission(NamedTuple):
     choices: Upload | None
     settings: JobSettings
     form: ChoicesForm | None = None
+
+
+def digest_of(sent: Submission) -> str:
+    """It is the same for a request that is sent again."""
+    said = [own.model_dump_json() for own in (sent.settings, sent.form) if own]
+    for upload in filter(None, (*sent.problems, sent.choices)):
+        said += [upload.name, hashlib.sha256(upload.content.read()).hexdigest()]
+        upload.content.seek(0)
+    return hashlib.sha256(json.dumps(said).encode()).hexdigest()
 
 
 def safe_name(given: str) -> str:

@@ -68,6 +68,10 @@ class Service:
         assert job["state"] == "running", job
         return job
 
+    def metric(self, name):
+        lines = self.client.get("/metrics").text.splitlines()
+        return next(float(line.split()[1]) for line in lines if line.startswith(f"islands_service_{name} "))
+
     def process_of(self, job_id):
         children = psutil.Process(self.command.pid).children()
         return next((child for child in children if folder_of(child).endswith(job_id)), None)

@@ -1,5 +1,6 @@
 """An accepted job is never lost."""
 
+import json
 import signal
 import sqlite3
 import subprocess
@@ -10,7 +11,7 @@ import psutil
 import pytest
 
 from tests.runtime.harness import TOOLS, actors_under, is_alive, plans_in, unavailable, wait_until
-from tests.service.harness import BRIDGE, PORTFOLIO, QUICK, UNENDING, faults
+from tests.service.harness import BRIDGE, PORTFOLIO, QUICK, TOKEN, UNENDING, faults
 
 
 def settings_of(unbroken):
@@ -75,7 +76,9 @@ def test_a_job_that_keeps_crashing_fails_and_harms_no_other(start):
     assert "ISLANDS_TOKEN" not in unharmed.environ()
 
 
-def test_a_job_waits_out_a_full_disk_and_a_restart_on_it(start, spawn, unbroken, tmp_path):
+@pytest.fixture
+def small_disk(spawn, tmp_path):
+    """What to put before a service to give it that disk, and a file there with which to fill it."""
     (tmp_path / "data").mkdir()
     mount = "mount -t tmpfs -o size=24m tmpfs data && echo mounted && exec sleep 1000"
     private = ("unshare", "--user", "--map-root-user", "--mount")
@@ -84,12 +87,36 @@ def test_a_job_waits_out_a_full_disk_and_a_restart_on_it(start, spawn, unbroken,
     disk = spawn(*private, "sh", "-c", mount)
     disk.until(lambda: disk.stdout, "a small disk")
     on_that_disk = ("nsenter", f"--target={disk.pid}", "--user", "--preserve-credentials", "--mount", "--wd=.")
-    seen_from_here = Path(f"/proc/{disk.pid}/root{tmp_path}/data")
+    return on_that_disk, Path(f"/proc/{disk.pid}/root{tmp_path}/data/filler")
+
+
+def test_on_a_full_disk_one_can_still_sign_in_stop_and_delete(start, small_disk):
+    on_that_disk, filler = small_disk
+    service = start(before=on_that_disk)
+    done = service.ended(service.submit(**QUICK))["id"]
+    running = service.searching(service.submit(**UNENDING))["id"]
+    waiting = service.submit(**UNENDING)
+    service.process_of(running).suspend()  # Or it would make room as it replaces its files.
+    with pytest.raises(OSError, match="No space"):
+        filler.write_bytes(bytes(25 * 2**20))
+
+    with service.stranger() as browser:
+        assert browser.post("/sign-in", data={"token": TOKEN}).status_code == 204
+        assert browser.get("/api/v1/jobs").status_code == 200
+    assert service.post(f"jobs/{waiting}/stop").json()["stopping"]
+    assert service.post(f"jobs/{running}/stop").json()["stopping"]
+    assert service.client.delete(f"/api/v1/jobs/{done}").status_code == 204
+    service.process_of(running).resume()
+    service.ended(running, "stopped")
+    assert service.ended(waiting, "stopped")["evaluations"] == 0
+
+
+def test_a_job_waits_out_a_full_disk_and_a_restart_on_it(start, small_disk, unbroken):
+    on_that_disk, filler = small_disk
     service = start(before=on_that_disk)
     job_id = service.submit(PORTFOLIO, **settings_of(unbroken))
     service.searching(job_id)
 
-    filler = seen_from_here / "filler"
     with pytest.raises(OSError, match="No space"):
         filler.write_bytes(bytes(25 * 2**20))
     assert "disk is full" in faults(service.send(BRIDGE, QUICK), 507)
@@ -106,6 +133,33 @@ def test_a_job_waits_out_a_full_disk_and_a_restart_on_it(start, spawn, unbroken,
     service.ended(job_id)
     expected = [(plan.duration, plan.cost) for plan in unbroken.plans]
     assert [(plan["duration"], plan["cost"]) for plan in service.job(job_id)["front"]] == expected
+
+
+def test_a_job_that_takes_the_server_with_it_three_times_fails(start):
+    service = start()
+    job_id = service.submit(**UNENDING)
+    for _ in range(3):
+        process = service.command.until(lambda running=service: running.process_of(job_id), "its process")
+        process.suspend()
+        service.command.process.kill()
+        process.kill()
+        service = start()
+    assert "may need more memory" in service.ended(job_id, "failed")["cause"]
+
+
+def test_a_job_that_saves_progress_between_its_crashes_goes_on(start):
+    service = start()
+    job_id = service.submit(**UNENDING)
+    status = service.data / "jobs" / job_id / "status.json"
+    for crashes in range(4):
+        service.until(job_id, lambda job: job["activity"] == "Searching." and job["evaluations"])
+        process = service.process_of(job_id)
+        process.suspend()
+        # As a checkpoint would, half a minute later.
+        status.write_text(json.dumps(json.loads(status.read_bytes()) | {"saved_evaluations": 10**6 * (crashes + 1)}))
+        process.kill()
+        service.command.until(lambda so_many=crashes: len(service.command.events("job_started")) > so_many + 1, "a try")
+    assert service.job(job_id)["state"] == "running"
 
 
 def test_a_job_that_was_stopping_stays_stopped_and_gets_its_report(start):

@@ -14,6 +14,7 @@ from tests.runtime.harness import (
     actors_under,
     assert_goes_on_as_if_unbroken,
     documented_metrics,
+    free_port,
     tool,
     user_environment,
 )
@@ -57,6 +58,7 @@ def test_two_jobs_share_compose_s_cluster_and_outlive_a_worker(
     service = spawn(*hosts.on("head"), *head["command"], env=variables)
     relay = spawn(*hosts.on("head"), sys.executable, "-c", RELAY, short_home / "service")
     service.until(lambda: service.events("serving") and relay.stdout, "the service")
+    service.until(lambda: "Ray runtime started" in service.stdout, "the head")
 
     def worker_on(host):
         """One at a time, as the hosts share a folder for Ray's sockets."""
@@ -123,3 +125,18 @@ def test_prometheus_scrapes_the_queue_and_each_running_job(start, spawn, tmp_pat
     assert {one["metric"]["run"] for one in prometheus.series("islands_evaluations_total > 0")} == set(running)
     counts = {one["metric"]["state"]: one["value"][1] for one in prometheus.series("islands_service_jobs > 0")}
     assert counts == {"running": "2", "queued": "1"}
+
+
+def test_jobs_wait_for_a_cluster_that_does_not_answer_and_prometheus_alerts(start, spawn, tmp_path):
+    service = start("--address", f"127.0.0.1:{free_port()}")
+    service.command.until(lambda: service.command.events("cluster_lost"), "the loss")
+    job = service.job(service.submit(**UNENDING))
+    assert (job["state"], job["activity"].partition(",")[0]) == ("queued", "Waiting for the cluster")
+    (service.data / "queue.sqlite").unlink()
+
+    target = f"127.0.0.1:{service.command.port}"
+    prometheus = Prometheus(spawn, tmp_path, "service.yml", target, authorization={"credentials": TOKEN})
+    for alert in ('alertname="IslandsDataMended", alertstate="firing"', 'alertname="IslandsClusterLost"'):
+        prometheus.server.until(lambda alert=alert: prometheus.series(f"ALERTS{{{alert}}}"), alert)
+    assert service.job(job["id"])["state"] == "queued"
+    assert not service.command.events("job_retried")

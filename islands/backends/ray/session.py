@@ -8,8 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import psutil
-
+from decoder.memory import total_memory
 from decoder.messages import Message
 from islands.backends.base import Report, Restart, usable_cores
 from islands.backends.ray.channel import Channel
@@ -132,7 +131,7 @@ class Session:
 
 def require_memory_for(islands: int) -> None:
     """Refuses more actors than this machine can hold."""
-    most = psutil.virtual_memory().total // _LEAST_ACTOR_BYTES
+    most = total_memory() // _LEAST_ACTOR_BYTES
     if islands > most:
         says = "This machine's memory holds at most {most} islands on Ray, not {islands}."
         remedy = "Use fewer {--islands}, a cluster, or {--backend local}."

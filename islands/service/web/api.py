@@ -25,10 +25,12 @@ _REFUSED = {"content": {PROBLEM_TYPE: {"schema": {"$ref": "#/components/schemas/
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     401: {"description": "No token, or an unknown one", **_REFUSED},
     404: {"description": "No such job or file", **_REFUSED},
+    408: {"description": "The upload stalled", **_REFUSED},
     409: {"description": "The job is in the wrong state", **_REFUSED},
     413: {"description": "The upload is too large", **_REFUSED},
     422: {"description": "Bad input, or no plan qualifies", **_REFUSED},
     429: {"description": "The queue is full", **_REFUSED},
+    503: {"description": "The queue is being mended", **_REFUSED},
     507: {"description": "The disk is full", **_REFUSED},
 }
 _FILES: dict[int | str, dict[str, Any]] = {
@@ -86,7 +88,7 @@ async def submit(
     office: TheOffice,
     idempotency_key: Annotated[str | None, Header(max_length=200)] = None,
 ) -> JobInFull:
-    """Queue a search. A repeated Idempotency-Key gives the same job."""
+    """Queue a search. A repeated Idempotency-Key gives the same job, and is refused for another."""
     async with submission(request) as sent:
         job = await office.submit(sent, request.state.sender, idempotency_key or None)
     response.headers["Location"] = f"jobs/{job.id}"
@@ -100,7 +102,8 @@ async def list_jobs(
     offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
 ) -> JobList:
     """The newest first."""
-    lines = [job_line(job, office.data.results(job.id)) for job in office.jobs.newest(limit, offset)]
+    jobs = map(office.keeper.checked, office.jobs.newest(limit, offset))
+    lines = [job_line(job, office.data.results(job.id)) for job in jobs]
     return JobList(jobs=lines, total=sum(office.jobs.counts().values()))
 
 

@@ -12,11 +12,13 @@ from starlette.requests import ClientDisconnect
 
 from islands.events import warn
 from islands.service import refusals
+from islands.service.database import is_disk_full
 from islands.service.office import Office
 from islands.service.refusals import RefusalError
 from islands.service.tokens import Tokens
 from islands.service.web import api, metrics, pages, sign_in
 from islands.service.web.answers import Problem, faults_of, refusal_response
+from islands.service.web.connections import Silences
 from islands.service.web.guard import Guard
 
 _UNKNOWN = {
@@ -35,7 +37,7 @@ class _Application(FastAPI):
         return description | {"security": [{"token": []}]}
 
 
-def application(office: Office, tokens: Tokens) -> FastAPI:
+def application(office: Office, tokens: Tokens, silences: Silences) -> FastAPI:
     app = _Application(
         title="frc-islands",
         version=metadata.version("frc-islands"),
@@ -45,9 +47,10 @@ def application(office: Office, tokens: Tokens) -> FastAPI:
     )
     app.state.office = office
     app.state.tokens = tokens
+    app.state.silences = silences
     for part in (api, metrics, pages, sign_in):
         app.include_router(part.router)
-    app.add_middleware(Guard, office=office, tokens=tokens)
+    app.add_middleware(Guard, office=office, tokens=tokens, silences=silences)
     for kind in (RefusalError, RequestValidationError, HTTPException, ClientDisconnect, OSError, sqlite3.Error):
         app.add_exception_handler(kind, _refuse)
     app.add_exception_handler(Exception, _refuse)  # Starlette logs these too.
@@ -55,13 +58,13 @@ def application(office: Office, tokens: Tokens) -> FastAPI:
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
-    response = refusal_response(request, _as_refusal(error))
+    response = refusal_response(request, _as_refusal(error, request.app.state.office))
     if response.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
         response.headers["Allow"] = ", ".join(api.methods_at(request) or ["GET"])
     return response
 
 
-def _as_refusal(error: Exception) -> RefusalError:
+def _as_refusal(error: Exception, office: Office) -> RefusalError:
     match error:
         case RefusalError():
             return error
@@ -75,7 +78,9 @@ def _as_refusal(error: Exception) -> RefusalError:
             return refusals.bad_input(f"The request cannot be read; send it again. {getattr(error, 'detail', '')}")
         case OSError() if error.errno in refusals.FULL_DISK_ERRORS:
             return refusals.disk_full()
-        case sqlite3.Error(sqlite_errorname="SQLITE_FULL"):
+        case sqlite3.Error() if is_disk_full(error):
             return refusals.disk_full()
+        case sqlite3.Error() if not office.keeper.is_known_sound():
+            return refusals.queue_damaged()
     warn("request_failed", f"A request failed: {type(error).__name__}: {error}")
     return RefusalError(HTTPStatus.INTERNAL_SERVER_ERROR, "The service failed. Its log has the cause.")

@@ -1,7 +1,10 @@
 """What every request must pass: its host's name, its site, its token and its size."""
 
+import asyncio
 import hashlib
 import ipaddress
+import sqlite3
+import time
 from http import HTTPStatus
 from urllib.parse import urlsplit
 
@@ -9,15 +12,21 @@ from fastapi import Request
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from islands.service.errands import HAS_LEFT
 from islands.service.office import Office
 from islands.service.options import MEGABYTE
-from islands.service.refusals import RefusalError
+from islands.service.refusals import RefusalError, queue_damaged
 from islands.service.tokens import Tokens
 from islands.service.web.answers import refusal_response
+from islands.service.web.connections import Silences
 
 _OPEN_PATHS = ("/healthz", "/sign-in")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+_UPLOAD_PATHS = ("/api/v1/checks", "/api/v1/jobs", "/jobs", "/drafts")
 _MOST_UNSIGNED_BYTES = 4096
+_MOST_OTHER_BYTES = 250_000
+_STALL_SECONDS = 20
+_SLOWEST_BYTES = 1000  # a second
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'; sandbox",
@@ -35,8 +44,9 @@ def cookie_name(office: Office) -> str:
 class Guard:
     """It leaves the name of the token in `request.state.sender`."""
 
-    def __init__(self, app: ASGIApp, office: Office, tokens: Tokens) -> None:
+    def __init__(self, app: ASGIApp, office: Office, tokens: Tokens, silences: Silences) -> None:
         self._app = app
+        self._silences = silences
         self._tokens = tokens
         self._cookie = cookie_name(office)
         self._most_bytes = int(office.options.upload_limit * MEGABYTE)
@@ -55,16 +65,45 @@ class Guard:
 
         request = Request(scope)
         is_open = scope["path"] in _OPEN_PATHS
-        most_bytes = _MOST_UNSIGNED_BYTES if is_open else self._most_bytes
+        most_bytes = _MOST_UNSIGNED_BYTES if is_open else _MOST_OTHER_BYTES
+        if scope["path"] in _UPLOAD_PATHS:
+            most_bytes = self._most_bytes
         try:
             self._require_our_name(request)
             self._require_our_site(request)
             request.state.sender = None if is_open else self._sender(request)
-            _require_size(int(request.headers.get("content-length", 0)), most_bytes)
+            _require_size(int(request.headers.get("content-length", 0)), most_bytes, scope["path"] in _UPLOAD_PATHS)
         except RefusalError as refusal:
             await refusal_response(request, refusal)(scope, receive, send_with_headers)
+        except sqlite3.Error:
+            await refusal_response(request, queue_damaged())(scope, receive, send_with_headers)
         else:
-            await self._app(scope, _counted(receive, most_bytes), send_with_headers)
+            within_limits = self._within_limits(receive, most_bytes, scope["path"] in _UPLOAD_PATHS)
+            HAS_LEFT.set(Request(scope, receive).is_disconnected)
+            await self._app(scope, within_limits, send_with_headers)
+
+    def _within_limits(self, receive: Receive, most_bytes: int, is_upload: bool) -> Receive:
+        """A body need not say how long it is, and may stop coming. Each piece earns it more time."""
+        size = 0
+        is_whole = False
+        deadline = time.monotonic() + _STALL_SECONDS
+
+        async def receive_within_limits() -> Message:
+            nonlocal size, is_whole, deadline
+            try:
+                async with asyncio.timeout(None if is_whole else deadline - time.monotonic()):
+                    message = await receive()
+            except TimeoutError:
+                self._silences.closed += 1
+                raise RefusalError(HTTPStatus.REQUEST_TIMEOUT, "The upload has stalled. Send it again.") from None
+            piece = len(message.get("body", b""))
+            size += piece
+            is_whole = not message.get("more_body")
+            deadline = min(deadline + piece / _SLOWEST_BYTES, time.monotonic() + _STALL_SECONDS)
+            _require_size(size, most_bytes, is_upload)
+            return message
+
+        return receive_within_limits
 
     def _require_our_name(self, request: Request) -> None:
         """Another site can have its own name lead here. It cannot do that with a bare address."""
@@ -116,21 +155,11 @@ def _is_address(name: str) -> bool:
     return True
 
 
-def _require_size(size: int, most: int) -> None:
-    if size > most:
+def _require_size(size: int, most: int, is_upload: bool) -> None:
+    if size <= most:
+        return
+    fault = f"The request is over {most / 1000:,.0f} kB. Send only the options that this route takes."
+    if is_upload:
         remedy = "Send a smaller file, or ask the service's operator to raise --upload-limit."
-        raise RefusalError(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"The upload is over {most / MEGABYTE:,g} MB. {remedy}")
-
-
-def _counted(receive: Receive, most: int) -> Receive:
-    """A body need not say how long it is."""
-    size = 0
-
-    async def receive_within_limit() -> Message:
-        nonlocal size
-        message = await receive()
-        size += len(message.get("body", b""))
-        _require_size(size, most)
-        return message
-
-    return receive_within_limit
+        fault = f"The upload is over {most / MEGABYTE:,g} MB. {remedy}"
+    raise RefusalError(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, fault)

@@ -65,8 +65,11 @@ class _Reporter(logging.Handler):
 def main() -> None:
     pipe = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # What a library prints must not be taken for a message.
-    work, arguments = json.loads(sys.stdin.readline())
-    threading.Thread(target=orders.listen, daemon=True).start()
+    # On Windows, a library hangs as it loads if a thread is waiting on standard input.
+    from_the_server = os.fdopen(os.dup(sys.stdin.fileno()))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    work, arguments = json.loads(from_the_server.readline())
+    threading.Thread(target=orders.listen, args=[from_the_server], daemon=True).start()
     _limit_cpu(arguments.pop("most_seconds", None))
     reporter = _Reporter(pipe, [arguments["results"]] if "results" in arguments else arguments.get("folders", []))
     LOGGER.addHandler(reporter)

@@ -3,10 +3,9 @@
 import _thread
 import os
 import signal
-import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from islands.runtime.signals import is_watching
@@ -32,8 +31,8 @@ def heeded() -> Iterator[None]:
         _is_heeded.clear()
 
 
-def listen() -> None:
-    for line in sys.stdin:
+def listen(lines: Iterable[str]) -> None:
+    for line in lines:
         if not _given:
             _given.append(line.strip())
             threading.Thread(target=_interrupt, daemon=True).start()

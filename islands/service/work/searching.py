@@ -44,7 +44,7 @@ def do_search(recipe: dict[str, Any], results: str, address: str | None, slots: 
 
 def _search(recipe: Recipe, results: str, cluster: dict[str, Any]) -> None:
     # A run writes its status once it has saved all that it began with.
-    if Path(results, STATUS).exists():
+    if Path(results, STATUS).exists() and ResultFolder(results).checkpoints.exist():
         limits = recipe.search.model_dump(include=set(StopLimits.model_fields))
         api.resume(results, **limits, **cluster)
     else:
