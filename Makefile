@@ -23,11 +23,16 @@ quick: kernels
 kernels: $(VENV)/installed-dev
 	$(BIN)/python -c 'from islands.search.kernels import compile_kernels; compile_kernels()'
 
-lint: $(VENV)/installed-dev
+lint: $(VENV)/installed-dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
+
+node_modules: package.json
+	npm install --no-package-lock --no-audit --no-fund --silent
+	touch $@
 
 # For example: make benchmark ARGS="public --instances FOLDER --every 3"
 benchmark: $(VENV)/installed-benchmarks

@@ -27,8 +27,8 @@ def random_late_problem(seed: int, size: int = 6) -> dict:
 
 
 def random_steered_problem(seed: int, size: int = 8) -> dict:
-    """Its pump is paid to wait between stints, tasks have days to stay on, and lateness may be an assumed price."""
-    data = random_live_problem(seed, size)
+    """Its pump is paid to wait between stints, tasks have days to stay on, and lateness may be assumed or whole."""
+    data = random_live_problem(seed, size) | {"whole_days": seed % 2 == 0}
     dice = random.Random(seed)
     pump = data["resources"][-1]
     pump.pop("away", None)

@@ -174,7 +174,10 @@ class Checker:
         problem, per_day = self._problem, self.clock.per_day
         as_of = self.clock.as_of / per_day
         to_go = max(0, self._duration(table) - as_of)
-        indirect, lateness = to_go * problem.indirect_cost, 0.0
+        days_paid = to_go
+        if problem.whole_days and to_go:
+            days_paid = math.ceil(round(self._duration(table), 9)) - math.floor(as_of)
+        indirect, lateness = days_paid * problem.indirect_cost, 0.0
         for project in problem.projects:
             if members := self._members[project.id]:
                 is_open = not self._facts.keys().isdisjoint(members)
@@ -183,6 +186,7 @@ class Checker:
                 indirect += max(0, closed - opened) * project.indirect_cost
                 if project.due is not None:
                     late = closed - self.clock.finish_day(project.due)
+                    late = math.ceil(round(late, 9)) if problem.whole_days else late
                     lateness += late * (project.late_cost if late > 0 else project.early_bonus)
         indirect += math.fsum(self._hammock_cost(hammock, table) for hammock in problem.hammocks)
         daily_flex = math.fsum(plan.steps.get(r.id, 0) * r.flex.cost for r in problem.resources if r.flex is not None)

@@ -37,6 +37,7 @@ class AssumedPrices:
         self.of_modes = _of_modes(problem)
         self.stays = _stays(problem, timeline)
         self._ticks_per_day = timeline.ticks_per_day
+        self._whole_days = problem.whole_days
         self._delays = {
             own.id: (timeline.finish_day(own.due), own)
             for own in problem.projects
@@ -87,7 +88,9 @@ class AssumedPrices:
 
     def of_delays(self, tasks: Iterable[PlannedTask]) -> float:
         """What is in the cost part `lateness`."""
-        delays = self.delays(tasks).items()
+        delays = list(self.delays(tasks).items())
+        if self._whole_days:
+            delays = [(name, math.ceil(round(days, 9))) for name, days in delays]
         terms = {name: project for name, (_, project) in self._delays.items()}
         rates = {name: terms[name].late_cost if days > 0 else terms[name].early_bonus for name, days in delays}
         return round(math.fsum(days * rates[name] for name, days in delays), 2)

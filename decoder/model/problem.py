@@ -361,6 +361,7 @@ class Problem(Record):
     as_of: Moment | None = None
     out_of_sequence: Annotated[Literal["retain", "override"], LOWER_CASE] = "retain"
     finish_links: Annotated[Literal["exact", "working_time"], LOWER_CASE] = "exact"
+    whole_days: bool = False
     float_to: Annotated[Literal["last_finish", "project_finish"], LOWER_CASE] = "last_finish"
     uncertainty: Annotated[CommonUncertainty | None, _IF_ANY] = None
     locations: list[Location] = []

@@ -41,6 +41,7 @@ def format_of(problem: Any) -> int:
     works = (*problem.tasks, *problem.activities)
     if (
         problem.float_to != "last_finish"
+        or problem.whole_days
         or problem.measures
         or problem.milestone is not None
         or any(mode.calendar or mode.assumed for work in works for mode in work.modes)

@@ -152,6 +152,7 @@ class Instance(NamedTuple):
     going_on: int  # how many tasks do
     as_of: int
     indirect_cost: float
+    whole_day: int  # its ticks, if overheads and lateness count each day that is begun; or else 0
     has_windows: bool
     delay_can_pay: bool
     is_schedule: bool  # Its tasks are the activities of P6 or MS Project files.

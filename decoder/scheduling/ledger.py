@@ -9,7 +9,7 @@ from typing import NamedTuple
 from decoder.scheduling import time
 from decoder.scheduling.forward_pass import Edges
 from decoder.scheduling.loads import idlings
-from decoder.scheduling.pricing import DIRECT_PARTS, lateness_rate
+from decoder.scheduling.pricing import DIRECT_PARTS, lateness_rate, paid_delay, paid_span
 from decoder.scheduling.remaining import Option, RemainingWork
 
 ASSUMED = "assumed"  # the part of the charges that rest on prices of ours
@@ -46,6 +46,7 @@ class ProjectTerms(NamedTuple):
     late_cost: float
     early_bonus: float
     is_assumed: bool  # its lateness
+    whole_day: int
 
     def span(self, edges: Edges, as_of: int) -> tuple[int, float]:
         """From when to when its overheads run, where the open tasks have these starts and finishes."""
@@ -58,7 +59,7 @@ class ProjectTerms(NamedTuple):
     def lateness(self, closed: float) -> float:
         """Negative where it earns a bonus."""
         delay = closed - self.due
-        return delay * lateness_rate(self._asdict(), delay > 0)
+        return paid_delay(delay, self.whole_day) * lateness_rate(self._asdict(), delay > 0)
 
 
 class Ledger:
@@ -129,7 +130,9 @@ class Ledger:
         ended = max([as_of, work.last_actual_finish, *(finish for _, finish in edges)])
         to_go = ended - as_of
         end = math.ceil(ended)
-        yield Charge("indirect", work.problem.indirect_cost / work.timeline.ticks_per_day * to_go, as_of, end)
+        per_day = work.timeline.ticks_per_day
+        paid = paid_span(as_of, ended, per_day * work.problem.whole_days)
+        yield Charge("indirect", work.problem.indirect_cost / per_day * paid, as_of, end)
         for name, rate in self._flex_rates.items():
             flex = work.resources[name].flex
             yield Charge(ASSUMED if flex and flex.assumed else "flex", rate * to_go, as_of, end, resource=name)
@@ -253,6 +256,7 @@ def project_terms(work: RemainingWork) -> list[ProjectTerms]:
                     own.indirect_cost / per_day,
                     *lateness,
                     own.assumed,
+                    per_day * work.problem.whole_days,
                 )
             )
     return terms

@@ -3,6 +3,8 @@
 A plan's totals are an account: it is opened, each task and each draw is added, and closing it adds the overheads.
 """
 
+import math
+
 from decoder.compiling.jit import also_inline, entry, inline, kernel
 from decoder.scheduling.instance import NEVER, Array, Instance, Row, level_to_hire
 from decoder.scheduling.schedule import DIRECT, POOL, FlatPlan
@@ -44,6 +46,9 @@ def by_direct_part(prices: list[Price]) -> dict[str, float]:
     return costs
 
 
+_NOISE = 1e-9  # of a day
+
+
 @inline
 def paid_ticks(instance: Instance, edges: Array, draw: Row) -> int:
     """The idle ticks of a draw: all between its two tasks or, by way of the pool, only those of travel."""
@@ -63,6 +68,20 @@ def move_cost(resource: Row, fare: float, paid: int) -> float:
 def lateness_rate(project: Row, is_late: bool) -> float:
     """What a project pays for ending a tick later: its late cost, or the bonus that it loses."""
     return project["late_cost"] if is_late else project["early_bonus"]
+
+
+@also_inline
+def paid_delay(ticks: float, whole_day: int) -> float:
+    """With a `whole_day`, each day late that is begun counts, and only those days early that are complete."""
+    return math.ceil(ticks / whole_day - _NOISE) * float(whole_day) if whole_day else ticks
+
+
+@also_inline
+def paid_span(begin: int, end: float, whole_day: int) -> float:
+    """The ticks for which the overheads are paid. With a `whole_day`, they are those of each day that is touched."""
+    if whole_day and end > begin:
+        return math.ceil(end / whole_day - _NOISE) * float(whole_day) - begin // whole_day * whole_day
+    return end - begin
 
 
 @inline
@@ -225,7 +244,7 @@ def _add_overheads(instance: Instance, plan: FlatPlan) -> None:
     for index in range(len(instance.projects)):
         end = max(end, instance.projects[index].done + instance.projects[index].done_part)
     to_go = end - instance.as_of
-    indirect = instance.indirect_cost * to_go
+    indirect = instance.indirect_cost * paid_span(instance.as_of, end, instance.whole_day)
     lateness = 0.0
     for index in range(1, len(instance.projects)):  # Row 0 is for the tasks of no project.
         project = instance.projects[index]
@@ -233,7 +252,7 @@ def _add_overheads(instance: Instance, plan: FlatPlan) -> None:
         if span.first != NEVER:
             last = span.last + project.done_part * (span.last == project.done)
             indirect += project.indirect_cost * max(0.0, last - span.first)
-            lateness += (last - project.due) * lateness_rate(project, last > project.due)
+            lateness += paid_delay(last - project.due, instance.whole_day) * lateness_rate(project, last > project.due)
     for index in range(len(instance.hammocks)):
         hammock = instance.hammocks[index]
         opened, closed = hammock_span(instance, plan.edges, hammock)

@@ -47,9 +47,11 @@ def page_bytes(saved: SavedRun, figures: Sequence[Data], packed_plans: Mapping[i
     kept = _fitting(saved, packed_plans, room=MOST_BYTES - len(_render(name, notices, blocks)))
     holds = f"holds the schedules and moves of {len(kept)} of the {len(figures)} plans, and the costs and fleets of all"
     if len(kept) < len(packed_plans):
-        notices.append(f"To stay under 25 MB, this page {holds}. 'islands pick' writes out any plan in full.")
+        notices.append(f"To stay under 25 MB, this page {holds}. Each plan's own workbook has it in full.")
     elif len(kept) < len(figures):
-        notices.append(f"To be ready soon after the search, this page {holds}. 'islands report' adds the others.")
+        notices.append(
+            f"To be ready soon after the search, this page {holds}. Each plan's own workbook has it in full."
+        )
     return _render(name, notices, blocks | {f"plan-{position}": packed_plans[position] for position in kept})
 
 

@@ -78,9 +78,9 @@ class Office:
         in_full = job_in_full(job, self.data.results(job.id), self.dispatcher.activity(job))
         return Standing(in_full, in_full.model_dump_json())
 
-    async def check(self, sent: Submission) -> dict[str, Any]:
+    async def check(self, sent: Submission, work: str = "check") -> dict[str, Any]:
         with self.data.scratch() as folder:
-            outcome = await self._read("check", folder, sent)
+            outcome = await self._read(work, folder, sent)
         return {**outcome.value, "warnings": outcome.warnings}
 
     async def submit(self, sent: Submission, sender: str, request_key: str | None = None) -> Job:
@@ -188,14 +188,14 @@ class Office:
     async def pick(self, job_id: str, options: PickOptions) -> Answer:
         job = self._with_plans(self.job(job_id))
         arguments = {"results": str(self.data.results(job.id)), "options": options.model_dump()}
-        return await self._answer("pick", stem=safe_stem(job.name), **arguments)
+        return await self.answer("pick", stem=safe_stem(job.name), **arguments)
 
     async def compare(self, job_ids: list[str], file_format: str | None, milestone: str | None) -> Answer:
         jobs = [self._with_plans(self.job(job_id)) for job_id in job_ids]
         uses = Counter(job.name for job in jobs)
         labels = [job.name if uses[job.name] == 1 else f"{job.name} ({job.id})" for job in jobs]
         folders = [str(self.data.results(job.id)) for job in jobs]
-        return await self._answer(
+        return await self.answer(
             "compare", folders=folders, labels=labels, file_format=file_format, milestone=milestone
         )
 
@@ -206,9 +206,9 @@ class Office:
         if recipe.choices:
             return Answer({}, recipe.choices, await asyncio.to_thread((uploads / recipe.choices).read_bytes))
         schedules = [str(uploads / name) for name in recipe.problems]
-        return await self._answer("blank_choices", schedules=schedules, encoding=recipe.encoding)
+        return await self.answer("blank_choices", schedules=schedules, encoding=recipe.encoding)
 
-    async def _answer(self, work: str, **arguments: Any) -> Answer:
+    async def answer(self, work: str, **arguments: Any) -> Answer:
         with self.data.scratch() as folder:
             outcome = await self.errands.on_results(work, folder, **arguments)
             name = outcome.value.pop("file", "")
@@ -224,7 +224,7 @@ class Office:
             parent = self._named("parent", settings.parent)
         if settings.start_from is not None:
             earlier = self._with_plans(self._ended(self._named("start_from", settings.start_from.partition("/")[0])))
-        with _while_they_last():
+        with while_they_last():
             recipe = await asyncio.to_thread(gather, self.data, folder, sent, parent, earlier)
         _checked(recipe.search)
         files = recipe.and_the_others(recipe.problem)
@@ -258,7 +258,7 @@ class Office:
 
 
 @contextmanager
-def _while_they_last() -> Iterator[None]:
+def while_they_last() -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:

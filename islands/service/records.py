@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 State = Literal["queued", "running", "done", "stopped", "infeasible", "failed"]
 OPEN_STATES = ("queued", "running")
+Question = Literal["sooner", "crews", "sites", "slip", "cost"]
 LimitRule = Literal["stated", "planned", "flexible"]
 
 # The settings that outrank the same among a job's choices.
@@ -83,6 +84,9 @@ class ChoicesForm(Asked):
     paid_waiting: float | None = Field(default=None, ge=0)
     move_cost: float | None = Field(default=None, ge=0)
     keep_float: float | None = Field(default=None, ge=0)
+    travel_days: float | None = Field(default=None, ge=0)
+    travel_cost: float | None = Field(default=None, ge=0)
+    pools: dict[str, str] = {}  # by a pool's id: the id of another that is the same, or "own"
 
 
 class Recipe(BaseModel):
@@ -108,6 +112,9 @@ class Recipe(BaseModel):
     freeze: float | None = None
     search: Search = Search()
     form: ChoicesForm | None = None
+    question: Question | None = None
+    target: datetime.date | None = None  # by which the planner wants it finished
+    ease_deadlines: bool = False  # until a file of changes has been written that does so
 
     @property
     def problems(self) -> list[str]:
@@ -116,6 +123,11 @@ class Recipe(BaseModel):
     def and_the_others(self, first: str) -> str:
         """A name for all its sites, from one for the first."""
         return f"{first} and {len(self.other_sites)} more" if self.other_sites else first
+
+    def is_what_if_on(self, parent: "Recipe") -> bool:
+        """As against a later month, or the same files with other choices."""
+        has_more = len(self.changes) > len(parent.changes) or len(self.without) > len(parent.without)
+        return has_more and self.problems == parent.problems
 
     def files(self) -> list[str]:
         """Those to lay over the problem, in turn."""

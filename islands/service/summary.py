@@ -1,5 +1,6 @@
 """What a job's page says of its results. A child writes it, and it is made again whenever it is out of date."""
 
+import datetime
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,19 +17,28 @@ class Work(BaseModel):
     key: str
     id: str
     name: str
+    not_before: datetime.date | float
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.id})" if self.name else self.id
 
 
 class Crew(BaseModel):
-    """A crew or a machine that has a limit."""
+    """A crew or a machine. With a flexible limit, it has `flex_up` steps of `flex_step` above its `capacity`."""
 
     id: str
     name: str
-    capacity: float
+    capacity: float | None
+    flex_step: float
+    flex_up: int
     away: list[dict[str, Any]]
 
 
 class Summary(BaseModel):
-    format: Literal[1] = 1
+    """`risk_form` has the figures of the last assessment, as the form takes them. `risk` is of the suggested plan."""
+
+    format: Literal[2] = 2
     stamp: str
     alarm: list[str]
     findings: list[str]
@@ -36,6 +46,9 @@ class Summary(BaseModel):
     rows: list[list[str]]  # Each begins with its plan's id.
     suggested: str
     risk: list[str]
+    risk_assumed: str
+    risk_form: dict[str, str]
+    is_risk_outdated: bool
     has_uncertainty: bool
     has_dates: bool
     source: str | None  # .xer or .xml, if the job is of such a file

@@ -5,8 +5,10 @@ import json
 import os
 import re
 import shutil
+from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePath
-from typing import BinaryIO, NamedTuple
+from types import MappingProxyType
+from typing import Any, BinaryIO, NamedTuple
 
 from islands.service.data import DataFolder
 from islands.service.records import OUTRANKING, ChoicesForm, Job, JobSettings, Recipe, Search, StopLimits
@@ -29,12 +31,14 @@ class Submission(NamedTuple):
     choices: Upload | None
     settings: JobSettings
     form: ChoicesForm | None = None
+    changes: Sequence[Upload] = ()  # files of them
+    of_the_page: Mapping[str, Any] = MappingProxyType({})  # further fields of the recipe
 
 
 def digest_of(sent: Submission) -> str:
     """It is the same for a request that is sent again."""
     said = [own.model_dump_json() for own in (sent.settings, sent.form) if own]
-    for upload in filter(None, (*sent.problems, sent.choices)):
+    for upload in filter(None, (*sent.problems, sent.choices, *sent.changes)):
         said += [upload.name, hashlib.sha256(upload.content.read()).hexdigest()]
         upload.content.seek(0)
     return hashlib.sha256(json.dumps(said).encode()).hexdigest()
@@ -68,13 +72,13 @@ def free_name(folder: Path, name: str) -> str:
 def gather(data: DataFolder, folder: Path, sent: Submission, parent: Job | None, earlier: Job | None) -> Recipe:
     """Fills the folder. A what-if takes all of its parent's; a new file takes only the choices and the settings."""
     if sent.problems:
-        first, *others = [_save(upload, folder) for upload in sent.problems]
-        recipe = Recipe(problem=first, other_sites=others)
+        first, *others = [save_upload(upload, folder) for upload in sent.problems]
+        recipe = Recipe(problem=first, other_sites=others, changes=[save_upload(own, folder) for own in sent.changes])
     else:
         assert parent
         recipe = parent.recipe.model_copy(deep=True)
         for name in (*recipe.problems, *recipe.changes):
-            _copy(data.uploads(parent.id) / name, folder / name)
+            link_or_copy(data.uploads(parent.id) / name, folder / name)
         if recipe.earlier and not earlier:
             _copy_results(data.uploads(parent.id) / recipe.earlier, folder / recipe.earlier)
     if parent:
@@ -82,12 +86,12 @@ def gather(data: DataFolder, folder: Path, sent: Submission, parent: Job | None,
 
     if sent.choices or sent.form:
         recipe = recipe.model_copy(update=dict.fromkeys(OUTRANKING))
-        recipe.choices = sent.choices and _save(sent.choices, folder)
+        recipe.choices = sent.choices and save_upload(sent.choices, folder)
         recipe.form = sent.form
     elif parent and parent.recipe.choices:
         recipe.choices = free_name(folder, parent.recipe.choices)
         recipe.form = parent.recipe.form
-        _copy(data.uploads(parent.id) / parent.recipe.choices, folder / recipe.choices)
+        link_or_copy(data.uploads(parent.id) / parent.recipe.choices, folder / recipe.choices)
 
     settings = sent.settings
     if earlier:
@@ -99,7 +103,9 @@ def gather(data: DataFolder, folder: Path, sent: Submission, parent: Job | None,
         (folder / recipe.changes[-1]).write_text(json.dumps(settings.changes), encoding="utf-8")
     given = settings.model_dump(include={*_READING, "freeze"}, exclude_none=True)
     recipe.without = list(dict.fromkeys([*recipe.without, *(settings.without or ())]))
-    return recipe.model_copy(update=given | {"search": changed_search(recipe.search, settings)})
+    return recipe.model_copy(
+        update=given | dict(sent.of_the_page) | {"search": changed_search(recipe.search, settings)}
+    )
 
 
 def changed_search(search: Search, changes: StopLimits) -> Search:
@@ -114,7 +120,7 @@ def _cut(text: str, length: int) -> str:
     return text.encode()[:length].decode(errors="ignore")
 
 
-def _save(upload: Upload, folder: Path) -> str:
+def save_upload(upload: Upload, folder: Path) -> str:
     name = free_name(folder, safe_name(upload.name))
     with (folder / name).open("xb") as file:
         shutil.copyfileobj(upload.content, file)
@@ -126,10 +132,10 @@ def _copy_results(source: Path, target: Path) -> None:
     for path in source.rglob("*"):
         name = path.relative_to(source).as_posix()
         if is_result(name):
-            _copy(path, target / name)
+            link_or_copy(path, target / name)
 
 
-def _copy(source: Path, target: Path) -> None:
+def link_or_copy(source: Path, target: Path) -> None:
     """These files are only ever replaced whole, so a second link to one is as good as a copy."""
     try:
         os.link(source, target)

@@ -14,6 +14,7 @@ EVERY_KEY = {
     "out_of_sequence": "override",
     "finish_links": "working_time",
     "float_to": "project_finish",
+    "whole_days": True,
     "milestone": "ready",
     "uncertainty": {"low": 0.9, "high": 1.4, "correlation": 0.5},
     "calendars": [

@@ -240,6 +240,6 @@ def test_plans_that_do_not_fit_are_left_out_and_the_page_says_so(solved, opened,
     assert "of 4 of the 5 plans" in report.text("header .notice")
     assert "gantt" in report.sections()
     report.select("#plan-choice", index=3)
-    assert "islands pick DIR --id 004" in report.text("#plan-absent")
+    assert "The workbook of plan 004" in report.text("#plan-absent")
     assert "gantt" not in report.sections()
     assert shown_costs(report) == filed_costs(plan_of(folder, 3))

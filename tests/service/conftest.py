@@ -5,6 +5,7 @@ from tests.report.conftest import chromium  # noqa: F401
 from tests.runtime.fixtures import host_environment, hosts, short_home, spawn, unbroken  # noqa: F401
 from tests.runtime.harness import ROOT
 from tests.service.harness import QUICK, Service
+from tests.service.planner import DESK, Planner
 
 
 @pytest.fixture(scope="session")
@@ -49,3 +50,21 @@ def site_xer(compiled_kernels, tmp_path_factory):
 def valley(service):
     """The id of a dated job that is done."""
     return service.ended(service.submit(("valley.toml", (ROOT / "examples/valley.toml").read_bytes()), **QUICK))["id"]
+
+
+@pytest.fixture
+def visit(chromium):  # noqa: F811
+    """Opens a tab. All of a test's tabs are in one browser."""
+    context = chromium.new_context(viewport=DESK)
+    planners = []
+    yield lambda url: planners.append(Planner(context, url)) or planners[-1]
+    context.close()
+    assert [error for planner in planners for error in planner.errors] == []
+
+
+@pytest.fixture
+def planner(service, visit):
+    """Signed in, at the first page."""
+    signed_in = visit(service.url)
+    signed_in.sign_in()
+    return signed_in

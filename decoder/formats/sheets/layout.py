@@ -22,6 +22,7 @@ SETTING_ROWS = (
         "out of sequence", "out_of_sequence", "name", "retain (default): started work awaits its links. Or override."
     ),
     added("finish links", "finish_links", "name", "exact (default), or working_time: P6's rule for FF and SF links."),
+    Column("whole days", "whole_days", "switch", "yes: overheads and lateness count each day that is begun.", since=4),
     Column("float to", "float_to", "name", "last_finish (default), or project_finish: each project's own.", since=4),
     Column("milestone", "milestone", "name", "Optional: the task whose finish counts, in place of the last.", since=4),
     added("low factor", "uncertainty.low", "factor", "For the risk analysis: the least that work takes, such as 90%."),

@@ -89,6 +89,7 @@ def encode_work(
         going_on=int(tasks.tasks["goes_on"].sum()),
         as_of=work.timeline.as_of,
         indirect_cost=problem.indirect_cost / work.timeline.ticks_per_day,
+        whole_day=work.timeline.ticks_per_day * problem.whole_days,
         has_windows=bool(
             (tasks.modes["latest"] != NEVER).any() or len(resources.absences) or resources.rows["pooled"].any()
         ),

@@ -46,7 +46,7 @@ const finishAxis = (from, to) => timeAxis(run.isDated ? "Finish" : durationHeadi
 const isNarrow = () => innerWidth < 600;
 
 function datedTicks([from, to], width, dateOf) {
-  const roughly = (to - from) / Math.max(1.5, (width - 90) / 105);
+  const roughly = (to - from) / Math.max(2.5, (width - 90) / 105);
   if (run.isDated && roughly > 0.5) return calendarTicks(from, to, roughly);
   const power = 10 ** Math.floor(Math.log10(roughly));
   const gap = power * [1, 2, 5, 10].find((factor) => factor * power >= roughly);
@@ -125,11 +125,13 @@ function drawChart(node) {
       hovermode: "closest",
       hoverlabel: { bgcolor: "#fff", bordercolor: "#9aa6b2", font: { color: INK }, align: "left" },
       showlegend: false,
+      // On a phone a swipe must scroll the page, and the toolbar would cover the dates.
+      ...(isNarrow() && { dragmode: false }),
       ...layout,
       width: node.clientWidth,
       xaxis: { ...structuredClone(xaxis), ...ticks(xaxis.range) },
     },
-    CONFIG,
+    { ...CONFIG, ...(isNarrow() && { displayModeBar: false }) },
   );
   if (onClick) node.on("plotly_click", (event) => onClick(event.points[0].customdata));
   node.on("plotly_relayout", (change) => {

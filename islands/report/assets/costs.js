@@ -8,7 +8,7 @@ function showPlanFigures(plan, details) {
   );
   byId("plan-absent").hidden = Boolean(details);
   byId("plan-absent").textContent =
-    `This plan's schedule was left out of this page. To get it: islands pick DIR --id ${plan.id} --out plan.xlsx`;
+    `This plan's schedule was left out of this page. The workbook of plan ${plan.id} has it.`;
   byId("plan-missed").hidden = !plan.missed.length;
   byId("plan-missed").textContent = plan.missed.join(" ");
   fill(byId("costs"), run.hasCosts && costTable(plan), plan.assumed.map((line) => hint(line)));

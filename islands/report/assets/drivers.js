@@ -40,7 +40,7 @@ function otherChainsView(chains, leftOut) {
     element("h3", {}, "Other chains that are critical, or nearly"),
     hint("To gain more days than a chain's float, shorten it as well. Open one to see its tasks."),
     paged(chains, 10, "Chains", (page) => element("div", {}, page.map(one))),
-    leftOut > 0 && hint(`${whole(leftOut)} more are in the workbook that "islands pick --out plan.xlsx" writes.`),
+    leftOut > 0 && hint(`${whole(leftOut)} more are in this plan's own workbook.`),
   );
 }
 

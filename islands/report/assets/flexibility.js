@@ -1,6 +1,7 @@
 // What flexibility bought: the best front found at each step, against that at the base limit.
 
 const STEPS_CHARTED = 7;
+const LIMITS_NAMED = 2;
 
 function flexibilityView() {
   if (!showsFleets() || !run.stepFronts.length) return null;
@@ -13,6 +14,7 @@ function flexibilityView() {
     share: run.front.filter((plan) => String(plan.steps) === String(steps)).length,
   }));
   fronts.sort((a, b) => b.isBase - a.isBase || b.share - a.share || a.lowest - b.lowest);
+  for (const [position, front] of fronts.entries()) front.name = fleetName(front.steps, fronts[0].steps, position + 1);
   const base = fronts.find((front) => front.isBase);
   const charted = element("div", {}, stepsChart(fronts.slice(0, STEPS_CHARTED)));
   return [
@@ -22,6 +24,16 @@ function flexibilityView() {
     ),
     element("div", { className: "split even" }, charted, element("div", {}, stepsTable(fronts, base))),
   ];
+}
+
+/** Among many flexible limits, by its number and by how it differs from the first. */
+function fleetName(steps, first, number) {
+  if (!run.namesFleetsByDifferences) return limitsText(steps);
+  const differing = run.resources.filter((resource, position) => resource.flexStep && steps[position] !== first[position]);
+  if (!differing.length) return `Fleet ${number}`;
+  const named = differing.slice(0, LIMITS_NAMED).map((resource) => `${resource.name} ${units(limitAt(steps, resource))}`);
+  const more = differing.length > LIMITS_NAMED ? `, and ${differing.length - LIMITS_NAMED} more` : "";
+  return `Fleet ${number}: as 1, but ${named.join(", ")}${more}`;
 }
 
 function flexibilityVerdict(base) {
@@ -36,16 +48,16 @@ function flexibilityVerdict(base) {
 }
 
 function stepsChart(fronts) {
-  const traces = fronts.map(({ steps, points, isBase }) => {
+  const traces = fronts.map(({ name, steps, points, isBase }) => {
     const marker = { ...stepMarker(steps), size: 7, ...(isBase && { color: INK }) };
     return {
-      name: chartText(shortened(limitsText(steps), 48)),
+      name: chartText(shortened(name, 48)),
       x: points.map(([duration]) => duration),
       y: points.map(([, cost]) => cost),
       mode: "lines+markers",
       marker,
       line: { shape: "hv", color: marker.color, width: isBase ? 3 : 1 },
-      hovertext: points.map(([duration, cost]) => hoverText(limitsText(steps), planFigures({ duration, cost }))),
+      hovertext: points.map(([duration, cost]) => hoverText(name, planFigures({ duration, cost }))),
       hoverinfo: "text",
     };
   });
@@ -62,7 +74,7 @@ function stepsChart(fronts) {
 function stepsTable(fronts, base) {
   const against = (front, key, format) => (front === base ? "" : signed(front[key] - base[key], format));
   const columns = [
-    textColumn("Limits", (front) => withAside(limitsText(front.steps), front.isBase && "base")),
+    textColumn("Limits", (front) => withAside(front.name, front.isBase && "base")),
     numberColumn("Fastest (days)", (front) => days(front.shortest)),
     base && numberColumn("Against base", (front) => against(front, "shortest", days)),
     run.hasCosts && numberColumn(costHeading("Cheapest"), (front) => money(front.lowest)),

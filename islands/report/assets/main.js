@@ -76,6 +76,12 @@ function showSummary() {
   byId("summary").textContent = facts.filter(Boolean).join(" · ");
 }
 
+/** Where the service shows the report, its job's page is five levels up. */
+function showWayBack() {
+  const [, job] = location.pathname.match(/\/api\/v1\/jobs\/(\w+)\/files\/report\.html$/) ?? [];
+  if (job) byId("summary").after(element("a", { className: "on-screen", href: `../../../../../jobs/${job}` }, "Back to the job"));
+}
+
 function showChoices() {
   const labels = run.front.map((plan) => `${plan.id}: ${planFigures(plan)}`);
   const offer = (id, options, change) => {
@@ -96,16 +102,18 @@ function showChoices() {
 async function start() {
   await loadRun();
   showSummary();
+  showWayBack();
   showChoices();
   showFront((plan) => choose({ plan }));
-  await choose({ plan: planWithRole("suggested") });
+  const asked = new URLSearchParams(location.hash.slice(1)).get("plan");
+  await choose({ plan: run.front.find((plan) => plan.id === asked) ?? planWithRole("suggested") });
   fillSection("flexibility", flexibilityView());
   fillSection("convergence", convergenceView());
   showLinks();
 }
 
 start().catch((error) => {
-  const advice = "Open it in a current browser, or write it again with 'islands report'.";
+  const advice = "Open it in a current browser.";
   byId("summary").after(element("p", { className: "notice" }, `This report could not be shown (${error}). ${advice}`));
   throw error;
 });

@@ -22,7 +22,7 @@ function movesView(details, project) {
     .filter((move) => !travellingOnly || move.travelDays > 0)
     .filter((move) => byId("move-staying").checked || !staysPut(move))
     .sort((a, b) => a.leaves - b.leaves);
-  if (!moves.length) return hint("No move matches these filters.");
+  if (!moves.length) return hint("No move matches these filters. A crew that stays on its site has none to arrange.");
   const length = (number) => (number > 0 ? days(number) : "–");
   const way = (move) => ({ off_hire: "off hire", away: "away" })[move.via];
   const columns = [

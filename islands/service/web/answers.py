@@ -16,6 +16,7 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from pydantic import BaseModel, Field
 
 from islands.service.refusals import RefusalError
+from islands.service.voice import plain
 
 PROBLEM_TYPE = "application/problem+json"
 NOTES_HEADER = "Islands-Notes"
@@ -32,7 +33,7 @@ OTHER_MEDIA = "application/octet-stream"
 # A report holds its own policy too. In a sandbox, it can use neither the cookie nor the routes.
 _REPORT_POLICY = "sandbox allow-scripts allow-downloads allow-modals; frame-ancestors 'none'"
 _PAGE_POLICY = (
-    "default-src 'none'; script-src 'nonce-{0}'; style-src 'nonce-{0}'; connect-src 'self'; img-src data:; "
+    "default-src 'none'; script-src 'self'; style-src 'nonce-{0}'; connect-src 'self'; img-src data:; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 _MOST_HEADER_BYTES = 3000  # Proxies allow some 4,000 for all the headers.
@@ -62,6 +63,8 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.filters["plain"] = plain
+_TEMPLATES.tests["queried"] = lambda line: "DCMA" in line  # of a schedule's health
 
 
 def page(request: Request, template: str, status: int = HTTPStatus.OK, **values: Any) -> Response:
@@ -102,6 +105,8 @@ def refusal_response(request: Request, refusal: RefusalError) -> Response:
     """A page, where a browser is to show it."""
     status = refusal.status
     faults = [fault.encode(errors="replace").decode() for fault in refusal.faults]
+    if not request.scope["path"].startswith("/api/") or "text/html" in request.headers.get("accept", ""):
+        faults = list(map(plain, faults))
     response: Response
     if "text/html" not in request.headers.get("accept", ""):
         problem = Problem(title=status.phrase, status=status, detail=faults[0], faults=faults)

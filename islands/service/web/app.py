@@ -13,10 +13,11 @@ from starlette.requests import ClientDisconnect
 from islands.events import warn
 from islands.service import refusals
 from islands.service.database import is_disk_full
+from islands.service.desk import Desk
 from islands.service.office import Office
 from islands.service.refusals import RefusalError
 from islands.service.tokens import Tokens
-from islands.service.web import api, metrics, pages, sign_in
+from islands.service.web import api, draft_pages, job_pages, metrics, pages, sign_in
 from islands.service.web.answers import Problem, faults_of, refusal_response
 from islands.service.web.connections import Silences
 from islands.service.web.guard import Guard
@@ -46,9 +47,10 @@ def application(office: Office, tokens: Tokens, silences: Silences) -> FastAPI:
         redirect_slashes=False,  # A redirect would leave a proxy's path.
     )
     app.state.office = office
+    app.state.desk = Desk(office)
     app.state.tokens = tokens
     app.state.silences = silences
-    for part in (api, metrics, pages, sign_in):
+    for part in (api, metrics, pages, draft_pages, job_pages, sign_in):
         app.include_router(part.router)
     app.add_middleware(Guard, office=office, tokens=tokens, silences=silences)
     for kind in (RefusalError, RequestValidationError, HTTPException, ClientDisconnect, OSError, sqlite3.Error):

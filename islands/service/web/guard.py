@@ -20,9 +20,9 @@ from islands.service.tokens import Tokens
 from islands.service.web.answers import refusal_response
 from islands.service.web.connections import Silences
 
-_OPEN_PATHS = ("/healthz", "/sign-in")
+_OPEN_PATHS = ("/healthz", "/sign-in", "/sign-out")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
-_UPLOAD_PATHS = ("/api/v1/checks", "/api/v1/jobs", "/jobs", "/drafts")
+_UPLOAD_PATHS = ("/api/v1/checks", "/api/v1/jobs", "/drafts")
 _MOST_UNSIGNED_BYTES = 4096
 _MOST_OTHER_BYTES = 250_000
 _STALL_SECONDS = 20
@@ -64,7 +64,7 @@ class Guard:
             await send(message)
 
         request = Request(scope)
-        is_open = scope["path"] in _OPEN_PATHS
+        is_open = scope["path"] in _OPEN_PATHS or scope["path"].startswith("/scripts/")
         most_bytes = _MOST_UNSIGNED_BYTES if is_open else _MOST_OTHER_BYTES
         if scope["path"] in _UPLOAD_PATHS:
             most_bytes = self._most_bytes

@@ -1,34 +1,88 @@
-"""The planner's pages, and the few routes that serve them alone."""
+"""The first page, with the jobs so far; and what all the pages load."""
 
-from typing import Annotated
+import datetime
+from importlib.resources import files
+from typing import Annotated, NamedTuple
 
-from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from decoder.formats.examples import example_path
 from islands.service import refusals
-from islands.service.refusals import RefusalError
-from islands.service.standing import job_line
+from islands.service.office import Office
+from islands.service.plan_keys import entries_in, plan_to_show
+from islands.service.records import Job
+from islands.service.standing import read_json
+from islands.service.summary import current_summary
 from islands.service.web.answers import file_response, page
-from islands.service.web.requests import TheOffice, submission
+from islands.service.web.requests import TheOffice
+from islands.storage.folder import FRONT
 
-_JOBS_ON_A_PAGE = 25
+_FAMILIES_ON_A_PAGE = 20
 _EXAMPLES = {"valley": "three sites, half built", "bridge": "one bridge"}
+_SCRIPTS = files("islands").joinpath("service/web/scripts")
 
 router = APIRouter(include_in_schema=False)
 
 
+class Line(NamedTuple):
+    """A job in the list, with the finish and the cost of its plan. `kind` says how it builds on its parent."""
+
+    job: Job
+    depth: int
+    kind: str
+    created: datetime.datetime
+    finish: str
+    cost: str
+
+
 @router.get("/")
-async def home(request: Request, office: TheOffice, skip: Annotated[int, Query(ge=0, le=10**9)] = 0) -> Response:
-    jobs = [job_line(job, office.data.results(job.id)) for job in office.jobs.newest(_JOBS_ON_A_PAGE + 1, skip)]
+async def home(
+    request: Request,
+    office: TheOffice,
+    find: Annotated[str, Query(max_length=200)] = "",
+    state: Annotated[str, Query(max_length=20)] = "",
+    skip: Annotated[int, Query(ge=0, le=10**9)] = 0,
+) -> Response:
+    families = office.jobs.families(find.strip(), state, _FAMILIES_ON_A_PAGE + 1, skip)
     return page(
         request,
         "home",
-        jobs=jobs[:_JOBS_ON_A_PAGE],
-        newer=max(0, skip - _JOBS_ON_A_PAGE) if skip else None,
-        older=skip + _JOBS_ON_A_PAGE if len(jobs) > _JOBS_ON_A_PAGE else None,
+        families=[_lines(office, jobs) for jobs in families[:_FAMILIES_ON_A_PAGE]],
+        is_filtered=bool(find or state or skip),
+        newer=max(0, skip - _FAMILIES_ON_A_PAGE) if skip else None,
+        older=skip + _FAMILIES_ON_A_PAGE if len(families) > _FAMILIES_ON_A_PAGE else None,
         examples=_EXAMPLES,
-        earlier=None,
     )
+
+
+def _lines(office: Office, family: list[Job]) -> list[Line]:
+    """The months in turn, each with its what-ifs beneath it. A job's parent is always older than it."""
+    by_id = {job.id: job for job in family}
+    month_of: dict[str, Job] = {}
+    for job in family:
+        parent = by_id.get(job.parent or "")
+        month_of[job.id] = month_of[parent.id] if parent and job.recipe.is_what_if_on(parent.recipe) else job
+    lines = []
+    for job in sorted(family, key=lambda job: (month_of[job.id].created, job.created)):
+        is_month = month_of[job.id] is job
+        kind = "what-if" if not is_month else "" if job is family[0] else "planned again"
+        depth = (month_of[job.id] is not family[0]) + (not is_month)
+        created = datetime.datetime.fromtimestamp(job.created, datetime.UTC)
+        lines.append(Line(office.keeper.checked(job), depth, kind, created, *_figures(office, job)))
+    return lines
+
+
+def _figures(office: Office, job: Job) -> tuple[str, str]:
+    results = office.data.results(job.id)
+    if job.is_open or not (entries := entries_in(results)):
+        return "", ""
+    needs_summary = not (job.chosen or job.recipe.target or len(entries) == 1)
+    entry = plan_to_show(
+        job, entries, current_summary(office.data.uploads(job.id), results) if needs_summary else None
+    ).entry
+    spend = entry["cost"] - entry.get("assumed", 0)
+    cost = f"{spend:,.0f} {read_json(results / FRONT).get('currency', '')}".strip() if round(spend) else ""
+    return entry.get("finish_date") or f"day {entry['duration']:g}", cost
 
 
 @router.get("/examples/{name}.toml")
@@ -38,38 +92,8 @@ async def example(name: str) -> Response:
     return file_response(f"{name}.toml", example_path(name).read_bytes())
 
 
-@router.post("/jobs", status_code=201)
-async def submit_form(
-    request: Request, office: TheOffice, idempotency_key: Annotated[str | None, Header(max_length=200)] = None
-) -> dict[str, str]:
-    """As in the API, but the choices may come as a form."""
-    async with submission(request, with_form=True) as sent:
-        return {"id": (await office.submit(sent, request.state.sender, idempotency_key)).id}
-
-
-@router.get("/jobs/{job_id}")
-async def job_page(job_id: str, request: Request, office: TheOffice) -> Response:
-    job = office.job(job_id)
-    faults: tuple[str, ...] = ()
-    try:
-        summary = await office.summary(job)
-    except RefusalError as refusal:  # The page must still open, so that the job can be resumed or deleted.
-        summary = None
-        faults = refusal.faults
-    parent = office.jobs.with_id(job.parent) if job.parent else None
-    standing = office.standing(job_id).job
-    return page(request, "job", job=standing, recipe=job.recipe, summary=summary, parent=parent, faults=faults)
-
-
-@router.get("/jobs/{job_id}/next")
-async def next_month(job_id: str, request: Request, office: TheOffice) -> Response:
-    job = office.job(job_id)
-    if (summary := await office.summary(job)) is None:
-        raise refusals.wrong_state("This job has no plan to go on from. Wait until it has ended with one.")
-    return page(request, "next", earlier=job, summary=summary, examples={})
-
-
-@router.get("/jobs/{job_id}/choices")
-async def choices(job_id: str, office: TheOffice) -> Response:
-    answer = await office.choices(job_id)
-    return file_response(answer.name, answer.content)
+@router.get("/scripts/{name}.js")
+async def script(name: str) -> Response:
+    if f"{name}.js" not in {own.name for own in _SCRIPTS.iterdir()}:
+        raise refusals.not_found("There is no such script.")
+    return Response(_SCRIPTS.joinpath(f"{name}.js").read_bytes(), media_type="text/javascript")

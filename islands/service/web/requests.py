@@ -9,8 +9,9 @@ from pydantic import BaseModel, ValidationError
 from starlette.datastructures import FormData, UploadFile
 
 from islands.service import refusals
+from islands.service.desk import Desk
 from islands.service.office import Office
-from islands.service.records import ChoicesForm, JobSettings
+from islands.service.records import JobSettings
 from islands.service.uploads import Submission, Upload
 from islands.service.web.answers import faults_of
 
@@ -18,7 +19,7 @@ _Model = TypeVar("_Model", bound=BaseModel)
 
 _PARTS = ("problem", "choices", "settings")
 _MOST_PARTS = 8
-_MOST_FILES = 200
+MOST_FILES = 200
 _MOST_JSON_BYTES = 2**20
 
 
@@ -26,23 +27,26 @@ async def _office(request: Request) -> Office:
     return request.app.state.office
 
 
+async def _desk(request: Request) -> Desk:
+    return request.app.state.desk
+
+
+TheDesk = Annotated[Desk, Depends(_desk)]
 TheOffice = Annotated[Office, Depends(_office)]
 
 
 @asynccontextmanager
-async def submission(request: Request, with_form: bool = False) -> AsyncIterator[Submission]:
+async def submission(request: Request) -> AsyncIterator[Submission]:
     """The parts of a multipart request. Its files are closed afterwards."""
-    known = (*_PARTS, "form") if with_form else _PARTS
-    async with request.form(max_files=_MOST_FILES, max_fields=_MOST_PARTS) as parts:
-        if unknown := [name for name in parts if name not in known]:
-            raise refusals.bad_input(f"{unknown[0][:80]}: there is no such part; send {', '.join(known)}")
+    async with request.form(max_files=MOST_FILES, max_fields=_MOST_PARTS) as parts:
+        if unknown := [name for name in parts if name not in _PARTS]:
+            raise refusals.bad_input(f"{unknown[0][:80]}: there is no such part; send {', '.join(_PARTS)}")
         settings = await _json_part(parts, "settings", JobSettings) or JobSettings()
-        form = await _json_part(parts, "form", ChoicesForm)
-        choices = _files(parts, "choices")
-        yield Submission(_files(parts, "problem"), choices[-1] if choices else None, settings, form)
+        choices = files_in(parts, "choices")
+        yield Submission(files_in(parts, "problem"), choices[-1] if choices else None, settings)
 
 
-def _files(parts: FormData, name: str) -> list[Upload]:
+def files_in(parts: FormData, name: str) -> list[Upload]:
     uploads = []
     for part in parts.getlist(name):
         if isinstance(part, UploadFile) and part.filename:

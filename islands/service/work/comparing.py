@@ -1,13 +1,16 @@
 """Comparing jobs. A file for the client is written into the current folder."""
 
+import shutil
 from pathlib import Path
 from typing import Any
 
 from islands.report.comparison_page import comparison_page
-from islands.results.changes import Change
+from islands.results.changes import Change, changes_of_files
 from islands.results.comparing import Case, Comparison
 from islands.results.comparison_tables import comparison_workbook, effect_lines, notices
-from islands.results.slip_words import headline
+from islands.results.slip_words import cause_lines, caveats, headline
+from islands.service.uploads import free_name
+from islands.service.voice import plain
 from islands.slip.causes import Slip
 
 _WRITERS = {"html": comparison_page, "xlsx": comparison_workbook}
@@ -26,6 +29,22 @@ def do_compare(folders: list[str], labels: list[str], file_format: str | None, m
             _case_data(comparison, case, change, Path(folder).name)
             for case, change, folder in zip(comparison.cases, [None, *changes], folders, strict=True)
         ],
+    }
+
+
+def do_slip(files: list[str], encoding: str | None, as_page: bool) -> dict[str, Any]:
+    """Why the second file ends later than the first."""
+    # Copies, so that nothing names a folder of the server's.
+    copies = [str(shutil.copyfile(file, free_name(Path(), Path(file).name))) for file in files]
+    changes = changes_of_files(copies, None, encoding)
+    if as_page:
+        Path("slip.html").write_bytes(comparison_page(changes, None))
+        return {"file": "slip.html"}
+    slip = changes[0].slip
+    return {
+        "answer": plain(headline(slip)),
+        "touches": list(map(plain, cause_lines(slip) + caveats(slip))),
+        "missed": [],
     }
 
 

@@ -25,7 +25,9 @@ _HOMES = {
     **dict.fromkeys(("check", "accept", "blank_choices"), "reading"),
     **dict.fromkeys(("search", "compile"), "searching"),
     **dict.fromkeys(("summarise", "risk", "pick"), "results"),
-    "compare": "comparing",
+    **dict.fromkeys(("compare", "slip"), "comparing"),
+    **dict.fromkeys(("overview", "preview"), "previewing"),
+    **dict.fromkeys(("describe", "coming_weeks"), "describing"),
 }
 _SPARE_CPU = 3  # times the seconds allowed, as threads add up
 

@@ -2,11 +2,14 @@
 
 import json
 import shutil
+import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from decoder.errors import InfeasibleError
+from decoder.errors import InfeasibleError, InputError
+from decoder.formats import to_data
 from decoder.formats.asked import Asked
 from decoder.formats.planners.choices import layout
 from decoder.formats.planners.choices.template import Filled
@@ -16,14 +19,16 @@ from decoder.garbage import collector_paused
 from decoder.model.levels import check_held_steps
 from decoder.model.problem import Problem
 from decoder.model.timeline import Timeline
+from decoder.model.validation.faults import shown
 from islands.results.problem_facts import checked_facts
-from islands.runtime.intake import take_in
+from islands.runtime.intake import Intake, take_in
 from islands.service.records import ChoicesForm, Recipe
 from islands.service.uploads import free_name
 from islands.service.voice import for_pages
 from islands.storage.folder import EARLIER
 
 _CHOICES = "choices.xlsx"
+_OVERTIME = "overtime"
 
 
 def solve_arguments(recipe: Recipe) -> dict[str, Any]:
@@ -68,14 +73,51 @@ def _date_to_keep(problem: Problem, files: dict[str, bytes]) -> str | None:
 def do_accept(recipe: dict[str, Any]) -> dict[str, Any]:
     """Finds each fault that the search would refuse, and returns the recipe made complete."""
     given = Recipe.model_validate(recipe)
-    if given.form and not given.choices:
-        _write_form(given, given.form)
-    if given.earlier and (given.earlier_plan or given.freeze is not None):
-        given.earlier_plan = _plan_file(given.earlier, given.earlier_plan)
     with suppress(InfeasibleError):  # That is no fault of the request. The job ends as infeasible, and says why.
-        intake = take_in(given.problems, **solve_arguments(given))
-        check_held_steps(intake.problem, given.search.steps or {})
+        check_held_steps(taken_in(given).problem, given.search.steps or {})
     return given.model_dump(mode="json")
+
+
+def taken_in(recipe: Recipe) -> Intake:
+    """Makes the recipe complete on the way."""
+    is_from_the_form = bool(recipe.form and not recipe.choices)
+    if recipe.form and is_from_the_form:
+        _write_form(recipe, recipe.form)
+    if recipe.ease_deadlines:
+        _ease_deadlines(recipe)
+    if recipe.earlier and (recipe.earlier_plan or recipe.freeze is not None):
+        recipe.earlier_plan = _plan_file(recipe.earlier, recipe.earlier_plan)
+    intake = take_in(recipe.problems, **solve_arguments(recipe))
+    if recipe.form and is_from_the_form and (faults := list(_idle_choices(recipe.form, intake.problem))):
+        raise InputError(*faults)
+    return intake
+
+
+def _idle_choices(form: ChoicesForm, problem: Problem) -> Iterator[str]:
+    """Those that would do nothing, which cannot be what was meant."""
+    if form.overtime and not tasks_with_overtime(problem):
+        yield f"Overtime: no open task's name contains {shown(form.overtime.name_contains)}. Give other words."
+    if form.late_cost and all(project.promised is None for project in problem.projects):
+        yield "Cost of a day late: there is no date to be late for. Give a due date."
+
+
+def tasks_with_overtime(problem: Problem) -> int:
+    return sum(any(mode.id == _OVERTIME for mode in task.modes) for task in problem.tasks)
+
+
+def _ease_deadlines(recipe: Recipe) -> None:
+    """Adds a file of changes, by which tasks have no deadlines, and a project's is its due date."""
+    with warnings.catch_warnings(action="ignore"):
+        data = to_data(read_with_draft(recipe.problems, **_reading(recipe))[0])
+    changes: dict[str, Any] = {}
+    for kind in ("projects", "tasks", "activities"):
+        for own in (own for own in data.get(kind, ()) if "deadline" in own):
+            due = {"due": own["deadline"]} if kind == "projects" and "due" not in own else {}
+            changes.setdefault(kind, {})[own["id"]] = {"deadline": None, **due}
+    if changes:
+        recipe.changes.append(free_name(Path(), "eased.json"))
+        Path(recipe.changes[-1]).write_text(json.dumps(changes, default=str), encoding="utf-8")
+    recipe.ease_deadlines = False
 
 
 def _plan_file(folder: str, plan: str | None) -> str:
@@ -107,15 +149,19 @@ def _cells(form: ChoicesForm) -> Filled:
         layout.MOVE_COST.heading: form.move_cost,
         layout.KEEP_FLOAT.heading: form.keep_float,
         "indirect cost": form.overheads,
+        "whole days": "yes" if form.overheads or form.late_cost else None,
     }
     modes = []
     if overtime := form.overtime:
-        rule = {"name contains": overtime.name_contains, "time": f"{overtime.time:g}%"}
-        modes.append(rule | {"mode": "overtime", "premium": f"{overtime.premium:g}%"})
+        rule = {"mode": _OVERTIME, "time": f"{overtime.time:g}%", "premium": f"{overtime.premium:g}%"}
+        words = [word.strip() for word in overtime.name_contains.split(",") if word.strip()]
+        modes = [rule | {"name contains": word} for word in words or [""]]
     return Filled(
         settings={heading: cell for heading, cell in settings.items() if cell is not None},
         projects={"due": form.due, "late cost": form.late_cost},
         modes=modes,
+        travel={"days": form.travel_days, "cost": form.travel_cost},
+        pools=form.pools,
     )
 
 

@@ -1,5 +1,6 @@
 """Work on a job's results. Files for the client are written into the current folder."""
 
+import datetime
 import shutil
 from pathlib import Path
 from typing import Any
@@ -19,10 +20,10 @@ from islands.results.site import Site, name_of
 from islands.results.study import Study
 from islands.results.write_back import kept_source
 from islands.service.records import PickOptions
-from islands.service.standing import results_stamp
+from islands.service.standing import read_json, results_stamp
 from islands.service.summary import SUMMARY, Crew, Summary, Work
 from islands.service.voice import for_pages
-from islands.storage.folder import REPORTS, ResultFolder
+from islands.storage.folder import REPORTS, RISK, ResultFolder
 from islands.storage.stores import DiskStore
 
 
@@ -52,6 +53,9 @@ def _write_summary(saved: SavedRun, results: str) -> Summary:
         rows=[[row[column] for column in filled] for row in rows],
         suggested=saved.suggested.id,
         risk=list(map(for_pages, _risk_lines(saved))),
+        risk_assumed=" ".join(assumptions_text(site, saved.risk)) if saved.risk else "",
+        risk_form=_risk_form(read_json(Path(results, RISK))),
+        is_risk_outdated=saved.risk is None and Path(results, RISK).exists(),
         has_uncertainty=is_uncertain(site.problem),
         has_dates=site.has_dates,
         source=kept.source.suffix if kept else None,
@@ -69,22 +73,47 @@ def _risk_lines(saved: SavedRun) -> list[str]:
     return [*suggested_risk_lines(saved.site, suggested), joined(" ", *assumptions_text(saved.site, saved.risk))]
 
 
+def _risk_form(stored: dict[str, Any]) -> dict[str, str]:
+    if not stored or stored.get("basis") == "record":
+        return {}
+    factors = {name: f"{100 * stored[name]:.10g}" for name in ("low", "high") if name in stored}
+    return factors | {"asap": "on" if stored.get("starts") == "asap" else ""}
+
+
 def _work_not_begun(site: Site) -> list[Work]:
     begun = {row.task for row in site.problem.progress}
     tasks = {task.id for task in site.problem.tasks}
     waiting = {node.work.id: node.work for node in site.nodes if node.id not in begun}
     return [
-        Work(key="tasks" if work.id in tasks else "activities", id=work.id, name=work.name or "")
+        Work(
+            key="tasks" if work.id in tasks else "activities",
+            id=work.id,
+            name=work.name or "",
+            not_before=_first_day(site, site.timeline.start_day(work.not_before)),
+        )
         for work in waiting.values()
     ]
+
+
+def _first_day(site: Site, day: float) -> datetime.date | float:
+    """Nothing starts before the status date either."""
+    day = max(day, site.days(site.timeline.as_of))
+    moment = site.start(day)
+    return moment.date() if isinstance(moment, datetime.datetime) else moment or day
 
 
 def _crews(site: Site) -> list[Crew]:
     away = {own["id"]: own.get("away", []) for own in to_data(site.problem).get("resources", [])}
     return [
-        Crew(id=own.id, name=name_of(site.resources[own.id]), capacity=own.capacity, away=away[own.id])
-        for own in site.problem.resources
-        if own.renewable and own.capacity is not None
+        Crew(
+            id=own.id,
+            name=name_of(own),
+            capacity=own.capacity,
+            flex_step=own.flex.step if own.flex else 0,
+            flex_up=own.flex.up if own.flex else 0,
+            away=away[own.id],
+        )
+        for own in map(site.resources.__getitem__, site.crews)
     ]
 
 

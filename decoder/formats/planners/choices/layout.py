@@ -64,7 +64,7 @@ WORDS = {
     FINISH_CONSTRAINTS: (KEEP_IF_MET, KEEP, IGNORE),
     FINISH_SOONER: ("no", "yes"),
 }
-SETTING_KEYS = ("indirect_cost", "name", "currency", "uncertainty")
+SETTING_KEYS = ("indirect_cost", "whole_days", "name", "currency", "uncertainty")
 
 IS_CREW = Column("is a crew", "is_crew", "switch", "yes or no, where we have taken it for the wrong thing.")
 _NAME = Column("name", "", "label", "Its name in the file. A row whose id is gone is matched by this.")

@@ -31,11 +31,17 @@ _MOST_SITES_IN_PAIRS = 12
 
 @dataclass(frozen=True)
 class Filled:
-    """Cells that are filled in already, by the headings of their settings or columns. `projects` is for each."""
+    """Cells that are filled in already, by the headings of their settings or columns.
+
+    `projects` is for each, and `travel` between any two places.
+    `pools` has, by a pool's id, the id of another that it joins, or the word that parts it.
+    """
 
     settings: Mapping[str, object] = field(default_factory=dict)
     projects: Mapping[str, object] = field(default_factory=dict)
     modes: Sequence[Mapping[str, object]] = ()
+    travel: Mapping[str, object] = field(default_factory=dict)
+    pools: Mapping[str, str] = field(default_factory=dict)
 
 
 def choices_workbook(target: Path, imported: Imported, filled: Filled, portfolio: Portfolio | None = None) -> bytes:
@@ -43,7 +49,10 @@ def choices_workbook(target: Path, imported: Imported, filled: Filled, portfolio
         raise InputError(f"{target}: the choices are a workbook; end the name with .xlsx or .ods")
     sites = [site.name for site in portfolio.sites] if portfolio else []
     pairs = list(combinations(sites, 2)) if len(sites) <= _MOST_SITES_IN_PAIRS else []
-    of_sites = [_page(layout.SITES, _sites(portfolio)), _page(layout.SHARING, _sharing(portfolio))] if portfolio else []
+    anywhere = _cells(layout.TRAVEL, {"from": layout.ANY, "to": layout.ANY, **filled.travel})
+    of_sites = []
+    if portfolio:
+        of_sites = [_page(layout.SITES, _sites(portfolio)), _page(layout.SHARING, _sharing(portfolio, filled.pools))]
     return write(
         [
             _settings(filled.settings),
@@ -51,7 +60,9 @@ def choices_workbook(target: Path, imported: Imported, filled: Filled, portfolio
             _page(layout.RESOURCES, _resources(imported)),
             _page(layout.PROJECTS, _projects(imported.schedule, imported.own_plan.by_logic, filled.projects)),
             _page(layout.LOCATIONS, _places(imported.schedule)),
-            _page(layout.TRAVEL, ([*pair] for pair in [(layout.ANY, layout.ANY), *pairs])),
+            _page(
+                layout.TRAVEL, [anywhere, *(_cells(layout.TRAVEL, {"from": one, "to": other}) for one, other in pairs)]
+            ),
             _page(layout.TRADES, _trades(imported)),
             _page(layout.MODES, (_cells(layout.MODES, mode) for mode in filled.modes)),
             _page(layout.SOONER, (_cells(layout.SOONER, {"kind": kind.replace("-", " ")}) for kind in DEFAULTS)),
@@ -64,11 +75,23 @@ def _sites(portfolio: Portfolio) -> Iterable[list[object]]:
     return ([site.file, project_word(site), site.name, site.schedule.currency] for site in portfolio.sites)
 
 
-def _sharing(portfolio: Portfolio) -> Iterable[list[object]]:
+def _sharing(portfolio: Portfolio, chosen: Mapping[str, str]) -> Iterable[list[object]]:
+    words = _pool_words(portfolio, chosen)
     for pool in portfolio.pools:
         for site, own in pool.members if pool.resource.kind != "material" else ():
             others = dict.fromkeys(other.site.name for other in pool.members if other.site is not site)
-            yield [own.id, own.name, site.name, ", ".join(others)]
+            yield [own.id, own.name, site.name, ", ".join(others), words.get(pool.resource.id)]
+
+
+def _pool_words(portfolio: Portfolio, chosen: Mapping[str, str]) -> dict[str, str]:
+    """Pools that are joined, also by way of others, all get the name of one of them."""
+    names = {pool.resource.id: pool.resource.name or pool.resource.id for pool in portfolio.pools}
+    words = {name: layout.OWN for name, other in chosen.items() if other not in names}
+    for name, other in ((name, other) for name, other in chosen.items() if other in names):
+        word = words[other] if words.get(other, layout.OWN) != layout.OWN else names[other]
+        joined = [own for own, its in words.items() if its == words.get(name) != layout.OWN]
+        words |= dict.fromkeys([name, other, *joined], word)
+    return words
 
 
 def _trades(imported: Imported) -> Iterable[list[object]]:
@@ -102,7 +125,7 @@ def _settings(filled: Mapping[str, object]) -> Page:
     values = {version: FORMAT, overheads: None} | {setting: words[0] for setting, words in layout.WORDS.items()}
     values |= dict.fromkeys([layout.LIMITS, layout.HOLDING_COST, layout.GANG_DAY])  # The limits depend on the question.
     values |= dict.fromkeys([layout.PAID_WAITING, layout.MOVE_COST, layout.KEEP_FLOAT])
-    values |= {row: None for row in native.SETTING_ROWS if row.key.startswith("uncertainty.")}
+    values |= {row: None for row in native.SETTING_ROWS if row.key.startswith(("whole_days", "uncertainty."))}
     page = _page(native.SETTINGS, ([row.heading, filled.get(row.heading, value)] for row, value in values.items()))
     page.text_columns = set()
     page.notes |= {(row, 0): setting.note for row, setting in enumerate(values, 1)}
