@@ -55,6 +55,11 @@ def page_bytes(saved: SavedRun, figures: Sequence[Data], packed_plans: Mapping[i
     return _render(name, notices, blocks | {f"plan-{position}": packed_plans[position] for position in kept})
 
 
+def block_of_plan(position: int, packed: str = "") -> bytes:
+    """As frame.html.j2 has it. With nothing `packed`, it is how that begins."""
+    return f'<script type="text/plain" id="packed-plan-{position}">{packed and f"{packed}</script>"}'.encode()
+
+
 def by_priority(saved: SavedRun) -> list[int]:
     """The positions of the plans that are shown: the notable ones first, then others spread evenly along the front."""
     front = saved.shown

@@ -11,7 +11,7 @@ from decoder.model.problem import Problem
 from islands.all_cores import on_all_cores
 from islands.report.crew_data import Data, sites_data
 from islands.report.packing import pack_plan
-from islands.report.page import by_priority, page_bytes
+from islands.report.page import block_of_plan, by_priority, page_bytes
 from islands.report.page_data import plan_figures
 from islands.results.choice import roles
 from islands.results.crew_tables import crews_table
@@ -61,6 +61,16 @@ def write_report(folder: str, checked: Sequence[Plan] | None = None, problem: Pr
     page, workbook = REPORTS
     saved.store.write(page, page_bytes(saved, figures, packed))
     saved.store.write(workbook, sheets)
+
+
+def page_with_plan(saved: SavedRun, entry: Entry) -> bytes:
+    """The folder's page, with this plan's schedule also if that had been left out. It must be one that is shown."""
+    page = saved.store.read(REPORTS[0]) or b""
+    position = saved.shown.index(entry)
+    if block_of_plan(position) in page:
+        return page
+    _, packed = _page_part(saved, entry, is_detailed=True)
+    return page.replace(b"</main>", b"</main>" + block_of_plan(position, packed or ""), 1)
 
 
 def _page_part(saved: SavedRun, entry: Entry, is_detailed: bool) -> tuple[Data, str | None]:

@@ -106,9 +106,16 @@ def compared(site: Site, front: Sequence[Entry], entry: Entry, has_slips: bool) 
         return []
     if not earlier.searched_on:
         return _compared(site, earlier, front, entry, has_slips)
-    improved = earlier.model_copy(update=earlier.searched_on.model_dump() | {"label": f"{earlier.label} as improved"})
+    improved = as_improved(earlier)
     lines = _compared(site, improved, front, entry, has_slips)
     return [*lines, *_gained_by_searching(site, earlier, improved)]
+
+
+def as_improved(earlier: EarlierPlan) -> EarlierPlan:
+    """With what searching on has gained, which is no effect of any change."""
+    if not earlier.searched_on:
+        return earlier
+    return earlier.model_copy(update=earlier.searched_on.model_dump() | {"label": f"{earlier.label} as improved"})
 
 
 def _gained_by_searching(site: Site, earlier: EarlierPlan, improved: EarlierPlan) -> list[str]:

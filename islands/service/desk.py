@@ -90,14 +90,20 @@ class Desk:
         known_as = (job_id, key, results_stamp(self._data.results(job_id)))
         if known_as not in self._described:
             target = self._office.job(job_id).recipe.target
-            self._described[known_as] = await self._of_plan("describe", job_id, key, target=target and str(target))
+            answer = await self._of_plan("describe", job_id, key, target=target and str(target))
+            self._described[known_as] = answer.said
             if len(self._described) > _DESCRIPTIONS_KEPT:
                 self._described.popitem(last=False)
         return self._described[known_as]
 
     async def coming_weeks(self, job_id: str, form: CrewForm) -> dict[str, Any]:
         asked = form.model_dump(mode="json", exclude={"plan"})
-        return await self._of_plan("coming_weeks", job_id, form.plan, **asked)
+        return (await self._of_plan("coming_weeks", job_id, form.plan, **asked)).said
+
+    async def report(self, job_id: str, key: str) -> Answer:
+        """That of a large front lacks most plans' schedules, so this plan's is put in."""
+        await self._office.summary(self._office.job(job_id))  # It writes a report that is missing.
+        return await self._of_plan("report", job_id, key)
 
     async def download(self, job_id: str, key: str, options: PickOptions) -> Answer:
         entry = self._entry(job_id, key)
@@ -105,11 +111,11 @@ class Desk:
         self._require_same(job_id, key, entry)
         return answer
 
-    async def _of_plan(self, work: str, job_id: str, key: str, **arguments: Any) -> dict[str, Any]:
+    async def _of_plan(self, work: str, job_id: str, key: str, **arguments: Any) -> Answer:
         entry = self._entry(job_id, key)
         answer = await self._office.answer(work, results=str(self._results(job_id)), plan=entry["id"], **arguments)
         self._require_same(job_id, key, entry)
-        return answer.said
+        return answer
 
     async def what_if(self, job_id: str, form: WhatIfForm, sender: str) -> Job:
         """It is measured against the plan that is shown."""

@@ -13,6 +13,9 @@ _MOMENT = re.compile(r"(?<![\w-])(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::\d\d)?)?
 _END_OF_DAY = re.compile(r"(?:deadline|due|due date)(?: of)? $")
 _KEY_PATH = re.compile(r"\b(project|task|resource|activitie)s\['([^']*)'\]((?:\.\w+|\[[^\]]*\])*)")
 _OUR_FILES = re.compile(r"^(changes|eased)(-\d+)?\.json: ")
+_KEYS = "late_cost|early_bonus|indirect_cost|idle_rate|not_before|max_lag|off_hire|as_of|start_from|time_limit"
+_KEY_IN_BRACKETS = re.compile(rf" \((?:{_KEYS})\)")
+_KEY = re.compile(rf"(?<![\w'])(?:{_KEYS})(?![\w'])")
 _FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
 
 
@@ -31,7 +34,7 @@ class _PageVoice(Voice):
             "nothing-to-hold": "Add format=xer or format=xml.",
             "sites-in-one-file": "For each site's own file, ask for format=zip.",
             "horizon": "",
-            "pick-a-date": "The report, and the download for Excel, list the changes that each plan needs.",
+            "pick-a-date": "",
             "table-held": "",
             "folder-taken": "",
             "folder-has-run": "",
@@ -57,6 +60,7 @@ def for_pages(message: object) -> str:
 def plain(text: str) -> str:
     """For a planner's eyes: with dates as people write them, and with no flag or key's path."""
     text = _KEY_PATH.sub(_place_in_words, _OUR_FILES.sub("", text))
+    text = _KEY.sub(lambda key: key[0].replace("_", " "), _KEY_IN_BRACKETS.sub("", text))
     return _MOMENT.sub(_moment_in_words, _FLAG.sub(lambda flag: f"the {flag[1].replace('-', ' ')}", text))
 
 

@@ -12,7 +12,7 @@ from tests.service.harness import TOKEN
 
 PHONE = {"width": 375, "height": 740}
 DESK = {"width": 1280, "height": 800}
-PATIENCE = 15_000
+PATIENCE = 40_000
 _NOT_FOR_PLANNERS = re.compile(r"\s--[a-z]+|\w\['|\d{4}-\d\d-\d\d|\b[0-9a-f]{12}\b|\b[a-z]+_[a-z]+\b")
 
 

@@ -49,7 +49,7 @@ def compose_services(name):
     return yaml.safe_load(re.sub(r"\$\{\w+:[-?]([^}]*)\}", r"\1", (DEPLOY / name).read_text()))["services"]
 
 
-def test_two_jobs_share_compose_s_cluster_and_outlive_a_worker(
+def test_two_jobs_share_compose_s_cluster_and_outlive_a_worker_and_the_head(
     compiled_kernels, hosts, host_environment, spawn, short_home, tmp_path
 ):
     head, worker = compose_services("compose.service.yaml")["head"], compose_services("compose.yaml")["worker"]
@@ -90,11 +90,19 @@ def test_two_jobs_share_compose_s_cluster_and_outlive_a_worker(
         service.until(lambda: {event["job"] for event in service.events("island_restarted")} == set(ids), "restarts")
         service.until(lambda: len(actors_under(early.pid)) == 4, "the islands to move")
         until_both_go_on()
+        assert not service.events("job_retried")
+
+        (head_of_ray,) = (own for own in service.descendants() if own.name() == "gcs_server")
+        head_of_ray.kill()
+        service.until(lambda: all("Waiting for the cluster" in (own or "") for own in each("activity")), "the loss")
+        early.end()
+        service.until(lambda: service.stdout.count("Ray runtime started") == 2, "a new head")
+        early = worker_on("early")  # as Compose would start it again
+        until_both_go_on()
         for job_id in ids:
             client.post(f"/jobs/{job_id}/stop").raise_for_status()
         service.until(lambda: each("state") == ["stopped", "stopped"], "the jobs to stop")
     service.until(lambda: not actors_under(early.pid), "the actors to end")
-    assert not service.events("job_retried")
     assert host_environment["RAY_AUTH_TOKEN"] not in service.stderr
     for job_id in ids:
         assert_goes_on_as_if_unbroken(tmp_path / "data/jobs" / job_id, islands=2)

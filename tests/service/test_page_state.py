@@ -1,6 +1,7 @@
 """What a page shows is what it sends: through Back, a reload, a second tab, a lost answer and a sign-out."""
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.planners.files import save
@@ -215,3 +216,15 @@ def test_a_lost_server_is_noticed_and_the_notice_clears_and_a_hidden_tab_asks_no
     page.on("request", lambda request: asked.append(request.url))
     page.wait_for_timeout(2500)
     assert asked == []
+
+
+def test_the_report_has_the_chosen_plans_schedule_though_it_was_left_out_and_passes_axe(planner, service, own_bridge):
+    stored = service.data / "jobs" / own_bridge["id"] / "report.html"
+    stored.write_bytes(stored.read_bytes().replace(b'id="packed-plan-1"', b'id="left-out"'))
+    planner.open_job(own_bridge["id"])
+    planner.page.get_by_label("002").check()
+    planner.click("Read the report")
+    planner.page.wait_for_selector("body[aria-busy=false]")
+    expect(planner.page.locator("#gantt")).to_be_visible()
+    found = Axe().run(planner.page)
+    assert found.violations_count == 0, found.generate_report()

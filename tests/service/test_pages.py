@@ -172,6 +172,7 @@ def test_a_deadline_that_the_links_miss_is_said_at_once_and_can_be_eased(planner
     expect(page.locator("#preview .faults")).to_contain_text("No plan keeps the deadline of 10 Mar 2027")
     planner.start()
     expect(page.locator("main .faults")).to_contain_text("deadline of 10 Mar 2027")
+    expect(page.locator("main .faults")).to_contain_text("(Fix roof)")
     planner.finds_it_usable()
     planner.click("Let the deadlines slip")
     expect(page.get_by_label("Let the deadlines slip")).to_be_checked()

@@ -8,7 +8,7 @@ import pytest
 import decoder
 import islands
 from decoder.messages import Message, Option, at, joined
-from islands.service.voice import _PageVoice, for_pages
+from islands.service.voice import _PageVoice, for_pages, plain
 
 
 def test_each_medium_names_an_option_its_own_way():
@@ -37,3 +37,19 @@ def test_the_pages_have_their_own_remedy_for_each_message_that_names_a_command()
                 remedies[ast.unparse(call.args[0]).strip("'")] = ast.unparse(call)
     naming_a_command = {code for code, text in remedies.items() if "islands " in text}
     assert naming_a_command <= _PageVoice.remedies.keys() <= remedies.keys()
+
+
+@pytest.mark.parametrize(
+    ("said", "shown"),
+    [
+        (
+            "ends 2027-03-12T16:00, after its deadline of 2027-03-11T00:00",
+            "ends 12 Mar 2027 at 16:00, after its deadline of 10 Mar 2027",
+        ),
+        ("site-2027-03-01.xer: from 2027-03-01.", "site-2027-03-01.xer: from 1 Mar 2027."),
+        ("changes.json: projects['P1'].late_cost: give a cost (late_cost)", "project P1, late cost: give a cost"),
+        ("raise --upload-limit", "raise the upload limit"),
+    ],
+)
+def test_the_pages_show_no_timestamp_key_or_flag(said, shown):
+    assert plain(said) == shown

@@ -6,7 +6,7 @@ function changesView(plan, details, project) {
   const { compared, cost, excess } = run.earlier;
   const caveat = "Both costs count from the status date, so work that has fallen behind adds to the difference.";
   return [
-    compared.length > 0 && element("p", {}, compared.map((line) => line.trim()).join(" ")),
+    compared.length > 0 && element("p", {}, compared.map((line) => withPlainDates(line.trim())).join(" ")),
     !run.seeksSooner && cost !== null && run.asOf > 0 && run.hasCosts && hint(caveat),
     excess.length > 0 && hint(excess.join(" ")),
     details && element("h3", {}, `What moves in plan ${plan.id}`),
@@ -27,9 +27,9 @@ function movedTasks(tasks) {
   const mode = ({ task }) => (hasOtherMode(task) ? `${task.earlier.mode} → ${task.mode.id}` : "–");
   const columns = [
     textColumn("Task", ({ task }) => withAside(taskName(task), task.fact && (task.isDone ? "finished" : "under way"))),
-    numberColumn("Was to finish", ({ task }) => momentCell(task.earlier.finish, true)),
+    spare(numberColumn("Was to finish", ({ task }) => momentCell(task.earlier.finish, true))),
     numberColumn("Finishes", ({ task }) => momentCell(task.finish, true)),
-    numberColumn("Start moved (days)", ({ start }) => signed(start, days)),
+    spare(numberColumn("Start moved (days)", ({ start }) => signed(start, days))),
     numberColumn("Finish moved (days)", ({ finish }) => signed(finish, days)),
     rows.some(({ task }) => hasOtherMode(task)) && textColumn("Mode", mode),
   ];

@@ -83,7 +83,7 @@ const waitingCharts = new Set();
 
 /** `onClick` is given the `customdata` of the point clicked. */
 function chart(description, traces, layout, onClick) {
-  const node = element("div", { className: "chart", role: "img", ariaLabel: description });
+  const node = element("div", { className: "chart", role: "group", ariaLabel: description });
   node.style.height = `${layout.height}px`;
   node.figure = { traces, layout, onClick };
   queueChart(node);

@@ -21,7 +21,7 @@ function crewsView({ months, crews }) {
   const charts = (page) => element("div", { className: "split even" }, page.map((crew) => crewChart(months, crew)));
   const largestFirst = [...crews].sort((a, b) => added(b.after.units) - added(a.after.units));
   return [
-    hint("The whole units that the busiest moment of each month needs. plans.xlsx has every figure."),
+    hint("The whole units that the busiest moment of each month needs. The plan's own workbook has every figure."),
     paged(largestFirst, 15, "Crews", (page) => wideTable(columns, page)),
     paged(largestFirst, CREWS_A_PAGE, "Charts", charts),
   ];

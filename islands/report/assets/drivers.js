@@ -18,8 +18,8 @@ function chainTable(chain) {
   const columns = [
     textColumn("Task", ({ task }) => taskName(task)),
     numberColumn("Starts", ({ task }) => momentCell(task.start, task.finish === task.start && !run.isDated)),
-    numberColumn("Days", ({ task }) => days(task.length)),
-    { ...textColumn("Cause", ({ kind }) => element("span", { className: "tag" }, kind)), className: "spare" },
+    spare(numberColumn("Days", ({ task }) => days(task.length))),
+    spare(textColumn("Cause", ({ kind }) => element("span", { className: "tag" }, kind))),
     textColumn("Waited for", ({ reason }) => reason),
   ];
   return paged(chain.toReversed(), 20, "Tasks", (page) => table(columns, page));

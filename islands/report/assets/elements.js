@@ -42,12 +42,14 @@ function fillOptions(select, labels) {
 
 const textColumn = (heading, cell) => ({ heading, cell, className: "" });
 const numberColumn = (heading, cell) => ({ heading, cell, className: "number" });
+/** A phone leaves it out, so that the columns that matter fit. */
+const spare = (column) => ({ ...column, className: `${column.className} spare` });
 const graphicColumn = (heading, cell) => ({ heading, cell, className: "graphic" });
 
 /** A column may be `false`, to leave it out. `rowProperties` gives those of an item's row element. */
 function table(columns, items, rowProperties = () => ({})) {
   const shown = columns.filter(Boolean);
-  const headings = shown.map(({ heading, className }) => element("th", { className, scope: "col" }, heading));
+  const headings = shown.map(({ heading, className }) => (heading ? element("th", { className, scope: "col" }, heading) : element("td", { className })));
   const cells = (item) => shown.map(({ cell, className }) => element("td", { className }, cell(item)));
   const rows = items.map((item) => element("tr", rowProperties(item), cells(item)));
   return element("table", {}, element("thead", {}, element("tr", {}, headings)), element("tbody", {}, rows));

@@ -120,3 +120,11 @@ function shortened(text, length) {
   const letters = [...text];
   return letters.length > length ? `${letters.slice(0, length - 9).join("")}…${letters.slice(-8).join("")}` : text;
 }
+
+/** The terminal's sentences have dates such as 2027-03-01. */
+function withPlainDates(text) {
+  return text.replace(/(?<![\w-])\d{4}-\d\d-\d\d(?![\w-])/g, (date) => {
+    const day = Date.parse(date) / MILLISECONDS_A_DAY;
+    return Number.isNaN(day) ? date : dateText(day);
+  });
+}

@@ -25,7 +25,7 @@ function showFront(choose) {
     byId("cards"),
     notable.map((plan) => planCard(plan, choose)),
   );
-  byId("fleet-verdict").textContent = run.verdict.map((line) => line.trim()).join(run.seeksSooner ? "\n" : " ");
+  byId("fleet-verdict").textContent = run.verdict.map((line) => withPlainDates(line.trim())).join(run.seeksSooner ? "\n" : " ");
   byId("fleet-verdict").hidden = !run.verdict.length;
   for (const node of document.querySelectorAll("[data-trades]")) {
     node.hidden = node.dataset.trades !== (run.tradesFleetAlone ? "fleet" : "money");

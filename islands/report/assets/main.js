@@ -76,10 +76,11 @@ function showSummary() {
   byId("summary").textContent = facts.filter(Boolean).join(" · ");
 }
 
-/** Where the service shows the report, its job's page is five levels up. */
+/** Only where the service shows the report. */
 function showWayBack() {
-  const [, job] = location.pathname.match(/\/api\/v1\/jobs\/(\w+)\/files\/report\.html$/) ?? [];
-  if (job) byId("summary").after(element("a", { className: "on-screen", href: `../../../../../jobs/${job}` }, "Back to the job"));
+  const [, root, job] = location.pathname.match(/^(.*?)(?:\/api\/v1)?\/jobs\/(\w+)\/(?:report|files\/report\.html)$/) ?? [];
+  if (!job || location.protocol === "file:") return;
+  byId("summary").after(element("a", { className: "on-screen", href: `${root}/jobs/${job}` }, "Back to the job"));
 }
 
 function showChoices() {

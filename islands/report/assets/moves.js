@@ -29,11 +29,11 @@ function movesView(details, project) {
     numberColumn("Leaves", (move) => momentCell(move.leaves)),
     numberColumn("Units", (move) => units(move.quantity)),
     textColumn("Resource", (move) => move.resource.name),
-    textColumn("From", (move) => (move.source ? taskAndPlace(move.source) : firstPlace(move))),
+    spare(textColumn("From", (move) => (move.source ? taskAndPlace(move.source) : firstPlace(move)))),
     textColumn("To", (move) => taskAndPlace(move.to)),
-    numberColumn("Arrives", (move) => momentCell(move.to.start)),
-    numberColumn("Days idle", (move) => length(move.idleDays)),
-    numberColumn("Days travelling", (move) => length(move.travelDays)),
+    spare(numberColumn("Arrives", (move) => momentCell(move.to.start))),
+    spare(numberColumn("Days idle", (move) => length(move.idleDays))),
+    spare(numberColumn("Days travelling", (move) => length(move.travelDays))),
     moves.some(way) && textColumn("By the pool", (move) => way(move) ?? "–"),
   ];
   return paged(moves, moves.length > 40 ? 20 : 40, "Moves", (page) => table(columns, page));

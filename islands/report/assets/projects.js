@@ -11,7 +11,7 @@ function projectsView(plan, details, projects, chooseProject) {
   const moment = (day, date) => withAside(date || days(day), date && !run.isDated && `day\u00a0${days(day)}`);
   const columns = [
     textColumn("Project", ({ project }) => linkButton(project.name, () => chooseProject(project))),
-    numberColumn(run.calendar ? "Start" : "Start day", ({ start }) => moment(start, startDate(start))),
+    spare(numberColumn(run.calendar ? "Start" : "Start day", ({ start }) => moment(start, startDate(start)))),
     numberColumn(run.calendar ? "Finish" : "Finish day", ({ finish }) => moment(finish, finishDate(finish))),
     dues.length > 0 &&
       numberColumn("Due", ({ project }) =>
@@ -20,7 +20,7 @@ function projectsView(plan, details, projects, chooseProject) {
     dues.length > 0 && numberColumn("Outcome", latenessText),
     dues.some((row) => row.charge) &&
       numberColumn(costHeading("Penalty less bonus"), ({ charge }) => (charge ? money(charge) : "–")),
-    graphicColumn(dues.length ? "Span; the line is the due date" : "Span", (row) => projectTrack(row, scale)),
+    spare(graphicColumn(dues.length ? "Span; the line is the due date" : "Span", (row) => projectTrack(row, scale))),
   ];
   const late = dues.filter((row) => row.late > NOISE).length;
   return [

@@ -84,6 +84,12 @@ async def choose(job_id: str, answers: Answers, desk: TheDesk) -> None:
     desk.choose(job_id, filled_in(PlanForm, answers).plan)
 
 
+@router.get("/{job_id}/report")
+async def report(job_id: str, plan: str, desk: TheDesk) -> Response:
+    answer = await desk.report(job_id, plan)
+    return file_response(answer.name, answer.content)
+
+
 @router.get("/{job_id}/download")
 async def download(
     job_id: str,

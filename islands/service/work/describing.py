@@ -2,13 +2,14 @@
 
 import datetime
 import math
+from pathlib import Path
 from typing import Any
 
 from decoder.errors import InputError
 from decoder.garbage import collector_paused
 from decoder.model.plan import PlannedTask
 from islands.results import fleets, sooner_words, wording
-from islands.results.missed_dates import missed_dates
+from islands.results.missed_dates import missed_dates, project_slips
 from islands.results.picking import Wishes, pick_plan
 from islands.results.records import Entry
 from islands.results.risk_words import risk_lines
@@ -39,7 +40,7 @@ def do_describe(results: str, plan: str, target: str | None) -> dict[str, Any]:
         risk = [on_time, *risk_lines(site, assessed)]
     changes = _changes(saved, study)
     return {
-        "answer": plain(_answer(saved, entry, len(changes))),
+        "answer": plain(_answer(saved, entry, study, len(changes))),
         "missed": list(map(plain, missed)),
         "changes": changes,
         "risk": list(map(plain, risk)),
@@ -47,7 +48,19 @@ def do_describe(results: str, plan: str, target: str | None) -> dict[str, Any]:
     }
 
 
-def _answer(saved: SavedRun, entry: Entry, changes: int) -> str:
+@collector_paused()
+def do_report(results: str, plan: str) -> dict[str, Any]:
+    from islands.report.writing import page_with_plan  # Late, as the other errands here need no report.
+
+    saved = SavedRun(results)
+    entry = pick_plan(saved, Wishes(plan_id=plan)).entry
+    if entry not in saved.shown:
+        raise InputError("The report has another plan for that date. Reload the job's page.")
+    Path("report.html").write_bytes(page_with_plan(saved, entry))
+    return {"file": "report.html"}
+
+
+def _answer(saved: SavedRun, entry: Entry, study: Study, changes: int) -> str:
     site = saved.site
     if saved.seeks_sooner:
         so_many = {0: "no change", 1: "one change"}.get(changes, f"{changes:,} changes")
@@ -57,6 +70,9 @@ def _answer(saved: SavedRun, entry: Entry, changes: int) -> str:
         own = wording.figure(sum(fleets.hired(site, site.earlier.limits).values()), 2)
         size = wording.figure(fleets.fleet_size(saved, entry), 2)
         return f"{answer}, with a fleet of {size} where {wording.the_files(site)} own plan needs {own}."
+    if site.earlier:
+        has_slips = bool(project_slips(site, study.plan))
+        return f"{answer}. {wording.against(site, wording.as_improved(site.earlier), entry, has_slips)}"
     return f"{answer}."
 
 
@@ -65,8 +81,8 @@ def _changes(saved: SavedRun, study: Study) -> list[dict[str, Any]]:
     return [
         {
             "id": row.change,
-            "what": row.what,
-            "where": ", ".join(filter(None, (row.trade, row.place))),
+            "what": plain(row.what),
+            "where": plain(", ".join(filter(None, (row.trade, row.place)))),
             "price": wording.money(site, row.cost) + (", assumed" if row.assumed else ""),
             "days": "a deadline" if math.isinf(row.days) else wording.figure(row.days, 1),
             "links": list(row.links),

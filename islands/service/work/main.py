@@ -19,6 +19,7 @@ from islands.events import LOGGER, event_of, message_of
 from islands.service.refusals import FULL_DISK_ERRORS
 from islands.service.voice import for_pages
 from islands.service.work import orders
+from islands.service.work.naming import with_names
 from islands.system import WINDOWS
 
 _HOMES = {
@@ -27,7 +28,7 @@ _HOMES = {
     **dict.fromkeys(("summarise", "risk", "pick"), "results"),
     **dict.fromkeys(("compare", "slip"), "comparing"),
     **dict.fromkeys(("overview", "preview"), "previewing"),
-    **dict.fromkeys(("describe", "coming_weeks"), "describing"),
+    **dict.fromkeys(("describe", "coming_weeks", "report"), "describing"),
 }
 _SPARE_CPU = 3  # times the seconds allowed, as threads add up
 
@@ -52,7 +53,8 @@ class _Reporter(logging.Handler):
 
     def finish(self, ending: str, faults: list[str], value: Any = None) -> None:
         self.acquire()  # No other thread's event may come after this.
-        self._send("outcome", ending, list(map(self._for_planner, faults)), self._warnings, value)
+        named = [with_names(self._for_planner(fault)) for fault in faults]
+        self._send("outcome", ending, named, list(map(with_names, self._warnings)), value)
 
     def _for_planner(self, message: object) -> str:
         text = for_pages(message)

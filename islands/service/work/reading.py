@@ -25,6 +25,7 @@ from islands.runtime.intake import Intake, take_in
 from islands.service.records import ChoicesForm, Recipe
 from islands.service.uploads import free_name
 from islands.service.voice import for_pages
+from islands.service.work.naming import learn_names
 from islands.storage.folder import EARLIER
 
 _CHOICES = "choices.xlsx"
@@ -88,6 +89,7 @@ def taken_in(recipe: Recipe) -> Intake:
     if recipe.earlier and (recipe.earlier_plan or recipe.freeze is not None):
         recipe.earlier_plan = _plan_file(recipe.earlier, recipe.earlier_plan)
     intake = take_in(recipe.problems, **solve_arguments(recipe))
+    learn_names(intake.problem)
     if recipe.form and is_from_the_form and (faults := list(_idle_choices(recipe.form, intake.problem))):
         raise InputError(*faults)
     return intake

@@ -2,9 +2,12 @@
 
 import os
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import decoder
+from decoder.errors import InfeasibleError, InputError
 from islands import api
 from islands.backends.sharing import RUNS_AT_ONCE
 from islands.errors import Interrupted
@@ -12,9 +15,10 @@ from islands.search.kernels import compile_kernels, kernels_are_cached
 from islands.service.records import Recipe, StopLimits
 from islands.service.standing import has_plans
 from islands.service.work import orders
+from islands.service.work.naming import learn_names
 from islands.service.work.reading import solve_arguments
 from islands.settings import Settings
-from islands.storage.folder import STATUS, ResultFolder
+from islands.storage.folder import PROBLEM, STATUS, ResultFolder
 
 _NICENESS = 5  # of compiling alone: a search that gives way to each request loses twice the time that they take
 _SECONDS_FOR_THE_CLUSTER = 600
@@ -38,6 +42,10 @@ def do_search(recipe: dict[str, Any], results: str, address: str | None, slots: 
     except Interrupted:
         if orders.given() == "stop":
             _summarise(results)
+        raise
+    except InfeasibleError:
+        with suppress(InputError):  # It may have been refused before anything was written.
+            learn_names(decoder.read(Path(results, PROBLEM)))
         raise
     _summarise(results)
 

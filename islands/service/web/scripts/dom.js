@@ -49,3 +49,6 @@ export function showLocalTimes() {
     time.textContent = new Date(time.dateTime).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
   }
 }
+
+// A page is hidden until its script has come, as its forms would not do what they show.
+part("main").hidden = false;

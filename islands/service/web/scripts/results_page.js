@@ -46,7 +46,7 @@ function showChoice() {
 
 function showPlan() {
   showChoice();
-  the("#report", HTMLAnchorElement).hash = `plan=${planId()}`;
+  the("#report", HTMLAnchorElement).href = addressOf(`${path}/report?plan=${state.values.plan}#plan=${planId()}`);
   const crews = document.querySelector("#crews");
   if (crews instanceof HTMLAnchorElement) crews.href = addressOf(`${path}/crews?plan=${state.values.plan}`);
   showChanges([]);

@@ -12,5 +12,6 @@ function useLink() {
 }
 
 onSignIn(() => (pageData().goesHome ? location.replace(addressOf("")) : location.reload()));
+the("[name=token]", HTMLInputElement).focus();
 addEventListener("hashchange", useLink);
 useLink();
