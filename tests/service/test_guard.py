@@ -20,7 +20,7 @@ def test_every_route_but_two_needs_a_token(service, bridge):
     pages = ("/", "/metrics", "/openapi.json", f"/jobs/{bridge}", f"/jobs/{bridge}/choices", "/examples/bridge.toml")
     for headers in ({}, {"Authorization": "Bearer wrong"}, {"Authorization": "Bearer"}, {"Cookie": f"token={TOKEN}"}):
         with service.stranger(headers=headers) as stranger:
-            for method, path in (*routes, *(("get", page) for page in pages), ("post", "/drafts")):
+            for method, path in (*routes, *(("get", page) for page in pages), ("post", "/jobs"), ("post", "/drafts")):
                 answer = stranger.request(method, path, params={"token": TOKEN})
                 assert "Sign in" in faults(answer, 401)
                 assert answer.headers["www-authenticate"] == "Bearer"

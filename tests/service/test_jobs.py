@@ -161,6 +161,13 @@ def test_a_portfolio_goes_in_as_several_files_and_comes_back_as_those(service, b
     assert service.file(april, "problem.json").json()["resources"][0]["off_hire"] == {"cost": 50}
 
 
+def test_choices_may_still_come_as_a_form(service):
+    parts = {"settings": json.dumps(QUICK), "form": json.dumps({"overheads": 40})}
+    answer = service.client.post("/jobs", files={"problem": ("north.xer", p6_site("N").encode())}, data=parts)
+    job_id = service.ended(answer.json()["id"])["id"]
+    assert service.file(job_id, "problem.json").json()["indirect_cost"] == 40
+
+
 def test_a_month_of_a_p6_file_with_its_choices_risk_and_frozen_plan(service, site_xer, command, tmp_path):
     command("init", tmp_path / "choices.xlsx", "--for", site_xer)
     choices = ("choices.xlsx", (tmp_path / "choices.xlsx").read_bytes())

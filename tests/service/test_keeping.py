@@ -82,13 +82,23 @@ def test_a_lost_queue_is_rebuilt_from_the_folders_while_it_runs_and_at_a_start(s
     assert "recovered from their folders: 2" in service.command.stderr
 
 
-def test_a_job_whose_results_are_gone_is_searched_again_and_one_with_no_files_fails(start):
+def test_a_job_whose_results_are_gone_is_searched_again_and_one_with_no_files_fails(start, tmp_path):
     service = start()
     again, gone = (service.ended(service.submit(**QUICK)) for _ in range(2))
-    for folder in (f"jobs/{again['id']}", f"jobs/{gone['id']}", f"uploads/{gone['id']}"):
-        shutil.rmtree(service.data / folder)
+
+    def lose(*names):
+        """Each at a stroke, as the service may look at any moment. Returns when it has."""
+        repairs = len(service.command.events("data_mended"))
+        for name in names:
+            (service.data / name).rename(tmp_path / name.replace("/", "-"))
+        service.command.until(lambda: len(service.command.events("data_mended")) > repairs, "the repair")
+
+    lose(f"uploads/{gone['id']}", f"jobs/{gone['id']}")
     assert "Its files are gone" in service.ended(gone["id"], "failed")["cause"]
-    assert service.ended(again["id"])["front"] == again["front"]
+    for lost in (f"jobs/{again['id']}", f"jobs/{again['id']}/plans/001.json"):
+        lose(lost)
+        assert service.ended(again["id"])["front"] == again["front"]
+        assert service.file(again["id"], "plans/001.json").json()["tasks"]
     assert service.metric("last_repair_timestamp_seconds") > 0
 
 

@@ -181,6 +181,76 @@ def test_the_download_form(planner, visit, service):
     expect(planner.page.locator("#download .said")).to_contain_text("Links added along the crews' routes")
 
 
+def test_the_form_that_stops(planner, visit, service):
+    job_id = service.searching(service.submit(**UNENDING))["id"]
+    planner.page.goto(f"{service.url}/jobs/{job_id}")
+    for mishap in (back, reload, second_tab):
+        planner = mishap(planner, visit)
+        expect(planner.page.locator("#activity")).to_have_text("Searching.")
+    sign_out(planner, visit)
+    planner.page.get_by_label("Token").fill(TOKEN)
+    planner.page.keyboard.press("Enter")
+    lose_the_first_answer(planner, "**/stop")
+    planner.click("Stop, and keep")
+    assert planner.answer()
+    assert service.job(job_id)["state"] == "stopped"
+
+
+def test_the_form_that_deletes(planner, visit, service, own_bridge):
+    planner.open_job(own_bridge["id"])
+    planner.page.context.on("dialog", lambda question: question.accept())
+    planner = submit_through_all(
+        planner,
+        visit,
+        "Delete",
+        f"**/api/v1/jobs/{own_bridge['id']}",
+        lambda page: expect(page.locator("#manage")).to_be_visible(),
+    )
+    planner.page.wait_for_url(f"{service.url}/")
+    assert service.get(f"jobs/{own_bridge['id']}").status_code == 404
+
+
+def test_the_form_that_sends_files(planner, visit, tmp_path):
+    page = planner.page
+    path = save(tmp_path, shed())
+    page.route("**/drafts", lambda route: route.abort(), times=1)
+    page.set_input_files("#problem", path)
+    expect(page.locator("#drop .faults")).to_contain_text("does not answer")
+    sign_out(planner, visit)
+    page.set_input_files("#problem", path)
+    page.get_by_label("Token").fill(TOKEN)
+    page.keyboard.press("Enter")
+    expect(page.locator(".file")).to_contain_text("site.xer")
+    page.go_back()
+    assert page.input_value("#problem") == ""
+    planner.upload(path)
+
+
+def test_the_forms_that_only_look(planner, visit, service, bridge):
+    planner.page.reload()
+    planner.page.get_by_label("Name, file or sender").fill("bridge")
+    planner.page.locator("#jobs input").first.check()
+    for mishap in (back, reload, second_tab):
+        planner = mishap(planner, visit)
+        expect(planner.page.get_by_label("Name, file or sender")).to_have_value("bridge")
+        expect(planner.page.locator("#jobs :checked")).to_have_count(1)
+
+    planner.page.goto(f"{service.url}/jobs/{bridge}/crews")
+    planner.page.get_by_label("Weeks").select_option("6")
+    for mishap in (back, reload, second_tab):
+        planner = mishap(planner, visit)
+        expect(planner.page.locator("#heading")).to_contain_text("6 weeks")
+    page = planner.page
+    lose_the_first_answer(planner, "**/crews")
+    page.get_by_label("Weeks").select_option("2")
+    expect(page.locator("#weeks")).to_contain_text("does not answer")
+    sign_out(planner, visit)
+    page.get_by_label("Weeks").select_option("1")
+    page.get_by_label("Token").fill(TOKEN)
+    page.keyboard.press("Enter")
+    expect(page.locator("#heading")).to_contain_text("1 week ")
+
+
 def test_a_plan_that_the_search_has_bettered_is_never_mistaken_for_another(planner, service):
     problem = ("portfolio.json", (ROOT / "examples/portfolio-120.json").read_bytes())
     job_id = service.ended(service.submit(problem, evaluations=200, islands=2))["id"]

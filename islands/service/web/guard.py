@@ -22,7 +22,7 @@ from islands.service.web.connections import Silences
 
 _OPEN_PATHS = ("/healthz", "/sign-in", "/sign-out")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
-_UPLOAD_PATHS = ("/api/v1/checks", "/api/v1/jobs", "/drafts")
+_UPLOAD_PATHS = ("/api/v1/checks", "/api/v1/jobs", "/jobs", "/drafts")
 _MOST_UNSIGNED_BYTES = 4096
 _MOST_OTHER_BYTES = 250_000
 _STALL_SECONDS = 20

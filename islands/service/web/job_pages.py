@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Header, Query, Request, Response
 
 from islands.service import refusals
 from islands.service.forms import CrewForm, NameForm, PlanForm, StrikingForm, WhatIfForm, filled_in
@@ -14,9 +14,18 @@ from islands.service.summary import Summary
 from islands.service.voice import plain
 from islands.service.web.answers import file_response, page
 from islands.service.web.draft_pages import Answers
-from islands.service.web.requests import TheDesk, TheOffice
+from islands.service.web.requests import TheDesk, TheOffice, submission
 
 router = APIRouter(prefix="/jobs", include_in_schema=False)
+
+
+@router.post("", status_code=201)
+async def submit_with_form(
+    request: Request, office: TheOffice, idempotency_key: Annotated[str | None, Header(max_length=200)] = None
+) -> dict[str, str]:
+    """A released route that the pages no longer use. It is as in the API, but the choices may come as a form."""
+    async with submission(request, with_form=True) as sent:
+        return {"id": (await office.submit(sent, request.state.sender, idempotency_key)).id}
 
 
 @router.get("/{job_id}")

@@ -11,7 +11,7 @@ from starlette.datastructures import FormData, UploadFile
 from islands.service import refusals
 from islands.service.desk import Desk
 from islands.service.office import Office
-from islands.service.records import JobSettings
+from islands.service.records import ChoicesForm, JobSettings
 from islands.service.uploads import Submission, Upload
 from islands.service.web.answers import faults_of
 
@@ -36,14 +36,16 @@ TheOffice = Annotated[Office, Depends(_office)]
 
 
 @asynccontextmanager
-async def submission(request: Request) -> AsyncIterator[Submission]:
+async def submission(request: Request, with_form: bool = False) -> AsyncIterator[Submission]:
     """The parts of a multipart request. Its files are closed afterwards."""
+    known = (*_PARTS, "form") if with_form else _PARTS
     async with request.form(max_files=MOST_FILES, max_fields=_MOST_PARTS) as parts:
-        if unknown := [name for name in parts if name not in _PARTS]:
-            raise refusals.bad_input(f"{unknown[0][:80]}: there is no such part; send {', '.join(_PARTS)}")
+        if unknown := [name for name in parts if name not in known]:
+            raise refusals.bad_input(f"{unknown[0][:80]}: there is no such part; send {', '.join(known)}")
         settings = await _json_part(parts, "settings", JobSettings) or JobSettings()
+        form = await _json_part(parts, "form", ChoicesForm)
         choices = files_in(parts, "choices")
-        yield Submission(files_in(parts, "problem"), choices[-1] if choices else None, settings)
+        yield Submission(files_in(parts, "problem"), choices[-1] if choices else None, settings, form)
 
 
 def files_in(parts: FormData, name: str) -> list[Upload]:
