@@ -22,9 +22,13 @@ def alarm(saved: SavedRun) -> list[str]:
     missed = missed_dates(saved.site, saved.suggested_plan)
     if missed and len(saved.shown) > 1:
         missed[0] = f"Plan {saved.suggested.id}, the suggested one, does not keep every date. {missed[0]}"
-    if delay := _delay_by_limits(saved):
-        return [delay, *wording.overloads(saved.site), *missed]
-    return missed
+    return [*harm_of_limits(saved), *missed]
+
+
+def harm_of_limits(saved: SavedRun) -> list[str]:
+    """Nothing, unless the limits make every plan much later."""
+    delay = _delay_by_limits(saved)
+    return [delay, *wording.overloads(saved.site)] if delay else []
 
 
 def findings(saved: SavedRun) -> list[str]:

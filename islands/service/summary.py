@@ -40,7 +40,7 @@ class Summary(BaseModel):
 
     format: Literal[2] = 2
     stamp: str
-    alarm: list[str]
+    harm_of_limits: list[str]
     findings: list[str]
     headings: list[str]
     rows: list[list[str]]  # Each begins with its plan's id.

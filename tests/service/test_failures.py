@@ -4,7 +4,7 @@ import json
 import signal
 import sqlite3
 import subprocess
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
@@ -67,7 +67,8 @@ def test_a_job_that_keeps_crashing_fails_and_harms_no_other(start):
 
     def crash(job):
         if process := service.process_of(doomed):
-            process.send_signal(signal.SIGSEGV)
+            with suppress(psutil.NoSuchProcess):  # It may still have been dying of the last one.
+                process.send_signal(signal.SIGSEGV)
         return job["state"] == "failed"
 
     assert "ended unexpectedly" in service.until(doomed, crash)["cause"]

@@ -130,7 +130,10 @@ def test_prometheus_scrapes_the_queue_and_each_running_job(start, spawn, tmp_pat
     assert len(queries) > 6
     for query in queries:
         prometheus.server.until(lambda query=query: prometheus.series(query), query)
-    assert {one["metric"]["run"] for one in prometheus.series("islands_evaluations_total > 0")} == set(running)
+    searching = "islands_evaluations_total > 0"
+    prometheus.server.until(
+        lambda: {one["metric"]["run"] for one in prometheus.series(searching)} == set(running), "both jobs' figures"
+    )
     counts = {one["metric"]["state"]: one["value"][1] for one in prometheus.series("islands_service_jobs > 0")}
     assert counts == {"running": "2", "queued": "1"}
 

@@ -47,7 +47,7 @@ def _write_summary(saved: SavedRun, results: str) -> Summary:
     kept = kept_source(saved)
     summary = Summary(
         stamp=results_stamp(Path(results)),
-        alarm=list(map(for_pages, front_words.alarm(saved))),
+        harm_of_limits=list(map(for_pages, front_words.harm_of_limits(saved))),
         findings=list(map(for_pages, front_words.findings(saved))),
         headings=[headings[column] for column in filled],
         rows=[[row[column] for column in filled] for row in rows],
