@@ -45,6 +45,8 @@ def lay_out(network: PlanNetwork, as_soon_as_possible: bool = False) -> Layout:
     starts = _earliest_starts(network) if as_soon_as_possible else [start for start, _ in network.edges]
     done = max([0, *(fact.finish or 0 for fact in network.work.facts.values())])
     milestone = network.work.milestone
+    problem = network.work.problem
+    per_day = network.work.timeline.ticks_per_day * arrays.scale
     return Layout(
         *arrays.tasks(starts),
         arrays.handovers(),
@@ -53,6 +55,8 @@ def lay_out(network: PlanNetwork, as_soon_as_possible: bool = False) -> Layout:
         done=done * arrays.scale,
         end=(network.end if milestone is None else network.edges[milestone][1]) * arrays.scale,
         overhead=counted_cost(network).overhead / arrays.scale,
+        indirect=problem.indirect_cost / per_day,
+        whole_day=per_day * problem.whole_days,
         milestone=NONE if milestone is None else network.order.index(milestone),
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from decoder.compiling.jit import entry, inline, kernel
 from decoder.scheduling import time
+from decoder.scheduling.pricing import paid_delay, paid_span
 from decoder.scheduling.time import Table
 
 NONE = -1
@@ -45,6 +46,7 @@ class Layout(NamedTuple):
     """A plan as arrays. It ends at `done` or later, and at `end` if all goes to plan.
 
     With a `milestone`, its end is the finish of that task. Overheads still run until the last work is done.
+    With the ticks of a `whole_day`, lateness and the `indirect` part of the `overhead` count each day that is begun.
     """
 
     tasks: Any
@@ -57,6 +59,8 @@ class Layout(NamedTuple):
     done: int
     end: int
     overhead: float
+    indirect: float
+    whole_day: int
     milestone: int
 
 
@@ -115,7 +119,8 @@ def replay(table: Table, plan: Layout, luck: Luck, states: Any, outcomes: Outcom
             cost += handover.rate * waited
         cost += _project_costs(plan, states, outcomes.opened[run], outcomes.closed[run])
         cost += _hammock_costs(table, plan, states)
-        outcomes.costs[run] = cost + plan.overhead * end
+        rest_of_the_day = paid_span(0, end, plan.whole_day) - end
+        outcomes.costs[run] = cost + plan.overhead * end + plan.indirect * rest_of_the_day
         if plan.milestone != NONE:
             last = plan.milestone
             end = states[last].finish
@@ -195,7 +200,7 @@ def _project_costs(plan: Layout, states: Any, opened: Any, closed: Any) -> float
         project = plan.projects[number]
         delay = closed[number] - project.due
         cost += project.overhead * (closed[number] - opened[number])
-        cost += delay * (project.late if delay > 0 else project.bonus)
+        cost += paid_delay(delay, plan.whole_day) * (project.late if delay > 0 else project.bonus)
     return cost
 
 

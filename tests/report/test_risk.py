@@ -45,8 +45,10 @@ def test_tasks_side_by_side_end_with_the_longest_of_their_triangles(count):
     assert [row.share for row in risk.culprits] == pytest.approx([(1 - risk.on_time) / count] * count, abs=0.01)
 
 
-def test_a_crew_passes_on_an_overrun_but_nothing_starts_early():
+@pytest.mark.parametrize("whole_days", [False, True])
+def test_a_crew_passes_on_an_overrun_but_nothing_starts_early(whole_days):
     problem = problem_of(
+        whole_days=whole_days,
         uncertainty={"low": 0.5, "high": 2},
         indirect_cost=7,
         resources=[{"id": "crew", "capacity": 1, "rate": 100, "idle_rate": 10}],
@@ -61,7 +63,8 @@ def test_a_crew_passes_on_an_overrun_but_nothing_starts_early():
     assert [row.task for row in risk.culprits] == ["a"]
     late = sample.durations > 15
     ends = sample.durations[late]
-    assert sample.costs[late] == pytest.approx(107 * ends + 1000 * np.maximum(ends - 18, 0))
+    paid = np.ceil(ends) if whole_days else ends
+    assert sample.costs[late] == pytest.approx(100 * ends + 7 * paid + 1000 * np.maximum(paid - 18, 0))
 
 
 def test_an_overrun_that_a_start_to_start_link_does_not_pass_on_is_not_blamed():

@@ -1,7 +1,7 @@
 """A real Prometheus server, set up by the files in deploy/."""
 
 import json
-import shutil
+import re
 import urllib.parse
 
 import yaml
@@ -12,15 +12,19 @@ SETUP = ROOT / "deploy/prometheus"
 
 
 class Prometheus:
-    """It scrapes one target twice a second. `scraping` adds to the settings of its one job."""
+    """It scrapes one target twice a second. `scraping` adds to the settings of its one job.
 
-    def __init__(self, spawn, folder, config_name, target, **scraping):
+    With `at_once`, an alert fires as soon as its condition holds. The rules' own tests cover how long each waits.
+    """
+
+    def __init__(self, spawn, folder, config_name, target, at_once=False, **scraping):
         config = yaml.safe_load((SETUP / config_name).read_text())
         config["global"] = {"scrape_interval": "500ms", "evaluation_interval": "500ms"}
         (job,) = config["scrape_configs"]
         job.update(static_configs=[{"targets": [target]}], **scraping)
         (folder / "prometheus.yml").write_text(yaml.safe_dump(config))
-        shutil.copy(SETUP / "alerts.yml", folder)
+        alerts = (SETUP / "alerts.yml").read_text()
+        (folder / "alerts.yml").write_text(re.sub(r"(?m)^ +for: .*\n", "", alerts) if at_once else alerts)
 
         self.target = target
         self.port = free_port()

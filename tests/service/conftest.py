@@ -1,9 +1,12 @@
+import subprocess
+from pathlib import Path
+
 import pytest
 
 import decoder
 from tests.report.conftest import chromium  # noqa: F401
 from tests.runtime.fixtures import host_environment, hosts, short_home, spawn, unbroken  # noqa: F401
-from tests.runtime.harness import ROOT
+from tests.runtime.harness import ROOT, unavailable
 from tests.service.harness import QUICK, Service
 from tests.service.planner import DESK, Planner
 
@@ -35,6 +38,20 @@ def start(compiled_kernels, tmp_path):
     yield start_one
     for one in started:
         one.close()
+
+
+@pytest.fixture
+def small_disk(spawn, tmp_path):  # noqa: F811
+    """What to put before a service to give it that disk, and a file there with which to fill it."""
+    (tmp_path / "data").mkdir()
+    mount = "mount -t tmpfs -o size=24m tmpfs data && echo mounted && exec sleep 1000"
+    private = ("unshare", "--user", "--map-root-user", "--mount")
+    if subprocess.run([*private, "true"], capture_output=True).returncode:
+        unavailable("no mount namespace can be made")
+    disk = spawn(*private, "sh", "-c", mount)
+    disk.until(lambda: disk.stdout, "a small disk")
+    on_that_disk = ("nsenter", f"--target={disk.pid}", "--user", "--preserve-credentials", "--mount", "--wd=.")
+    return on_that_disk, Path(f"/proc/{disk.pid}/root{tmp_path}/data/filler")
 
 
 @pytest.fixture(scope="session")

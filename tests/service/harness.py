@@ -1,6 +1,7 @@
 """A real `islands serve`, and a client of it."""
 
 import json
+import socket
 from contextlib import suppress
 
 import httpx
@@ -79,6 +80,16 @@ class Service:
     def close(self):
         self.client.close()
         self.command.end()
+
+
+def connected(service, first_words=""):
+    connection = socket.create_connection(("127.0.0.1", service.command.port), timeout=60)
+    connection.sendall(first_words.encode())
+    return connection
+
+
+def head(line, *more):
+    return "\r\n".join([f"{line} HTTP/1.1", "Host: localhost", f"Authorization: Bearer {TOKEN}", *more, "", ""])
 
 
 def folder_of(process):

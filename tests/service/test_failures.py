@@ -3,14 +3,12 @@
 import json
 import signal
 import sqlite3
-import subprocess
 from contextlib import closing, suppress
-from pathlib import Path
 
 import psutil
 import pytest
 
-from tests.runtime.harness import TOOLS, actors_under, is_alive, plans_in, unavailable, wait_until
+from tests.runtime.harness import TOOLS, actors_under, is_alive, plans_in, wait_until
 from tests.service.harness import BRIDGE, PORTFOLIO, QUICK, TOKEN, UNENDING, faults
 
 
@@ -75,20 +73,6 @@ def test_a_job_that_keeps_crashing_fails_and_harms_no_other(start):
     assert (service.job(sound)["state"], service.process_of(sound)) == ("running", unharmed)
     assert "islands_service_failures_total 1.0" in service.client.get("/metrics").text
     assert "ISLANDS_TOKEN" not in unharmed.environ()
-
-
-@pytest.fixture
-def small_disk(spawn, tmp_path):
-    """What to put before a service to give it that disk, and a file there with which to fill it."""
-    (tmp_path / "data").mkdir()
-    mount = "mount -t tmpfs -o size=24m tmpfs data && echo mounted && exec sleep 1000"
-    private = ("unshare", "--user", "--map-root-user", "--mount")
-    if subprocess.run([*private, "true"], capture_output=True).returncode:
-        unavailable("no mount namespace can be made")
-    disk = spawn(*private, "sh", "-c", mount)
-    disk.until(lambda: disk.stdout, "a small disk")
-    on_that_disk = ("nsenter", f"--target={disk.pid}", "--user", "--preserve-credentials", "--mount", "--wd=.")
-    return on_that_disk, Path(f"/proc/{disk.pid}/root{tmp_path}/data/filler")
 
 
 def test_on_a_full_disk_one_can_still_sign_in_stop_and_delete(start, small_disk):

@@ -1,6 +1,5 @@
 """Clients that leave, stall or say nothing, and short jobs behind a long one."""
 
-import socket
 import time
 
 import psutil
@@ -9,19 +8,9 @@ import pytest
 from decoder import memory
 from islands.service.records import StopLimits
 from islands.service.turns import Running, Waiting, next_up, seconds_left, to_step_aside
-from tests.service.harness import QUICK, TOKEN, UNENDING, faults, folder_of
+from tests.service.harness import QUICK, UNENDING, connected, faults, folder_of, head
 
 DAY = 86_400
-
-
-def connected(service, first_words=""):
-    connection = socket.create_connection(("127.0.0.1", service.command.port), timeout=60)
-    connection.sendall(first_words.encode())
-    return connection
-
-
-def head(line, *more):
-    return "\r\n".join([f"{line} HTTP/1.1", "Host: localhost", f"Authorization: Bearer {TOKEN}", *more, "", ""])
 
 
 def test_errands_whose_clients_have_left_are_dropped(start):

@@ -138,16 +138,12 @@ def test_prometheus_scrapes_the_queue_and_each_running_job(start, spawn, tmp_pat
     assert counts == {"running": "2", "queued": "1"}
 
 
-def test_jobs_wait_for_a_cluster_that_does_not_answer_and_prometheus_alerts(start, spawn, tmp_path):
+def test_jobs_wait_for_a_cluster_that_does_not_answer(start):
     service = start("--address", f"127.0.0.1:{free_port()}")
     service.command.until(lambda: service.command.events("cluster_lost"), "the loss")
     job = service.job(service.submit(**UNENDING))
     assert (job["state"], job["activity"].partition(",")[0]) == ("queued", "Waiting for the cluster")
     (service.data / "queue.sqlite").unlink()
-
-    target = f"127.0.0.1:{service.command.port}"
-    prometheus = Prometheus(spawn, tmp_path, "service.yml", target, authorization={"credentials": TOKEN})
-    for alert in ('alertname="IslandsDataMended", alertstate="firing"', 'alertname="IslandsClusterLost"'):
-        prometheus.server.until(lambda alert=alert: prometheus.series(f"ALERTS{{{alert}}}"), alert)
+    service.command.until(lambda: "recovered from their folders: 1" in service.command.stderr, "the repair")
     assert service.job(job["id"])["state"] == "queued"
     assert not service.command.events("job_retried")

@@ -1,6 +1,7 @@
 """The planner's questions, each from the upload to its answer, in Chromium."""
 
 import http.server
+import re
 import threading
 import zipfile
 
@@ -145,6 +146,9 @@ def test_choices_that_would_do_nothing_are_told_before_the_start(planner, tmp_pa
     planner.unfold("The price of time")
     page.get_by_label("Cost of a day late").fill("450")
     expect(preview).to_contain_text("there is no date to be late for")
+    page.get_by_label("Cost of a day late").fill("")
+    page.get_by_label("Due date").fill("2027-03-10")
+    expect(preview.locator("li", has_text="does not bind")).to_have_text(re.compile("^project P1, due"))
     page.get_by_label("Due date").fill("0027-03-10")
     expect(preview).to_contain_text("Due date: the year is 27")
 

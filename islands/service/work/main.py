@@ -19,7 +19,7 @@ from islands.events import LOGGER, event_of, message_of
 from islands.service.refusals import FULL_DISK_ERRORS
 from islands.service.voice import for_pages
 from islands.service.work import orders
-from islands.service.work.naming import with_names
+from islands.service.work.naming import as_known
 from islands.system import WINDOWS
 
 _HOMES = {
@@ -53,8 +53,8 @@ class _Reporter(logging.Handler):
 
     def finish(self, ending: str, faults: list[str], value: Any = None) -> None:
         self.acquire()  # No other thread's event may come after this.
-        named = [with_names(self._for_planner(fault)) for fault in faults]
-        self._send("outcome", ending, named, list(map(with_names, self._warnings)), value)
+        named = [as_known(self._for_planner(fault)) for fault in faults]
+        self._send("outcome", ending, named, list(map(as_known, self._warnings)), value)
 
     def _for_planner(self, message: object) -> str:
         text = for_pages(message)

@@ -25,7 +25,7 @@ from islands.runtime.intake import Intake, take_in
 from islands.service.records import ChoicesForm, Recipe
 from islands.service.uploads import free_name
 from islands.service.voice import for_pages
-from islands.service.work.naming import learn_names
+from islands.service.work.naming import learn_names, learn_unseen
 from islands.storage.folder import EARLIER
 
 _CHOICES = "choices.xlsx"
@@ -142,6 +142,8 @@ def _write_form(recipe: Recipe, form: ChoicesForm) -> None:
         target = Path(free_name(Path(), "choices.json"))
         target.write_text(json.dumps({"indirect_cost": form.overheads}), encoding="utf-8")
         recipe.choices = target.name
+    if recipe.choices:
+        learn_unseen(recipe.choices)
 
 
 def _cells(form: ChoicesForm) -> Filled:

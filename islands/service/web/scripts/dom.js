@@ -31,11 +31,13 @@ export function element(tag, properties, ...children) {
 }
 
 /**
+ * A line that begins with a space belongs to the one above it.
  * @param {string} className
  * @param {string[]} lines
  */
 export function list(className, lines) {
-  return lines.length ? element("ul", { className }, ...lines.map((line) => element("li", {}, line))) : "";
+  const items = lines.map((line) => element("li", { className: line.startsWith(" ") ? "under" : "" }, line));
+  return lines.length ? element("ul", { className }, ...items) : "";
 }
 
 /** @param {string} words */
