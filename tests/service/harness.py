@@ -13,7 +13,9 @@ TOKEN = "a-token-for-the-tests-alone"
 BRIDGE = ("bridge.toml", (ROOT / "examples/bridge.toml").read_bytes())
 PORTFOLIO = ("portfolio.json", (ROOT / "examples/portfolio-120.json").read_bytes())
 QUICK = {"evaluations": 2000, "islands": 2}
-UNENDING = {"evaluations": ENDLESS, "islands": 2}
+DAY = 86_400
+# With no time limit, one that waits would be taken for a short job, and be given a turn.
+UNENDING = {"evaluations": ENDLESS, "time_limit": DAY, "islands": 2}
 ENDED = ("done", "stopped", "infeasible", "failed")
 
 

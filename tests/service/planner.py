@@ -42,10 +42,14 @@ class Planner:
         self.clicks += 1
         self.page.get_by_role("button", name=name).or_(self.page.get_by_role("link", name=name)).click()
 
-    def upload(self, path, field="#problem"):
+    def choose_file(self, path, field="#problem"):
         self.clicks += 2  # the button, and the file
-        before = self.page.url
+        self.page.locator(field).wait_for()  # Playwright would fill it while it is hidden, before its script has come.
         self.page.set_input_files(field, path)
+
+    def upload(self, path, field="#problem"):
+        before = self.page.url
+        self.choose_file(path, field)
         self.page.wait_for_url(lambda url: "/drafts/" in url and url.partition("?")[0] != before.partition("?")[0])
         self.previewed()
 
@@ -97,6 +101,7 @@ class Planner:
         self.page.locator("#pick").wait_for()
 
     def finds_it_usable(self):
+        self.page.locator("main").wait_for()
         for size in (PHONE, DESK):
             self.page.set_viewport_size(size)
             assert self.page.evaluate("document.documentElement.scrollWidth") <= size["width"]

@@ -8,9 +8,7 @@ import pytest
 from decoder import memory
 from islands.service.records import StopLimits
 from islands.service.turns import Running, Waiting, next_up, seconds_left, to_step_aside
-from tests.service.harness import QUICK, UNENDING, connected, faults, folder_of, head
-
-DAY = 86_400
+from tests.service.harness import DAY, QUICK, UNENDING, connected, faults, folder_of, head
 
 
 def test_errands_whose_clients_have_left_are_dropped(start):
@@ -65,7 +63,7 @@ def test_the_time_to_read_counts_only_the_cpu_that_it_takes(start):
 
 def test_a_short_job_gets_its_turn_beside_a_long_one_which_then_goes_on(start):
     service = start()
-    long_job = service.submit(**UNENDING | {"time_limit": DAY})
+    long_job = service.submit(**UNENDING)
     service.searching(long_job)
     service.ended(service.submit(time_limit=1, islands=2))
     tried = service.job(long_job)["evaluations"]

@@ -214,10 +214,10 @@ def test_the_form_that_sends_files(planner, visit, tmp_path):
     page = planner.page
     path = save(tmp_path, shed())
     page.route("**/drafts", lambda route: route.abort(), times=1)
-    page.set_input_files("#problem", path)
+    planner.choose_file(path)
     expect(page.locator("#drop .faults")).to_contain_text("does not answer")
     sign_out(planner, visit)
-    page.set_input_files("#problem", path)
+    planner.choose_file(path)
     page.get_by_label("Token").fill(TOKEN)
     page.keyboard.press("Enter")
     expect(page.locator(".file")).to_contain_text("site.xer")

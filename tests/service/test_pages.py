@@ -209,7 +209,7 @@ def test_a_faulty_file_is_told_as_text_and_read_again_once_it_is_mended(planner,
     page = planner.page
     path = tmp_path / "bad.toml"
     path.write_text('tasks = [{ id = "a", after = ["<img src=x>"], modes = [{ duration = 1 }] }]')
-    page.set_input_files("#problem", path)
+    planner.choose_file(path)
     expect(page.locator("#drop .faults")).to_contain_text("bad.toml")
     expect(page.locator("#drop .faults")).to_contain_text("<img src=x>")
     planner.finds_it_usable()
